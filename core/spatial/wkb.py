@@ -1,102 +1,102 @@
-"""Well-known binary to and from `Shapes`."""
+"""Well-known binary to and from `Shapes`. It is read by recursive descent, each step on many blobs at once.
+
+geometry = byte order (u1), type (u4), [SRID (u4)], then by type (OGC 06-103r4, 8.2.7):
+1 point: vertex.  2 line: n, vertices.  3 polygon: n, lines' bodies.  4 to 7 collections: n, geometries.
+"""
 
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes, offsets, ranges
+from quakefire.core.spatial.shapes import LINE, NONE, POINT, POLYGON, Shapes, offsets, ranges
 
-_COLLECTION = 7  # the last type without curves
-_ENVELOPE_BYTES = np.array([0, 32, 48, 48, 64, 0, 0, 0])  # by the flags of a GeoPackage header
+_ENVELOPE_BYTES = np.array([0, 32, 48, 48, 64, 0, 0, 0])  # by bits 1 to 3 of a GeoPackage header's flags
 
 
 class UnreadableGeometryError(InputError):
-    """Curves, surfaces or damaged bytes."""
-
     def __init__(self) -> None:
         super().__init__("A geometry is curved or damaged. Run 'Segmentize' or 'Fix geometries' first.")
 
 
-class _Buffer:
-    """Reads numbers at many unaligned positions at once."""
+class _Reader:
+    """A position in each blob. Every method reads on from there, in the blobs `rows`."""
 
-    def __init__(self, blobs: Sequence[bytes | None]) -> None:
-        if None in blobs:
-            blobs = [blob or b"" for blob in blobs]
-        self.sizes = np.fromiter(map(len, blobs), np.int64, len(blobs))  # type: ignore[arg-type]
-        self.starts = offsets(self.sizes)[:-1]
-        self.data = b"".join([*blobs, bytes(8)])  # type: ignore[list-item]
+    def __init__(self, blobs: Sequence[bytes]) -> None:
+        edges = offsets(np.fromiter(map(len, blobs), np.int64, len(blobs)))
+        self.data, self.at, self.end = b"".join([*blobs, bytes(16)]), edges[:-1].copy(), edges[1:]
+        self.big_endian, self.vertex_bytes = np.zeros(len(blobs), bool), np.zeros(len(blobs), np.int64)
+        self.rings = [np.zeros((7, 0), np.int64)]
 
-    def read(self, kind: str, at: np.ndarray, swap: np.ndarray | None = None) -> np.ndarray:
-        view: np.ndarray = np.ndarray(len(self.data) - 7, "<" + kind, self.data, strides=(1,))
-        values = view[at]
-        if swap is not None and swap.any():
-            values[swap] = values[swap].byteswap()
-        return values
+    def values(self, kind: str, at: np.ndarray, big_endian: np.ndarray) -> np.ndarray:
+        found = np.ndarray(len(self.data) - 15, "<" + kind, self.data, strides=(1,))[at]  # type: ignore[var-annotated]
+        return np.where(big_endian, found.byteswap(), found) if big_endian.any() else found
+
+    def skip(self, rows: np.ndarray, size: np.ndarray | int) -> np.ndarray:
+        start = self.at[rows]
+        self.at[rows] = after = start + size
+        if (after > self.end[rows]).any():
+            raise UnreadableGeometryError
+        return start
+
+    def integer(self, rows: np.ndarray, size: int = 4) -> np.ndarray:
+        return self.values(f"u{size}", self.skip(rows, size), self.big_endian[rows]).astype(np.int64)
+
+    def members(self, rows: np.ndarray) -> Iterator[np.ndarray]:
+        """Reads n, then gives the rows that have a first member, those that have a second, and so on."""
+        left = self.integer(rows) if len(rows) else rows
+        while left.any():
+            rows, left = rows[left > 0], left[left > 0] - 1
+            yield rows
+
+    def geometry(self, rows: np.ndarray) -> None:
+        self.big_endian[rows] = self.integer(rows, 1) == 0
+        code = self.integer(rows)
+        thousands, kind = np.divmod(code & 0xFFFF, 1000)  # ISO adds 1000 for Z, 2000 for M, 3000 for both
+        z, m, srid = (code >> bit & 1 for bit in (31, 30, 29))  # PostGIS sets bits instead
+        if ((kind < 1) | (kind > 7) | (thousands > 3)).any():
+            raise UnreadableGeometryError
+        self.vertex_bytes[rows] = 8 * (2 + (thousands + 1) // 2 + z + m)
+        self.skip(rows, 4 * srid)
+        self.ring(rows[kind == 1], POINT)
+        self.ring(rows[kind == 2], LINE)
+        for number, some in enumerate(self.members(rows[kind == 3])):
+            self.ring(some, POLYGON, hole=number > 0)
+        for some in self.members(rows[kind > 3]):
+            self.geometry(some)
+
+    def ring(self, rows: np.ndarray, dimension: int, hole: bool = False) -> None:
+        """Notes where the vertices are, so that `from_wkb` can gather them all in one step."""
+        if len(rows):
+            size = np.ones_like(rows) if dimension == POINT else self.integer(rows)
+            step, big, same = self.vertex_bytes[rows], self.big_endian[rows], np.ones_like(rows)
+            start = self.skip(rows, size * step)
+            if dimension == POINT:
+                size[np.isnan(self.values("f8", start, big))] = 0  # how an empty point is written
+            self.rings.append(np.array([rows, size, dimension * same, hole * same, start, step, big]))
 
 
 def from_wkb(blobs: Sequence[bytes | None], geopackage: bool = False) -> Shapes:
     """Z and M are dropped. A collection keeps its parts of the highest dimension."""
-    buffer = _Buffer(blobs)
-    at = buffer.starts.copy()
-    if geopackage:
-        at += 8 + _ENVELOPE_BYTES[(buffer.read("u1", np.where(buffer.sizes > 3, at + 3, 0)) >> 1) & 7]
-    try:
-        rings = _find_rings(buffer, at)
-    except IndexError:
-        raise UnreadableGeometryError from None
-    rings = rings[:, np.argsort(rings[0], kind="stable")]
-    feature, start, size, _, kind, _, big = rings
-    # An empty point is written as NaN.
-    present = (size > 0) & ((kind != POINT) | ~np.isnan(buffer.read("f8", start, big > 0)))
+    reader = _Reader([blob or b"" for blob in blobs])
+    rows = np.flatnonzero(reader.at < reader.end)
+    if geopackage:  # "GP", version, flags, CRS (u4), envelope
+        reader.skip(rows, 3)
+        reader.skip(rows, 4 + _ENVELOPE_BYTES[reader.integer(rows, 1) >> 1 & 7])
+    reader.geometry(rows)
+    rings = np.concatenate(reader.rings, axis=1)
+    row, size, kind = rings[:3]
     dimension = np.full(len(blobs), NONE, np.int8)
-    for level in range(POLYGON + 1):
-        dimension[feature[present & (kind == level)]] = level
-    feature, start, size, stride, _, hole, big = rings[:, present & (kind == dimension[feature])]
-    x_at = np.repeat(start, size) + ranges(np.zeros_like(size), size) * np.repeat(stride, size)
-    swap = np.repeat(big > 0, size)
-    xy = np.column_stack([buffer.read("f8", x_at, swap), buffer.read("f8", x_at + 8, swap)])
-    return Shapes(xy, offsets(size), feature.copy(), hole > 0, dimension)
-
-
-def _find_rings(buffer: _Buffer, at: np.ndarray) -> np.ndarray:
-    """Walks all the blobs in step. Rows: feature, start, size, stride, dimension, hole, big-endian."""
-    end = buffer.starts + buffer.sizes
-    parts_left = (buffer.sizes > 0).astype(np.int64)
-    rings_left, stride, kind, hole, big = np.zeros((5, len(at)), np.int64)
-    found = [np.zeros((7, 0), np.int64)]
-    active = np.flatnonzero(parts_left)
-    while len(active):
-        rows = active[rings_left[active] == 0]
-        big[rows] = swap = buffer.read("u1", at[rows]) == 0
-        code = buffer.read("u4", at[rows] + 1, swap).astype(np.int64)
-        iso, base = np.divmod(code & 0xFFFF, 1000)
-        if ((base < 1) | (base > _COLLECTION) | (iso > 3)).any():
-            raise UnreadableGeometryError
-        stride[rows] = 8 * (2 + (iso + 1) // 2 + (code >> 31 & 1) + (code >> 30 & 1))
-        at[rows] += 5 + 4 * (code >> 29 & 1)
-        members = np.where(base >= 3, buffer.read("u4", at[rows], swap).astype(np.int64), 1)
-        at[rows] += 4 * (base >= 3)
-        parts_left[rows] += np.where(base > 3, members, 0) - 1
-        rings_left[rows] = np.where(base > 3, 0, members)
-        kind[rows], hole[rows] = base - 1, 0
-
-        rows = active[rings_left[active] > 0]
-        counted = kind[rows] != POINT
-        size = np.where(counted, buffer.read("u4", at[rows], big[rows] > 0).astype(np.int64), 1)
-        start = at[rows] + 4 * counted
-        found.append(np.stack([rows, start, size, stride[rows], kind[rows], hole[rows], big[rows]]))
-        at[rows] = start + size * stride[rows]
-        rings_left[rows] -= 1
-        hole[rows] = 1
-        if (at[active] > end[active]).any():
-            raise UnreadableGeometryError
-        active = active[(parts_left[active] > 0) | (rings_left[active] > 0)]
-    return np.concatenate(found, axis=1)
+    for level in (POINT, LINE, POLYGON):
+        dimension[row[(size > 0) & (kind == level)]] = level
+    kept = np.flatnonzero((size > 0) & (kind == dimension[row]))
+    row, size, _, hole, start, step, big = rings.take(kept[np.argsort(row[kept], kind="stable")], axis=1)
+    at = np.repeat(start, size) + ranges(np.zeros_like(size), size) * np.repeat(step, size)
+    xy = reader.values("c16", at, np.repeat(big > 0, size))  # x and y, read as one complex number
+    return Shapes(xy.view(float).reshape(-1, 2), offsets(size), row.copy(), hole > 0, dimension)
 
 
 def to_wkb(shapes: Shapes, multi: bool = False) -> list[bytes | None]:

@@ -83,3 +83,21 @@ def test_areas_lengths_and_the_local_plane_match_geodesics(lon, lat):
     assert plane.project(polygon).area() == pytest.approx(area, rel=1e-6)
     far = np.array([[80e3, -50e3]])
     assert plane.metres(plane.degrees(far)) == pytest.approx(far, abs=1e-5)
+
+
+def test_every_dialect_of_wkb_gives_the_same_shapes():
+    from osgeo import ogr
+
+    for text in SAMPLES:
+        flat, blobs = wkt.loads(text), []
+        for z, m, order in np.ndindex(2, 2, 2):
+            one = ogr.CreateGeometryFromWkt(text)
+            one.Set3D(z)
+            one.SetMeasured(m)
+            blobs += [bytes(one.ExportToIsoWkb(order)), bytes(one.ExportToWkb(order))]
+        blobs.append(wkb.dumps(flat, srid=4326))
+        assert to_wkb(from_wkb(blobs)) == [flat.wkb] * len(blobs)
+        headers = [
+            b"GP\0" + bytes([kind << 1 | 1]) + bytes(4 + size) for kind, size in enumerate((0, 32, 48))
+        ]
+        assert to_wkb(from_wkb([head + flat.wkb for head in headers], geopackage=True)) == [flat.wkb] * 3
