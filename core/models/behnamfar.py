@@ -34,6 +34,11 @@ class IgnitionTime:
         minutes = np.asarray(t, float)
         return 3 * self._rate * minutes**2 * np.exp(-self._rate * minutes**3)
 
+    def first(self, other: IgnitionTime, t: float) -> np.ndarray:
+        """The chance of ignition by `t` and before `other`. Both hazards go as t², so their ratio is fixed."""
+        either = self._rate + other._rate
+        return self._rate / either * -np.expm1(-either * t**3)
+
     def quantile(self, share: float) -> float:
         """The time by which this share of plumes has ignited."""
         return (-math.log1p(-share) / self._rate) ** (1 / 3) if self._rate else math.inf

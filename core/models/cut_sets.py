@@ -1,8 +1,11 @@
 """Minimal cut sets: pipes whose breaking together leaves other pipes unfed, and of which none is spare.
 
-Each loop of the network gets a random label, and each pipe the exclusive-or of the loops through it. Pipes
-form a cut when their labels cancel (cycle space sampling, Pritchard and Thurimella 2011), and a minimal
-one when no fewer of them do. A false match has a chance of 2⁻⁶⁴ for each set tried.
+These are the sets of section 3.2 of Rajabipour and Behnamfar 2016, found by cycle space sampling (Pritchard and
+Thurimella 2011). Every loop crosses a cut an even number of times. So give each loop a random label, and each pipe
+the exclusive-or of the loops through it: pipes form a cut when their labels cancel, and a minimal one when no
+fewer of them do. A false match has a chance of 2⁻⁶⁴ for each set tried.
+
+One pipe cancels alone if it is on no loop, and two if they have one label. Larger sets are searched for.
 """
 
 from __future__ import annotations
@@ -66,6 +69,7 @@ def beyond(graph: SupplyGraph, cuts: np.ndarray, weight: np.ndarray) -> np.ndarr
     """For each row of edges that form a minimal cut, the total weight of the pipes that it cuts off."""
     nodes = len(graph.parent)
     at_node = np.bincount(graph.upper, weight, nodes) + np.bincount(graph.lower, weight, nodes)
+    # Running sums at the limits of a range differ by the weight of the pipe ends within it.
     running = np.r_[0, np.cumsum(at_node)][_unfed_ranges(graph, cuts)]
     # A pipe beyond the cut has two ends there, and a pipe of the cut has one.
     ends = (running[:, 1::2] - running[:, ::2]).sum(axis=1)
@@ -83,28 +87,34 @@ def some_beyond(graph: SupplyGraph, cuts: np.ndarray, most: int) -> Iterator[lis
 
 
 def _unfed_ranges(graph: SupplyGraph, cuts: np.ndarray) -> np.ndarray:
-    """Pairs of limits of the nodes beyond each cut: those below an odd number of its tree edges."""
+    """The nodes beyond each cut, as (from, to) pairs along a row: those below an odd number of its tree edges.
+
+    The nodes below a tree edge are one range, so being beyond flips at each limit. Other edges get an empty range.
+    """
     top = graph.lower[cuts]
     stop = np.where(graph.tree_edge[top] == cuts, graph.stop[top], top)
     return np.sort(np.concatenate([top, stop], axis=1), axis=1)
 
 
 def _labels(graph: SupplyGraph) -> np.ndarray:
+    """By edge. Each edge outside the search tree closes one loop, and carries that loop's label."""
     label = np.random.default_rng(0).integers(1, 2**64, len(graph.pipe), dtype=np.uint64)
     tree = graph.tree_edge[1:]
     label[tree] = 0
+    # A loop runs through a tree edge if just one end of its closing edge is below it. Two ends cancel.
     at_node = np.zeros(len(graph.parent), dtype=np.uint64)
     np.bitwise_xor.at(at_node, graph.upper, label)
     np.bitwise_xor.at(at_node, graph.lower, label)
-    running = np.concatenate([np.zeros(1, dtype=np.uint64), np.bitwise_xor.accumulate(at_node)])
-    label[tree] = running[graph.stop[1:]] ^ running[1:-1]
+    before = np.concatenate([np.zeros(1, dtype=np.uint64), np.bitwise_xor.accumulate(at_node)])
+    label[tree] = before[graph.stop[1:]] ^ before[1:-1]  # over the nodes from v up to stop[v]
     return label
 
 
 def _pairs(series: list[np.ndarray]) -> tuple[np.ndarray, bool]:
+    """Every two pipes of one series, or of its weakest pipes if that is too many; and whether that is all."""
     lengths = np.array([len(members) for members in series], dtype=float)
     kept = longest = int(lengths.max(initial=0))
-    while kept > 2 and (np.minimum(lengths, kept) * (np.minimum(lengths, kept) - 1)).sum() > 2 * MOST_SETS:
+    while kept > 2 and (np.minimum(lengths, kept) * (np.minimum(lengths, kept) - 1) / 2).sum() > MOST_SETS:
         kept //= 2
     pairs = [
         members[np.column_stack(np.triu_indices(min(len(members), kept), 1))]
@@ -115,30 +125,32 @@ def _pairs(series: list[np.ndarray]) -> tuple[np.ndarray, bool]:
 
 
 def _cancelling(label: np.ndarray, blocks: list[np.ndarray], size: int) -> tuple[np.ndarray, bool]:
-    """The smallest sets of `size` distinct labels that cancel, and whether every block was searched."""
+    """The minimal sets of `size` distinct labels that cancel, and whether every block was searched."""
     found, budget = [np.zeros((0, size), dtype=int)], MOST_TRIALS
-    for members in blocks:
-        if len(members) < size:
-            continue
+    for members in (members for members in blocks if len(members) >= size):
         budget -= comb(len(members), size - 1)
         if budget < 0:
             break
         members = members[np.argsort(label[members])]
-        own = label[members]
-        sets, total = np.arange(len(own), dtype=np.int32)[:, None], own
-        for _ in range(size - 2):
-            row, step = _fan_out(len(own) - 1 - sets[:, -1])
-            added = (sets[row, -1] + 1 + step).astype(np.int32)
-            sets, total = np.column_stack([sets[row], added]), total[row] ^ own[added]
-        last = np.minimum(np.searchsorted(own, total), len(own) - 1)
-        closes = (own[last] == total) & (last > sets[:, -1])
-        found.append(members[np.column_stack([sets[closes], last[closes]])])
+        found.append(members[_completed(label[members], size)])
     sets = np.concatenate(found)
     # If a part of a set cancels so does the rest, and distinct labels take at least three to cancel.
     for count in range(3, size // 2 + 1):
         for part in combinations(range(size), count):
             sets = sets[np.bitwise_xor.reduce(label[sets[:, list(part)]], axis=1) != 0]
     return sets, budget >= 0
+
+
+def _completed(label: np.ndarray, size: int) -> np.ndarray:
+    """Rising positions in the sorted `label` that cancel. All but the last are tried; that one is looked up."""
+    sets, total = np.arange(len(label), dtype=np.int32)[:, None], label
+    for _ in range(size - 2):
+        row, step = _fan_out(len(label) - 1 - sets[:, -1])  # each set, with each later position
+        added = (sets[row, -1] + 1 + step).astype(np.int32)
+        sets, total = np.column_stack([sets[row], added]), total[row] ^ label[added]
+    last = np.minimum(np.searchsorted(label, total), len(label) - 1)
+    cancels = (label[last] == total) & (last > sets[:, -1])
+    return np.column_stack([sets[cancels], last[cancels]])
 
 
 def _expand(series: list[np.ndarray], sets: np.ndarray) -> tuple[np.ndarray, bool]:

@@ -15,10 +15,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from quakefire.core.models import behnamfar
 from quakefire.core.models.behnamfar import IgnitionTime
+from quakefire.core.models.quadrature import Quadrature
 
 LEAKS_PER_BREAK = 0.25  # row e over row d of Table 7
 ATTACHED_REGULATORS = 0.5  # the share on a wall that carries a roof (section 2.1.2)
@@ -27,8 +27,7 @@ SATURATED = 0.99  # a higher chance of damage is read as this, since certainty i
 # The area in m² that one fire has burned after these many minutes.
 Growth = Callable[[np.ndarray], np.ndarray]
 
-_PANELS, _ORDER = 8, 6
-_CELLS = 1_000_000  # regions times quadrature points in memory at once
+_ROWS = 5_000  # mains in memory at once
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,11 @@ class Ignition:
     of_leak: IgnitionTime
     of_regulator: IgnitionTime
     p_plume: float = behnamfar.P_PLUME
+
+    def times(self, t: float) -> Quadrature:
+        """The moments of ignition up to `t`, close enough to resolve each plume, however quick."""
+        plumes = (self.of_break, self.of_leak, self.of_regulator)
+        return Quadrature({min(t, plume.quantile(1 - 1e-12)) for plume in plumes})
 
 
 EXAMPLE_IGNITION = Ignition(
@@ -57,7 +61,7 @@ class Coefficients(NamedTuple):
 
 
 class Burned(NamedTuple):
-    """The expected share of a region that has burned in each event, given a flammable plume."""
+    """What a main's fires come to in each event, given a flammable plume."""
 
     broken: np.ndarray  # Eq. 22
     leaking: np.ndarray  # Eq. 23 to 25
@@ -79,6 +83,30 @@ def leak_probability(p_break: np.ndarray, leaks_per_break: float = LEAKS_PER_BRE
     return np.minimum(leaks_per_break * p_break, 1 - p_break)
 
 
+def repairs(p_damage: np.ndarray, stated: np.ndarray) -> np.ndarray:
+    """R.R times the length (Eq. 32): the Poisson mean of the repairs on a pipe with this chance of any.
+
+    A chance near 1 no longer tells the count, so there the count that a repair relation `stated` is taken.
+    """
+    implied = -np.log1p(-np.minimum(p_damage, SATURATED))
+    return np.where(p_damage > SATURATED, np.maximum(implied, stated), implied)
+
+
+def broken_regulators(collapses: np.ndarray, attached: float = ATTACHED_REGULATORS) -> np.ndarray:
+    """Eq. 19, where `collapses` is Σ p_i m_i."""
+    return attached * collapses
+
+
+def outages(weights: Coefficients, buildings: np.ndarray) -> np.ndarray:
+    """Eq. 34: a main that is damaged or not fed leaves all its buildings without gas."""
+    return weights.service * buildings
+
+
+def replaced_m(weights: Coefficients, length_m: np.ndarray) -> np.ndarray:
+    """Eq. 33: a damaged main is replaced whole."""
+    return weights.main * length_m
+
+
 def burned_shares(
     t: float,
     growth: Growth,
@@ -87,69 +115,61 @@ def burned_shares(
     main_share: np.ndarray,
     ignition: Ignition = EXAMPLE_IGNITION,
 ) -> Burned:
-    """At `t` minutes, for mains that feed `regulators` damaged regulators in regions of `area_m2`.
+    """The share of a region of `area_m2` that has burned by `t` minutes, from a main and its regulators.
 
     `main_share` is the part of the main that lies in the region, and so the chance that its fire does.
     """
-    lit, width = _quadrature(t, (ignition.of_break, ignition.of_leak, ignition.of_regulator))
-    weight = width[:, None] * _WEIGHTS
-    of_break, of_leak = weight * ignition.of_break.pdf(lit), weight * ignition.of_leak.pdf(lit)
-    of_regulator = width[:, None] * ignition.of_regulator.pdf(lit)
-    burned_m2 = growth(t - lit)
+    over = ignition.times(t)
+    lit, result = over.points, np.zeros((3, len(area_m2)))
+    f_break, f_leak = ignition.of_break.pdf(lit), ignition.of_leak.pdf(lit)
+    for rows in (slice(first, first + _ROWS) for first in range(0, len(area_m2), _ROWS)):
+        # Each of these has a row for each main, and a column for each moment of ignition.
+        one_fire = np.minimum(growth(t - lit) / area_m2[rows, None], 1)
+        at_main = main_share[rows, None] * one_fire
+        at_regulators = regulators[rows, None] * ignition.of_regulator.pdf(lit) * one_fire
 
-    result = np.zeros((3, len(area_m2)))
-    step = max(1, _CELLS // max(lit.size, 1))
-    for rows in (slice(i, i + step) for i in range(0, len(area_m2), step)):
-        one_fire = np.minimum(burned_m2 / area_m2[rows, None, None], 1)
-        at_main = main_share[rows, None, None] * one_fire
-        density = regulators[rows, None, None] * of_regulator * one_fire
-        by_panel = density @ _WEIGHTS
-        # What the regulators burn by t, if only those that ignite before the leak does can ignite.
-        earlier = (by_panel.cumsum(axis=1) - by_panel)[..., None] + density @ _RUNNING
-        until_leak = -np.expm1(-np.maximum(earlier, 0))
-
-        whole = -np.expm1(-by_panel.sum(axis=1))
-        unlit_leak = (1 - ignition.of_leak.cdf(t)) * whole  # sub-event a
-        lit_leak = (of_leak * (at_main + (1 - at_main) * until_leak)).sum(axis=(1, 2))  # sub-event b
-        result[:, rows] = (of_break * at_main).sum(axis=(1, 2)), unlit_leak + lit_leak, whole
+        broken = over.integral(f_break * at_main)  # Eq. 22
+        whole = _overlapped(over.integral(at_regulators))  # Eq. 28 and 29
+        unlit_leak = (1 - ignition.of_leak.cdf(t)) * whole  # Eq. 24: sub-event a
+        before_leak = _overlapped(over.running_integral(at_regulators))
+        lit_leak = over.integral(f_leak * (at_main + (1 - at_main) * before_leak))  # Eq. 25: sub-event b
+        result[:, rows] = broken, unlit_leak + lit_leak, whole
     return Burned(*np.minimum(result, 1))
 
 
-def fires(t: float, regulators: np.ndarray, main_share: np.ndarray, ignition: Ignition) -> Burned:
-    """The expected number of fires by `t` in each event: what they would burn if each took one speck."""
-    vast = np.full(len(regulators), 1e15)
+def _overlapped(shares: np.ndarray) -> np.ndarray:
+    """The share of a region under a Poisson count of fires that fall at random, from the sum of their shares."""
+    return -np.expm1(-np.maximum(shares, 0))
+
+
+def free_area(
+    t: float, growth: Growth, regulators: np.ndarray, main_share: np.ndarray, ignition: Ignition
+) -> Burned:
+    """The m² burned by `t` if fires met neither an edge nor each other: Eq. 22 to 29 as plain sums."""
+    over = ignition.times(t)
+    lit, area = over.points, growth(t - over.points)
+    by_regulator = ignition.of_regulator.pdf(lit) * area
     return Burned(
-        *(vast * share for share in burned_shares(t, np.ones_like, vast, regulators, main_share, ignition))
+        main_share * over.integral(ignition.of_break.pdf(lit) * area),
+        main_share * over.integral(ignition.of_leak.pdf(lit) * area)
+        + regulators * over.integral((1 - ignition.of_leak.cdf(lit)) * by_regulator),
+        regulators * over.integral(by_regulator),
     )
 
 
-def repairs(p_damage: np.ndarray) -> np.ndarray:
-    """The Poisson mean of the repairs on a pipe that is damaged with this probability."""
-    return -np.log1p(-np.minimum(p_damage, SATURATED))
+def fires(t: float, regulators: np.ndarray, main_share: np.ndarray, ignition: Ignition) -> Burned:
+    """The number of fires by `t`. Behind a leak, a regulator ignites only if it does so before the leak."""
+    return Burned(
+        main_share * ignition.of_break.cdf(t),
+        main_share * ignition.of_leak.cdf(t) + regulators * ignition.of_regulator.first(ignition.of_leak, t),
+        regulators * ignition.of_regulator.cdf(t),
+    )
 
 
 def region_burned(share: np.ndarray, region: np.ndarray, regions: int, p_plume: float) -> np.ndarray:
     """The expected burned share of each region, from the mean share of each of its mains.
 
-    Sub-event c, and its like in the other events, is the weather in which nothing ignites.
+    Sub-event c (Eq. 26), and its like in the other events, is the weather in which nothing ignites.
     """
     with np.errstate(divide="ignore"):
         return p_plume * (0 - np.expm1(np.bincount(region, np.log1p(-np.minimum(share, 1)), regions)))
-
-
-def _gauss_rule() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Points and weights on 0 to 1, and the matrix that gives the integral up to each point."""
-    x, w = legendre.leggauss(_ORDER)
-    basis = np.linalg.inv(legendre.legvander(x, _ORDER - 1))
-    return (x + 1) / 2, w / 2, legendre.legval(x, legendre.legint(basis, lbnd=-1)) / 2
-
-
-_POINTS, _WEIGHTS, _RUNNING = _gauss_rule()
-
-
-def _quadrature(t: float, times: tuple[IgnitionTime, ...]) -> tuple[np.ndarray, np.ndarray]:
-    """Ignition times by panel, and the panels' widths. Each distribution is resolved, however narrow."""
-    ends = {min(t, time.quantile(1 - 1e-12)) for time in times}
-    edges = np.unique([np.linspace(0, end, _PANELS * (4 - len(ends)) + 1) for end in ends])
-    width = np.diff(edges)
-    return edges[:-1, None] + width[:, None] * _POINTS, width

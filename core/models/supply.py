@@ -1,7 +1,11 @@
 """The probability that neither end of a pipe is fed (p_IV of Rajabipour and Behnamfar 2016).
 
-Pipes break independently. Branches and single loops have closed forms. A meshed block is solved over
-every state of its chains where there are few, and by Monte Carlo otherwise.
+The paper sums over minimal cut sets (section 3.2). The same probability is found here in three steps, for pipes
+that break independently. `supply_graph` defines blocks and chains.
+
+1. For each chain of a block, the chances that neither end is fed, or just one: `_end_states`.
+2. From those, the chance for any place along the chain: `_along_chain`.
+3. A place is unfed if gas fails to reach its block, or fails within it: `_in_series`.
 """
 
 from __future__ import annotations
@@ -18,6 +22,7 @@ EXACT_CHAINS = 24  # in one block: 17 million states
 EXACT_STATES = 2**26  # over all blocks, the smallest first
 SAMPLED_CHAINS = 5 * 10**7  # chains times runs, where the caller names no number of runs
 FEWEST_RUNS, MOST_RUNS = 2_000, 200_000
+_ALL = np.uint8(0b11111111)
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,7 @@ def unfed_probability(
     """p_IV of each edge of `graph`, given the probability that each breaks. `runs` 0 goes by size."""
     strung = chains(graph)
     p = p_break[strung.edge]
+    # The chances of a break in the pipes of its chain that come before each pipe, and after it.
     before, after = _broken_so_far(p, strung.chain), _broken_so_far(p[::-1], strung.chain[::-1])[::-1]
     first = np.flatnonzero(np.diff(strung.chain, prepend=-1))
     p_chain = _either(p[first], after[first])
@@ -57,6 +63,7 @@ def unfed_probability(
     edge = np.zeros((len(graph.pipe), 2))
     edge[strung.edge] = within_block(before, after)
 
+    # Nodes are numbered from the source outwards, so each entry is final before the nodes behind it.
     mean, variance = node.T.tolist()
     mean[0] = variance[0] = 0.0
     for v, entry in enumerate(graph.entry.tolist()):
@@ -74,6 +81,7 @@ def _either(p: np.ndarray, q: np.ndarray) -> np.ndarray:
 def _in_series(
     p: np.ndarray, p_variance: np.ndarray, q: np.ndarray, q_variance: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
+    """The chance that either of two independent estimates fails, and its variance (that of a product)."""
     return _either(p, q), p_variance * (1 - q) ** 2 + q_variance * (1 - p) ** 2 + p_variance * q_variance
 
 
@@ -93,12 +101,14 @@ def _along_chain(
 ) -> np.ndarray:
     """Mean and variance of being unfed at a place with these chances of a break on either side of it.
 
-    One end of a chain is fed without the other only if the chain is broken, hence the division.
+    Breaks on both sides always cut it off. Short of that, it is unfed in each of the three `states` of the
+    chain's ends with the chance below. One end is fed alone only if the chain is broken, hence the division.
     """
     broken = np.where(p_chain > 0, p_chain, 1.0)
-    weight = np.column_stack(
-        [1 - before * after, before * (1 - after) / broken, after * (1 - before) / broken]
-    )
+    if_neither = 1 - before * after
+    if_start_alone = before * (1 - after) / broken
+    if_end_alone = after * (1 - before) / broken
+    weight = np.column_stack([if_neither, if_start_alone, if_end_alone])
     mean = (weight * states).sum(axis=1)
     # The last term keeps a state that no run met from passing as exact.
     variance = np.maximum((weight**2 * states).sum(axis=1) - mean**2, 0) * per_run + per_run**2
@@ -129,39 +139,51 @@ def _end_states(
 
 
 def _renumbered(strung: Chains, members: np.ndarray) -> np.ndarray:
+    """The starts and ends of these chains, as nodes from 0, which is the entry, with no gaps."""
     ends = np.concatenate([strung.start[members], strung.end[members]])
     return np.unique(ends, return_inverse=True)[1].reshape(2, -1)
 
 
 def _enumerate(start: np.ndarray, end: np.ndarray, p: np.ndarray) -> np.ndarray:
-    """Every state of one block, eight to a byte: bit k of a state's number says that chain k is whole."""
+    """The end states of one block's chains, summed over every state. In state s, bit k says that chain k is whole.
+
+    A set of states is a packed array: state s is bit s % 8 of byte s // 8. So the first three chains pick the
+    bit, and the others the byte.
+    """
     p = np.r_[p, np.zeros(max(0, 3 - len(p)))]
     byte = np.arange(2 ** (len(p) - 3), dtype=np.int32)
-    whole = [np.full(len(byte), bits, dtype=np.uint8) for bits in (0xAA, 0xCC, 0xF0)]
-    whole += [((byte >> k & 1) * 255).astype(np.uint8) for k in range(len(p) - 3)]
-    fed = np.zeros((max(start.max(), end.max()) + 1, len(byte)), dtype=np.uint8)
-    fed[0] = 255
+    whole = [np.full(len(byte), bits, np.uint8) for bits in (0b10101010, 0b11001100, 0b11110000)]
+    whole += [(byte >> k & 1).astype(np.uint8) * _ALL for k in range(len(p) - 3)]
+    fed = _fed_states(start, end, whole)
+
+    bits_of_value = np.arange(256)[:, None] >> np.arange(8) & 1
+    p_value, p_byte = bits_of_value @ _state_probabilities(p[:3]), _state_probabilities(p[3:])
+
+    def chance(states: np.ndarray) -> float:
+        return (p_value[states] * p_byte).sum()
+
+    ends = ((fed[a], fed[b]) for a, b in zip(start, end))
+    return np.array([(chance(~a & ~b), chance(a & ~b), chance(b & ~a)) for a, b in ends])
+
+
+def _fed_states(start: np.ndarray, end: np.ndarray, whole: list[np.ndarray]) -> np.ndarray:
+    """By node, the states in which it is fed. Gas crosses whole chains from node 0 until it gets no further."""
+    fed = np.zeros((max(start.max(), end.max()) + 1, len(whole[0])), np.uint8)
+    fed[0] = _ALL
     spreading = True
     while spreading:
         spreading = False
         for a, b, passes in zip(start, end, whole):
-            new = (fed[a] ^ fed[b]) & passes
-            if new.any():
-                fed[a] |= new
-                fed[b] |= new
+            crossing = (fed[a] ^ fed[b]) & passes
+            if crossing.any():
+                fed[a] |= crossing
+                fed[b] |= crossing
                 spreading = True
-
-    of_bits = (np.arange(256)[:, None] >> np.arange(8) & 1) @ _state_probabilities(p[:3])
-    of_byte = _state_probabilities(p[3:])
-    return np.array(
-        [
-            [(of_bits[mask] * of_byte).sum() for mask in (~(a | b), a & ~b, b & ~a)]
-            for a, b in ((fed[i], fed[j]) for i, j in zip(start, end))
-        ]
-    )
+    return fed
 
 
 def _state_probabilities(p: np.ndarray) -> np.ndarray:
+    """By state number. Each chain doubles the list: first the states with it broken, then with it whole."""
     result = np.ones(1)
     for value in p:
         result = np.concatenate([result * value, result * (1 - value)])
@@ -171,7 +193,7 @@ def _state_probabilities(p: np.ndarray) -> np.ndarray:
 def _sample(
     start: np.ndarray, end: np.ndarray, p: np.ndarray, seed: int, runs: int, progress: Progress
 ) -> np.ndarray:
-    """Monte Carlo. A batch of runs is laid side by side as one graph."""
+    """The end states by Monte Carlo. A batch of runs is laid side by side as one graph, for one search."""
     rng = np.random.default_rng(seed)
     nodes = max(start.max(), end.max()) + 1
     order = np.argsort(start, kind="stable")
@@ -190,7 +212,7 @@ def _sample(
             (ones, np.where(whole, columns, rows), pointers), shape=(batch * nodes,) * 2
         )
         piece = csgraph.connected_components(links, directed=False)[1].reshape(batch, nodes)[: runs - done]
-        fed = piece == piece[:, :1]
+        fed = piece == piece[:, :1]  # joined to node 0 of its own run
         fed_count += fed.sum(axis=0)
         both_count += (fed.take(start, axis=1) & fed.take(end, axis=1)).sum(axis=0)
         progress(done / runs)

@@ -46,6 +46,25 @@ def test_small_regulator_fires_add_up_as_in_eq_28():
     assert 1e12 * shares(60, 1e12, 39.0).whole[0] == pytest.approx(39 * one, rel=1e-8)
 
 
+def test_free_fires_and_their_count_match_the_integrals_of_the_event_tree():
+    leak, regulator, n, share = IgnitionTime(0.5), IgnitionTime(0.02), np.array([7.0]), np.array([0.4])
+    ignition = Ignition(IgnitionTime(0.0036), leak, regulator)
+
+    def by_event(size):
+        def mean(density):
+            return quad(lambda lit: density(lit) * size(60 - lit), 0, 60)[0]
+
+        first = mean(lambda lit: regulator.pdf(lit) * (1 - leak.cdf(lit)))
+        return [
+            share * mean(ignition.of_break.pdf),
+            share * mean(leak.pdf) + n * first,
+            n * mean(regulator.pdf),
+        ]
+
+    assert np.allclose(rajabipour.fires(60, n, share, ignition), by_event(lambda t: 1), rtol=1e-7)
+    assert np.allclose(rajabipour.free_area(60, circle, n, share, ignition), by_event(circle), rtol=1e-7)
+
+
 def test_events_of_region_1_2_and_table_7():
     p_break = gas.P_BREAK[0]
     p_leak = rajabipour.leak_probability(p_break)

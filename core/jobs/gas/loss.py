@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -119,7 +120,7 @@ def gas_loss(
 
 
 class _Model:
-    """The equations, on the cells of the stock."""
+    """Runs the equations on the cells of the stock."""
 
     def __init__(
         self, regions: Regions, stock: Stock, growths: Growths, length_m: np.ndarray, settings: LossSettings
@@ -130,7 +131,7 @@ class _Model:
             for nu in (settings.nu_break, settings.nu_leak, settings.nu_regulator)
         )
         self._ignition = rajabipour.Ignition(of_break, of_leak, of_regulator, settings.p_plume)
-        self._regulators = settings.attached_share * stock.collapsed
+        self._regulators = rajabipour.broken_regulators(stock.collapsed, settings.attached_share)
         self._main_share = np.minimum(stock.metres / length_m[stock.pipe], 1)
         self._nowhere = np.where(regions.area_m2 > 0, 0, np.nan)
         self._fires = rajabipour.fires(settings.time, self._regulators, self._main_share, self._ignition)
@@ -138,14 +139,22 @@ class _Model:
     def by_region(self, by_cell: np.ndarray) -> np.ndarray:
         return np.bincount(self.stock.region, by_cell, len(self.regions))
 
-    def burned(self, t: float, area_m2: np.ndarray | None = None) -> Burned:
-        area = np.maximum(self.regions.area_m2 if area_m2 is None else area_m2, 1e-6)[self.stock.region]
-        shares = np.zeros((3, len(area)))
+    def burned(self, t: float) -> Burned:
+        area = np.maximum(self.regions.area_m2, 1e-6)[self.stock.region]
+        return self._by_growth(rajabipour.burned_shares, t, area)
+
+    def free_m2(self, events: _Events) -> float:
+        """What fires would burn if no edge stopped them."""
+        free = self._by_growth(rajabipour.free_area, self.settings.time).mean(self._weights(events))
+        return self.settings.p_plume * float(np.nansum(self.by_region(free) + self._nowhere))
+
+    def _by_growth(self, equation: Callable[..., Burned], t: float, *by_cell: np.ndarray) -> Burned:
+        result = np.zeros((3, len(self._regulators)))
         for kind, curve in enumerate(self.growths.curves):
             at = self.growths.kind[self.stock.region] == kind
-            cells = (area[at], self._regulators[at], self._main_share[at])
-            shares[:, at] = rajabipour.burned_shares(t, curve, *cells, self._ignition)
-        return Burned(*shares)
+            cells = (values[at] for values in (*by_cell, self._regulators, self._main_share))
+            result[:, at] = equation(t, curve, *cells, self._ignition)
+        return Burned(*result)
 
     def burned_share(self, events: _Events, burned: Burned) -> np.ndarray:
         mean = burned.mean(self._weights(events))
@@ -164,10 +173,10 @@ class _Model:
         amounts = {
             "exp_fires": settings.p_plume * self.by_region(self._fires.mean(weights)),
             "burn_m2": share * self.regions.area_m2,
-            "n_outage": self.by_region(weights.service * stock.fed),  # Eq. 34
-            "replace_m": self.by_region(weights.main * stock.metres),  # Eq. 33
-            "n_repairs": repairs,  # Eq. 32
-            "n_regul": self.by_region(self._regulators),  # Eq. 19
+            "n_outage": self.by_region(rajabipour.outages(weights, stock.fed)),
+            "replace_m": self.by_region(rajabipour.replaced_m(weights, stock.metres)),
+            "n_repairs": repairs,
+            "n_regul": self.by_region(self._regulators),
         }
         amounts = {name: values + self._nowhere for name, values in amounts.items()}
         priced = zip(("n_outage", "replace_m", "n_repairs", "n_regul"), COSTS)
@@ -226,12 +235,10 @@ def _bands(table: Table, settings: LossSettings, notices: Notices) -> dict[int, 
 def _events(
     table: Table, length_m: np.ndarray, p_break: np.ndarray, p_leak: np.ndarray, p_unfed: np.ndarray
 ) -> _Events:
-    with np.errstate(invalid="ignore", divide="ignore"):
-        rate = rajabipour.repairs(p_break + p_leak) / length_m
     fields = [field for field in map(table.named, ("rr_break", "rr_leak")) if field]
-    # A probability near 1 no longer tells the count, but the relation's own rate does.
-    stated = sum((np.nan_to_num(numbers(table, field)) for field in fields), np.zeros(len(table))) / 1000
-    rate = np.where(p_break + p_leak > rajabipour.SATURATED, np.maximum(rate, stated), rate)
+    a_km = sum((np.nan_to_num(numbers(table, field)) for field in fields), np.zeros(len(table)))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        rate = rajabipour.repairs(p_break + p_leak, a_km * length_m / 1000) / length_m
     return _Events(rajabipour.coefficients(p_break, p_leak, p_unfed), rate)
 
 
@@ -292,8 +299,7 @@ def _filled(table: Table, name: str) -> bool:
 
 
 def _state_assumptions(model: _Model, events: _Events, columns: Columns, notices: Notices) -> None:
-    s, room = model.settings, np.full(len(model.regions), 1e12)
-    free = np.nansum(model.burned_share(events, model.burned(s.time, room)) * room)
+    s, free = model.settings, model.free_m2(events)
     if np.nansum(columns["burn_m2"]) < CONFINED * free:
         notices.warn(
             f"Fires outgrow their regions by {s.time:g} minutes, and what burns beyond a region's edge is not "
