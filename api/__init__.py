@@ -3,114 +3,14 @@
 Keyword arguments are the Processing parameters in lower case. Inputs are never changed.
 """
 
-from quakefire.api.doors import (
-    DoorFragilityResult,
-    DoorRiskResult,
-    StoreyDriftResult,
-    door_fragility,
-    fire_door_risk,
-    screening_drift,
-    storey_drift,
-)
-from quakefire.api.frames import QuakeFireWarning
-from quakefire.api.gas import (
-    GasLossResult,
-    GasSupplyResult,
-    building_collapse,
-    collapse_capacity,
-    gas_damage,
-    gas_example,
-    gas_ignition,
-    gas_loss,
-    gas_plume,
-    gas_supply,
-)
-from quakefire.api.ignition import (
-    IgnitionResult,
-    areal_mean,
-    building_ignition,
-    ignition_risk,
-    tract_ignition,
-    tract_inventory,
-)
-from quakefire.api.planning import (
-    AnnualResult,
-    CalibrationResult,
-    LimitsResult,
-    RankingResult,
-    ScenarioResult,
-    SimulatedIgnitions,
-    annual_ignitions,
-    annual_limits,
-    calibrate_counts,
-    calibrate_tracts,
-    component_ranking,
-    feature_limits,
-    hazus_ignition,
-    ignition_limits,
-    ranking_tables,
-    scenario_shaking,
-    simulate_ignitions,
-)
-from quakefire.api.response import zone_summary
-from quakefire.api.spread import (
-    FrontResult,
-    SimulationResult,
-    SpreadResult,
-    fire_front,
-    fire_simulation,
-    fire_spread,
-)
-from quakefire.core.errors import InputError
+from importlib import import_module
 
-__all__ = [
-    "AnnualResult",
-    "CalibrationResult",
-    "DoorFragilityResult",
-    "DoorRiskResult",
-    "FrontResult",
-    "GasLossResult",
-    "GasSupplyResult",
-    "IgnitionResult",
-    "InputError",
-    "LimitsResult",
-    "QuakeFireWarning",
-    "RankingResult",
-    "ScenarioResult",
-    "SimulatedIgnitions",
-    "SimulationResult",
-    "SpreadResult",
-    "StoreyDriftResult",
-    "annual_ignitions",
-    "annual_limits",
-    "areal_mean",
-    "building_collapse",
-    "building_ignition",
-    "calibrate_counts",
-    "calibrate_tracts",
-    "collapse_capacity",
-    "component_ranking",
-    "door_fragility",
-    "feature_limits",
-    "fire_door_risk",
-    "fire_front",
-    "fire_simulation",
-    "fire_spread",
-    "gas_damage",
-    "gas_example",
-    "gas_ignition",
-    "gas_loss",
-    "gas_plume",
-    "gas_supply",
-    "hazus_ignition",
-    "ignition_limits",
-    "ignition_risk",
-    "ranking_tables",
-    "scenario_shaking",
-    "screening_drift",
-    "simulate_ignitions",
-    "storey_drift",
-    "tract_ignition",
-    "tract_inventory",
-    "zone_summary",
-]
+from quakefire.api.frames import QuakeFireWarning
+from quakefire.core.errors import InputError
+from quakefire.core.legends import FAMILIES
+
+# Editors and type checkers read these names, with their keywords, from __init__.pyi.
+_MODULES = [import_module(f"{__name__}.{family}") for family in [*FAMILIES, "planning"]]  # LEGACY
+_EXPORTS = {name: getattr(module, name) for module in _MODULES for name in module.__all__}
+globals().update(_EXPORTS)
+__all__ = ["InputError", "QuakeFireWarning", *_EXPORTS]

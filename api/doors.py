@@ -20,6 +20,16 @@ from quakefire.core.report.doors import door_report
 from quakefire.core.report.doors_drift import drift_report
 from quakefire.core.report.doors_fragility import fragility_report
 
+__all__ = [
+    "DoorFragilityResult",
+    "DoorRiskResult",
+    "StoreyDriftResult",
+    "door_fragility",
+    "fire_door_risk",
+    "screening_drift",
+    "storey_drift",
+]
+
 
 @dataclass(frozen=True)
 class DoorRiskResult:

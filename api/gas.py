@@ -19,6 +19,19 @@ from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.table import Columns
 
+__all__ = [
+    "GasLossResult",
+    "GasSupplyResult",
+    "building_collapse",
+    "collapse_capacity",
+    "gas_damage",
+    "gas_example",
+    "gas_ignition",
+    "gas_loss",
+    "gas_plume",
+    "gas_supply",
+]
+
 
 @dataclass(frozen=True)
 class GasSupplyResult:

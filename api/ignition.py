@@ -1,20 +1,36 @@
-"""The main job and its steps."""
+"""The main job, its steps, and the Hazus rate."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from quakefire.api import frames
-from quakefire.api.frames import Data
-from quakefire.api.shaking import take_shaking
-from quakefire.core.jobs import ignition as job
-from quakefire.core.jobs import shaking as shaking_job
-from quakefire.core.jobs.coefficients import ignition_fits
-from quakefire.core.jobs.settings import IgnitionSettings
-from quakefire.core.notices import Notice, Notices
+from quakefire.api.calls import Call, job
+from quakefire.api.shaking import read_shaking
+from quakefire.core.inputs.shaking import ShakingSources
+from quakefire.core.jobs.ignition import hazus, risk
+from quakefire.core.jobs.ignition.settings import (
+    BuildingSettings,
+    IgnitionSettings,
+    InventorySettings,
+    TractSettings,
+)
+from quakefire.core.notices import Notice
 from quakefire.core.report.ignition import ignition_report
+
+__all__ = [
+    "IgnitionResult",
+    "building_ignition",
+    "hazus_ignition",
+    "ignition_risk",
+    "tract_ignition",
+    "tract_inventory",
+]
+
+# Release 0.1.0 let each step take the keywords of the others.
+_OF_OTHER_STEPS = (
+    IgnitionSettings.declared().keys() - ShakingSources.declared() - {"area", "buildings", "tract_table"}
+)
 
 
 @dataclass(frozen=True)
@@ -23,99 +39,43 @@ class IgnitionResult:
     buildings: Any = field(repr=False)  # None where none were given
     expected_ignitions: float
     notices: list[Notice] = field(repr=False)
-    _risk: job.IgnitionRisk = field(repr=False)
+    _risk: risk.IgnitionRisk = field(repr=False)
 
     def report(self) -> str:
         """The HTML report."""
         return ignition_report(self._risk)
 
 
-def ignition_risk(
-    tracts: Data,
-    shakemap: Any = None,
-    buildings: Data | None = None,
-    *,
-    area: Data | None = None,
-    tract_table: Data | None = None,
-    **options: Any,
-) -> IgnitionResult:
+@job(IgnitionSettings, "tracts", "shakemap", "buildings")
+def ignition_risk(settings: IgnitionSettings, call: Call) -> IgnitionResult:
     """The chance of a fire in every tract and building, and the fires to expect."""
-    notices = frames.new_notices()
-    shaking = take_shaking(shakemap, options, notices)
-    layer = frames.read(tracts, "tracts", notices, points=False)
-    stock = None if buildings is None else frames.read(buildings, "buildings", notices)
-    risk = job.ignition_risk(
-        layer.table,
-        shaking,
-        _settings(options, notices),
-        notices,
-        stock.table if stock else None,
-        frames.optional_table(area, "area", notices),
-        frames.optional_table(tract_table, "tract_table", notices, points=False),
-    )
-    return IgnitionResult(
-        layer.with_columns(risk.tracts.columns(), notices, risk.tracts.rows),
-        stock.with_columns(risk.buildings, notices) if stock and risk.buildings else None,
-        risk.expected,
-        list(notices),
-        risk,
-    )
+    found = risk.ignition_risk(settings, read_shaking(settings, call.notices), call.notices)
+    tracts = call.added("tracts", found.tracts.columns(), found.tracts.rows)
+    buildings = found.buildings and call.added("buildings", found.buildings)
+    return IgnitionResult(tracts, buildings, found.expected, list(call.notices), found)
 
 
-def areal_mean(features: Data, shakemap: Any = None, *, measures: Sequence[str] = (), **options: Any) -> Any:
-    """The features with their mean shaking. `measures` are field names, such as 'pgv_cms'."""
-    notices = frames.new_notices()
-    shaking = take_shaking(shakemap, options, notices, measures)
-    if options:
-        raise TypeError(f"areal_mean() got unexpected arguments: {', '.join(options)}")
-    layer = frames.read(features, "features", notices)
-    return layer.with_columns(shaking_job.areal_mean(layer.table, shaking, notices), notices)
-
-
-def tract_inventory(
-    tracts: Data,
-    buildings: Data | None = None,
-    *,
-    area: Data | None = None,
-    tract_table: Data | None = None,
-    **options: Any,
-) -> Any:
+@job(InventorySettings, "tracts", "buildings", ignored=_OF_OTHER_STEPS)
+def tract_inventory(settings: InventorySettings, call: Call) -> Any:
     """The tracts with their density, floor area and building counts."""
-    notices = frames.new_notices()
-    layer = frames.read(tracts, "tracts", notices, points=False)
-    result = job.tract_inventory(
-        layer.table,
-        _settings(options, notices),
-        notices,
-        frames.optional_table(buildings, "buildings", notices),
-        frames.optional_table(area, "area", notices),
-        frames.optional_table(tract_table, "tract_table", notices, points=False),
-    )
-    return layer.with_columns(result.columns(), notices, result.rows)
+    tracts = risk.tract_inventory(settings, call.notices)
+    return call.added("tracts", tracts.columns(), tracts.rows)
 
 
-def tract_ignition(tracts: Data, shakemap: Any = None, **options: Any) -> Any:
+@job(TractSettings, "tracts", "shakemap", ignored=_OF_OTHER_STEPS)
+def tract_ignition(settings: TractSettings, call: Call) -> Any:
     """The tracts of `areal_mean` and `tract_inventory`, with their probabilities and expected fires."""
-    notices = frames.new_notices()
-    shaking = take_shaking(shakemap, options, notices)
-    layer = frames.read(tracts, "tracts", notices, points=False)
-    return layer.with_columns(
-        job.tract_ignition(layer.table, shaking, _settings(options, notices), notices).columns(), notices
-    )
+    shaking = read_shaking(settings, call.notices)
+    return call.added("tracts", risk.tract_ignition(settings, shaking, call.notices).columns())
 
 
-def building_ignition(buildings: Data, tracts: Data, **options: Any) -> Any:
+@job(BuildingSettings, "buildings", "tracts", ignored=_OF_OTHER_STEPS)
+def building_ignition(settings: BuildingSettings, call: Call) -> Any:
     """The buildings with their probabilities, from tracts that are a result."""
-    notices = frames.new_notices()
-    layer, result = (
-        frames.read(buildings, "buildings", notices),
-        frames.read(tracts, "tracts", notices, points=False),
-    )
-    return layer.with_columns(
-        job.building_ignition(layer.table, result.table, _settings(options, notices), notices), notices
-    )
+    return call.added("buildings", risk.building_ignition(settings, call.notices))
 
 
-def _settings(options: dict[str, Any], notices: Notices) -> IgnitionSettings:
-    fits = ignition_fits(options.pop("coefficients", None), notices)
-    return IgnitionSettings(**options, **fits)
+@job(hazus.HazusSettings, "tracts")
+def hazus_ignition(settings: hazus.HazusSettings, call: Call) -> Any:
+    """The tracts of a result, with `hz_ign`."""
+    return call.added("tracts", hazus.hazus_ignition(settings, call.notices))

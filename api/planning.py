@@ -10,37 +10,38 @@ from typing import Any
 import numpy as np
 
 from quakefire.api import frames
+from quakefire.api.calls import Reported as _Reported
 from quakefire.api.frames import Data
 from quakefire.api.shaking import take_shaking
-from quakefire.core.jobs import coefficients as coefficient_file
-from quakefire.core.jobs.planning import (
-    annual,
-    calibration,
-    hazard,
-    hazus,
-    limits,
-    ranking,
-    scenario,
-    simulation,
-    tract_calibration,
-)
-from quakefire.core.jobs.planning import ranking_tables as tables
+from quakefire.core.inputs import coefficients as coefficient_file
+from quakefire.core.jobs.annual import annual, hazard
+from quakefire.core.jobs.calibration import calibration, tract_calibration
+from quakefire.core.jobs.limits import limits
+from quakefire.core.jobs.ranking import ranking
+from quakefire.core.jobs.ranking import ranking_tables as tables
+from quakefire.core.jobs.shaking import scenario
 from quakefire.core.notices import Notice, Notices
 from quakefire.core.report import planning as reports
-from quakefire.core.report.planning_calibration import calibration_report
+from quakefire.core.report.calibration import calibration_report
 from quakefire.core.shakemap.model import ShakeMap
-from quakefire.core.shakemap.products import read_shakemap
 from quakefire.core.spatial.grid import Grid
 
-
-@dataclass(frozen=True)
-class _Reported:
-    notices: list[Notice] = field(repr=False)
-    _html: str = field(repr=False)
-
-    def report(self) -> str:
-        """The HTML report."""
-        return self._html
+__all__ = [
+    "AnnualResult",
+    "CalibrationResult",
+    "LimitsResult",
+    "RankingResult",
+    "ScenarioResult",
+    "annual_ignitions",
+    "annual_limits",
+    "calibrate_counts",
+    "calibrate_tracts",
+    "component_ranking",
+    "feature_limits",
+    "ignition_limits",
+    "ranking_tables",
+    "scenario_shaking",
+]
 
 
 @dataclass(frozen=True)
@@ -72,20 +73,6 @@ class LimitsResult(_Reported):
 class AnnualResult(_Reported):
     table: Any = field(repr=False)  # the tracts, or for one site the frequencies by count
     annual_ignitions: float
-
-
-@dataclass(frozen=True)
-class SimulatedIgnitions(_Reported):
-    points: Any = field(repr=False)  # in EPSG:4326
-    zones: Any = field(repr=False)  # None where none were given
-    counts: Any = field(repr=False)
-    totals: np.ndarray = field(repr=False)  # by run
-    mean: float
-    mean_error: float
-    p05: int
-    p50: int
-    p95: int
-    saved_runs: int
 
 
 @dataclass(frozen=True)
@@ -128,15 +115,6 @@ def scenario_shaking(
     return ScenarioResult(result.shakemap(), rupture, float(result.pga.values.max()), list(notices))
 
 
-def hazus_ignition(tracts: Data, **options: Any) -> Any:
-    """The tracts of a result, with `hz_ign`."""
-    notices = frames.new_notices()
-    layer = frames.read(tracts, "tracts", notices, points=False)
-    return layer.with_columns(
-        hazus.hazus_ignition(layer.table, hazus.HazusSettings(**options), notices), notices
-    )
-
-
 def ignition_limits(pga: float, floor_mmsf: float, **options: Any) -> LimitsResult:
     """Kelly and Tell's mean, limits and probabilities for one structure or jurisdiction."""
     result = limits.ignition_limits(limits.LimitsSettings(pga, floor_mmsf, **options), frames.new_notices())
@@ -173,38 +151,6 @@ def annual_limits(hazard_curve: Data, floor_mmsf: float, **options: Any) -> Annu
     result = annual.annual_limits(_curve(hazard_curve, options, notices), settings, notices)
     return AnnualResult(
         list(notices), reports.annual_report(result), frames.new_frame(result.columns), result.total
-    )
-
-
-def simulate_ignitions(
-    tracts: Data,
-    buildings: Data | None = None,
-    zones: Data | None = None,
-    *,
-    shakemap: Any = None,
-    **options: Any,
-) -> SimulatedIgnitions:
-    """Seeded runs on the tracts of a result. `shakemap` gives only sigma."""
-    notices = frames.new_notices()
-    if shakemap is not None and not isinstance(shakemap, ShakeMap):
-        shakemap = read_shakemap(shakemap, frames.read_shapefile, notices, ["pga_sigma"])
-    districts = None if zones is None else frames.read(zones, "zones", notices)
-    result = simulation.simulate(
-        frames.read(tracts, "tracts", notices, points=False).table,
-        simulation.SimulationSettings(**options),
-        notices,
-        frames.optional_table(buildings, "buildings", notices),
-        districts.table if districts else None,
-        shakemap and shakemap.surfaces["pga_sigma"],
-    )
-    return SimulatedIgnitions(
-        list(notices),
-        reports.simulation_report(result),
-        frames.new_frame(result.points, result.places),
-        districts and districts.with_columns(result.zone_columns(), notices),
-        frames.new_frame(result.distribution()),
-        result.totals,
-        **_in_lower_case(result.figures()),
     )
 
 

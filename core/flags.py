@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from quakefire.core.notices import Notices, count
 from quakefire.core.table import Table, objects
 from quakefire.core.values import categories
 
@@ -13,14 +14,14 @@ from quakefire.core.values import categories
 class Flags:
     """Named masks over the rows of a table. They are written as 'one;two', or '' for none."""
 
-    def __init__(self, length: int) -> None:
-        self._length = length
+    def __init__(self, table: Table, noun: str = "feature") -> None:
+        self._table, self._noun, self._length = table, noun, len(table)
         self._masks: dict[str, np.ndarray] = {}
 
     @classmethod
-    def carried(cls, table: Table, own: Iterable[str] = ()) -> Flags:
+    def carried(cls, table: Table, own: Iterable[str] = (), noun: str = "feature") -> Flags:
         """The flags that earlier steps left in a table, less those that this step works out anew."""
-        flags, field = cls(len(table)), table.named("flags")
+        flags, field = cls(table, noun), table.named("flags")
         if field:
             labels, codes = categories(table, field)
             tokens = [set(label.split(";")) for label in labels]
@@ -31,6 +32,13 @@ class Flags:
     def add(self, name: str, rows: np.ndarray) -> None:
         if rows.any():
             self._masks[name] = self[name] | rows
+
+    def warn(self, name: str, rows: np.ndarray, notices: Notices, problem: str) -> None:
+        """Flags the rows under a mask, and names them in a warning: '3 pipes' and then `problem`."""
+        if rows.any():
+            self.add(name, rows)
+            table, many = self._table, count(rows.sum(), self._noun)
+            notices.warn(f"'{table.name}', {table.where(rows)}: {many} {problem} (flag {name}).")
 
     def drop(self, *names: str) -> None:
         for name in names:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from quakefire.core.errors import worded
 
 INFO, ASSUMPTION, WARNING = "info", "assumption", "warning"
 
@@ -12,9 +14,14 @@ INFO, ASSUMPTION, WARNING = "info", "assumption", "warning"
 class Notice:
     level: str
     text: str
+    marked: str = field(default="", compare=False, repr=False)  # with its references to settings
 
     def __str__(self) -> str:
-        return self.text if self.level == INFO else f"{self.level.capitalize()}: {self.text}"
+        return self.shown()
+
+    def shown(self, labels: Mapping[str, str] | None = None) -> str:
+        text = worded(self.marked or self.text, labels)
+        return text if self.level == INFO else f"{self.level.capitalize()}: {text}"
 
 
 class Notices:
@@ -29,20 +36,21 @@ class Notices:
 
     def info(self, text: str) -> None:
         """What was read, and how."""
-        self._add(Notice(INFO, text))
+        self._add(INFO, text)
 
     def assume(self, text: str) -> None:
         """A value or rule with no published source. Name the parameter that changes it."""
-        self._add(Notice(ASSUMPTION, text))
+        self._add(ASSUMPTION, text)
 
     def warn(self, text: str) -> None:
         """Something that may make the result wrong or incomplete."""
-        self._add(Notice(WARNING, text))
+        self._add(WARNING, text)
 
     def texts(self, level: str) -> list[str]:
         return [notice.text for notice in self if notice.level == level]
 
-    def _add(self, notice: Notice) -> None:
+    def _add(self, level: str, marked: str) -> None:
+        notice = Notice(level, worded(marked), marked)
         if notice not in self._seen:
             self._seen[notice] = None
             if self._listener:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container, Sequence
 from typing import Any
 
 import numpy as np
 
+from quakefire.core import ranks
+from quakefire.core.errors import InputError
 from quakefire.core.notices import Notices, count
 from quakefire.core.table import Table, objects
 
@@ -98,6 +101,44 @@ def complete(table: Table, field: str, low: float = -np.inf, high: float = np.in
         allowed = f"at least {low:g}" if high == np.inf else f"from {low:g} to {high:g}"
         raise table.error(field, outside, f"{values[outside][0]:g} is out of range. It must be {allowed}.")
     return values
+
+
+def probabilities(table: Table, field: str, fix: str = "Divide the field by 100.") -> np.ndarray:
+    """Fractions, with NaN for NULL. `fix` says what to do about percentages."""
+    if table[field].dtype == object:
+        signed = np.array(["%" in text for text in texts(table, field)])
+        if signed.any():
+            raise table.error(field, signed, "a percentage where a fraction is expected. Write 0.05 for 5%.")
+    values = numbers(table, field)
+    outside = (values < 0) | (values > 1)
+    if outside.any():
+        percent = np.nanmin(values) >= 0 and np.nanmax(values) <= 100
+        advice = (
+            f"It looks like a percentage. {fix}" if percent else "Correct it, or leave it empty if unknown."
+        )
+        problem = f"{values[outside][0]:g} is not a probability, which runs from 0 to 1. {advice}"
+        raise table.error(field, outside, problem)
+    return values
+
+
+def mapping(
+    text: str | None, setting: str, example: str, allowed: Container[str] | None = None
+) -> dict[str, str]:
+    """Reads 'code=meaning; other=meaning', in lower case."""
+    parsed = {}
+    for entry in filter(str.strip, re.split(r"[;\n]", text or "")):
+        code, equals, meaning = (part.strip().casefold() for part in entry.rpartition("="))
+        if not (equals and meaning and (allowed is None or meaning in allowed)):
+            raise InputError(f"{setting} cannot read '{entry.strip()}'. Write it as {example}.")
+        parsed[code] = meaning
+    return parsed
+
+
+def listing(labels: Sequence[str], tally: np.ndarray, most: int = 20) -> str:
+    """The commonest of the labels that occur, with their counts, for a message."""
+    shown = ", ".join(f"'{labels[at] or 'NULL'}' ({tally[at]:,})" for at in ranks.highest(tally, most))
+    more = np.count_nonzero(tally) - most
+    return f"{shown} and {more:,} more" if more > 0 else shown
 
 
 def _parse(table: Table, field: str, whole: bool) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 from qgis import core as qgis
 
 from quakefire.core.jobs.spread.settings import Timing
-from quakefire.core.report.spread_legends import ALIASES, time_legend
+from quakefire.core.legends.spread import ALIASES, time_legend
 from quakefire.layers.styles import Style, classed, set_aliases, symbol
 
 _UNBURNED = "#dfe3e6"

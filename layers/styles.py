@@ -24,7 +24,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
-from quakefire.core.legends import ALIASES, UNKNOWN_COLOUR, ZERO_COLOUR, Legend
+from quakefire.core.legends.legend import UNKNOWN_COLOUR, ZERO_COLOUR, Legend
 
 # Sets a layer's renderer, aliases and whatever else belongs in its saved style.
 Style = Callable[[Any], None]
@@ -70,8 +70,19 @@ def event_of(layer: QgsVectorLayer) -> str:
     return noted
 
 
+def titled(style: Style | None, aliases: Mapping[str, str]) -> Style:
+    """The style, with these aliases for the fields."""
+
+    def apply(layer: QgsVectorLayer) -> None:
+        set_aliases(layer, aliases)
+        if style:
+            style(layer)
+
+    return apply
+
+
 def set_aliases(layer: QgsVectorLayer, aliases: Mapping[str, str] | None = None) -> None:
-    known = {**ALIASES, **(aliases or {})}
+    known = aliases or {}
     for at, name in enumerate(layer.fields().names()):
         if name in known:
             layer.setFieldAlias(at, known[name])

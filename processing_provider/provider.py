@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from quakefire import __version__
-from quakefire.algorithms import doors, gas, ignition, planning, spread, tools
 from quakefire.algorithms.base.algorithm import icon
 from quakefire.core.files.tables import RESOURCES
+from quakefire.core.legends import FAMILIES
 
 ALGORITHMS = [
-    *ignition.ALGORITHMS,
-    *planning.ALGORITHMS,
-    *spread.ALGORITHMS,
-    *gas.ALGORITHMS,
-    *doors.ALGORITHMS,
-    *tools.ALGORITHMS,
+    one for family in FAMILIES for one in import_module(f"quakefire.algorithms.{family}").ALGORITHMS
 ]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition
 
+from quakefire.core.legends import FAMILIES
 from quakefire.scripts import headless
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs" / "reference"
@@ -25,11 +26,10 @@ Required parameters are in bold. Choices are given by their number. Every output
 def pages() -> dict[str, str]:
     """The text of each file."""
     headless.start()
-    from quakefire.algorithms.base import Group
 
     algorithms = QgsApplication.processingRegistry().providerById("quakefire").algorithms()
     index, made = [_NOTE, "# Algorithm reference", _INTRODUCTION], {}
-    for name, title in [*(group.value for group in Group), ("models", "Graphical models")]:
+    for name, title in [*FAMILIES.items(), ("models", "Graphical models")]:
         members = sorted((one for one in algorithms if one.group() == title), key=lambda one: one.name())
         made[f"{name}.md"] = "\n\n".join([_NOTE, f"# {title}", *map(_section, members)]) + "\n"
         links = (

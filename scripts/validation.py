@@ -11,9 +11,9 @@ import geopandas
 
 from quakefire import api
 from quakefire.api.frames import as_table
-from quakefire.core.jobs.ignition import Exposure
-from quakefire.core.jobs.planning.comparison import three_models
-from quakefire.core.jobs.tracts import read_tracts
+from quakefire.core.inputs.tracts import read_tracts
+from quakefire.core.jobs.ignition.comparison import three_models
+from quakefire.core.jobs.ignition.risk import Exposure
 from quakefire.core.models import kelly_tell, khorasani
 from quakefire.core.notices import Notices
 

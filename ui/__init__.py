@@ -1,1 +1,1 @@
-"""The panel, menu actions and print layout."""
+"""The panel and the menu. They only call Processing algorithms."""

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.gui import QgsFileWidget
 from qgis.PyQt import QtWidgets
 
-from quakefire.core.jobs.planning.scenario import ScenarioSettings
+from quakefire.core.jobs.shaking.scenario import ScenarioSettings
 from quakefire.core.models import bssa14
 from quakefire.layers.translation import tr
 from quakefire.ui import widgets

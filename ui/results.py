@@ -12,7 +12,7 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
-from quakefire.core.legends import one_in
+from quakefire.core.legends.legend import one_in
 from quakefire.core.report.page import figure_text
 from quakefire.layers.fields import column_of
 from quakefire.layers.translation import tr

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sqlite3
 from dataclasses import dataclass
-from enum import Enum
 from html import escape
 from typing import Any, ClassVar
 
@@ -12,25 +11,15 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsVectorL
 from qgis.PyQt.QtGui import QIcon
 
 from quakefire.algorithms.base.inputs import table_file
-from quakefire.algorithms.base.parameters import Parameters
+from quakefire.algorithms.base.legacy import Parameters
+from quakefire.algorithms.base.parameters import Outputs, parameters
 from quakefire.algorithms.base.run import Run
-from quakefire.core.errors import Cancelled, InputError
+from quakefire.core.errors import Cancelled, InputError, worded
 from quakefire.core.files.tables import RESOURCES
+from quakefire.core.legends import FAMILIES
 from quakefire.core.libraries import MissingLibraryError
+from quakefire.core.settings import Settings
 from quakefire.layers.translation import tr
-
-
-class Group(Enum):
-    """A toolbox group: its id, which also names its icon, and its title."""
-
-    IGNITION = ("ignition", "Ignition")
-    STEPS = ("steps", "Ignition, step by step")
-    PLANNING = ("planning", "Ignition, other models and uncertainty")
-    SHAKING = ("shaking", "Shaking")
-    SPREAD = ("spread", "Spread and suppression")
-    GAS = ("gas", "Gas network")
-    DOORS = ("doors", "Fire doors")
-    RESPONSE = ("response", "Summaries, lists and maps")
 
 
 @dataclass(frozen=True)
@@ -47,22 +36,23 @@ class Help:
 
 
 def icon(name: str) -> QIcon:
-    return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
+    path = RESOURCES / "icons" / f"{name}.svg"
+    return QIcon(str(path if path.exists() else path.with_name("ignition.svg")))
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """Set the four constants, and write `declare` and `execute`."""
+    """Set the four constants, and write `outputs` and `execute`. Its folder is its family and toolbox group."""
 
     ID: ClassVar[str]
     TITLE: ClassVar[str]
-    GROUP: ClassVar[Group]
     HELP: ClassVar[Help]
+    SETTINGS: ClassVar[type[Settings]] = Settings
 
-    def declare(self, add: Parameters) -> None:
+    def outputs(self, add: Outputs) -> None:
         raise NotImplementedError
 
-    def execute(self, run: Run) -> dict[str, Any] | None:
-        """Reads, calls one job and writes. Returns the outputs that are numbers or text."""
+    def execute(self, settings: Any, run: Run) -> dict[str, Any] | None:
+        """Calls one job and writes. Returns the outputs that are numbers or text."""
         raise NotImplementedError
 
     def name(self) -> str:
@@ -72,10 +62,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return tr(self.TITLE)
 
     def groupId(self) -> str:
-        return self.GROUP.value[0]
+        return type(self).__module__.split(".")[-2]
 
     def group(self) -> str:
-        return tr(self.GROUP.value[1])
+        return tr(FAMILIES[self.groupId()])
 
     def icon(self) -> QIcon:
         return icon(self.groupId())
@@ -97,20 +87,40 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        self.declare(Parameters(self))
+        if hasattr(self, "declare"):  # LEGACY
+            self.declare(Parameters(self))
+            return
+        for parameter in parameters(self.SETTINGS):
+            self.addParameter(parameter)
+        self.outputs(Outputs(self))
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         # QGIS refuses some tables that our reader takes, such as UTF-16, so it checks a stand-in.
         stand_in = QgsVectorLayer("None", "table", "memory")
         sources = [one.name() for one in self.parameterDefinitions() if one.type() == "source"]
         ours = {name: stand_in for name in sources if table_file(parameters.get(name))}
+        # Our message on a number gives its range, which QGIS's does not.
+        for setting in self.SETTINGS.declared().values():
+            if setting.kind == "number" and isinstance(parameters.get(setting.name), (int, float)):
+                try:
+                    setting.checked(parameters[setting.name])
+                except InputError as error:
+                    return False, str(error)
+                definition = self.parameterDefinition(setting.name)
+                ours[setting.name] = min(
+                    max(parameters[setting.name], definition.minimum()), definition.maximum()
+                )
         return super().checkParameterValues({**parameters, **ours}, context)
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback)
         try:
-            return run.finish(self.execute(run) or {})
-        except (InputError, MissingLibraryError) as error:
+            if hasattr(self, "declare"):  # LEGACY
+                return run.finish(self.execute(run) or {})  # type: ignore
+            return run.finish(self.execute(run.settings(), run) or {})
+        except InputError as error:
+            message = worded(error.marked, run.labels)
+        except MissingLibraryError as error:
             message = str(error)
         except Cancelled:
             message = tr("Cancelled. Nothing was written.")

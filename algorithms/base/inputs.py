@@ -63,7 +63,7 @@ def read_source(
     features = algorithm.parameterAsSource(parameters, name, context)
     if features is None:
         raise InputError(
-            f"{name}: '{value}' cannot be opened as a layer or table. Check the path and the format."
+            f"`{name}`: '{value}' cannot be opened as a layer or table. Check the path and the format."
         )
     transforms = context.transformContext()
     bulk = sources.from_geopackage(layer, features, transforms, progress) if as_stored else None

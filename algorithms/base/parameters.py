@@ -1,135 +1,118 @@
-"""Declares parameters in a line each."""
+"""Turns declared settings into Processing parameters, and declares outputs in a line each."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import math
+from collections.abc import Iterator
 from typing import Any
 
 from qgis import core as qgis
 
+from quakefire.core.errors import worded
+from quakefire.core.settings import Setting, Settings
+from quakefire.core.spatial.shapes import LINE, POINT, POLYGON
 from quakefire.layers.translation import tr
 
 _TYPE = qgis.QgsProcessing.SourceType
 POINTS, LINES, POLYGONS = _TYPE.TypeVectorPoint, _TYPE.TypeVectorLine, _TYPE.TypeVectorPolygon
 TABLES = _TYPE.TypeVector  # any layer, with or without geometry
-RASTERS = _TYPE.TypeRaster
-ANY_GEOMETRY = _TYPE.TypeVectorAnyGeometry
+_SHAPES = {POINT: POINTS, LINE: LINES, POLYGON: POLYGONS}
 _FLAG = qgis.QgsProcessingParameterDefinition.Flag
+_USUAL_SHOWN = 6
 
 
-class Parameters:
-    """Layers are required unless `optional`. A number without a default is optional unless `required`.
+def labels(kind: type[Settings]) -> dict[str, str]:
+    """What the dialog calls each parameter."""
+    return {one.name: tr(one.title()) for one in kind.declared().values()}
 
-    Everything else is optional. `help` is the tooltip, and goes into the reference.
-    """
+
+def parameters(kind: type[Settings]) -> Iterator[Any]:
+    shown = labels(kind)
+    for setting in kind.declared().values():
+        parameter = _parameter(setting, shown[setting.name], kind)
+        usual = ", ".join(setting.usual[:_USUAL_SHOWN])
+        detected = tr("If empty, it is found by a name such as {}.").format(usual) if usual else ""
+        parameter.setHelp(f"{worded(tr(setting.help), shown)} {detected}".strip())
+        if not setting.required and (setting.default in (None, ()) or setting.kind == "text"):
+            parameter.setFlags(parameter.flags() | _FLAG.FlagOptional)
+        if not setting.main:
+            parameter.setFlags(parameter.flags() | _FLAG.FlagAdvanced)
+        yield parameter
+
+
+def _parameter(setting: Setting, title: str, kind: type[Settings]) -> Any:
+    name, default = setting.name, None if setting.default == () else setting.default
+    shapes = [_SHAPES[one] for one in setting.shapes] or [TABLES]
+    if setting.kind == "number":
+        return _number(setting, title)
+    if setting.kind == "choice":
+        options = [tr(option) for option in setting.options.values()]
+        chosen = list(default) if isinstance(default, tuple) else default
+        return qgis.QgsProcessingParameterEnum(name, title, options, setting.several, chosen)
+    if setting.kind == "field":
+        parent = kind.declared()[setting.parent].name
+        return qgis.QgsProcessingParameterField(name, title, None, parent, allowMultiple=setting.several)
+    if setting.kind == "file":
+        return qgis.QgsProcessingParameterFile(name, title, fileFilter=f"{setting.filter};;All files (*.*)")
+    if setting.kind == "map":
+        return qgis.QgsProcessingParameterMapLayer(name, title, types=[POLYGONS, _TYPE.TypeRaster])
+    made, third = {
+        "layer": (qgis.QgsProcessingParameterFeatureSource, shapes),
+        "editable": (qgis.QgsProcessingParameterVectorLayer, shapes),
+        "raster": (qgis.QgsProcessingParameterRasterLayer, None),
+        "point": (qgis.QgsProcessingParameterPoint, None),
+        "switch": (qgis.QgsProcessingParameterBoolean, default),
+        "text": (qgis.QgsProcessingParameterString, default),
+    }[setting.kind]
+    return made(name, title, third)
+
+
+def _number(setting: Setting, title: str) -> Any:
+    kinds = qgis.QgsProcessingParameterNumber.Type
+    kind = kinds.Integer if setting.whole else kinds.Double
+    parameter = qgis.QgsProcessingParameterNumber(setting.name, title, kind, setting.default)
+    smallest = min((abs(one) for one in (setting.default, setting.low) if one), default=1)
+    decimals = max(6, 2 - math.floor(math.log10(min(smallest, 1))))
+    parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
+    # A dialog's range includes its ends, so an open end moves in by the last digit shown.
+    if math.isfinite(setting.low):
+        parameter.setMinimum(setting.low + setting.above * 10.0**-decimals)
+    if math.isfinite(setting.high):
+        parameter.setMaximum(setting.high - setting.below * 10.0**-decimals)
+    return parameter
+
+
+class Outputs:
+    """Every output is optional. A layer's `text` also names it when it is loaded."""
 
     def __init__(self, algorithm: Any) -> None:
         self._algorithm = algorithm
-        self._advanced = False
 
-    @contextmanager
-    def advanced(self) -> Iterator[None]:
-        """Parameters declared inside are folded under Advanced."""
-        before, self._advanced = self._advanced, True
-        yield
-        self._advanced = before
-
-    def custom(self, parameter: Any, help: str = "", optional: bool = False) -> None:
-        parameter.setDescription(tr(parameter.description()))
-        parameter.setHelp(tr(help))
-        if optional:
-            parameter.setFlags(parameter.flags() | _FLAG.FlagOptional)
-        if self._advanced:
-            parameter.setFlags(parameter.flags() | _FLAG.FlagAdvanced)
-        self._algorithm.addParameter(parameter)
-
-    def layer(self, name: str, text: str, *kinds: Any, optional: bool = False, help: str = "") -> None:
-        """A vector layer or table file. With no `kinds`, any."""
-        self.custom(
-            qgis.QgsProcessingParameterFeatureSource(name, text, list(kinds or [TABLES])), help, optional
-        )
-
-    def raster(self, name: str, text: str, optional: bool = False, help: str = "") -> None:
-        self.custom(qgis.QgsProcessingParameterRasterLayer(name, text), help, optional)
-
-    def field(
-        self,
-        name: str,
-        text: str,
-        parent: str,
-        required: bool = False,
-        multiple: bool = False,
-        help: str = "",
+    def layer(
+        self, name: str, text: str, kind: Any = _TYPE.TypeVectorAnyGeometry, by_default: bool = True
     ) -> None:
-        """Of any type, since numbers often come as text."""
-        parameter = qgis.QgsProcessingParameterField(name, text, None, parent, allowMultiple=multiple)
-        self.custom(parameter, help, not required)
+        self._add(qgis.QgsProcessingParameterFeatureSink(name, tr(text), kind), by_default)
 
-    def number(
-        self,
-        name: str,
-        text: str,
-        default: float | None = None,
-        low: float | None = None,
-        high: float | None = None,
-        required: bool = False,
-        whole: bool = False,
-        help: str = "",
-    ) -> None:
-        kinds = qgis.QgsProcessingParameterNumber.Type
-        parameter = qgis.QgsProcessingParameterNumber(
-            name, text, kinds.Integer if whole else kinds.Double, default
-        )
-        if low is not None:
-            parameter.setMinimum(low)
-        if high is not None:
-            parameter.setMaximum(high)
-        self.custom(parameter, help, default is None and not required)
+    def raster(self, name: str, text: str, by_default: bool = True) -> None:
+        self._add(qgis.QgsProcessingParameterRasterDestination(name, tr(text)), by_default)
 
-    def choice(self, name: str, text: str, options: Sequence[str], default: int = 0, help: str = "") -> None:
-        labels = [tr(option) for option in options]
-        self.custom(qgis.QgsProcessingParameterEnum(name, text, labels, defaultValue=default), help)
+    def file(self, name: str, text: str, filter: str, by_default: bool = True) -> None:
+        self._add(qgis.QgsProcessingParameterFileDestination(name, tr(text), filter), by_default)
 
-    def choices(self, name: str, text: str, options: Sequence[str], help: str = "") -> None:
-        labels = [tr(option) for option in options]
-        self.custom(qgis.QgsProcessingParameterEnum(name, text, labels, allowMultiple=True), help, True)
+    def report(self) -> None:
+        self.file("OUTPUT_REPORT", "Report", "HTML files (*.html)")
 
-    def switch(self, name: str, text: str, default: bool = False, help: str = "") -> None:
-        self.custom(qgis.QgsProcessingParameterBoolean(name, text, default), help)
+    def folder(self, name: str, text: str) -> None:
+        self._add(qgis.QgsProcessingParameterFolderDestination(name, tr(text)), True)
 
-    def text(
-        self, name: str, text: str, default: str | None = None, required: bool = False, help: str = ""
-    ) -> None:
-        self.custom(qgis.QgsProcessingParameterString(name, text, default), help, not required)
-
-    def file(self, name: str, text: str, filter: str, required: bool = False, help: str = "") -> None:
-        parameter = qgis.QgsProcessingParameterFile(name, text, fileFilter=f"{filter};;All files (*.*)")
-        self.custom(parameter, help, not required)
-
-    def output_layer(self, name: str, text: str, kind: Any = ANY_GEOMETRY, by_default: bool = True) -> None:
-        """`text` also names the layer when it is loaded."""
-        self._output(qgis.QgsProcessingParameterFeatureSink(name, text, kind), by_default)
-
-    def output_raster(self, name: str, text: str, by_default: bool = True) -> None:
-        self._output(qgis.QgsProcessingParameterRasterDestination(name, text), by_default)
-
-    def output_file(self, name: str, text: str, filter: str, by_default: bool = True) -> None:
-        self._output(qgis.QgsProcessingParameterFileDestination(name, text, filter), by_default)
-
-    def output_report(self, name: str = "OUTPUT_REPORT", text: str = "Report") -> None:
-        self.output_file(name, text, "HTML files (*.html)")
-
-    def output_folder(self, name: str, text: str) -> None:
-        self._output(qgis.QgsProcessingParameterFolderDestination(name, text), True)
-
-    def result(self, name: str, text: str) -> None:
-        """A number that `execute` returns."""
+    def number(self, name: str, text: str) -> None:
+        """One that `execute` returns."""
         self._algorithm.addOutput(qgis.QgsProcessingOutputNumber(name, tr(text)))
 
-    def result_text(self, name: str, text: str) -> None:
+    def text(self, name: str, text: str) -> None:
         self._algorithm.addOutput(qgis.QgsProcessingOutputString(name, tr(text)))
 
-    def _output(self, parameter: Any, by_default: bool) -> None:
+    def _add(self, parameter: Any, by_default: bool) -> None:
         parameter.setCreateByDefault(by_default)
-        self.custom(parameter, optional=True)
+        parameter.setFlags(parameter.flags() | _FLAG.FlagOptional)
+        self._algorithm.addParameter(parameter)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from quakefire.algorithms.base.parameters import Parameters
+from quakefire.algorithms.base.legacy import Parameters
 from quakefire.algorithms.base.run import Run
 from quakefire.core.errors import InputError
 from quakefire.core.files import records
@@ -30,7 +30,7 @@ def add_record(add: Parameters, required: bool = True, second: bool = False) -> 
 def read_record(run: Run, name: str = "RECORD") -> Record:
     file = name if run.given(name) else "RECORD"
     if not run.given(file):
-        raise InputError(f"RECORD is missing. {_FORMATS}")
+        raise InputError(f"`RECORD` is missing. {_FORMATS}")
     unit, step = RECORD_UNITS[run.value("RECORD_UNIT")], run.value("RECORD_STEP")
     return records.read_record(run.value(file), run.notices, unit, step, run.value(f"{name}_COLUMN"))
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingFeedback
@@ -12,18 +13,21 @@ from qgis.PyQt.QtCore import QVariant
 
 from quakefire.algorithms.base import outputs
 from quakefire.algorithms.base.inputs import read_source
+from quakefire.algorithms.base.parameters import labels
 from quakefire.core.errors import Cancelled, InputError
+from quakefire.core.legends import aliases
 from quakefire.core.notices import WARNING, Notice, Notices
 from quakefire.core.progress import Progress, portion
+from quakefire.core.settings import DATA, Raster, Setting
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import POINT, Shapes
 from quakefire.core.table import Columns, Table
 from quakefire.layers import geopackage, rasters, writing
-from quakefire.layers.sources import Source, file_of
+from quakefire.layers.crs import wgs84
+from quakefire.layers.sources import Source, file_of, from_features
 from quakefire.layers.staging import Staging
-from quakefire.layers.styles import Style, set_aliases
+from quakefire.layers.styles import Style, titled
 
-Settings = TypeVar("Settings")
 _READ, _WORKED = 0.15, 0.8  # how far the progress bar is once the inputs are read, and the job is done
 
 
@@ -35,6 +39,9 @@ class Run:
         # QGIS would silently read a numpy number as the parameter's default.
         self.parameters = {k: v.item() if isinstance(v, np.generic) else v for k, v in parameters.items()}
         self.feedback = feedback or QgsProcessingFeedback()
+        # The toolbox's dialog shows labels, and the panel hands over its own. A script knows the names.
+        in_dialog = "Dialog" in self.feedback.metaObject().className()
+        self.labels = labels(algorithm.SETTINGS) if in_dialog else getattr(feedback, "labels", {})
         self.notices = Notices(self._log)
         self.progress: Progress = portion(self._advance, _READ, _WORKED)  # hand this to the job
         self.staging = Staging()
@@ -61,13 +68,16 @@ class Run:
             return [] if several else None
         if kind == "number":
             number = algorithm.parameterAsDouble(*asking)
-            if not definition.minimum() <= number <= definition.maximum():
+            if hasattr(algorithm, "declare") and not definition.minimum() <= number <= definition.maximum():
                 raise InputError(f"{name} ({definition.description()}) cannot be {number:g}.")
             return round(number) if definition.dataType() == type(definition).Type.Integer else number
         if kind == "enum":
             return algorithm.parameterAsEnums(*asking) if several else algorithm.parameterAsEnum(*asking)
         if kind == "boolean":
             return algorithm.parameterAsBoolean(*asking)
+        if kind == "point":
+            point = algorithm.parameterAsPoint(*asking, wgs84())
+            return point.x(), point.y()
         if kind == "file":
             path = Path(algorithm.parameterAsFile(*asking))
             self.staging.protect(path)
@@ -76,8 +86,14 @@ class Run:
             return getattr(algorithm, "parameterAsStrings", algorithm.parameterAsFields)(*asking)
         return algorithm.parameterAsString(*asking) or None
 
-    def settings(self, kind: type[Settings], **others: Any) -> Settings:
-        """A dataclass whose fields come from the parameters of the same names in capitals."""
+    def settings(self, kind: Any = None, **others: Any) -> Any:
+        """The algorithm's settings, with its layers read."""
+        if kind is None:
+            declared = self.algorithm.SETTINGS.declared()
+            # Numbers first, so that a wrong one is refused before a large layer is read.
+            keys = sorted(declared, key=lambda key: declared[key].kind in DATA)
+            return self.algorithm.SETTINGS(**{key: self._read(declared[key]) for key in keys})
+        # LEGACY
         names = (field.name for field in dataclasses.fields(kind))  # type: ignore[arg-type]
         declared = [
             name for name in names if name not in others and self.algorithm.parameterDefinition(name.upper())
@@ -89,7 +105,7 @@ class Run:
         """A layer that must be there. With `points`, longitude and latitude columns become geometry."""
         if name not in self._sources:
             if not self.given(name):
-                raise InputError(f"{name} is missing. Choose a layer for it.")
+                raise InputError(f"`{name}` is missing. Choose a layer for it.")
             progress = portion(self._advance, self._done, (self._done + _READ) / 2)
             found = read_source(
                 self.algorithm,
@@ -103,7 +119,7 @@ class Run:
             )
             if not len(found.table):
                 raise InputError(
-                    f"'{found.table.name}' ({name}) has no features. Check its filter and selection."
+                    f"'{found.table.name}' (`{name}`) has no features. Check its filter and selection."
                 )
             self._sources[name] = found
         return self._sources[name]
@@ -118,7 +134,7 @@ class Run:
         """A raster parameter's only band, and the unit that its file states."""
         layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
         if layer is None:
-            raise InputError(f"{name}: '{self.parameters.get(name)}' cannot be opened as a raster.")
+            raise InputError(f"`{name}`: '{self.parameters.get(name)}' cannot be opened as a raster.")
         self.staging.protect(*file_of(layer))
         return rasters.read_raster(layer, self.context.transformContext())
 
@@ -171,6 +187,10 @@ class Run:
         if self.given(name):
             self.output_path(name).write_text(text, "utf-8")
 
+    def write_report(self, html: Callable[[], str]) -> None:
+        if self.given("OUTPUT_REPORT"):
+            self.write_text("OUTPUT_REPORT", html())
+
     def output_path(self, name: str) -> Path:
         """Where to write a file output that is `given`."""
         self._results[name] = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
@@ -190,9 +210,28 @@ class Run:
         self.staging.discard()
         self._sources.clear()
 
+    def _read(self, setting: Setting) -> Any:
+        name = setting.name
+        if setting.kind == "layer":
+            return (self.table if setting.required else self.optional_table)(name, setting.points)
+        if setting.kind in ("editable", "raster", "map") and not self.given(name):
+            return None
+        if setting.kind == "editable":
+            layer = self.algorithm.parameterAsVectorLayer(self.parameters, name, self.context)
+            table = None if layer is None else from_features(layer, self.context.transformContext()).table
+            if not table:
+                raise InputError(f"`{name}` cannot be opened or has no features. Check its path and filter.")
+            return table
+        if setting.kind == "raster":
+            return Raster(*self.raster(name))
+        return self.parameters[name] if setting.kind == "map" else setting.checked(self.value(name))
+
     def _write(self, name: str, output: writing.Output, style: Style | None, backdrop: bool) -> None:
         start = max(self._done, _WORKED)
-        progress, style = portion(self._advance, start, (start + 1) / 2), style or set_aliases
+        progress, style = (
+            portion(self._advance, start, (start + 1) / 2),
+            titled(style, aliases(self.algorithm.groupId())),
+        )
         if outputs.is_file(self.parameters[name], self.context):
             asked = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
             path, layer = outputs.file_and_layer(asked)
@@ -221,4 +260,6 @@ class Run:
             raise Cancelled
 
     def _log(self, notice: Notice) -> None:
-        (self.feedback.pushWarning if notice.level == WARNING else self.feedback.pushInfo)(str(notice))
+        (self.feedback.pushWarning if notice.level == WARNING else self.feedback.pushInfo)(
+            notice.shown(self.labels)
+        )

@@ -9,11 +9,11 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterMapLayer, QgsRasterLayer
 
-from quakefire.algorithms.base.parameters import POLYGONS, RASTERS, Parameters
+from quakefire.algorithms.base.legacy import POLYGONS, RASTERS, Parameters
 from quakefire.algorithms.base.run import Run
 from quakefire.core import units
 from quakefire.core.errors import InputError
-from quakefire.core.jobs.shaking import Shaking
+from quakefire.core.inputs.shaking import Shaking
 from quakefire.core.shakemap import detect, products
 from quakefire.core.shakemap.model import MEASURES, PGA, ShakeMap
 from quakefire.core.units import Unit
@@ -22,6 +22,7 @@ from quakefire.layers import rasters, sources
 SOURCES = ("SHAKEMAP", "PGA_LAYER", "PGA_FIELD")
 
 
+# LEGACY
 def add_shakemap(add: Parameters, required: bool = False) -> None:
     add.file(
         "SHAKEMAP",
@@ -32,6 +33,7 @@ def add_shakemap(add: Parameters, required: bool = False) -> None:
     )
 
 
+# LEGACY
 def add_other_shaking(add: Parameters, parent: str) -> None:
     """The alternatives to SHAKEMAP, and the unit and scale. `parent` is the layer that may hold PGA."""
     with add.advanced():
@@ -58,7 +60,7 @@ def has_shaking(run: Run) -> bool:
 def read_shaking(run: Run, measures: Sequence[str] = ()) -> Shaking:
     """With none of the three sources given, a PGA field is looked for by its usual names."""
     chosen = [name for name in SOURCES if run.given(name)]
-    if len(chosen) > 1:
+    if len(chosen) > 1:  # LEGACY
         raise InputError(f"{' and '.join(chosen)} are both given. Give the shaking in just one of them.")
     declared = run.algorithm.parameterDefinition("PGA_UNIT") is not None
     unit, scale = (
@@ -111,4 +113,4 @@ def _from_layer(run: Run, layer: Any, measures: Sequence[str], unit: Unit | None
 
 def _only_pga(measures: Sequence[str]) -> InputError:
     wanted = ", ".join(MEASURES[measure] for measure in measures)
-    return InputError(f"A PGA layer or field does not give {wanted}. Give the USGS download as SHAKEMAP.")
+    return InputError(f"A PGA layer or field does not give {wanted}. Give the USGS download as `SHAKEMAP`.")

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import TABLES, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import TABLES, Algorithm, Help, Parameters, Run
 from quakefire.algorithms.doors import shared
 from quakefire.core.jobs.doors import fragility as job
 from quakefire.core.report.doors_fragility import fragility_report
@@ -11,7 +11,6 @@ from quakefire.core.report.doors_fragility import fragility_report
 class DoorFragility(Algorithm):
     ID = "doorfragility"
     TITLE = "Fit door fragility"
-    GROUP = Group.DOORS
     HELP = Help(
         summary="Fits the chance of door damage against drift to your own inspections, by maximum likelihood.",
         needs="A table with a row for each door or group of doors: the peak drift of its storey, and its damage "

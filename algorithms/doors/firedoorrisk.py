@@ -2,21 +2,20 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import TABLES, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import TABLES, Algorithm, Help, Parameters, Run
 from quakefire.algorithms.base.shaking import add_shakemap
 from quakefire.algorithms.doors import shared, styles
 from quakefire.algorithms.ignition.shared import DETECTED, add_buildings
+from quakefire.core.inputs.floor_area import AREA_UNITS
 from quakefire.core.jobs.doors.curves import ORIGIN
 from quakefire.core.jobs.doors.risk import door_risk
 from quakefire.core.jobs.doors.settings import RANGES, RANKINGS, DoorSettings
-from quakefire.core.jobs.floor_area import AREA_UNITS
 from quakefire.core.report.doors import door_report
 
 
 class FireDoorRisk(Algorithm):
     ID = "firedoorrisk"
     TITLE = "Fire door risk"
-    GROUP = Group.DOORS
     HELP = Help(
         summary="Rates the life risk from fire doors that an earthquake has jammed, and lists the buildings to "
         "inspect first.",

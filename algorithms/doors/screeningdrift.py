@@ -1,18 +1,17 @@
 from __future__ import annotations
 
-from quakefire.algorithms.base import Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import Algorithm, Help, Parameters, Run
 from quakefire.algorithms.base.shaking import add_shakemap
 from quakefire.algorithms.doors import shared
 from quakefire.algorithms.ignition.shared import add_buildings
-from quakefire.core.jobs.doors.legends import SCREENING_DRIFT
 from quakefire.core.jobs.doors.screening import SCREENING_RANGES, ScreeningSettings, screening_drift
+from quakefire.core.legends.doors import SCREENING_DRIFT
 from quakefire.layers.styles import classed
 
 
 class ScreeningDrift(Algorithm):
     ID = "screeningdrift"
     TITLE = "Storey drift, screening estimate"
-    GROUP = Group.DOORS
     HELP = Help(
         summary="Estimates the peak storey drift of every building in a layer, without ground-motion records.",
         needs="Buildings with their storeys, and a ShakeMap with spectral accelerations (grid.xml, shape.zip or "

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import TABLES, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import TABLES, Algorithm, Help, Parameters, Run
 from quakefire.algorithms.base.records import add_record, read_records
 from quakefire.algorithms.doors import shared
 from quakefire.core.jobs.doors.strengths import OBSERVED, STRENGTH_RANGES, StrengthSettings, storey_drift
@@ -12,7 +12,6 @@ from quakefire.core.report.doors_drift import drift_report
 class StoreyDrift(Algorithm):
     ID = "storeydrift"
     TITLE = "Storey drift from records"
-    GROUP = Group.DOORS
     HELP = Help(
         summary="Shakes one building with recorded ground motion, and gives the peak drift of each storey.",
         needs="One or two horizontal records (PEER AT2, or a table that states its unit), the storeys, and one "

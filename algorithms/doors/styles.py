@@ -13,7 +13,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
-from quakefire.core.jobs.doors.legends import ALIASES, BY_FIELD
+from quakefire.core.legends.doors import ALIASES, BY_FIELD
 from quakefire.layers.styles import Style, classed, set_aliases, symbol
 
 _ONE_STOREY = "coalesce(\"flags\", '') LIKE '%one_storey%'"

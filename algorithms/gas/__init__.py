@@ -1,4 +1,4 @@
-"""The gas network: damage, supply, collapse, ignition and loss."""
+"""The gas network: pipe damage, supply, collapse, ignition and loss."""
 
 from quakefire.algorithms.gas.buildingcollapse import BuildingCollapse
 from quakefire.algorithms.gas.collapsecapacity import CollapseCapacity
@@ -10,12 +10,12 @@ from quakefire.algorithms.gas.gasplume import GasPlume
 from quakefire.algorithms.gas.gassupply import GasSupply
 
 ALGORITHMS = [
-    GasDamage,
-    GasSupply,
-    CollapseCapacity,
     BuildingCollapse,
-    GasIgnition,
-    GasPlume,
-    GasLoss,
+    CollapseCapacity,
+    GasDamage,
     GasExample,
+    GasIgnition,
+    GasLoss,
+    GasPlume,
+    GasSupply,
 ]

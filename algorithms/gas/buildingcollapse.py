@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from quakefire.algorithms.base import Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import Algorithm, Help, Parameters, Run
 from quakefire.algorithms.base.shaking import add_other_shaking, add_shakemap, read_shaking
 from quakefire.algorithms.gas.shared import DETECTED
 from quakefire.algorithms.ignition.shared import add_buildings
 from quakefire.core.jobs.gas.collapse import PGA_SIGMA, building_collapse
 from quakefire.core.jobs.gas.settings import DESIGN_LEVELS, CollapseSettings
-from quakefire.core.report.gas_legends import COLLAPSE
+from quakefire.core.legends.gas import COLLAPSE
 from quakefire.layers.styles import classed
 
 DEFAULTS = CollapseSettings()
@@ -19,7 +19,6 @@ DEFAULTS = CollapseSettings()
 class BuildingCollapse(Algorithm):
     ID = "buildingcollapse"
     TITLE = "Building collapse"
-    GROUP = Group.GAS
     HELP = Help(
         summary="Gives each building's chance of collapse, which is what breaks gas regulators.",
         needs="A ShakeMap, and buildings with Hazus types such as W1 or C2, storeys, and a year or design level. "

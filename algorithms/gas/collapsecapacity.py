@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from quakefire.algorithms.base import TABLES, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import TABLES, Algorithm, Help, Parameters, Run
 from quakefire.algorithms.base.records import add_record, read_record
 from quakefire.core.jobs.gas.capacity import collapse_capacity
 from quakefire.core.jobs.gas.settings import CapacitySettings
@@ -11,7 +11,6 @@ DEFAULTS = CapacitySettings()
 class CollapseCapacity(Algorithm):
     ID = "collapsecapacity"
     TITLE = "Collapse PGA from a record"
-    GROUP = Group.GAS
     HELP = Help(
         summary="Scales a ground-motion record until each building type's damage index reaches collapse.",
         needs="A record, and a table of types with type, period_s, yield_g (strength over weight) and ductility "

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from quakefire.algorithms.base import LINES, POLYGONS, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import LINES, POLYGONS, Algorithm, Help, Parameters, Run
 from quakefire.algorithms.base.shaking import add_other_shaking, add_shakemap, read_shaking
 from quakefire.algorithms.gas import shared
 from quakefire.algorithms.gas.shared import DETECTED
 from quakefire.core.jobs.gas.damage import pipe_damage
 from quakefire.core.jobs.gas.repairs import PGV, Hazard
 from quakefire.core.jobs.gas.settings import PGD_UNITS, PGV_UNITS, RELATIONS, DamageSettings
-from quakefire.core.report.gas_legends import BREAKS
+from quakefire.core.legends.gas import BREAKS
 from quakefire.layers.styles import classed
 
 DEFAULTS = DamageSettings()
@@ -20,7 +20,6 @@ DEFAULTS = DamageSettings()
 class GasDamage(Algorithm):
     ID = "gasdamage"
     TITLE = "Pipe damage"
-    GROUP = Group.GAS
     HELP = Help(
         summary="Gives each buried pipe's chance of a break and of a leak.",
         needs="Pipes with their material, and a ShakeMap with peak ground velocity (PGV). A map of liquefaction "

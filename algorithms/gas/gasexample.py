@@ -1,15 +1,14 @@
 from __future__ import annotations
 
-from quakefire.algorithms.base import LINES, POINTS, TABLES, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import LINES, POINTS, TABLES, Algorithm, Help, Parameters, Run
 from quakefire.core.demo.gas import paper_example
-from quakefire.core.report.gas_legends import BREAKS
+from quakefire.core.legends.gas import BREAKS
 from quakefire.layers.styles import classed
 
 
 class GasExample(Algorithm):
     ID = "gasexample"
     TITLE = "Make the 13-pipe example"
-    GROUP = Group.GAS
     HELP = Help(
         summary="Writes the example network of Rajabipour and Behnamfar 2016.",
         needs="Nothing.",

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import TABLES, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import TABLES, Algorithm, Help, Parameters, Run
 from quakefire.algorithms.gas import shared
 from quakefire.core.jobs.gas.ignition import ignition_times
 from quakefire.core.jobs.gas.settings import IgnitionTimeSettings
@@ -14,7 +14,6 @@ DEFAULTS = IgnitionTimeSettings()
 class GasIgnition(Algorithm):
     ID = "gasignition"
     TITLE = "Time to gas ignition"
-    GROUP = Group.GAS
     HELP = Help(
         summary="Gives the chance that escaping gas has ignited, minute by minute.",
         needs="ν; or the speeds at which the flammable plume grows and the density of sparks, from which it follows.",

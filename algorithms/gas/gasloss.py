@@ -2,12 +2,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import LINES, POLYGONS, TABLES, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import LINES, POLYGONS, TABLES, Algorithm, Help, Parameters, Run
 from quakefire.algorithms.gas import shared
 from quakefire.algorithms.gas.shared import DETECTED
 from quakefire.core.jobs.gas.loss import gas_loss
 from quakefire.core.jobs.gas.settings import LossSettings
-from quakefire.core.report import gas_legends
+from quakefire.core.legends import gas as gas_legends
 from quakefire.core.report.gas_loss import loss_report
 from quakefire.core.spatial.shapes import POLYGON
 from quakefire.layers.styles import classed
@@ -21,7 +21,6 @@ def _assume(add: Parameters, **texts: str) -> None:
 class GasLoss(Algorithm):
     ID = "gasloss"
     TITLE = "Gas loss"
-    GROUP = Group.GAS
     HELP = Help(
         summary="Ranks regions by what gas fires will cost them, and adds the losses to outage and repair.",
         needs="Pipes that have been through 'Pipe damage' and 'Gas supply', and buildings that have been through "

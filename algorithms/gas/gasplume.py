@@ -2,10 +2,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import LINES, POINTS, POLYGONS, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import LINES, POINTS, POLYGONS, Algorithm, Help, Parameters, Run
 from quakefire.core.jobs.gas.ignition import plume_footprints
 from quakefire.core.jobs.gas.settings import TERRAINS, PlumeSettings
-from quakefire.core.report import gas_legends
+from quakefire.core.legends import gas as gas_legends
 from quakefire.core.spatial.shapes import POLYGON
 from quakefire.layers.styles import classed
 
@@ -23,7 +23,6 @@ STABILITIES = (
 class GasPlume(Algorithm):
     ID = "gasplume"
     TITLE = "Flammable gas plume"
-    GROUP = Group.GAS
     HELP = Help(
         summary="Draws the ground on which escaping gas can burn, as it grows with time.",
         needs="Points of release, or pipes, which leak at their middle; the rate of release; and the wind.",

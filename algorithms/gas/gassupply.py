@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from quakefire.algorithms.base import LINES, POINTS, TABLES, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import LINES, POINTS, TABLES, Algorithm, Help, Parameters, Run
 from quakefire.algorithms.gas import shared
 from quakefire.core.jobs.gas.settings import SupplySettings
 from quakefire.core.jobs.gas.supply import gas_supply
-from quakefire.core.report.gas_legends import UNFED
+from quakefire.core.legends.gas import UNFED
 from quakefire.core.report.gas_supply import supply_report
 from quakefire.layers.styles import classed
 
@@ -18,7 +18,6 @@ DEFAULTS = SupplySettings()
 class GasSupply(Algorithm):
     ID = "gassupply"
     TITLE = "Gas supply"
-    GROUP = Group.GAS
     HELP = Help(
         summary="Gives the chance that breaks elsewhere leave neither end of a pipe fed.",
         needs="Pipes in service, with their chance of a break from 0 to 1, and the points where gas enters. Pipes "

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import partial
 
 from quakefire.algorithms.base import Parameters
+from quakefire.core.legends.gas import ALIASES
 from quakefire.core.models import behnamfar, rajabipour
-from quakefire.core.report.gas_legends import ALIASES
 from quakefire.layers.styles import set_aliases
 
 DETECTED = "Detected from the usual names if empty."

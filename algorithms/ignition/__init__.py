@@ -1,10 +1,10 @@
-"""The main job and its steps."""
+"""Where fires start and how many, by tract and building."""
 
-from quakefire.algorithms.ignition.arealmean import ArealMean
 from quakefire.algorithms.ignition.buildingignition import BuildingIgnition
+from quakefire.algorithms.ignition.hazusignition import HazusIgnition
 from quakefire.algorithms.ignition.ignitionrisk import IgnitionRisk
 from quakefire.algorithms.ignition.tractignition import TractIgnition
 from quakefire.algorithms.ignition.tractinventory import TractInventory
 from quakefire.algorithms.ignition.writeback import WriteBack
 
-ALGORITHMS = [IgnitionRisk, ArealMean, TractInventory, TractIgnition, BuildingIgnition, WriteBack]
+ALGORITHMS = [BuildingIgnition, HazusIgnition, IgnitionRisk, TractIgnition, TractInventory, WriteBack]

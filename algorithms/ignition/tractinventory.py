@@ -1,14 +1,14 @@
 from __future__ import annotations
 
-from quakefire.algorithms.base import Algorithm, Group, Help, Parameters, Run
-from quakefire.algorithms.ignition import shared
-from quakefire.core.jobs.ignition import tract_inventory
+from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
+from quakefire.core.jobs.ignition.risk import tract_inventory
+from quakefire.core.jobs.ignition.settings import InventorySettings
 
 
 class TractInventory(Algorithm):
     ID = "tractinventory"
     TITLE = "Tract inventory"
-    GROUP = Group.STEPS
+    SETTINGS = InventorySettings
     HELP = Help(
         summary="Works out each tract's population density, floor area and buildings by type.",
         needs="Census tracts with their population, or a census table to join. Buildings are optional.",
@@ -18,25 +18,9 @@ class TractInventory(Algorithm):
         "in where the buildings cover only part of a tract.",
     )
 
-    def declare(self, add: Parameters) -> None:
-        add.layer("TRACTS", "Census tracts")
-        shared.add_population(add)
-        shared.add_buildings(add, optional=True)
-        shared.add_area(add)
-        shared.add_tract_table(add)
-        shared.add_tract_fields(add)
-        shared.add_building_fields(add)
-        shared.add_estimate(add)
-        add.output_layer("OUTPUT", "Tract inventory")
+    def outputs(self, add: Outputs) -> None:
+        add.layer("OUTPUT", "Tract inventory")
 
-    def execute(self, run: Run) -> None:
-        tracts = tract_inventory(
-            run.table("TRACTS", points=False),
-            shared.read_settings(run),
-            run.notices,
-            run.optional_table("BUILDINGS"),
-            run.optional_table("AREA"),
-            run.optional_table("TRACT_TABLE", points=False),
-            run.progress,
-        )
+    def execute(self, settings: InventorySettings, run: Run) -> None:
+        tracts = tract_inventory(settings, run.notices, run.progress)
         run.write("OUTPUT", "TRACTS", tracts.columns(), rows=tracts.rows)

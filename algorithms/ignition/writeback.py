@@ -1,26 +1,28 @@
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingOutputVectorLayer,
-    QgsProcessingParameterVectorLayer,
-)
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputVectorLayer
 
-from quakefire.algorithms.base import TABLES, Algorithm, Group, Help, Parameters, Run
-from quakefire.algorithms.ignition import shared
-from quakefire.core.errors import InputError
-from quakefire.core.jobs.ignition import building_ignition
+from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
+from quakefire.core.jobs.ignition.risk import building_ignition
+from quakefire.core.jobs.ignition.settings import BuildingSettings
 from quakefire.core.progress import portion
-from quakefire.layers.sources import from_features
+from quakefire.core.settings import layer
+from quakefire.core.table import Table
 from quakefire.layers.writeback import write_back
+
+
+@dataclass(frozen=True)
+class WriteBackSettings(BuildingSettings):
+    buildings: Table = layer("Buildings to change", kind="editable")
 
 
 class WriteBack(Algorithm):
     ID = "writeback"
     TITLE = "Add ignition fields to the buildings"
-    GROUP = Group.STEPS
+    SETTINGS = WriteBackSettings
     HELP = Help(
         summary="As 'Building ignition', but it changes your building layer instead of writing a copy.",
         needs="A building layer that can be edited, and the tracts that 'Ignition risk' wrote.",
@@ -35,20 +37,12 @@ class WriteBack(Algorithm):
         # A project's layer may be changed only from the main thread.
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
 
-    def declare(self, add: Parameters) -> None:
-        add.custom(QgsProcessingParameterVectorLayer("BUILDINGS", "Buildings to change", [TABLES]))
-        add.layer("TRACTS", "Tracts with ignition results")
-        shared.add_building_fields(add)
-        shared.add_coefficients(add)
+    def outputs(self, add: Outputs) -> None:
         self.addOutput(QgsProcessingOutputVectorLayer("OUTPUT", "Changed buildings"))
 
-    def execute(self, run: Run) -> dict[str, Any]:
-        layer = self.parameterAsVectorLayer(run.parameters, "BUILDINGS", run.context)
-        buildings = None if layer is None else from_features(layer, run.context.transformContext()).table
-        if buildings is None or not len(buildings):
-            raise InputError("BUILDINGS cannot be opened or has no features. Check its path and filter.")
-        tracts, settings = run.table("TRACTS", points=False), shared.read_settings(run)
-        columns = building_ignition(buildings, tracts, settings, run.notices, portion(run.progress, 0, 0.3))
-        write_back(layer, buildings.ids, columns, run.notices, portion(run.progress, 0.3, 1))
+    def execute(self, settings: WriteBackSettings, run: Run) -> dict[str, Any]:
+        target = self.parameterAsVectorLayer(run.parameters, "BUILDINGS", run.context)
+        columns = building_ignition(settings, run.notices, portion(run.progress, 0, 0.3))
+        write_back(target, settings.buildings.ids, columns, run.notices, portion(run.progress, 0.3, 1))
         run.committed = True
-        return {"OUTPUT": layer.id()}
+        return {"OUTPUT": target.id()}

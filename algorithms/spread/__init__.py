@@ -4,4 +4,4 @@ from quakefire.algorithms.spread.firefront import FireFront
 from quakefire.algorithms.spread.firesimulation import FireSimulation
 from quakefire.algorithms.spread.firespread import FireSpread
 
-ALGORITHMS = [FireSpread, FireSimulation, FireFront]
+ALGORITHMS = [FireFront, FireSimulation, FireSpread]

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import POLYGONS, TABLES, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import POLYGONS, TABLES, Algorithm, Help, Parameters, Run
 from quakefire.algorithms.spread import shared
 from quakefire.core.jobs.spread.fronts import fire_front
 from quakefire.core.jobs.spread.settings import FRONT_RULES, FrontSettings
@@ -13,7 +13,6 @@ from quakefire.layers import spread_styles
 class FireFront(Algorithm):
     ID = "firefront"
     TITLE = "Fire front, without footprints"
-    GROUP = Group.SPREAD
     HELP = Help(
         summary="Grows a burned boundary with the wind and round obstacles, where there are no footprints.",
         needs="The points where fires start, the wind, and the typical size, gap and construction of the "

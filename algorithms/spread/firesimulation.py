@@ -2,13 +2,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import LINES, TABLES, Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import LINES, TABLES, Algorithm, Help, Parameters, Run
 from quakefire.algorithms.ignition.shared import DETECTED
 from quakefire.algorithms.spread import shared
 from quakefire.core.jobs.spread.settings import SimulationSettings
 from quakefire.core.jobs.spread.simulation import Simulation, fire_simulation
+from quakefire.core.legends.spread import BURN_CHANCE, TRACT_LOSS
 from quakefire.core.report.spread import simulation_report
-from quakefire.core.report.spread_legends import BURN_CHANCE, TRACT_LOSS
 from quakefire.layers import spread_styles
 from quakefire.layers.styles import classed
 
@@ -16,7 +16,6 @@ from quakefire.layers.styles import classed
 class FireSimulation(Algorithm):
     ID = "firesimulation"
     TITLE = "Fire simulation with suppression"
-    GROUP = Group.SPREAD
     HELP = Help(
         summary="Simulates ignition, spread and firefighting many times, to find what is likely to burn.",
         needs="The buildings that 'Ignition risk' wrote (p_ig_bldg), and a wind or a table of winds. Stations, "

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import Algorithm, Group, Help, Parameters, Run
+from quakefire.algorithms.base import Algorithm, Help, Parameters, Run
 from quakefire.algorithms.ignition.shared import add_buildings
 from quakefire.algorithms.spread import shared
 from quakefire.core.jobs.spread.arrival import fire_spread
@@ -15,7 +15,6 @@ from quakefire.layers import spread_styles
 class FireSpread(Algorithm):
     ID = "firespread"
     TITLE = "Fire spread from given ignitions"
-    GROUP = Group.SPREAD
     HELP = Help(
         summary="Finds when fire reaches each building, if nobody fights it.",
         needs="Buildings, the points where fires start, and the wind. Footprints are best; a point becomes a "

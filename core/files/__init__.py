@@ -1,1 +1,1 @@
-"""Tables, archives and XML as users bring them."""
+"""Tables, ground-motion records, archives and XML as users bring them."""

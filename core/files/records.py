@@ -93,7 +93,7 @@ def checked_record(name: str, values: np.ndarray, dt: float, unit: Unit, notices
     if record.pga_g > HIGHEST_G:
         raise InputError(
             f"Read in {unit.name}, '{name}' peaks at {record.pga_g:.3g} g, above any earthquake's "
-            f"{HIGHEST_G:g} g. Check its unit (RECORD_UNIT), and look for no-data codes such as -999."
+            f"{HIGHEST_G:g} g. Check its unit (`RECORD_UNIT`), and look for no-data codes such as -999."
         )
     if record.pga_g < FAINT_G:
         notices.warn(f"Read in {unit.name}, '{name}' peaks at only {record.pga_g:.2g} g. Check its unit.")
@@ -166,7 +166,7 @@ def _from_table(table: Table, column: str | None) -> tuple[str, np.ndarray, floa
     if field is None or field == time:
         raise InputError(
             f"'{table.name}' has no single column of acceleration (it has: {', '.join(table.fields)}). "
-            "Name the columns like 'time' and 'accel (g)', or choose one in RECORD_COLUMN."
+            "Name the columns like 'time' and 'accel (g)', or choose one in `RECORD_COLUMN`."
         )
     name = f"{table.name}, {field}" if column else table.name
     step = _even_step(table, time) if time else None
@@ -195,9 +195,11 @@ def _even_step(table: Table, field: str) -> float:
 def _one_step(name: str, stated: float | None, chosen: float | None) -> float:
     step = chosen if stated is None else stated
     if step is None:
-        raise InputError(f"'{name}' has no column named 'time'. Add one, in seconds, or set RECORD_STEP.")
+        raise InputError(f"'{name}' has no column named 'time'. Add one, in seconds, or set `RECORD_STEP`.")
     if chosen and abs(chosen - step) > 0.01 * step:
-        raise InputError(f"'{name}' has a step of {step:g} s, but RECORD_STEP is {chosen:g}. Leave it empty.")
+        raise InputError(
+            f"'{name}' has a step of {step:g} s, but `RECORD_STEP` is {chosen:g}. Leave it empty."
+        )
     return step
 
 
@@ -205,11 +207,11 @@ def _one_unit(name: str, stated: Unit | None, chosen: Unit | None) -> Unit:
     unit = stated or chosen
     if unit is None:
         raise InputError(
-            f"'{name}' does not state a known unit of acceleration. Set RECORD_UNIT, or put the unit in "
+            f"'{name}' does not state a known unit of acceleration. Set `RECORD_UNIT`, or put the unit in "
             "the column's name, as in 'accel (g)' or 'accel (cm/s2)'."
         )
     if chosen and chosen != unit:
         raise InputError(
-            f"'{name}' says that it is in {unit.name}, but RECORD_UNIT is {chosen.name}. Correct one of them."
+            f"'{name}' says that it is in {unit.name}, but `RECORD_UNIT` is {chosen.name}. Correct one of them."
         )
     return unit

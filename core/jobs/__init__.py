@@ -1,1 +1,1 @@
-"""Whole tasks on plain tables: clean the inputs, run the models, return results and notices."""
+"""Whole tasks on plain tables, by family: read the inputs, run the models, return columns."""

@@ -1,1 +1,1 @@
-"""One publication a module: arrays in, arrays out."""
+"""Equations and numerical methods, named for their publication where they have one: arrays in, arrays out."""

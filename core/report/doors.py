@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from quakefire.core.jobs.doors.curves import ORIGIN, PUBLISHED
-from quakefire.core.jobs.doors.legends import BY_FIELD
 from quakefire.core.jobs.doors.risk import DoorRisk
-from quakefire.core.legends import one_in
+from quakefire.core.legends.doors import BY_FIELD
+from quakefire.core.legends.legend import one_in
 from quakefire.core.models import nishino
 from quakefire.core.notices import WARNING, count
 from quakefire.core.report.charts import Series, line_chart

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from quakefire.core.jobs.gas.loss import LOSSES, Loss
+from quakefire.core.legends import gas as gas_legends
 from quakefire.core.notices import count
-from quakefire.core.report import gas_legends
 from quakefire.core.report.charts import COLOURS, Series, bar_chart, line_chart
 from quakefire.core.report.gas_supply import ROWS, alert_of_warnings
 from quakefire.core.report.maps import classed_map

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from quakefire.core.jobs.gas.supply import Supply
-from quakefire.core.legends import one_in
+from quakefire.core.legends import gas as gas_legends
+from quakefire.core.legends.legend import one_in
 from quakefire.core.notices import WARNING, Notices, count
-from quakefire.core.report import gas_legends
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.jobs.ignition import EXPECTED, Exposure, IgnitionRisk
-from quakefire.core.jobs.planning.comparison import three_models
-from quakefire.core.jobs.tracts import Tracts
-from quakefire.core.legends import TRACT_IGNITION, one_in
+from quakefire.core import ranks
+from quakefire.core.inputs.tracts import Tracts
+from quakefire.core.jobs.ignition.comparison import three_models
+from quakefire.core.jobs.ignition.risk import EXPECTED, Exposure, IgnitionRisk
+from quakefire.core.legends.ignition import TRACT_IGNITION
+from quakefire.core.legends.legend import one_in
 from quakefire.core.models import khorasani, poisson
 from quakefire.core.notices import WARNING, count
 from quakefire.core.report.charts import bar_chart
@@ -69,7 +71,7 @@ def focus_of(tracts: Tracts) -> np.ndarray:
     expected = np.nan_to_num(tracts.total(tracts.values("exp_ign")))
     if len(tracts) <= 250 or not expected.any():
         return np.ones(len(tracts.tract), bool)
-    order = np.argsort(-expected, kind="stable")
+    order = ranks.order(expected)
     most = order[: max(60, np.searchsorted(np.cumsum(expected[order]), 0.8 * expected.sum()) + 1)]
     return np.isin(tracts.tract, most[expected[most] > 0])
 
@@ -129,7 +131,7 @@ def _headline(page: Page, risk: IgnitionRisk) -> None:
 def _highest(page: Page, risk: IgnitionRisk) -> None:
     tracts = risk.tracts
     expected = np.nan_to_num(tracts.total(tracts.values("exp_ign")))
-    order = np.argsort(-expected, kind="stable")
+    order = ranks.order(expected)
     top = order[:10][expected[order[:10]] > 0]
     largest = tracts.largest()
     if tracts.shapes is not None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from quakefire.core.legends import UNKNOWN_COLOUR, ZERO_COLOUR, Legend
+from quakefire.core.legends.legend import UNKNOWN_COLOUR, ZERO_COLOUR, Legend
 from quakefire.core.report.charts import round_step, svg, text
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON, Shapes

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quakefire.core import ranks
+from quakefire.core.inputs.tracts import Tracts
 from quakefire.core.jobs.response.zones import ZoneSummary
-from quakefire.core.jobs.tracts import Tracts
-from quakefire.core.legends import one_in
+from quakefire.core.legends.legend import one_in
 from quakefire.core.models import poisson
 from quakefire.core.notices import count
 from quakefire.core.report.ignition import WHAT_COUNTS, focus_of
@@ -115,7 +116,7 @@ def _area(m2: float, area_unit: int) -> str:
 
 
 def _top(fires: np.ndarray) -> np.ndarray:
-    order = np.argsort(-np.nan_to_num(fires), kind="stable")[:LISTED]
+    order = ranks.order(np.nan_to_num(fires))[:LISTED]
     return order[fires[order] > 1e-6 * np.nansum(fires)]
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from quakefire.core.jobs.spread.simulation import Simulation
-from quakefire.core.legends import one_in
+from quakefire.core.legends.legend import one_in
+from quakefire.core.legends.spread import BURN_CHANCE, LOSSES, TRACT_LOSS
 from quakefire.core.notices import WARNING, count
 from quakefire.core.report.charts import COLOURS, Series, line_chart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
-from quakefire.core.report.spread_legends import BURN_CHANCE, LOSSES, TRACT_LOSS
 
 _MOST_DRAWN = 40_000  # buildings on the map; more would make the page slow to open
 _CHANCES = (0.5, 0.1, 0.01)

@@ -76,7 +76,7 @@ class Catalogue:
         schemes = ("https",) if self.base_url.startswith("https:") else ("http", "https")
         if urlsplit(url).scheme not in schemes:
             raise InputError(
-                f"'{url}' is not a web address that starts with {schemes[-1]}://. Check BASE_URL."
+                f"'{url}' is not a web address that starts with {schemes[-1]}://. Check `BASE_URL`."
             )
         reply = self.get(url)
         for attempt in range(1, ATTEMPTS):
@@ -101,7 +101,7 @@ def event_id(text: str) -> str:
     """The id itself, or the one in the address of an event's page."""
     found = re.fullmatch(r"(?:https?://\S+/eventpage/)?([\w.-]+)(?:[/?#]\S*)?", text.strip(), re.ASCII)
     if not found:
-        raise InputError(f"EVENT_ID '{text}' is no USGS event id. One looks like nc72282711.")
+        raise InputError(f"`EVENT_ID` '{text}' is no USGS event id. One looks like nc72282711.")
     return found[1]
 
 
@@ -116,7 +116,7 @@ def _addresses(detail: bytes, event: str) -> dict[str, str]:
             return {name: str(file["url"]) for name, file in best["contents"].items() if "url" in file}
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
-            f"The answer for '{event}' is no USGS event. Check BASE_URL, and whether the network asks for a login."
+            f"The answer for '{event}' is no USGS event. Check `BASE_URL`, and whether the network asks for a login."
         ) from error
     raise InputError(
         f"The event '{event}' has no ShakeMap. USGS maps only the stronger earthquakes, some minutes after "

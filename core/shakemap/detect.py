@@ -48,17 +48,17 @@ def pga_in_g(
     """PGA in g, by the user's unit, else the file's, else the only plausible one."""
     if chosen and declared and chosen != declared:
         notices.warn(
-            f"PGA in {what} is stored as {declared.name}, but PGA_UNIT says {chosen.name}, which was used."
+            f"PGA in {what} is stored as {declared.name}, but `PGA_UNIT` says {chosen.name}, which was used."
         )
     unit = chosen or declared or _only_plausible(values, what, notices)
     pga = unit.convert(values)
     if np.isnan(pga).all():
-        raise InputError(f"{what} holds no usable PGA in {unit.name}. Check the field and PGA_UNIT.")
+        raise InputError(f"{what} holds no usable PGA in {unit.name}. Check the field and `PGA_UNIT`.")
     low, high = np.nanmin(pga), np.nanmax(pga)
     if high > HIGHEST_G:
         raise InputError(
             f"{what}, read as {unit.name}, reaches {high:.4g} g; nothing above {HIGHEST_G} g is credible. "
-            "Set PGA_UNIT to its real unit, check that it is PGA, and set no-data values to NULL."
+            "Set `PGA_UNIT` to its real unit, check that it is PGA, and set no-data values to NULL."
         )
     notices.info(f"PGA in {what} was read as {unit.name}; it runs from {low:.3g} to {high:.3g} g.")
     negative = np.isnan(pga) & ~np.isnan(values)
@@ -77,7 +77,7 @@ def _only_plausible(values: np.ndarray, what: str, notices: Notices) -> Unit:
     if (known < 0).mean() > 0.5:
         return units.LN_G
     if peak <= USUAL_PEAK_G:
-        notices.assume(f"{what} states no unit; its peak of {peak:.3g} suits g. Set PGA_UNIT if it is not.")
+        notices.assume(f"{what} states no unit; its peak of {peak:.3g} suits g. Set `PGA_UNIT` if it is not.")
         return units.G
     linear = (units.G, units.PERCENT_G, units.M_S2, units.CM_S2)
     plausible = [unit for unit in linear if LOWEST_PEAK_G <= peak * unit.factor <= HIGHEST_G]
@@ -89,7 +89,7 @@ def _only_plausible(values: np.ndarray, what: str, notices: Notices) -> Unit:
     if not plausible:
         return units.G
     readings = " or ".join(f"{peak * unit.factor:.3g} g if in {unit.name}" for unit in plausible)
-    raise InputError(f"{what} states no unit, and its peak of {peak:.4g} means {readings}. Set PGA_UNIT.")
+    raise InputError(f"{what} states no unit, and its peak of {peak:.4g} means {readings}. Set `PGA_UNIT`.")
 
 
 def pga_bands(
@@ -98,7 +98,7 @@ def pga_bands(
     """PGA from a polygon layer: one of USGS's, known by its file name, or any other."""
     if table.shapes is not None and len(table.shapes.xy) and not (table.shapes.dimension == POLYGON).any():
         raise InputError(f"'{table.name}' holds contour lines or points, which cover no area. {PRODUCTS}")
-    field = table.require(field, (*PGA_FIELDS, *BAND_FIELDS), "PGA", "Name it in PGA_LAYER_FIELD.")
+    field = table.require(field, (*PGA_FIELDS, *BAND_FIELDS), "PGA", "Name it in `PGA_LAYER_FIELD`.")
     refuse_other_measure(field)
     values, declared = numbers(table, field), unit_in_name(field)
     if "pga" not in field.casefold():

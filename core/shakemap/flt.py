@@ -38,7 +38,9 @@ def read_flt(data: bytes, header: bytes, name: str) -> Grid:
             f"'{name}' does not hold the {columns} × {rows} cells of its header. Download it again."
         )
     if not (1e-9 < dx <= 361 / columns and 1e-9 < dy <= 181 / rows and abs(west) <= 361 and abs(north) <= 91):
-        raise InputError(f"'{name}' is not in degrees, as a ShakeMap is. Give it as PGA_LAYER, with its CRS.")
+        raise InputError(
+            f"'{name}' is not in degrees, as a ShakeMap is. Give it as `PGA_LAYER`, with its CRS."
+        )
     big_endian = keys.get("BYTEORDER", "LSBFIRST").startswith("M")
     stored = np.frombuffer(data, ">f4" if big_endian else "<f4").reshape(rows, columns)
     with np.errstate(invalid="ignore", over="ignore"):

@@ -115,7 +115,7 @@ class _Product:
             unit = units.acceleration_unit(text) if text else units.PERCENT_G
             if unit is None and not (column == "PGA" and self.unit):
                 raise InputError(
-                    f"'{source.name}' gives {column} in '{text}', an unknown unit. Set PGA_UNIT."
+                    f"'{source.name}' gives {column} in '{text}', an unknown unit. Set `PGA_UNIT`."
                 )
             return unit or self.unit or units.G
 

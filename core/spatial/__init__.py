@@ -1,1 +1,1 @@
-"""ShakeMap formats, areal means, joins and neighbours."""
+"""Geometry as flat arrays: measures, areal means, joins, neighbours and routes."""

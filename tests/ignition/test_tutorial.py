@@ -4,7 +4,7 @@ import re
 import subprocess
 from unicodedata import normalize
 
-from quakefire.core.legends import one_in
+from quakefire.core.legends.legend import one_in
 
 from support.data import ROOT, real
 from support.qgis import opened, read

@@ -38,7 +38,7 @@ def read_curves(table: Table | None, settings: DoorSettings, notices: Notices) -
                 notices.warn(f"'{table.name}' replaces {level}_MEDIAN and {level}_BETA.")
         curves.update(fitted)
     if any(curves[level] == curve for level, curve in PUBLISHED.items()):
-        notices.assume(f"{ORIGIN} FRAGILITY takes a curve of your own.")
+        notices.assume(f"{ORIGIN} `FRAGILITY` takes a curve of your own.")
     return curves
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
+from quakefire.core.inputs.floor_area import STOREY_FIELDS
 from quakefire.core.jobs.doors.fields import DRIFT_FIELDS, read_count, read_drift
 from quakefire.core.jobs.doors.floors import Floors, read_floors
 from quakefire.core.jobs.doors.screening import SCREENING, ScreeningSettings, Site, estimate
 from quakefire.core.jobs.doors.settings import DoorSettings
-from quakefire.core.jobs.floor_area import STOREY_FIELDS
 from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress
 from quakefire.core.table import Columns, Table
@@ -52,7 +52,7 @@ def read_drifts(
     if site and not heights.all() and not settings.drift and (field is None or screened.any()):
         if field:
             notices.warn(
-                f"SHAKEMAP gave a new estimate in place of '{field}'. To keep that one, name it in DRIFT."
+                f"`SHAKEMAP` gave a new estimate in place of '{field}'. To keep that one, name it in `DRIFT`."
             )
         estimated = estimate(table, site, ScreeningSettings(settings.storeys), notices, progress)
         peak, screened = estimated["drift_rad"].copy(), np.ones(n, bool)
@@ -60,7 +60,9 @@ def read_drifts(
         # The estimate is in radians, whatever the unit of the table by floor.
         peak = read_drift(table, field, 0 if screened.any() else settings.drift_unit, notices)
     elif by_floor is None:
-        table.require(None, DRIFT_FIELDS, "drift", "Give DRIFT, DRIFT_TABLE, or SHAKEMAP for an estimate.")
+        table.require(
+            None, DRIFT_FIELDS, "drift", "Give `DRIFT`, `DRIFT_TABLE`, or `SHAKEMAP` for an estimate."
+        )
 
     source = np.where(screened, "screening", "field").astype(object)
     source[np.isnan(peak)] = None
@@ -68,11 +70,11 @@ def read_drifts(
     covered = floors.building[worst]
     peak[covered], worst_floor[covered], source[covered] = floors.drift[worst], floors.floor[worst], "floors"
     if np.isnan(peak).all():
-        raise InputError(f"No building of '{table.name}' has a drift. Check DRIFT and STOREYS.")
+        raise InputError(f"No building of '{table.name}' has a drift. Check `DRIFT` and `STOREYS`.")
     if (~np.isnan(peak) & (heights == 0)).any():
         notices.assume(
             "A building with one drift has it on every floor. If that is its peak drift, the risk errs on the "
-            "high side; DRIFT_TABLE takes a drift for each floor."
+            "high side; `DRIFT_TABLE` takes a drift for each floor."
         )
     storeys = np.where(heights > 0, heights, storeys)
     return Drifts(storeys, bool(storeys_field), peak, worst_floor, source, floors, estimated)

@@ -43,7 +43,7 @@ def read_drift(table: Table, field: str, unit: int, notices: Notices) -> np.ndar
         problem = (
             "% is more than any building survives. Correct it, or leave it empty if it is a no-data code."
             if unit == _PERCENT
-            else " looks like percent, but drift is in radians (1% is 0.01). Set DRIFT_UNIT to Percent, or "
+            else " looks like percent, but drift is in radians (1% is 0.01). Set `DRIFT_UNIT` to Percent, or "
             f"to Radians if up to {IMPOSSIBLE_DRIFT} rad is meant. Leave no-data codes empty."
         )
         raise table.error(field, large, f"{values[large][0]:g}{problem}")

@@ -40,8 +40,8 @@ def read_floors(
     table: Table, buildings: Table, storeys: np.ndarray, settings: DoorSettings, notices: Notices
 ) -> Floors:
     """`storeys` is NaN where the layer does not tell."""
-    floor_field = table.require(settings.table_floor, FLOOR_FIELDS, "the floor", "Name it in TABLE_FLOOR.")
-    drift_field = table.require(settings.table_drift, DRIFT_FIELDS, "drift", "Name it in TABLE_DRIFT.")
+    floor_field = table.require(settings.table_floor, FLOOR_FIELDS, "the floor", "Name it in `TABLE_FLOOR`.")
+    drift_field = table.require(settings.table_drift, DRIFT_FIELDS, "drift", "Name it in `TABLE_DRIFT`.")
     floor = _floor_numbers(table, floor_field)
     drift = read_drift(table, drift_field, settings.drift_unit, notices)
     if np.isnan(drift).any():
@@ -118,7 +118,7 @@ def _check_whole(
     else:
         problem = (
             f"{name} has floor {floor[row]} more than once. Keep one row a floor, with the larger drift of "
-            "the two directions, and tell buildings apart by TABLE_ID."
+            "the two directions, and tell buildings apart by `TABLE_ID`."
         )
     raise table.error(field, (profile == profile[row]) & (floor == floor[row]), problem)
 
@@ -135,7 +135,7 @@ def _by_id(
     """Each building's place among the table's, or -1."""
     place = {key: at for at, key in enumerate(_keys(names).tolist())}
     usual = [field, *ID_FIELDS]
-    chosen = buildings.require(settings.building_id, usual, "the building's id", "Name it in BUILDING_ID.")
+    chosen = buildings.require(settings.building_id, usual, "the building's id", "Name it in `BUILDING_ID`.")
     ids = texts(buildings, chosen)
     own = np.array([place.get(key, -1) for key in _keys(ids).tolist()])
     uses = np.bincount(own[own >= 0], minlength=len(names))
@@ -143,7 +143,7 @@ def _by_id(
     if lost.any():
         problem = (
             f"{count(lost.sum(), 'building')}, such as '{names[lost][0]}', not found in the field '{chosen}' of "
-            f"'{buildings.name}', which holds ids such as '{ids[0]}'. Check BUILDING_ID and TABLE_ID."
+            f"'{buildings.name}', which holds ids such as '{ids[0]}'. Check `BUILDING_ID` and `TABLE_ID`."
         )
         if lost.all():
             raise table.error(field, lost[profile], problem)
@@ -165,9 +165,9 @@ def _by_height(
     if not (storeys == height).any():
         raise InputError(
             f"'{table.name}' names no building, and none in '{buildings.name}' has its {height} storeys. "
-            "Add a column of building ids (TABLE_ID), or give a row for every floor."
+            "Add a column of building ids (`TABLE_ID`), or give a row for every floor."
         )
     notices.warn(
-        f"'{table.name}' names no building (TABLE_ID), so its drifts went to every building of {height} storeys."
+        f"'{table.name}' names no building (`TABLE_ID`), so its drifts went to every building of {height} storeys."
     )
     return np.where(storeys == height, 0, -1)

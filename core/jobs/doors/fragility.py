@@ -98,8 +98,8 @@ class DoorFragility:
 
 
 def door_fragility(table: Table, settings: FragilitySettings, notices: Notices) -> DoorFragility:
-    drift_field = table.require(settings.drift, DRIFT_FIELDS, "drift", "Name it in DRIFT.")
-    field = table.require(settings.damage, DAMAGE_FIELDS, "the door's damage", "Name it in DAMAGE.")
+    drift_field = table.require(settings.drift, DRIFT_FIELDS, "drift", "Name it in `DRIFT`.")
+    field = table.require(settings.damage, DAMAGE_FIELDS, "the door's damage", "Name it in `DAMAGE`.")
     drift = read_drift(table, drift_field, settings.drift_unit, notices)
     doors_field = table.find(settings.doors, DOOR_FIELDS)
     doors = _whole(table, doors_field, notices) if doors_field else np.ones(len(table))
@@ -112,7 +112,9 @@ def door_fragility(table: Table, settings: FragilitySettings, notices: Notices) 
         raise table.error(drift_field, (drift == 0) & (first > 0), problem)
     used = (drift > 0) & (doors > 0) & ~np.isnan(first)
     if not used.any():
-        raise InputError(f"No row of '{table.name}' has both a drift and a damage. Check DRIFT and DAMAGE.")
+        raise InputError(
+            f"No row of '{table.name}' has both a drift and a damage. Check `DRIFT` and `DAMAGE`."
+        )
     if not used.all():
         notices.warn(
             f"'{table.name}': {count((~used).sum(), 'row')} with no drift, damage or doors left out "
@@ -129,7 +131,9 @@ def door_fragility(table: Table, settings: FragilitySettings, notices: Notices) 
                 raise InputError(problem) from None
             notices.warn(f"{problem} Only D2 was fitted.")
     if not settings.fit_beta:
-        notices.assume(f"β was fixed at {settings.beta:g} (BETA; the paper's is 0.4), not fitted (FIT_BETA).")
+        notices.assume(
+            f"β was fixed at {settings.beta:g} (`BETA`; the paper's is 0.4), not fitted (`FIT_BETA`)."
+        )
     notices.assume(
         "Doors are independent and the drifts exact. Doors of one building are alike, so the true intervals "
         "are wider."
@@ -150,7 +154,7 @@ def _fit(
     if median > DOUBTFUL_DRIFT:
         raise InputError(
             f"The median comes out at {median:.3g} rad, which no door survives. Check that the drift is not in "
-            "percent (DRIFT_UNIT), or fix β."
+            "percent (`DRIFT_UNIT`), or fix β."
         )
     if fewer < FEW:
         notices.warn(f"{level}: with only {fewer:g} damaged or sound, the curve and its interval are rough.")
@@ -179,22 +183,22 @@ def _damaged(
     labels = ["" if _BLANK.fullmatch(label) else label for label in labels]
     coding = settings.damage_coding or _detect(table, field, set(labels) - {""}, grouped)
     level = LEVELS[settings.damage_level]
-    text = f"The damage in '{field}' was read as: {CODINGS[coding]} (DAMAGE_CODING)"
-    text += f", at level {level} (DAMAGE_LEVEL)." if coding in (_ANSWERS, _COUNTS) else "."
+    text = f"The damage in '{field}' was read as: {CODINGS[coding]} (`DAMAGE_CODING`)"
+    text += f", at level {level} (`DAMAGE_LEVEL`)." if coding in (_ANSWERS, _COUNTS) else "."
     (notices.info if settings.damage_coding else notices.assume)(text)
     if coding == _ANSWERS:
         return {level: read_answers(table, field) * doors}
     if coding == _COUNTS:
         hits = _whole(table, field, notices)
         if (hits > doors).any():
-            raise table.error(field, hits > doors, "more doors are damaged than were inspected. Check DOORS.")
+            raise table.error(
+                field, hits > doors, "more doors are damaged than were inspected. Check `DOORS`."
+            )
         return {level: hits}
     found = [_level(label, coding) for label in labels]
     wrong = np.array([value is None for value in found])[codes]
     if wrong.any():
-        problem = (
-            f"'{labels[codes[wrong][0]][:40]}' is not among: {CODINGS[coding]}. Correct it or DAMAGE_CODING."
-        )
+        problem = f"'{labels[codes[wrong][0]][:40]}' is not among: {CODINGS[coding]}. Correct it or `DAMAGE_CODING`."
         raise table.error(field, wrong, problem)
     reached = np.array(found, float)[codes]
     return {name: np.where(np.isnan(reached), np.nan, reached >= int(name[1])) * doors for name in LEVELS}
@@ -214,7 +218,7 @@ def _detect(table: Table, field: str, labels: set[str], grouped: bool) -> int:
     shown = ", ".join(label[:20] for label in sorted(labels)[:8])
     raise InputError(
         f"'{table.name}', field '{field}' holds {shown}, which could be levels, survey states or counts. "
-        "Set DAMAGE_CODING, or write D0 to D4, or yes and no."
+        "Set `DAMAGE_CODING`, or write D0 to D4, or yes and no."
     )
 
 

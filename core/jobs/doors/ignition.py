@@ -8,10 +8,10 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
+from quakefire.core.inputs.floor_area import floor_area
 from quakefire.core.jobs.doors.fields import flag
 from quakefire.core.jobs.doors.screening import Site
 from quakefire.core.jobs.doors.settings import DoorSettings
-from quakefire.core.jobs.floor_area import floor_area
 from quakefire.core.models import nishino
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress
@@ -53,12 +53,12 @@ def read_occupants(
         if estimated.any():
             reason = f"0 in '{field}', which counts residents" if field else "no field of occupants"
             notices.assume(
-                f"{count(estimated.sum(), 'building')} with {reason} (OCCUPANTS) taken to hold one person for "
-                f"each {settings.ft2_per_occupant:g} ft² of floor (FT2_PER_OCCUPANT; flag estimated_occupants)."
+                f"{count(estimated.sum(), 'building')} with {reason} (`OCCUPANTS`) taken to hold one person for "
+                f"each {settings.ft2_per_occupant:g} ft² of floor (`FT2_PER_OCCUPANT`; flag estimated_occupants)."
             )
     lacking = np.isnan(occupants) & (storeys != 1)
     if np.isnan(occupants).all():
-        notices.info("With neither occupants (OCCUPANTS) nor floor area, casualties are unknown.")
+        notices.info("With neither occupants (`OCCUPANTS`) nor floor area, casualties are unknown.")
         flags.add("no_occupants", lacking)
     else:
         flag(
@@ -75,9 +75,8 @@ def read_occupants(
 
 
 def _floor_ft2(table: Table, storeys: np.ndarray, settings: DoorSettings, notices: Notices) -> np.ndarray:
-    known = table.with_columns({"storeys": np.nan_to_num(storeys, nan=1)})
     shapes = None if table.shapes is None else shapes_of(table, notices, POINT, POLYGON)
-    area = floor_area(known, shapes, notices, settings.building_area, "storeys", settings.building_area_unit)
+    area = floor_area(table, shapes, notices, storeys, settings.building_area, settings.building_area_unit)
     return np.where(np.isnan(storeys), np.nan, area.total_ft2)
 
 
@@ -102,7 +101,7 @@ def read_ignition(
     if not np.isnan(occupants).all():
         notices.assume(
             f"A normal day has {settings.normal_ignition * 1e6:g} building fires a million people "
-            "(NORMAL_IGNITION; the paper's 0.4 is Japan's rate)."
+            "(`NORMAL_IGNITION`; the paper's 0.4 is Japan's rate)."
         )
     if settings.ignition_ratio is not None:
         ratio = np.full(len(table), float(settings.ignition_ratio))
@@ -119,7 +118,7 @@ def read_ignition(
 def _check_coefficients(a: float, b: float, notices: Notices) -> None:
     rate = float(nishino.ignition_ratio(PAPER_PGV_CMS, a, b, 1))
     text = (
-        f"IGNITION_A and IGNITION_B give {rate:.2g} ignitions a person at {PAPER_PGV_CMS:g} cm/s; the paper "
+        f"`IGNITION_A` and `IGNITION_B` give {rate:.2g} ignitions a person at {PAPER_PGV_CMS:g} cm/s; the paper "
         f"implies about {PAPER_RATE:g}."
     )
     fix = " They must be for natural logarithms, PGV in cm/s and one person."
@@ -136,7 +135,9 @@ def _pgv(
 ) -> np.ndarray:
     if site and not settings.pgv:
         return site.at(table, ["pgv_cms"], notices, progress)["pgv_cms"]
-    field = table.require(settings.pgv, PGV_FIELDS, "PGV in cm/s", "Give SHAKEMAP, or name the field in PGV.")
+    field = table.require(
+        settings.pgv, PGV_FIELDS, "PGV in cm/s", "Give `SHAKEMAP`, or name the field in PGV."
+    )
     pgv = amounts(table, field, notices)
     if (pgv > HIGHEST_PGV_CMS).any():
         raise table.error(field, pgv > HIGHEST_PGV_CMS, "no earthquake has such a PGV. Give it in cm/s.")
@@ -152,7 +153,7 @@ def _from_probability(
     table: Table, normal_fires: np.ndarray, settings: DoorSettings, notices: Notices
 ) -> Ignition:
     fix = (
-        "Give IGNITION_RATIO (the paper has about 20 at a PGV of 60 cm/s), or IGNITION_A and IGNITION_B, "
+        "Give `IGNITION_RATIO` (the paper has about 20 at a PGV of 60 cm/s), or `IGNITION_A` and `IGNITION_B`, "
         "or the buildings that 'Ignition risk' wrote."
     )
     field = table.require(settings.p_ignition, ["p_ig_bldg"], "the chance of a fire, p_ig_bldg", fix)
@@ -162,7 +163,7 @@ def _from_probability(
     if np.isnan(normal_fires).all():
         raise InputError(
             f"The ignition ratio is '{field}' over the occupants, and '{table.name}' has neither occupants nor "
-            "floor area. Give OCCUPANTS, BUILDING_AREA or IGNITION_RATIO."
+            "floor area. Give `OCCUPANTS`, `BUILDING_AREA` or `IGNITION_RATIO`."
         )
     notices.assume(
         f"The ignition ratio is '{field}' for each occupant, over the normal day's rate. All the earthquake's "

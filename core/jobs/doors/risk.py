@@ -105,7 +105,7 @@ def door_risk(
     occupants = read_occupants(table, storeys, settings, flags, notices)
     ignition = read_ignition(table, occupants, site, settings, notices, portion(progress, 0.6, 0.9))
     if site and site.shakemap is None:
-        notices.warn("SHAKEMAP had no effect: the drift and the ignition ratio both come from elsewhere.")
+        notices.warn("`SHAKEMAP` had no effect: the drift and the ignition ratio both come from elsewhere.")
 
     share, factor = _trapped(drifts, _stairs(table, storeys, settings, flags, notices), doors)
     multiplier, unprotected = _protection(table, settings, flags, notices)
@@ -162,12 +162,12 @@ def _stairs(
     field = table.find(settings.stairs_field)
     if field is None:
         notices.assume(
-            f"Every building has {count(settings.stairs, 'enclosed stair')} (STAIRS) behind doors that a smoke "
+            f"Every building has {count(settings.stairs, 'enclosed stair')} (`STAIRS`) behind doors that a smoke "
             "detector releases. Most houses and many low buildings have none."
         )
         return np.full(len(table), float(settings.stairs))
     stairs = read_count(table, field, notices, MOST_STAIRS)
-    problem = f"with no number of stairs, taken to have {settings.stairs} (STAIRS)"
+    problem = f"with no number of stairs, taken to have {settings.stairs} (`STAIRS`)"
     flag(table, flags, notices, "default_stairs", np.isnan(stairs) & (storeys != 1), problem)
     return np.where(np.isnan(stairs), settings.stairs, stairs)
 
@@ -190,7 +190,7 @@ def _protection(
     )
     if after < normal:
         notices.warn(
-            "PROTECTION_AFTER is below PROTECTION_NORMAL. Both are chances of failing, not of working."
+            "`PROTECTION_AFTER` is below `PROTECTION_NORMAL`. Both are chances of failing, not of working."
         )
     return np.where(fitted == 1, after / normal, 1), np.where(fitted == 1, after, 1)
 
@@ -210,7 +210,7 @@ def _flag_results(
     unknown_storeys = (
         "with no number of storeys, so of unknown risk"
         if drifts.has_storeys_field
-        else "taken to have more than one storey, with unknown casualties, as no field gives STOREYS"
+        else "taken to have more than one storey, with unknown casualties, as no field gives `STOREYS`"
     )
     for name, rows, problem in (
         ("no_storeys", np.isnan(drifts.storeys), unknown_storeys),
@@ -250,6 +250,6 @@ def _rank(
         )
     if not eligible.any():
         notices.warn(
-            f"No building has {settings.min_storeys} storeys or more (MIN_STOREYS), so none is listed."
+            f"No building has {settings.min_storeys} storeys or more (`MIN_STOREYS`), so none is listed."
         )
     return rows[np.lexsort((-columns["door_fac"][rows], -columns[name][rows]))], name

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.flags import Flags
+from quakefire.core.inputs.floor_area import STOREY_FIELDS
+from quakefire.core.inputs.shaking import Shaking, shaking_at
 from quakefire.core.jobs import checks
 from quakefire.core.jobs.doors.fields import flag, read_count
-from quakefire.core.jobs.floor_area import STOREY_FIELDS
-from quakefire.core.jobs.shaking import Shaking, shaking_at
 from quakefire.core.models import hazus_drift
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, silent
@@ -74,7 +74,7 @@ def estimate(
     table: Table, site: Site | None, settings: ScreeningSettings, notices: Notices, progress: Progress
 ) -> Columns:
     flags = Flags.carried(table, FLAGS)
-    field = table.require(settings.storeys, STOREY_FIELDS, "the number of storeys", "Name it in STOREYS.")
+    field = table.require(settings.storeys, STOREY_FIELDS, "the number of storeys", "Name it in `STOREYS`.")
     storeys = read_count(table, field, notices)
     flag(table, flags, notices, "no_storeys", np.isnan(storeys), "with no number of storeys, so unknown")
     period = _period(table, storeys, settings, flags, notices)
@@ -94,7 +94,7 @@ def estimate(
     flags.add(SCREENING, ~np.isnan(drift))
     notices.assume(
         f"The drift is a screening estimate (flag {SCREENING}): one elastic mode at 5% damping, with storeys "
-        f"of {settings.storey_height:g} m (STOREY_HEIGHT). It knows nothing of soft storeys or yielding."
+        f"of {settings.storey_height:g} m (`STOREY_HEIGHT`). It knows nothing of soft storeys or yielding."
     )
     return {"period_s": period, "sa_g": sa, "drift_rad": drift, "flags": flags.column()}
 
@@ -116,7 +116,7 @@ def _period(
     if ruled.any():
         notices.assume(
             f"The period is {settings.one_storey_period:g} s × storeys^{settings.period_exponent:g} "
-            "(ONE_STOREY_PERIOD, PERIOD_EXPONENT), whatever the construction. Frames sway more than walls."
+            "(`ONE_STOREY_PERIOD`, `PERIOD_EXPONENT`), whatever the construction. Frames sway more than walls."
         )
     return period
 
@@ -125,7 +125,7 @@ def _from_fields(table: Table, measures: Sequence[str], notices: Notices) -> Col
     spectrum = {}
     for name in measures:
         if name != "psa30_g" or table.named(name):
-            field = table.require(None, [name], f"{MEASURES[name]}, named {name}", "Give SHAKEMAP.")
+            field = table.require(None, [name], f"{MEASURES[name]}, named {name}", "Give `SHAKEMAP`.")
             spectrum[name] = values = amounts(table, field, notices)
             if (values > HIGHEST_PSA_G).any():
                 raise table.error(

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from quakefire.core.errors import InputError
+from quakefire.core.inputs.floor_area import AREA_UNITS
+from quakefire.core.inputs.tract_data import Estimate
 from quakefire.core.jobs import checks
 from quakefire.core.jobs.doors.fields import DOUBTFUL_DRIFT, DRIFT_UNITS, MOST_STOREYS
-from quakefire.core.jobs.floor_area import AREA_UNITS
-from quakefire.core.jobs.settings import IgnitionSettings
 from quakefire.core.models import nishino
 from quakefire.core.models.fragility_fit import LARGEST_BETA
 
@@ -59,7 +59,7 @@ class DoorSettings:
     occupants: str | None = None
     building_area: str | None = None
     building_area_unit: int = 0
-    ft2_per_occupant: float = IgnitionSettings.ft2_per_resident
+    ft2_per_occupant: float = Estimate.ft2_per_resident
 
     stairs: int = nishino.STAIRS
     stairs_field: str | None = None
@@ -89,14 +89,14 @@ class DoorSettings:
                 )
         if self.activation * self.closing == 1:
             raise InputError(
-                "With ACTIVATION and CLOSING both 1 the normal risk is zero, and no risk is relative to it. "
+                "With `ACTIVATION` and `CLOSING` both 1 the normal risk is zero, and no risk is relative to it. "
                 "Lower one of them."
             )
         if (self.ignition_a is None) != (self.ignition_b is None):
-            raise InputError("Eq. 8 needs both IGNITION_A and IGNITION_B. Give both, or neither.")
+            raise InputError("Eq. 8 needs both `IGNITION_A` and `IGNITION_B`. Give both, or neither.")
         lacking = [self.protection_normal, self.protection_after].count(None)
         if lacking == 1 or (lacking and self.protected):
             raise InputError(
-                "A further protection system needs both PROTECTION_NORMAL and PROTECTION_AFTER: the chance "
+                "A further protection system needs both `PROTECTION_NORMAL` and `PROTECTION_AFTER`: the chance "
                 "that it fails in normal times, and after the earthquake."
             )

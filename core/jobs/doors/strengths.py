@@ -168,27 +168,31 @@ def _base_shear(settings: StrengthSettings) -> np.ndarray:
     outside = (values < low) | (values > high)
     if outside.any() or "%" in str(settings.base_shear):
         raise InputError(
-            f"BASE_SHEAR holds {values[outside.argmax()]:g}. Give yield strength over weight, from {low} to "
+            f"`BASE_SHEAR` holds {values[outside.argmax()]:g}. Give yield strength over weight, from {low} to "
             f"{high:g}: 30% is 0.3."
         )
     if len(values) > MOST_STRENGTHS or len(set(values)) < len(values):
-        raise InputError(f"BASE_SHEAR takes up to {MOST_STRENGTHS} strengths, each once. Merge or drop some.")
+        raise InputError(
+            f"`BASE_SHEAR` takes up to {MOST_STRENGTHS} strengths, each once. Merge or drop some."
+        )
     return values
 
 
 def _shares(settings: StrengthSettings, strengths: int, notices: Notices) -> np.ndarray:
     if settings.shares is None:
         if strengths > 1:
-            notices.assume("With no SHARES, every strength is equally common.")
+            notices.assume("With no `SHARES`, every strength is equally common.")
         return np.full(strengths, 1 / strengths)
     shares = _numbers("SHARES", settings.shares)
     if len(shares) != strengths:
         raise InputError(
-            f"SHARES holds {count(len(shares), 'number')} and BASE_SHEAR {strengths}. Give one share a strength."
+            f"`SHARES` holds {count(len(shares), 'number')} and `BASE_SHEAR` {strengths}. Give one share a strength."
         )
     # Shares that were read from a figure do not add up exactly.
     if shares.min() < 0 or not any(abs(shares.sum() / whole - 1) < 0.03 for whole in (1, 100)):
-        raise InputError(f"SHARES add up to {shares.sum():g}. They must be 0 or more and add up to 1 or 100.")
+        raise InputError(
+            f"`SHARES` add up to {shares.sum():g}. They must be 0 or more and add up to 1 or 100."
+        )
     return shares / shares.sum()
 
 
@@ -196,30 +200,30 @@ def _check_records(records: Sequence[Record], settings: StrengthSettings, notice
     if settings.record_scale != 1:
         if max(record.pga_g for record in records) * settings.record_scale > HIGHEST_G:
             raise InputError(
-                f"RECORD_SCALE {settings.record_scale:g} takes PGA above {HIGHEST_G:g} g. Lower it."
+                f"`RECORD_SCALE` {settings.record_scale:g} takes PGA above {HIGHEST_G:g} g. Lower it."
             )
-        notices.assume(f"The records were multiplied by {settings.record_scale:g} (RECORD_SCALE).")
+        notices.assume(f"The records were multiplied by {settings.record_scale:g} (`RECORD_SCALE`).")
     if len(records) == 1:
         notices.assume(
-            "One horizontal direction was run. The paper takes the larger drift of two (RECORD_2)."
+            "One horizontal direction was run. The paper takes the larger drift of two (`RECORD_2`)."
         )
     elif np.array_equal(records[0].acceleration_ms2, records[1].acceleration_ms2):
-        notices.warn("The two records are the same. Give the other horizontal component as RECORD_2.")
+        notices.warn("The two records are the same. Give the other horizontal component as `RECORD_2`.")
 
 
 def _state_choices(building: ShearBuilding, notices: Notices) -> None:
     """What the paper leaves open."""
     for choice in (
-        f"Floors have equal mass, and storeys are {building.storey_height_m:g} m high (STOREY_HEIGHT).",
+        f"Floors have equal mass, and storeys are {building.storey_height_m:g} m high (`STOREY_HEIGHT`).",
         "Storey strength follows the Ai distribution of the Japanese building code, with a design period of "
-        f"0.02 s a metre. Every storey yields at {building.yield_drift:g} rad (YIELD_DRIFT; the paper's is 0.01), "
+        f"0.02 s a metre. Every storey yields at {building.yield_drift:g} rad (`YIELD_DRIFT`; the paper's is 0.01), "
         "so stiffness follows strength.",
-        f"A storey cracks at {building.crack_strength:.3g} of its strength (CRACK_STRENGTH). Its secant stiffness "
-        f"at yield is {building.yield_stiffness:g} of the initial one (YIELD_STIFFNESS), and its stiffness after "
-        f"yield {building.hardening:g} of it (HARDENING).",
+        f"A storey cracks at {building.crack_strength:.3g} of its strength (`CRACK_STRENGTH`). Its secant stiffness "
+        f"at yield is {building.yield_stiffness:g} of the initial one (`YIELD_STIFFNESS`), and its stiffness after "
+        f"yield {building.hardening:g} of it (`HARDENING`).",
         "Loops aim at the earlier peak, and unload at the initial stiffness times (peak / cracking "
-        f"drift)^−{building.degradation:g} (DEGRADATION). There is no pinching, loss of strength or P-delta.",
-        f"Every mode of the undamaged building has {building.damping:g} of critical damping (DAMPING), and the "
+        f"drift)^−{building.degradation:g} (`DEGRADATION`). There is no pinching, loss of strength or P-delta.",
+        f"Every mode of the undamaged building has {building.damping:g} of critical damping (`DAMPING`), and the "
         "damping stays so as it cracks.",
         "The base is fixed, each direction acts alone, and the building does not twist.",
         "The model has the building's own storeys, where the paper takes the nearest of 3, 6, 9 and 12.",
@@ -239,14 +243,16 @@ def _choose(
         found = "; ".join(f"{strength:g} gives {drift:.3g}" for strength, drift in zip(base_shear, largest))
         raise InputError(
             f"No strength gives the observed damage, {OBSERVED[observed].lower()}. Largest drifts in rad: {found}. "
-            "Add strengths to BASE_SHEAR, or check the record and OBSERVED_DAMAGE."
+            "Add strengths to `BASE_SHEAR`, or check the record and `OBSERVED_DAMAGE`."
         )
     chosen = int(best[largest[best].argmax()])
     if len(best) > 1:
         notices.warn(
             f"{len(best)} strengths tie for the largest share. Of these, {base_shear[chosen]:g} drifts most and "
-            "was taken. SHARES can settle it."
+            "was taken. `SHARES` can settle it."
         )
     elif not observed and len(share) > 1:
-        notices.assume(f"With no OBSERVED_DAMAGE, the commonest strength was taken: {base_shear[chosen]:g}.")
+        notices.assume(
+            f"With no `OBSERVED_DAMAGE`, the commonest strength was taken: {base_shear[chosen]:g}."
+        )
     return chosen

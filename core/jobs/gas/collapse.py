@@ -10,11 +10,11 @@ import numpy as np
 from quakefire.core.errors import InputError
 from quakefire.core.files.tables import bundled_table
 from quakefire.core.flags import Flags
-from quakefire.core.jobs import construction
-from quakefire.core.jobs.floor_area import STOREY_FIELDS
+from quakefire.core.inputs import construction
+from quakefire.core.inputs.floor_area import STOREY_FIELDS
+from quakefire.core.inputs.shaking import Shaking, areal_mean
 from quakefire.core.jobs.gas import inputs
 from quakefire.core.jobs.gas.settings import DESIGN_LEVELS, CollapseSettings
-from quakefire.core.jobs.shaking import Shaking, areal_mean
 from quakefire.core.models import collapse
 from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress, silent

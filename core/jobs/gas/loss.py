@@ -88,7 +88,7 @@ def gas_loss(
     pipes = inputs.Pipes(table, pipe_flags, notices)
     chances = _chances(table, settings, notices)
     regions = Regions(table, pipes, polygons, settings, notices, portion(progress, 0, 0.45))
-    flags = Flags.carried(polygons, FLAGS) if polygons else Flags(len(regions))
+    flags = Flags.carried(polygons, FLAGS) if polygons else Flags(regions.table)
     stock = read_stock(regions, buildings, settings, flags, notices)
     growths = read_growth(growth, regions.table, settings, notices)
     model = _Model(regions, stock, growths, pipes.length_m, settings)

@@ -8,10 +8,10 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
+from quakefire.core.inputs.shaking import Shaking, shaking_at
 from quakefire.core.jobs.gas import inputs
 from quakefire.core.jobs.gas.settings import PGD_UNITS, PGV_UNITS, DamageSettings
 from quakefire.core.jobs.gas.susceptibility import read_susceptibility
-from quakefire.core.jobs.shaking import Shaking, shaking_at
 from quakefire.core.models import hazus_liquefaction as liquefaction
 from quakefire.core.models import pipe_repairs
 from quakefire.core.notices import Notices

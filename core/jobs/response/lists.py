@@ -7,11 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quakefire.core import ranks
 from quakefire.core.errors import InputError
-from quakefire.core.jobs.response.zones import RUN_FIRST, Zones, read_zones
-from quakefire.core.jobs.tracts import read_tracts
-from quakefire.core.legends import ALIASES, one_in
+from quakefire.core.inputs import names
+from quakefire.core.inputs.tracts import read_tracts, result_layer
+from quakefire.core.inputs.zones import ZoneFields, Zones, read_zones
+from quakefire.core.jobs.response.zones import RUN_FIRST
+from quakefire.core.legends import aliases
+from quakefire.core.legends.legend import one_in
 from quakefire.core.notices import Notices, count
+from quakefire.core.settings import LARGEST_WHOLE, Settings, choice, field, layer, text, whole
 from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
@@ -19,20 +24,27 @@ from quakefire.core.table import Columns, Table, objects
 from quakefire.core.units import AREA_M2
 from quakefire.core.values import numbers, texts
 
-ADDRESS_FIELDS = (
-    *("address", "full_address", "site_address", "situs_address", "street_address", "addr"),
-    *("addr:housenumber", "addr:street", "house_number", "street", "prop_addr", "city", "zip"),
-)
+ALIASES = aliases("ignition")
 
 
 @dataclass(frozen=True)
-class ListSettings:
-    max_tracts: int = 25
-    max_buildings: int = 100
-    rank_field: str | None = None
-    address: Sequence[str] = ()
-    zone_name: str | None = None
-    area_unit: int = 0
+class Handout(Settings):
+    area_unit: int = choice(list(AREA_M2), "Unit of area")
+    event: str | None = text(
+        None, "The earthquake, in words", help="If empty, as 'Ignition risk' noted it in its layers."
+    )
+
+
+@dataclass(frozen=True)
+class ListSettings(ZoneFields, Handout):
+    tracts: Table | None = result_layer(optional=True)
+    buildings: Table | None = layer("Buildings with results", optional=True)
+    address: Sequence[str] = field(
+        "buildings", "Buildings: address fields", names.ADDRESS, several=True, main=True
+    )
+    max_tracts: int = whole(25, 1, LARGEST_WHOLE, "Tracts to list", main=True)
+    max_buildings: int = whole(100, 1, 1_000_000, "Buildings to list", main=True)
+    rank_field: str | None = field("buildings", "Buildings: field to rank by", ["p_ig_bldg"])
 
 
 @dataclass
@@ -45,15 +57,10 @@ class Ranking:
     labels: np.ndarray
 
 
-def crew_lists(
-    tracts: Table | None,
-    buildings: Table | None,
-    zones: Table | None,
-    settings: ListSettings,
-    notices: Notices,
-) -> list[Ranking]:
+def crew_lists(settings: ListSettings, notices: Notices) -> list[Ranking]:
+    tracts, buildings, zones = settings.tracts, settings.buildings, settings.zones
     if tracts is None and buildings is None:
-        raise InputError("There is nothing to list. Give TRACTS, BUILDINGS or both.")
+        raise InputError("There is nothing to list. Give `TRACTS`, `BUILDINGS` or both.")
     districts = None if zones is None else read_zones(zones, settings.zone_name, notices)
     rankings = [] if tracts is None else [_tracts(tracts, districts, settings, notices)]
     return rankings + ([] if buildings is None else [_buildings(buildings, districts, settings, notices)])
@@ -62,7 +69,7 @@ def crew_lists(
 def ranked(values: np.ndarray, limit: int, noun: str, notices: Notices) -> tuple[np.ndarray, np.ndarray]:
     """The rows of the highest values above zero, and their ranks. Equal values share a rank."""
     level = np.nan_to_num(values)
-    order = np.argsort(-level, kind="stable")[: min(limit, np.count_nonzero(level > 0))]
+    order = ranks.highest(level, limit)
     if np.isnan(values).any():
         notices.warn(f"{count(np.isnan(values).sum(), noun)} with unknown results cannot be ranked.")
     if not len(order):
@@ -72,7 +79,7 @@ def ranked(values: np.ndarray, limit: int, noun: str, notices: Notices) -> tuple
     if tied:
         notices.warn(
             f"{count(tied, f'more {noun}')} with just the same value as the last one listed did not fit: the model "
-            f"does not tell them apart. Raise MAX_{noun.upper()}S to list them."
+            f"does not tell them apart. Raise `MAX_{noun.upper()}S` to list them."
         )
     return order, np.searchsorted(-level[order], -level[order]) + 1
 
@@ -101,14 +108,14 @@ def _tracts(table: Table, zones: Zones | None, settings: ListSettings, notices: 
 
 
 def _buildings(table: Table, zones: Zones | None, settings: ListSettings, notices: Notices) -> Ranking:
-    field = table.require(settings.rank_field, ["p_ig_bldg"], "p_ig_bldg", f"{RUN_FIRST} Or set RANK_FIELD.")
+    field = settings.require("rank_field", "p_ig_bldg", fix=f"{RUN_FIRST} Or set `RANK_FIELD`.")
     values = numbers(table, field)
     rows, rank = ranked(values, settings.max_buildings, "building", notices)
     top = table.take(rows)
-    named = map(table.find, settings.address) if settings.address else map(table.named, ADDRESS_FIELDS)
+    named = map(table.find, settings.address) if settings.address else map(table.named, names.ADDRESS)
     address = {name: texts(top, name) for name in named if name}
     if not address:
-        notices.info(f"'{table.name}' has no address field (ADDRESS), so the list gives coordinates alone.")
+        notices.info(f"'{table.name}' has no address field (`ADDRESS`), so the list gives coordinates alone.")
     columns: Columns = {"Feature": top.ids}
     if field.casefold().startswith("p_"):
         columns["Chance"] = objects(map(one_in, values[rows]))

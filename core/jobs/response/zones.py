@@ -7,29 +7,32 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.flags import Flags
-from quakefire.core.jobs import tract_ids
-from quakefire.core.jobs.tracts import Tracts, read_tracts
+from quakefire.core.inputs import names, tract_ids
+from quakefire.core.inputs.tracts import Tracts, read_tracts, result_layer
+from quakefire.core.inputs.zones import ZoneFields, Zones, cover_flags, read_zones
 from quakefire.core.models import poisson
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion, silent
-from quakefire.core.spatial import geodesy, geometry, overlay
+from quakefire.core.settings import REQUIRED, field, layer, like
+from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import describe_extent, shapes_of
-from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
-from quakefire.core.table import Columns, Table, objects
-from quakefire.core.values import amounts, numbers, texts
+from quakefire.core.spatial.shapes import POINT, POLYGON
+from quakefire.core.table import Columns, Table
+from quakefire.core.values import amounts, numbers
 
-NAME_FIELDS = ("name", "district", "battalion", "station", "zone", "label")
-ENGINE_FIELDS = ("engines", "n_engines", "num_engines", "engine_count")
 RUN_FIRST = "Give the buildings that 'Ignition risk' wrote."
-SLIVER = 0.01  # a smaller share of a zone comes from boundaries that were drawn apart
 
 
-@dataclass
-class Zones:
-    table: Table
-    shapes: Shapes  # valid, and without the ground that an earlier zone has
-    names: np.ndarray
+@dataclass(frozen=True)
+class ZoneSettings(ZoneFields):
+    zones: Table = like(ZoneFields, "zones", default=REQUIRED)
+    engines: str | None = field("zones", "Zones: engines", names.ENGINES, main=True)
+    tracts: Table = result_layer()
+    buildings: Table | None = layer(
+        "Buildings with ignition results",
+        optional=True,
+        help="Without them, a tract's fires are shared among its zones by area.",
+    )
 
 
 @dataclass
@@ -47,44 +50,10 @@ class ZoneSummary:
         return float(np.nansum(self.columns["exp_ign"]))
 
 
-def read_zones(table: Table, name_field: str | None, notices: Notices) -> Zones:
-    shapes = shapes_of(table, notices, POLYGON)
-    field = table.find(name_field, NAME_FIELDS)
-    given = texts(table, field) if field else [""] * len(table)
-    names = objects(name or f"Zone {number}" for name, number in zip(given, table.ids))
-    if len(set(names)) < len(names):
-        notices.warn(
-            f"'{table.name}', field '{field}': several features have one name, and each is a zone of its own. "
-            "Dissolve them first if they are one."
-        )
-    later, earlier, share = overlay.overlaps(shapes, shapes)
-    doubled = later > earlier
-    if doubled.any():
-        much = np.isin(np.arange(len(table)), later[doubled & (share > SLIVER)])
-        if much.any():
-            notices.warn(
-                f"Zones of '{table.name}' overlap. So that no fire counts twice, {table.where(much)} lost the "
-                "shared ground to an earlier feature."
-            )
-        whole = geometry.to_shapely(shapes)
-        cut = list(whole)
-        for loser, winner in zip(later[doubled], earlier[doubled]):
-            cut[loser] = geometry.ops.unary_union(geometry.polygons_in(cut[loser].difference(whole[winner])))
-        shapes = geometry.from_shapely(cut)
-    return Zones(table, shapes, names)
-
-
-def zone_summary(
-    zone_table: Table,
-    result: Table,
-    notices: Notices,
-    buildings: Table | None = None,
-    engines_field: str | None = None,
-    name_field: str | None = None,
-    progress: Progress = silent,
-) -> ZoneSummary:
+def zone_summary(settings: ZoneSettings, notices: Notices, progress: Progress = silent) -> ZoneSummary:
     """A building's chance goes to its zone, and the rest of a tract's fires are shared out by area."""
-    zones, tracts = read_zones(zone_table, name_field, notices), read_tracts(result, None, notices)
+    zone_table, result, buildings = settings.zones, settings.tracts, settings.buildings
+    zones, tracts = read_zones(zone_table, settings.zone_name, notices), read_tracts(result, None, notices)
     fires = tracts.total(tracts.values("exp_ign"))
     polygons = tracts.shapes or shapes_of(result, notices, POLYGON)
     feature, zone, share = overlay.overlaps(polygons, zones.shapes, portion(progress, 0, 0.7))
@@ -100,7 +69,7 @@ def zone_summary(
     if rest.sum() > 1e-9:
         notices.assume(
             f"{rest.sum():.3g} of the {np.nansum(fires):.3g} expected fires were spread evenly over their tracts' "
-            "area. Those in the buildings given (BUILDINGS) are placed where the buildings stand."
+            "area. Those in the buildings given (`BUILDINGS`) are placed where the buildings stand."
         )
     by_area = (zone, tract, rest[tract] * tracts.share()[feature] * share)
     pairs = tuple(np.concatenate(parts) for parts in zip(by_area, placed))
@@ -112,7 +81,7 @@ def zone_summary(
         cover = np.nan_to_num(np.bincount(zone, share * polygons.area()[feature] * known, n) / size)
     expected[(cover < 1e-6) & (expected == 0)] = np.nan
     flags = cover_flags(zones, np.isnan(expected), cover, notices)
-    engines = _engines(zone_table, engines_field, notices)
+    engines = _engines(settings, notices)
     flags.add("no_engines", np.isnan(engines))
     outside = max(float(np.nansum(fires) - np.nansum(expected)), 0.0)
     notices.info(f"Expected fires: {np.nansum(expected):.4g} in the zones and {outside:.4g} outside them.")
@@ -171,25 +140,10 @@ def _place_buildings(
     return np.maximum(fires - summed, 0), (zone[inside], tract[inside], chance[inside])
 
 
-def cover_flags(zones: Zones, unknown: np.ndarray, cover: np.ndarray, notices: Notices) -> Flags:
-    flags = Flags(len(zones.table))
-    for name, rows, text in (
-        ("no_result", unknown, "on no tract with a result, so unknown"),
-        ("partly_unknown", ~unknown & (cover < 1 - SLIVER), "partly on water or on ground with no result"),
-    ):
-        flags.add(name, rows)
-        if rows.any():
-            table = zones.table
-            notices.warn(
-                f"'{table.name}': {count(rows.sum(), 'zone')} {text} ({table.where(rows)}; flag {name})."
-            )
-    return flags
-
-
-def _engines(table: Table, chosen: str | None, notices: Notices) -> np.ndarray:
-    field = table.find(chosen, ENGINE_FIELDS)
+def _engines(settings: ZoneSettings, notices: Notices) -> np.ndarray:
+    table, field = settings.zones, settings.find("engines")
     if field is None:
-        notices.info(f"'{table.name}' has no field of engines (ENGINES), so p_over is unknown.")
+        notices.info(f"'{table.name}' has no field of engines (`ENGINES`), so p_over is unknown.")
         return np.full(len(table), np.nan)
     notices.info(f"The engines come from the field '{field}' of '{table.name}'.")
     return amounts(table, field, notices, whole=True)

@@ -78,7 +78,7 @@ def fire_spread(
     fires = fires.usable(
         footprint < 0,
         f"over {settings.snap_distance:g} m from any building of '{buildings.name}'",
-        "Move the points onto buildings, check both layers' CRS, or raise SNAP_DISTANCE.",
+        "Move the points onto buildings, check both layers' CRS, or raise `SNAP_DISTANCE`.",
         notices,
     )
     moved = (footprint >= 0) & (distance > 0)

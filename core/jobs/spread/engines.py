@@ -61,7 +61,7 @@ def read_fleet(
     notices: Notices,
 ) -> Fleet:
     if stations is None:
-        notices.warn("No stations were given (STATIONS), so nobody fights the fires.")
+        notices.warn("No stations were given (`STATIONS`), so nobody fights the fires.")
         return Fleet(sites, assume, np.zeros((0, 2)), np.zeros(0, int))
     shapes = read_in_metres(stations, sites.plane, notices, POINT, POLYGON)
     engines = _engines(stations, settings, notices) * (shapes.dimension != NONE)
@@ -109,9 +109,9 @@ def read_fleet(
 
 def _engines(table: Table, settings: SimulationSettings, notices: Notices) -> np.ndarray:
     field, default = table.find(settings.engines, ENGINE_FIELDS), settings.default_engines
-    taken = f"taken to have {count(default, 'engine')}, an assumption (DEFAULT_ENGINES)"
+    taken = f"taken to have {count(default, 'engine')}, an assumption (`DEFAULT_ENGINES`)"
     if field is None:
-        notices.warn(f"'{table.name}' has no field of engines (ENGINES). Each station was {taken}.")
+        notices.warn(f"'{table.name}' has no field of engines (`ENGINES`). Each station was {taken}.")
         return np.full(len(table), default)
     engines, most = numbers(table, field, whole=True), RANGES["default_engines"][1] * 10
     known = engines >= 0
@@ -147,11 +147,11 @@ def read_water(sites: Sites, settings: SimulationSettings, notices: Notices) -> 
     table, default = sites.table, settings.water_reliability
     field = table.find(settings.water_field)
     if field is None:
-        notices.assume(f"Hydrants work at {default:.0%} of the fires, at random (WATER_RELIABILITY).")
+        notices.assume(f"Hydrants work at {default:.0%} of the fires, at random (`WATER_RELIABILITY`).")
         return np.full(len(sites.graph), default)
     chance = probabilities(table, field, notices)
     unknown = np.isnan(chance)
-    rest = f", or at {default:.0%} (WATER_RELIABILITY) where that is unknown" if unknown.any() else ""
+    rest = f", or at {default:.0%} (`WATER_RELIABILITY`) where that is unknown" if unknown.any() else ""
     notices.assume(f"Hydrants work with the chance in '{field}' of the building where a fire starts{rest}.")
     return sites.by_site(np.where(unknown, default, chance)) / np.bincount(sites.graph.site)
 

@@ -63,7 +63,7 @@ def fire_front(
     )
     fires = read_ignitions(ignitions, points, plane, settings, notices)
     fires = fires.usable(
-        fires.start_min >= settings.duration, "at the last minute", "Raise DURATION.", notices
+        fires.start_min >= settings.duration, "at the last minute", "Raise `DURATION`.", notices
     )
     blocked = ground.zone(fires.xy @ axes) < 0
     fires = fires.usable(blocked, "in a barrier or in no district", "Move the points.", notices)
@@ -131,7 +131,7 @@ def _speeds(
     if head < 0.9 * hamada:
         notices.warn(
             f"Under Eq. 17 the slow flanks hold the head of the fire to {head:.3g} m/min, where Hamada's downwind "
-            f"rate is {hamada:.3g}. The ellipse (FRONT_RULE) keeps his rates and burns more."
+            f"rate is {hamada:.3g}. The ellipse (`FRONT_RULE`) keeps his rates and burns more."
         )
     return speeds
 
@@ -158,7 +158,7 @@ def _outlines(
             found.append(polygon)
     if coarsest:
         notices.info(
-            f"Fronts were traced on cells of up to {coarsest:.2g} m (CELL_SIZE). An opening narrower than two "
+            f"Fronts were traced on cells of up to {coarsest:.2g} m (`CELL_SIZE`). An opening narrower than two "
             "cells may count as closed, and a front only a few cells across is rough."
         )
     merged = []

@@ -52,5 +52,5 @@ def read_in_metres(table: Table, plane: LocalPlane, notices: Notices, *dimension
 def read_barriers(table: Table | None, plane: LocalPlane, notices: Notices) -> Barriers | None:
     if table is None:
         return None
-    notices.assume(f"Fire never crosses a feature of '{table.name}' (BARRIERS), whatever the wind.")
+    notices.assume(f"Fire never crosses a feature of '{table.name}' (`BARRIERS`), whatever the wind.")
     return Barriers(read_in_metres(table, plane, notices, LINE, POLYGON))

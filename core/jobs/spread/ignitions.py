@@ -47,7 +47,7 @@ def read_ignitions(
     if field:
         notices.info(f"Fires start at the minute in the field '{field}' of '{table.name}'.")
     else:
-        notices.info("Every fire starts at minute 0 (IGNITION_TIME).")
+        notices.info("Every fire starts at minute 0 (`IGNITION_TIME`).")
     if run and len(categories(table, run)[0]) > 1:
         notices.warn(
             f"'{table.name}' has several values in the field '{run}', and all its fires were lit together. "
@@ -56,4 +56,4 @@ def read_ignitions(
     start = complete(table, field, 0) if field else np.zeros(len(table))
     found = Ignitions(table, row, points.xy, start[row])
     late = found.start_min > settings.duration
-    return found.usable(late, f"after minute {settings.duration:g}", "Raise DURATION.", notices)
+    return found.usable(late, f"after minute {settings.duration:g}", "Raise `DURATION`.", notices)

@@ -8,9 +8,9 @@ from datetime import datetime
 import numpy as np
 
 from quakefire.core.errors import InputError
+from quakefire.core.inputs.floor_area import AREA_UNITS
 from quakefire.core.jobs import checks
-from quakefire.core.jobs.floor_area import AREA_UNITS
-from quakefire.core.jobs.settings import IgnitionSettings
+from quakefire.core.jobs.ignition.settings import IgnitionSettings
 from quakefire.core.models.gap_limit import GapLimit
 from quakefire.core.models.khorasani import CLASSES
 
@@ -47,7 +47,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "value_per_ft2": (0, 1e12),
 }
 _CHOICES = {"default_type": CLASSES, "building_area_unit": AREA_UNITS, "front_rule": FRONT_RULES}
-_LIMIT, _STOCK = GapLimit(), IgnitionSettings()
+_LIMIT, _STOCK = GapLimit(), IgnitionSettings
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,9 @@ class Weather:
         checks.ranges(self, {name: limits for name, limits in RANGES.items() if hasattr(self, name)})
         checks.one_of(self, **{name: options for name, options in _CHOICES.items() if hasattr(self, name)})
         if sum(getattr(self, name) is None for name in RATES) not in (0, len(RATES)):
-            raise InputError("Give all of RATE_DOWN, RATE_ACROSS and RATE_UP, or none for Hamada's rates.")
+            raise InputError(
+                "Give all of `RATE_DOWN`, `RATE_ACROSS` and `RATE_UP`, or none for Hamada's rates."
+            )
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Timing(Weather):
         count = int(np.ceil(self.duration / self.time_step - 1e-9))
         if count > MOST_STEPS:
             raise InputError(
-                f"TIME_STEP gives {count:,} steps, past the limit of {MOST_STEPS:,}. "
+                f"`TIME_STEP` gives {count:,} steps, past the limit of {MOST_STEPS:,}. "
                 f"Set it to {np.ceil(self.duration / MOST_STEPS * 100) / 100:g} minutes or more."
             )
         return np.append(np.arange(1, count) * float(self.time_step), self.duration)
@@ -92,7 +94,7 @@ class Timing(Weather):
             start = datetime.fromisoformat(str(self.start_time).strip().removesuffix("Z"))
         except ValueError as error:
             raise InputError(
-                f"START_TIME cannot read '{self.start_time}'. Write it like 1989-10-17 17:04."
+                f"`START_TIME` cannot read '{self.start_time}'. Write it like 1989-10-17 17:04."
             ) from error
         return np.datetime64(start.replace(tzinfo=None), "s") + np.round(minutes * 60).astype(
             "timedelta64[s]"

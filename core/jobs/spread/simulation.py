@@ -140,7 +140,7 @@ def fire_simulation(
     if stations is not None:
         listed = ", ".join(f"{name} {value:g}" for name, value in assume._asdict().items())
         notices.assume(
-            f"The suppression constants are planning figures with no source (SUPPRESSION): {listed}."
+            f"The suppression constants are planning figures with no source (`SUPPRESSION`): {listed}."
         )
     strongest = max(wind.speed_ms for wind in winds)
     sites = read_sites(buildings, barriers, strongest, settings, notices, portion(progress, 0, 0.3), True)
@@ -172,15 +172,15 @@ def fire_simulation(
 
 
 def _ignition_chances(table: Table, settings: SimulationSettings, notices: Notices) -> np.ndarray:
-    fix = "Give the buildings that 'Ignition risk' wrote, or name a field in P_IGNITION."
+    fix = "Give the buildings that 'Ignition risk' wrote, or name a field in `P_IGNITION`."
     field = table.require(settings.p_ignition, ["p_ig_bldg"], "the chance of ignition", fix)
     chance = engines.probabilities(table, field, notices)
     expected = np.nansum(chance)
     notices.info(f"The field '{field}' of '{table.name}' gives {expected:.3g} fires an earthquake.")
     if expected * settings.runs > MOST_FIRES:
         raise InputError(
-            f"'{table.name}', field '{field}' gives {expected:,.0f} fires a run, and RUNS would make that over "
-            f"{MOST_FIRES:,}. Check that the field is each building's own chance, or lower RUNS."
+            f"'{table.name}', field '{field}' gives {expected:,.0f} fires a run, and `RUNS` would make that over "
+            f"{MOST_FIRES:,}. Check that the field is each building's own chance, or lower `RUNS`."
         )
     if np.isnan(chance).any():
         notices.warn(
@@ -196,12 +196,12 @@ def _remark(result: Simulation, assume: Assumptions, can_ignite: bool) -> None:
     when = f"within {window:g} minutes of the earthquake" if window else "at the moment of the earthquake"
     notices.assume(
         f"Every fire starts {when} (ignition_window_min), although the ignition model counts those of ten days. "
-        f"A building that fire reaches within {settings.duration:g} minutes (DURATION) is wholly lost. "
+        f"A building that fire reaches within {settings.duration:g} minutes (`DURATION`) is wholly lost. "
         "What burns later is not counted."
     )
     if window > settings.duration:
         notices.warn(
-            f"{1 - settings.duration / window:.0%} of the fires start after DURATION and burn nothing. Raise it."
+            f"{1 - settings.duration / window:.0%} of the fires start after `DURATION` and burn nothing. Raise it."
         )
     if result.has_stations and outcome.unreached:
         notices.warn(
@@ -210,6 +210,8 @@ def _remark(result: Simulation, assume: Assumptions, can_ignite: bool) -> None:
         )
     mean, error = result.losses()["burn_bldgs"].mean(), result.standard_error("burn_bldgs")
     if can_ignite and not fires:
-        notices.warn(f"No fire started in {count(settings.runs, 'run')}, but one can. Raise RUNS.")
+        notices.warn(f"No fire started in {count(settings.runs, 'run')}, but one can. Raise `RUNS`.")
     elif error > _ROUGH * mean:
-        notices.warn(f"The mean of buildings burned has a standard error of {error / mean:.0%}. Raise RUNS.")
+        notices.warn(
+            f"The mean of buildings burned has a standard error of {error / mean:.0%}. Raise `RUNS`."
+        )

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.flags import Flags
-from quakefire.core.jobs.construction import NONCOMBUSTIBLE, building_classes
-from quakefire.core.jobs.floor_area import FloorArea, floor_area
+from quakefire.core.inputs.buildings import Buildings
+from quakefire.core.inputs.construction import NONCOMBUSTIBLE, building_classes
+from quakefire.core.inputs.floor_area import FloorArea, floor_area
 from quakefire.core.jobs.spread import ground
 from quakefire.core.jobs.spread.graph import SpreadGraph
 from quakefire.core.jobs.spread.settings import BuildingSettings
@@ -94,9 +95,9 @@ def read_sites(
     sites = Sites(table, shapes, plane, rows, footprints, graph, floor_ft2, flags)
     notices.assume(
         f"In calm air fire crosses a gap of at most {limit.wood_m:g} m between wooden buildings or mobile homes "
-        f"(GAP_LIMIT), {limit.resistant_m:g} m between noncombustible ones (GAP_LIMIT_RESISTANT) and the mean "
+        f"(`GAP_LIMIT`), {limit.resistant_m:g} m between noncombustible ones (`GAP_LIMIT_RESISTANT`) and the mean "
         f"of the two between one of each. Each m/s of wind from behind adds {settings.gap_wind_percent:g}% "
-        "(GAP_WIND_PERCENT). Embers that fly further are left out."
+        "(`GAP_WIND_PERCENT`). Embers that fly further are left out."
     )
     _describe(sites, barrier_table, notices)
     _warn_of_far_parts(sites, max(limit.wood_m, limit.resistant_m), notices)
@@ -110,14 +111,15 @@ def _floor_area(
     settings: BuildingSettings,
     notices: Notices,
 ) -> FloorArea:
-    fields = (settings.building_area, settings.storeys, settings.building_area_unit, settings.default_storeys)
+    storeys = Buildings(table, settings, notices).storeys
+    fields = (storeys, settings.building_area, settings.building_area_unit, settings.default_storeys)
     floor = floor_area(table, shapes, notices, *fields, settings.default_plan_area * FT2_PER_M2)
     flags.add("default_storeys", floor.default_storeys)
     flags.add("default_plan_area", floor.default_plan)
     if floor.default_plan.any():
         notices.warn(
-            f"'{table.name}': {count(floor.default_plan.sum(), 'point')} with no area (BUILDING_AREA) taken to "
-            f"cover {settings.default_plan_area:g} m², an assumption (DEFAULT_PLAN_AREA; flag default_plan_area; "
+            f"'{table.name}': {count(floor.default_plan.sum(), 'point')} with no area (`BUILDING_AREA`) taken to "
+            f"cover {settings.default_plan_area:g} m², an assumption (`DEFAULT_PLAN_AREA`; flag default_plan_area; "
             f"{table.where(floor.default_plan)})."
         )
     return floor
@@ -140,7 +142,7 @@ def _squares(
     )
     if (area > largest).any():
         notices.assume(
-            f"{count((area > largest).sum(), 'square')} cut down to {largest:g} m² (MAX_PLAN_AREA). "
+            f"{count((area > largest).sum(), 'square')} cut down to {largest:g} m² (`MAX_PLAN_AREA`). "
             "Their floor area and value are unchanged."
         )
         area = np.minimum(area, largest)
@@ -153,8 +155,8 @@ def _squares(
         notices.warn(
             f"'{table.name}': {count(oversized.sum(), 'square')} of up to {area[oversized[points]].max():,.0f} m² "
             f"cover {_COVERED} or more other buildings each (flag oversized; {table.where(oversized)}). Such squares "
-            "carry fire over streets and make false hot spots. Check BUILDING_AREA, its unit and the storeys, "
-            "or set MAX_PLAN_AREA."
+            "carry fire over streets and make false hot spots. Check `BUILDING_AREA`, its unit and the storeys, "
+            "or set `MAX_PLAN_AREA`."
         )
     return neighbours.squares(xy, area)
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.flags import Flags
-from quakefire.core.jobs import tract_ids
-from quakefire.core.jobs.buildings import tie_to_tracts
+from quakefire.core.inputs import tract_ids
+from quakefire.core.inputs.buildings import tie_to_tracts
+from quakefire.core.inputs.tract_data import read_population
+from quakefire.core.inputs.tracts import Tracts, read_tracts
 from quakefire.core.jobs.spread.settings import SimulationSettings
 from quakefire.core.jobs.spread.sites import Sites
-from quakefire.core.jobs.tract_data import read_population
-from quakefire.core.jobs.tracts import Tracts, read_tracts
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress
 from quakefire.core.table import Table, objects
@@ -54,8 +54,8 @@ def read_stakes(
     unknown = np.isnan(residents)
     if unknown.any():
         notices.assume(
-            f"{count(unknown.sum(), 'building')} with no count of residents (RESIDENTS) taken to have one for "
-            f"every {settings.ft2_per_resident:g} ft² of floor, whatever their use (FT2_PER_RESIDENT)."
+            f"{count(unknown.sum(), 'building')} with no count of residents (`RESIDENTS`) taken to have one for "
+            f"every {settings.ft2_per_resident:g} ft² of floor, whatever their use (`FT2_PER_RESIDENT`)."
         )
     residents = np.where(unknown, floor / settings.ft2_per_resident, residents)
     columns = [np.ones(len(table)), floor, residents, _values(sites, floor, settings, notices)]
@@ -71,7 +71,7 @@ def _tracts(
         tracts.flags.drop(*_FLAGS)
         # The shared warning speaks of unknown results, but these buildings burn like any other.
         tract = tie_to_tracts(
-            table, sites.shapes, tracts, settings.building_tract, Flags(len(table)), Notices(), progress
+            table, sites.shapes, tracts, settings.building_tract, Flags(table), Notices(), progress
         )
     else:
         field = table.find(settings.building_tract, ["tract_id"])
@@ -96,7 +96,7 @@ def _check_residents(
     if known.any() and floor[known].sum() < 30 * residents[known].sum():
         notices.warn(
             f"'{table.name}', field '{field}' gives {floor[known].sum() / residents[known].sum():.2g} ft² a "
-            "resident. If it is the population of the building's tract, name another field in RESIDENTS."
+            "resident. If it is the population of the building's tract, name another field in `RESIDENTS`."
         )
 
 
@@ -111,7 +111,7 @@ def _shared_out(
     whole = (total > 0) & (total >= settings.min_ft2_per_resident * people)
     notices.assume(
         f"In {count(whole.sum(), 'tract')} the population was shared among the buildings by floor area, whatever "
-        f"their use. That needs {settings.min_ft2_per_resident:g} ft² a resident (MIN_FT2_PER_RESIDENT)."
+        f"their use. That needs {settings.min_ft2_per_resident:g} ft² a resident (`MIN_FT2_PER_RESIDENT`)."
     )
     return floor * np.append(people / np.where(whole, total, np.nan), np.nan)[tract]
 
@@ -125,15 +125,15 @@ def _values(sites: Sites, floor: np.ndarray, settings: SimulationSettings, notic
     unknown = np.isnan(value)
     if unknown.any() and settings.value_per_ft2 is not None:
         notices.assume(
-            f"{count(unknown.sum(), 'building')} valued at {settings.value_per_ft2:g} a ft² (VALUE_PER_FT2)."
+            f"{count(unknown.sum(), 'building')} valued at {settings.value_per_ft2:g} a ft² (`VALUE_PER_FT2`)."
         )
         return np.where(unknown, floor * settings.value_per_ft2, value)
     if unknown.all():
-        notices.info("The value lost is unknown. Give BUILDING_VALUE or VALUE_PER_FT2 to get it.")
+        notices.info("The value lost is unknown. Give `BUILDING_VALUE` or `VALUE_PER_FT2` to get it.")
     elif unknown.any():
         sites.flags.add("no_value", unknown)
         notices.warn(
             f"The value lost leaves out {count(unknown.sum(), 'building')} of unknown value (flag no_value). "
-            "Give VALUE_PER_FT2 to count them."
+            "Give `VALUE_PER_FT2` to count them."
         )
     return value

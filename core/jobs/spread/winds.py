@@ -50,7 +50,7 @@ def fixed_wind(settings: Weather, notices: Notices) -> Wind:
     wind = Wind(settings.wind_speed, settings.wind_from, _own_rates(settings, notices))
     notices.info(f"Wind: {wind}.")
     if not wind.speed_ms and not wind.rates:
-        notices.assume("The air is calm (WIND_SPEED). Wind makes a fire much larger.")
+        notices.assume("The air is calm (`WIND_SPEED`). Wind makes a fire much larger.")
     return wind
 
 
@@ -72,7 +72,9 @@ def read_winds(table: Table | None, settings: Weather, notices: Notices) -> tupl
     else:
         rates = [_own_rates(settings, notices)] * len(table)
     winds = list(map(Wind, speed.tolist(), _directions(table, speed).tolist(), rates))
-    notices.info(f"{count(len(winds), 'wind')} from '{table.name}'; WIND_SPEED and WIND_FROM are not used.")
+    notices.info(
+        f"{count(len(winds), 'wind')} from '{table.name}'; `WIND_SPEED` and `WIND_FROM` are not used."
+    )
     return [wind for wind, p in zip(winds, chance) if p > 0], chance[chance > 0]
 
 
@@ -83,7 +85,7 @@ def _own_rates(settings: Weather, notices: Notices) -> tuple[float, ...] | None:
     rates = tuple(getattr(settings, name) for name in RATES)
     notices.assume(
         "Fire spreads at {:g} m/min downwind, {:g} across and {:g} upwind, whatever the buildings and the "
-        "wind's speed (RATE_DOWN, RATE_ACROSS, RATE_UP).".format(*rates)
+        "wind's speed (`RATE_DOWN`, `RATE_ACROSS`, `RATE_UP`).".format(*rates)
     )
     return rates
 

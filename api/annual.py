@@ -1,0 +1,3 @@
+"""annual"""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""city"""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""limits"""
+
+__all__: list[str] = []

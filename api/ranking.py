@@ -1,0 +1,3 @@
+"""ranking"""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""What several families read: buildings, tracts, zones, stations, shaking and coefficients."""

@@ -1,0 +1,1 @@
+"""Fires a year, over a hazard curve."""

@@ -1,0 +1,1 @@
+"""The ignition models, fitted to the user's own fires."""

@@ -1,0 +1,51 @@
+"""What the main job and each of its steps take."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakefire.core.inputs.buildings import BuildingFields, TractField, building_layer
+from quakefire.core.inputs.coefficients import CoefficientFile
+from quakefire.core.inputs.shaking import ShakingSources
+from quakefire.core.inputs.tract_data import FLOOR_UNITS, CensusFields, TractFields  # noqa: F401  LEGACY
+from quakefire.core.inputs.tracts import result_layer
+from quakefire.core.settings import layer, like, number
+from quakefire.core.spatial.shapes import POLYGON
+from quakefire.core.table import Table
+
+
+@dataclass(frozen=True)
+class InventorySettings(CensusFields, BuildingFields, TractField):
+    tracts: Table = like(TractFields, "tracts")
+    buildings: Table | None = building_layer(optional=True)
+    area: Table | None = layer(
+        "City boundary", POLYGON, optional=True, help="Only tracts that overlap it are kept."
+    )
+    min_ft2_per_resident: float = number(
+        150.0,
+        0,
+        np.inf,
+        "Partly covered below",
+        unit="ft² a resident",
+        assumed=True,
+        help="Where the buildings give less, they are not the whole tract's, and its stock is estimated.",
+    )
+
+
+@dataclass(frozen=True)
+class IgnitionSettings(InventorySettings, ShakingSources, CoefficientFile):
+    pass
+
+
+@dataclass(frozen=True)
+class TractSettings(TractFields, ShakingSources, CoefficientFile):
+    tracts: Table = like(TractFields, "tracts", label="Tracts with shaking and inventory")
+    population: str | None = like(TractFields, "population", main=False)
+
+
+@dataclass(frozen=True)
+class BuildingSettings(BuildingFields, TractField, CoefficientFile):
+    buildings: Table = building_layer()
+    tracts: Table = result_layer()

@@ -1,0 +1,1 @@
+"""Kelly and Tell's prediction limits for one site or jurisdiction."""

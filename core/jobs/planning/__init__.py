@@ -1,1 +1,0 @@
-"""Other ignition models, uncertainty, scenarios and calibration."""

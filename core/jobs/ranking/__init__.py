@@ -1,0 +1,1 @@
+"""Buildings ranked by what in them could start a fire."""

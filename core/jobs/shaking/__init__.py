@@ -1,0 +1,1 @@
+"""Shaking: its mean over features, scenarios, and ShakeMaps from USGS."""

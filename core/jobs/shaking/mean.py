@@ -1,0 +1,26 @@
+"""What `arealmean` takes. The mean itself serves every family, so it is in `core.inputs.shaking`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from quakefire.core.inputs.shaking import ShakingSources
+from quakefire.core.settings import choice, layer
+from quakefire.core.shakemap.model import MEASURES
+from quakefire.core.table import Table
+
+
+@dataclass(frozen=True)
+class MeanSettings(ShakingSources):
+    features: Table = layer("Tracts or other features", name="INPUT")
+    measures: Sequence[int] = choice(
+        MEASURES,
+        "Further measures",
+        several=True,
+        main=True,
+        help="Read from the ShakeMap, or from the files beside it.",
+    )
+
+    def fields(self) -> list[str]:
+        return [list(MEASURES)[at] for at in sorted(self.measures)]

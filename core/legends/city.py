@@ -1,0 +1,4 @@
+"""The legends, fields and flags of the city family."""
+
+FIELDS: dict[str, str] = {}
+FLAGS: dict[str, str] = {}

@@ -1,0 +1,60 @@
+"""The legends, fields and flags of ignition."""
+
+from quakefire.core.legends.legend import by_odds, by_range
+
+FIELDS = {
+    "tract_id": "Tract",
+    "pop_km2": "People per km²",
+    "floor_kft2": "Floor area (thousand ft²)",
+    "n_w": "Wood buildings",
+    "n_mh": "Mobile homes",
+    "n_nc": "Noncombustible buildings",
+    "stock_src": "Source of the stock. Of the floor area: given, buildings or estimated",
+    "p_ig_tr": "Chance of a fire in the tract",
+    "exp_ign": "Expected fires. The features of one tract share its fires by area",
+    "exp_w": "Expected fires, wood",
+    "exp_mh": "Expected fires, mobile homes",
+    "exp_nc": "Expected fires, noncombustible",
+    "bldg_class": "Construction class. W is wood, MH a mobile home and NC noncombustible",
+    "p_ig_bldg": "Chance of a fire in the building",
+    "hz_ign": "Expected fires, Hazus",
+}
+FLAGS = {
+    "no_id": "The feature has no tract id, and is a tract of its own",
+    "no_tract": "The building is in no tract, so unknown",
+    "no_population": "The population or area is missing, so unknown",
+    "not_in_table": "The census table lacks the tract",
+    "beyond_data": "An input is outside the data that the model was fitted on",
+    "partly_covered": "The buildings are not the whole tract's, so its stock is estimated",
+    "no_buildings": "The layer has no building here, so the stock is estimated",
+    "bad_stock": "A stock field is missing here, and came from buildings or population",
+    "no_stock": "The stock is given as zero",
+    "counts_given": "The counts are your own, though the floor area is not",
+    "counts_buildings": "The counts come from the buildings, though the floor area does not",
+    "counts_estimated": "The counts are estimated, though the floor area is not",
+    "no_floor_area": "The building took a typical floor area",
+    "floor_imputed": "Some buildings of the tract took a typical floor area",
+    "default_type": "The construction is unknown, and took the default",
+    "default_storeys": "The storeys are unknown, and took the default",
+    "hazus_limits": "Under the shaking or density that the Hazus rate applies to, so zero",
+    "hazus_past_peak": "The Hazus 99 curve falls at this shaking",
+    "hazus_unknown": "The shaking or stock is unknown",
+}
+
+TRACT_IGNITION = by_odds(
+    FIELDS["p_ig_tr"],
+    "p_ig_tr",
+    (200, 100, 30, 10, 3),
+    zero="None (weak shaking or no buildings)",
+    zero_field="exp_ign",
+)
+BUILDING_IGNITION = by_odds(
+    FIELDS["p_ig_bldg"], "p_ig_bldg", (100_000, 30_000, 10_000, 3_000, 1_000), zero="None (weak shaking)"
+)
+HAZUS = by_range(
+    FIELDS["hz_ign"],
+    "hz_ign",
+    (0.005, 0.01, 0.03, 0.1, 0.3),
+    " fires",
+    zero="None (weak shaking or few people)",
+)
