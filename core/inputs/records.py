@@ -1,0 +1,57 @@
+"""The settings that give a ground-motion record, and its reader."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quakefire.core.errors import InputError
+from quakefire.core.files import records
+from quakefire.core.files.records import RECORD_UNITS, Record
+from quakefire.core.notices import Notices
+from quakefire.core.settings import Settings, choice, file, number, text
+
+FILES = "Records (*.at2 *.AT2 *.csv *.tsv *.txt *.xlsx)"
+FORMATS = "A PEER AT2 file, or a table with columns such as 'time' and 'accel (g)'."
+
+
+def _unit_name(label: str) -> str | None:
+    unit = records.unit_in(label)
+    return unit.name if unit else None
+
+
+@dataclass(frozen=True)
+class RecordFile(Settings):
+    record: Any = file("Ground-motion record", FILES, required=True, main=True, help=FORMATS)
+    record_unit: int = choice(
+        [unit.name if unit else "As the file states" for unit in RECORD_UNITS],
+        "Unit of the record",
+        main=True,
+        help="Never guessed from the values.",
+        spelling=_unit_name,
+    )
+    record_step: float | None = number(
+        None,
+        0,
+        records.LONGEST_STEP_S,
+        "Record: time step",
+        unit="s",
+        help="For a table with no time column.",
+    )
+    record_column: str | None = text(
+        None, "Record: column", help="For a table with several columns of acceleration."
+    )
+
+
+def read_record(settings: RecordFile, notices: Notices) -> Record:
+    """From a path or, in Python, from an array of accelerations, which needs its unit and step."""
+    record, unit = settings.record, RECORD_UNITS[settings.record_unit]
+    step = settings.record_step or None
+    if isinstance(record, (str, os.PathLike)):
+        return records.read_record(os.fspath(record), notices, unit, step, settings.record_column)
+    if unit is None or step is None or np.ndim(record) != 1:
+        raise InputError("A record is a path, or a one-dimensional array with record_unit and record_step.")
+    return records.checked_record("record", np.asarray(record, float), step, unit, notices)
