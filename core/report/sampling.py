@@ -4,37 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.jobs.sampling.simulation import MODELS, Simulation
-from quakefire.core.legends.legend import BLUES, Legend, one_in, range_labels
+from quakefire.core.jobs.sampling.simulation import Simulation
+from quakefire.core.legends.legend import one_in
+from quakefire.core.legends.sampling import ZONE_FIRES
 from quakefire.core.models.ignition_sampling import quantile
 from quakefire.core.notices import count
 from quakefire.core.report.charts import Series, line_chart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 
-_MEAN_BREAKS = (0.1, 0.3, 1, 3, 10)
-ZONE_FIRES = Legend(
-    "Mean number of fires",
-    "sim_mean",
-    _MEAN_BREAKS,
-    range_labels(_MEAN_BREAKS),
-    BLUES,  # the fires' points lie on it in warm colours
-    unknown="Unknown (see flags)",
-    aliases={
-        "sim_mean": "Mean fires",
-        "sim_p05": "Fires, 5th percentile",
-        "sim_p50": "Fires, median",
-        "sim_p95": "Fires, 95th percentile",
-        "sim_p_any": "Chance of at least one fire",
-    },
-)
-
 
 def simulation_report(simulation: Simulation) -> str:
     settings, figures, totals = simulation.settings, simulation.figures(), simulation.totals
     page = Page(
         "Simulated fires",
-        f"{MODELS[settings.model]} rate · {count(settings.runs, 'run')} · seed {settings.seed}",
+        f"{settings.label('model')} rate · {count(settings.runs, 'run')} · seed {settings.seed}",
     )
     page.tiles(
         [

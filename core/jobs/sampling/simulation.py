@@ -8,30 +8,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core import limits
-from quakefire.core.errors import InputError
 from quakefire.core.inputs import coefficients
 from quakefire.core.inputs.buildings import BuildingFields
 from quakefire.core.inputs.tracts import Tracts, read_tracts
-from quakefire.core.jobs import checks
 from quakefire.core.jobs.ignition.hazus import HazusSettings, hazus_expected
 from quakefire.core.jobs.ignition.results import checked_exposure, state_unknown
 from quakefire.core.jobs.ignition.risk import Exposure
 from quakefire.core.jobs.sampling import sigma
 from quakefire.core.jobs.sampling.placement import Placement
+from quakefire.core.jobs.sampling.settings import SimulationSettings
 from quakefire.core.jobs.sampling.zones import CountedZones, counted_zones
-from quakefire.core.models import hazus_ignition, jayaram_baker
+from quakefire.core.models import hazus_ignition
 from quakefire.core.models import ignition_sampling as sampling
 from quakefire.core.models.khorasani import Fit
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion, silent
 from quakefire.core.shakemap.detect import HIGHEST_G
+from quakefire.core.shakemap.model import ShakeMap
+from quakefire.core.shakemap.products import ShapefileReader, read_shakemap
 from quakefire.core.spatial import overlay
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.surfaces import Surface
-from quakefire.core.table import Columns, Table, objects
+from quakefire.core.table import Columns, objects
 
-MODELS = ("Khorasani", "Hazus 2009", "Hazus 99")
-MAX_RUNS = 1_000_000
 MAX_FIRES = 30_000_000
 MAX_ZONE_RUNS = 100_000_000
 EXTRAPOLATED = 0.05  # the share of fires from beyond the data that calls for a warning
@@ -39,41 +38,6 @@ _FEWER = "Lower `RUNS`, or give a smaller area."
 _BATCH_VALUES, _BATCH_FIRES = 1_000_000, 500_000
 
 Rates = Callable[[int], tuple[np.ndarray, np.ndarray]]  # the next so many runs' PGA and expected fires
-
-
-@dataclass(frozen=True)
-class SimulationSettings:
-    runs: int = 1000
-    seed: int = 1
-    model: int = 0
-    coefficient_uncertainty: bool = False
-    shaking_uncertainty: bool = False
-    sigma: float = 0.6  # Boore et al. (2014) above magnitude 5.5
-    shared_variance: float = 0.33  # their τ² / σ²
-    correlation_km: float = jayaram_baker.RANGE_KM
-    limits: bool = True
-    hazus_residual: float = 0.0
-    median_minutes: float = 60.0
-    time_shape: float = 0.5
-    max_points: int = 50_000
-    zone_name: str | None = None
-    building_type: str | None = None
-    type_mapping: str | None = None
-    default_type: int = 0
-    coefficients: coefficients.Source = None
-
-    def __post_init__(self) -> None:
-        checks.whole(self, "runs", "seed", "max_points")
-        checks.within(self, 1, MAX_RUNS, "runs")
-        checks.at_least(self, 0, "seed")
-        checks.within(self, 1, limits.FEATURES, "max_points")
-        checks.within(self, 0, sigma.HIGHEST, "sigma")
-        checks.within(self, 0, 1, "shared_variance")
-        checks.within(self, 0, 10, "hazus_residual")
-        checks.within(self, 1, sampling.LAST_MINUTE / 2, "median_minutes")
-        checks.within(self, 0.1, 10, "time_shape")
-        checks.positive(self, "correlation_km")
-        checks.one_of(self, model=MODELS)
 
 
 @dataclass(frozen=True)
@@ -129,34 +93,27 @@ def _summary(counts: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def simulate(
-    table: Table,
     settings: SimulationSettings,
+    read_shapefile: ShapefileReader,
     notices: Notices,
-    buildings: Table | None = None,
-    zone_table: Table | None = None,
-    sigma_map: Surface | None = None,
-    with_points: bool = True,
     progress: Progress = silent,
+    with_points: bool = True,
 ) -> Simulation:
     """The counts depend on neither the buildings, the zones nor `with_points`."""
-    fit, tracts = coefficients.tract_fit(settings.coefficients, notices), read_tracts(table, None, notices)
+    sigma_map = _sigma_map(settings, read_shapefile, notices)
+    fit = coefficients.tract_fit(settings.coefficients, notices)
+    tracts = read_tracts(settings.tracts, None, notices)
     exposure = checked_exposure(tracts)
     expected = _expected(tracts, exposure, fit, settings, notices)
-    zones = (
-        None
-        if zone_table is None
-        else counted_zones(zone_table, settings.zone_name, tracts, expected, notices)
-    )
+    zones = None
+    if settings.zones is not None:
+        zones = counted_zones(settings.zones, settings.zone_name, tracts, expected, notices)
     limits.check_size(
         "`RUNS` times the zones", settings.runs * len(zones or ()), MAX_ZONE_RUNS, "counts", _FEWER
     )
     limits.check_size("The simulation", settings.runs * np.nansum(expected), MAX_FIRES, "fires", _FEWER)
-    classing = BuildingFields(
-        building_type=settings.building_type,
-        type_mapping=settings.type_mapping,
-        default_type=settings.default_type,
-    )
-    placement = Placement(tracts, exposure, fit, buildings, classing, bool(settings.model), notices)
+    classing = settings.to(BuildingFields)
+    placement = Placement(tracts, exposure, fit, settings.buildings, classing, bool(settings.model), notices)
     live, rates = _rates(tracts, exposure, expected, fit, settings, sigma_map, notices)
     run, tract = _draw(live, rates, fit, settings, notices, portion(progress, 0.05, 0.6))
     totals = np.bincount(run, minlength=settings.runs)
@@ -199,23 +156,23 @@ def simulate(
     return result
 
 
+def _sigma_map(
+    settings: SimulationSettings, read_shapefile: ShapefileReader, notices: Notices
+) -> Surface | None:
+    shakemap = settings.shakemap
+    if shakemap is None:
+        return settings.sigma_raster.grid if settings.sigma_raster else None
+    if not isinstance(shakemap, ShakeMap):
+        shakemap = read_shakemap(shakemap, read_shapefile, notices, ["pga_sigma"])
+    return shakemap.surfaces["pga_sigma"]
+
+
 def _expected(
     tracts: Tracts, exposure: Exposure, fit: Fit, settings: SimulationSettings, notices: Notices
 ) -> np.ndarray:
     if settings.model:
-        if settings.coefficient_uncertainty or settings.coefficients:
-            raise InputError(
-                "`COEFFICIENT_UNCERTAINTY` and `COEFFICIENTS` belong to the Khorasani model. For the scatter of the "
-                "Hazus rate, set `HAZUS_RESIDUAL`."
-            )
-        return hazus_expected(
-            tracts,
-            exposure,
-            HazusSettings(tracts=tracts.table, curve=settings.model - 1, limits=settings.limits),
-            notices,
-        )
-    if settings.hazus_residual:
-        raise InputError("`HAZUS_RESIDUAL` belongs to the Hazus rates. Change `MODEL`, or set it to 0.")
+        hazus = settings.to(HazusSettings, curve=settings.model - 1)
+        return hazus_expected(tracts, exposure, hazus, notices)
     stored = tracts.values("exp_ign")
     if (stored < 0).any():
         raise tracts.table.error("exp_ign", stored < 0, "it is negative. Run 'Ignition risk' again.")
