@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from quakefire.api import frames
-from quakefire.api.frames import Data
+from quakefire.api.calls import Call, Reported, job
 from quakefire.core.jobs.spread import arrival, fronts, simulation
 from quakefire.core.jobs.spread.settings import FrontSettings, SimulationSettings, SpreadSettings
 from quakefire.core.notices import Notice
@@ -36,7 +36,7 @@ class FrontResult:
 
 
 @dataclass(frozen=True)
-class SimulationResult:
+class SimulationResult(Reported):
     """The numbers are those of the algorithm, with None for unknown."""
 
     buildings: Any = field(repr=False)
@@ -44,8 +44,6 @@ class SimulationResult:
     curve: Any = field(repr=False)
     runs: Any = field(repr=False)
     assumptions: Any = field(repr=False)
-    notices: list[Notice] = field(repr=False)
-    _simulation: simulation.Simulation = field(repr=False)
     mean_ignitions: float | None
     mean_burned: float | None
     mean_burned_no_suppression: float | None
@@ -54,77 +52,34 @@ class SimulationResult:
     p_outnumbered: float | None
     p_uncontained: float | None
 
-    def report(self) -> str:
-        """The HTML report."""
-        return simulation_report(self._simulation)
 
-
-def fire_spread(
-    buildings: Data, ignitions: Data, *, barriers: Data | None = None, **options: Any
-) -> SpreadResult:
+@job(SpreadSettings, "buildings", "ignitions")
+def fire_spread(settings: SpreadSettings, call: Call) -> SpreadResult:
     """The minute at which fire reaches each building, if nobody fights it."""
-    notices = frames.new_notices()
-    layer = frames.read(buildings, "buildings", notices)
-    spread = arrival.fire_spread(
-        layer.table,
-        frames.read(ignitions, "ignitions", notices).table,
-        SpreadSettings(**options),
-        notices,
-        frames.optional_table(barriers, "barriers", notices),
-    )
-    return SpreadResult(layer.with_columns(spread.columns, notices), spread.burned, list(notices), spread)
+    spread = arrival.fire_spread(settings, call.notices)
+    return SpreadResult(call.added("buildings", spread.columns), spread.burned, list(call.notices), spread)
 
 
-def fire_front(
-    ignitions: Data, *, districts: Data | None = None, barriers: Data | None = None, **options: Any
-) -> FrontResult:
+@job(FrontSettings, "ignitions")
+def fire_front(settings: FrontSettings, call: Call) -> FrontResult:
     """Perimeters and the burned-area curve, where there are no footprints."""
-    notices = frames.new_notices()
-    found = fronts.fire_front(
-        frames.read(ignitions, "ignitions", notices).table,
-        FrontSettings(**options),
-        notices,
-        frames.optional_table(districts, "districts", notices),
-        frames.optional_table(barriers, "barriers", notices),
-    )
-    perimeters = frames.new_frame(found.perimeters, found.shapes)
-    return FrontResult(perimeters, frames.new_frame(found.curve), found.burned_m2, list(notices))
+    found = fronts.fire_front(settings, call.notices)
+    perimeters = call.new(found.perimeters, found.shapes)
+    return FrontResult(perimeters, call.new(found.curve), found.burned_m2, list(call.notices))
 
 
-def fire_simulation(
-    buildings: Data,
-    stations: Data | None = None,
-    *,
-    roads: Data | None = None,
-    barriers: Data | None = None,
-    tracts: Data | None = None,
-    wind_table: Data | None = None,
-    suppression: Data | None = None,
-    **options: Any,
-) -> SimulationResult:
+@job(SimulationSettings, "buildings", "stations")
+def fire_simulation(settings: SimulationSettings, call: Call) -> SimulationResult:
     """Each building's chance of burning, and the losses with and without suppression."""
-    notices = frames.new_notices()
-    layer = frames.read(buildings, "buildings", notices)
-    zones = None if tracts is None else frames.read(tracts, "tracts", notices, points=False)
-    result = simulation.fire_simulation(
-        layer.table,
-        SimulationSettings(**options),
-        notices,
-        frames.optional_table(stations, "stations", notices),
-        frames.optional_table(roads, "roads", notices),
-        frames.optional_table(barriers, "barriers", notices),
-        zones.table if zones else None,
-        frames.optional_table(wind_table, "wind_table", notices, points=False),
-        frames.optional_table(suppression, "suppression", notices, points=False),
-    )
+    result = simulation.fire_simulation(settings, call.notices)
     by_tract = result.tracts()
     return SimulationResult(
-        layer.with_columns(result.buildings(), notices),
-        by_tract and (zones.with_columns(by_tract, notices) if zones else frames.new_frame(by_tract)),
-        frames.new_frame(result.curve()),
-        frames.new_frame(result.by_run()),
-        frames.new_frame(result.assumptions),
-        list(notices),
-        result,
+        buildings=call.added("buildings", result.buildings()),
+        tracts=by_tract and (call.added("tracts", by_tract) if settings.tracts else call.new(by_tract)),
+        curve=call.new(result.curve()),
+        runs=call.new(result.by_run()),
+        assumptions=call.new(result.assumptions),
+        notices=list(call.notices),
+        _html=lambda: simulation_report(result),
         **{name.lower(): value for name, value in result.summary().items()},
     )

@@ -6,14 +6,10 @@ import numpy as np
 from qgis import core as qgis
 
 from quakefire.core.jobs.spread.settings import Timing
-from quakefire.core.legends.spread import ALIASES, time_legend
-from quakefire.layers.styles import Style, classed, set_aliases, symbol
+from quakefire.core.legends.spread import time_legend
+from quakefire.layers.styles import Style, classed, symbol
 
 _UNBURNED = "#dfe3e6"
-
-
-def table(layer: qgis.QgsVectorLayer) -> None:
-    set_aliases(layer, ALIASES)
 
 
 def arrival(duration_min: float) -> Style:
@@ -35,7 +31,6 @@ def perimeters(settings: Timing) -> Style:
     duration_min, step_min = settings.duration, settings.time_step
 
     def apply(layer: qgis.QgsVectorLayer) -> None:
-        table(layer)
         if not layer.isSpatial():
             return
         legend = time_legend("t_min", duration_min, step_min)

@@ -2,10 +2,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import POLYGONS, TABLES, Algorithm, Help, Parameters, Run
+from quakefire.algorithms.base import POLYGONS, TABLES, Algorithm, Help, Outputs, Run
 from quakefire.algorithms.spread import shared
 from quakefire.core.jobs.spread.fronts import fire_front
-from quakefire.core.jobs.spread.settings import FRONT_RULES, FrontSettings
+from quakefire.core.jobs.spread.settings import FrontSettings
 from quakefire.core.spatial.shapes import POLYGON
 from quakefire.layers import spread_styles
 
@@ -13,6 +13,7 @@ from quakefire.layers import spread_styles
 class FireFront(Algorithm):
     ID = "firefront"
     TITLE = "Fire front, without footprints"
+    SETTINGS = FrontSettings
     HELP = Help(
         summary="Grows a burned boundary with the wind and round obstacles, where there are no footprints.",
         needs="The points where fires start, the wind, and the typical size, gap and construction of the "
@@ -23,34 +24,14 @@ class FireFront(Algorithm):
         "stops it. The default size, gap and construction are assumptions.",
     )
 
-    def declare(self, add: Parameters) -> None:
-        shared.add_ignitions(add)
-        shared.add_weather(add)
-        shared.add_number(add, "BUILDING_SIZE", "Side of a typical building, m (assumption)")
-        shared.add_number(add, "BUILDING_GAP", "Gap between buildings, m (assumption)")
-        shared.add_number(add, "RESISTANT_SHARE", "Share of buildings that resist fire, 0 to 1 (assumption)")
-        help = "Nothing burns outside them. Each can have its own size, gap and share."
-        add.layer("DISTRICTS", "Built-up districts", POLYGONS, optional=True, help=help)
-        with add.advanced():
-            for name, text, usual in (
-                ("SIZE_FIELD", "side of a building (m)", "size_m"),
-                ("GAP_FIELD", "gap between buildings (m)", "gap_m"),
-                ("RESISTANT_FIELD", "share that resists fire (0 to 1)", "resistant"),
-            ):
-                add.field(name, f"Districts: {text}", "DISTRICTS", help=f"Detected if named {usual}.")
-            help = "In strong wind Eq. 17 burns less than the ellipse. Your own rates always give an ellipse."
-            add.choice("FRONT_RULE", "The front advances by", FRONT_RULES, help=help)
-            help = "Used with barriers or districts. If empty, about 250 cells span a fire."
-            shared.add_number(add, "CELL_SIZE", "Cell size (m)", help)
-        shared.add_perimeters(add)
-        add.output_layer("OUTPUT_CURVE", "Burned area by time", TABLES)
-        add.result("BURNED_AREA", "Ground burned (m²)")
+    def outputs(self, add: Outputs) -> None:
+        add.layer("OUTPUT_PERIMETERS", "Fire perimeters", POLYGONS)
+        add.layer("OUTPUT_CURVE", "Burned area by time", TABLES)
+        add.number("BURNED_AREA", "Ground burned (m²)")
 
-    def execute(self, run: Run) -> dict[str, Any]:
-        settings = run.settings(FrontSettings)
-        layers = run.optional_table("DISTRICTS"), run.optional_table("BARRIERS")
-        fronts = fire_front(run.table("IGNITIONS"), settings, run.notices, *layers, run.progress)
+    def execute(self, settings: FrontSettings, run: Run) -> dict[str, Any]:
+        fronts = fire_front(settings, run.notices, run.progress)
         style = spread_styles.perimeters(settings)
         run.write_new("OUTPUT_PERIMETERS", fronts.perimeters, fronts.shapes, style, "IGNITIONS", POLYGON)
-        run.write_new("OUTPUT_CURVE", fronts.curve, style=spread_styles.table)
+        run.write_new("OUTPUT_CURVE", fronts.curve)
         return {"BURNED_AREA": fronts.burned_m2}

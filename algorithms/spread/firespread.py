@@ -2,8 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import Algorithm, Help, Parameters, Run
-from quakefire.algorithms.ignition.shared import add_buildings
+from quakefire.algorithms.base import POLYGONS, Algorithm, Help, Outputs, Run
 from quakefire.algorithms.spread import shared
 from quakefire.core.jobs.spread.arrival import fire_spread
 from quakefire.core.jobs.spread.settings import SpreadSettings
@@ -15,6 +14,7 @@ from quakefire.layers import spread_styles
 class FireSpread(Algorithm):
     ID = "firespread"
     TITLE = "Fire spread from given ignitions"
+    SETTINGS = SpreadSettings
     HELP = Help(
         summary="Finds when fire reaches each building, if nobody fights it.",
         needs="Buildings, the points where fires start, and the wind. Footprints are best; a point becomes a "
@@ -25,23 +25,13 @@ class FireSpread(Algorithm):
         "streets hold; see Advanced, and try other values.",
     )
 
-    def declare(self, add: Parameters) -> None:
-        add_buildings(add)
-        shared.add_ignitions(add)
-        shared.add_weather(add)
-        shared.add_building_fields(add)
-        with add.advanced():
-            help = "An ignition outside every footprint goes to the nearest one within this distance."
-            shared.add_number(add, "SNAP_DISTANCE", "Ignitions: farthest from a building (m)", help)
-        add.output_layer("OUTPUT", "Arrival of the fire")
-        shared.add_perimeters(add)
-        add.result("BURNED", "Buildings burned")
+    def outputs(self, add: Outputs) -> None:
+        add.layer("OUTPUT", "Arrival of the fire")
+        add.layer("OUTPUT_PERIMETERS", "Fire perimeters", POLYGONS)
+        add.number("BURNED", "Buildings burned")
 
-    def execute(self, run: Run) -> dict[str, Any]:
-        settings = run.settings(SpreadSettings)
-        tables = run.table("BUILDINGS"), run.table("IGNITIONS")
-        barriers = run.optional_table("BARRIERS")
-        spread = fire_spread(*tables, settings, run.notices, barriers, portion(run.progress, 0, 0.8))
+    def execute(self, settings: SpreadSettings, run: Run) -> dict[str, Any]:
+        spread = fire_spread(settings, run.notices, portion(run.progress, 0, 0.8))
         if run.given("OUTPUT_PERIMETERS"):
             columns, shapes = spread.perimeters(portion(run.progress, 0.8, 1))
             style = spread_styles.perimeters(settings)

@@ -1,8 +1,8 @@
-"""The classes and field aliases of the spread results."""
+"""The legends, fields and flags of spread."""
 
 from __future__ import annotations
 
-from quakefire.core.legends.legend import HEAT, Legend, odds_labels
+from quakefire.core.legends.legend import HEAT, Legend, by_odds, by_range
 
 LOSSES = {
     "bldgs": "Buildings burned",
@@ -10,45 +10,44 @@ LOSSES = {
     "pop": "Residents of burned buildings",
     "value": "Value lost",
 }
-ALIASES = {
-    "t_burn_min": "Fire arrives (minutes)",
-    "fire_id": "First reached by ignition",
+FIELDS = {
+    "t_burn_min": "Fire arrives (minutes). NULL where it does not within the duration",
+    "fire_id": "First reached by ignition. The id of that feature",
     "t_min": "Minutes",
     "clock": "Date and time",
     "area_m2": "Ground burned (m²)",
     "p_burn": "Chance of burning",
     "ns_p_burn": "Chance of burning, no suppression",
     "p_exceed": "Chance of this loss or more",
+    "run": "Run",
     "wind_ms": "Wind speed (m/s)",
     "wind_from": "Wind from (degrees)",
     "fires": "Fires",
     "escaped": "Fires not contained",
     **{f"burn_{name}": text for name, text in LOSSES.items()},
     **{f"ns_{name}": f"{text}, no suppression" for name, text in LOSSES.items()},
+    "name": "Name. Of a suppression constant",
+    "value": "Value. As used",
+    "unit": "Unit",
+    "default": "Default",
+    "meaning": "Meaning",
+}
+FLAGS = {
+    "not_placed": "The building has no geometry or lies far from the others, so unknown",
+    "default_plan_area": "The point has no area, and took the default",
+    "in_barrier": "The building is inside a barrier, so neither catches a fire nor passes one on",
+    "far_parts": "The building's parts lie far apart, and carry fire across the gap",
+    "oversized": "The point's square covers several other buildings",
+    "no_ignition_p": "The chance of ignition is unknown, so no fire starts here",
+    "no_value": "The value is unknown, and is left out of the value lost",
 }
 # ColorBrewer's Purples, on which the buildings' own colours stand out.
 _PURPLES = ("#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#756bb1", "#54278f")
-_ODDS = (1000, 300, 100, 30, 10)
 _MINUTES: tuple[float, ...] = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440, 2880, 5760)
 
-BURN_CHANCE = Legend(
-    "Chance of burning",
-    "p_burn",
-    [1 / n for n in _ODDS],
-    odds_labels(_ODDS),
-    zero="Burned in no run",
-    unknown="Unknown (see flags)",
-    aliases=ALIASES,
-)
-TRACT_LOSS = Legend(
-    "Mean buildings burned",
-    "burn_bldgs",
-    (0.3, 1, 3, 10, 30),
-    ("Under 0.3", "0.3 to 1", "1 to 3", "3 to 10", "10 to 30", "30 or more"),
-    _PURPLES,
-    zero="None in any run",
-    unknown="Unknown (see flags)",
-    aliases=ALIASES,
+BURN_CHANCE = by_odds(FIELDS["p_burn"], "p_burn", (1000, 300, 100, 30, 10), zero="Burned in no run")
+TRACT_LOSS = by_range(
+    "Mean buildings burned", "burn_bldgs", (0.3, 1, 3, 10, 30), colours=_PURPLES, zero="None in any run"
 )
 
 
@@ -59,8 +58,4 @@ def time_legend(field: str, duration_min: float, first_min: float = 0) -> Legend
     labels = [f"Within {names[0]}", *(f"{a} to {b}" for a, b in zip(names, names[1:])), f"After {names[-1]}"]
     colours = [HEAT[round(5 - 5 * at / len(breaks))] for at in range(len(labels))]
     edges = [minutes + 1e-7 for minutes in breaks]
-    return Legend("Fire arrives", field, edges, labels, colours, unknown="Not reached", aliases=ALIASES)
-
-
-FIELDS: dict[str, str] = {}  # LEGACY
-FLAGS: dict[str, str] = {}
+    return Legend("Fire arrives", field, edges, labels, colours, unknown="Not reached")

@@ -8,6 +8,7 @@ from quakefire.core.jobs.spread.simulation import Simulation
 from quakefire.core.legends.legend import one_in
 from quakefire.core.legends.spread import BURN_CHANCE, LOSSES, TRACT_LOSS
 from quakefire.core.notices import WARNING, count
+from quakefire.core.ranks import highest, order
 from quakefire.core.report.charts import COLOURS, Series, line_chart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
@@ -119,7 +120,7 @@ def _where(page: Page, result: Simulation) -> None:
     sites, tracts, columns = result.sites, result.stakes.tracts, result.tracts()
     chance = result.buildings()["p_burn"]
     page.heading("Where")
-    drawn = sites.rows[np.argsort(-np.nan_to_num(chance[sites.rows]), kind="stable")[:_MOST_DRAWN]]
+    drawn = sites.rows[order(chance[sites.rows])[:_MOST_DRAWN]]
     if len(drawn) < len(sites.rows) and columns and tracts and tracts.shapes is not None:
         burned = tracts.total(columns["burn_bldgs"])[tracts.tract]
         page.figure(
@@ -148,12 +149,8 @@ def _where(page: Page, result: Simulation) -> None:
     if result.has_stations:
         titles["ns_bldgs"] = "Buildings, no suppression"
     sums = {name: tracts.total(columns[name]) for name in titles}
-    top = np.argsort(-np.nan_to_num(sums["burn_bldgs"]), kind="stable")[:10]
-    rows = [
-        (tracts.ids[at], *(_amount(values[at]) for values in sums.values()))
-        for at in top
-        if sums["burn_bldgs"][at] > 0
-    ]
+    top = highest(sums["burn_bldgs"], 10)
+    rows = [(tracts.ids[at], *(_amount(values[at]) for values in sums.values())) for at in top]
     if rows:
         page.heading("The tracts that lose most buildings, on average")
         page.table(("Tract", *titles.values()), rows)

@@ -18,9 +18,8 @@ WOOD = {"building_size": 10, "building_gap": 5}
 
 def grow(ignitions=None, districts=None, barriers=None, notices=None, **settings):
     ignitions = points([[0, 0]]) if ignitions is None else ignitions
-    fronts = fire_front(
-        ignitions, FrontSettings(**{"duration": 60, **settings}), notices or Notices(), districts, barriers
-    )
+    layers = {"ignitions": ignitions, "districts": districts, "barriers": barriers}
+    fronts = fire_front(FrontSettings(**{"duration": 60, **layers, **settings}), notices or Notices())
     return fronts, geometry.to_shapely(PLANE.project(fronts.shapes))
 
 

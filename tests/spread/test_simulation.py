@@ -193,7 +193,7 @@ def test_an_unknown_chance_of_ignition_never_reads_as_safe():
 @pytest.mark.parametrize(
     ("chance", "engines", "message"),
     [
-        ([5, 0], 1, "'p_ig_bldg', feature 1: 5 is no probability"),
+        ([5, 0], 1, "'p_ig_bldg', feature 1: 5 is not a probability"),
         ([None, -999], 1, "no value is known"),
         ([1, 0], 1.5, "'engines', feature 1: 1.5 is no count"),
         ([1, 0], "E14", "'E14' is not a number"),

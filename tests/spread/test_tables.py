@@ -4,6 +4,7 @@ import pytest
 
 from quakefire.core.errors import InputError
 from quakefire.core.files.tables import read_table
+from quakefire.core.inputs.stations import read_engines
 from quakefire.core.jobs.spread.assumptions import read_assumptions
 from quakefire.core.jobs.spread.settings import Weather
 from quakefire.core.jobs.spread.winds import read_winds
@@ -82,3 +83,8 @@ def test_own_constants_replace_only_their_rows(table):
 def test_a_doubtful_constant_is_refused(table, text, message):
     with pytest.raises(InputError, match=message):
         read_assumptions(table(text), Notices())
+
+
+def test_pumpers_are_engines(table):
+    engines, field = read_engines(table("name,pumpers|a,2|b,3"), None, Notices())
+    assert (engines.tolist(), field) == ([2, 3], "pumpers")

@@ -43,7 +43,8 @@ def lattice(half, pitch):
 
 def spread(buildings, ignitions=None, barriers=None, notices=None, **settings):
     ignitions = points([[0, 0]]) if ignitions is None else ignitions
-    return fire_spread(buildings, ignitions, SpreadSettings(**settings), notices or Notices(), barriers)
+    chosen = SpreadSettings(buildings=buildings, ignitions=ignitions, barriers=barriers, **settings)
+    return fire_spread(chosen, notices or Notices())
 
 
 def arrival(*layers, **settings):
@@ -51,11 +52,9 @@ def arrival(*layers, **settings):
 
 
 def simulate(buildings, stations=None, constants=None, **options):
-    tables = {name: options.pop(name, None) for name in ("roads", "barriers", "tracts", "wind_table")}
     own = constants and Table.of("constants", {"name": list(constants), "value": list(constants.values())})
-    return fire_simulation(
-        buildings, SimulationSettings(**options), Notices(), stations, **tables, suppression=own
-    )
+    settings = SimulationSettings(buildings=buildings, stations=stations, suppression=own, **options)
+    return fire_simulation(settings, Notices())
 
 
 def log(notices):

@@ -8,6 +8,7 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.inputs import names, tract_ids
+from quakefire.core.inputs.stations import read_engines
 from quakefire.core.inputs.tracts import Tracts, read_tracts, result_layer
 from quakefire.core.inputs.zones import ZoneFields, Zones, cover_flags, read_zones
 from quakefire.core.models import poisson
@@ -18,7 +19,7 @@ from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import describe_extent, shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON
 from quakefire.core.table import Columns, Table
-from quakefire.core.values import amounts, numbers
+from quakefire.core.values import numbers
 
 RUN_FIRST = "Give the buildings that 'Ignition risk' wrote."
 
@@ -141,9 +142,7 @@ def _place_buildings(
 
 
 def _engines(settings: ZoneSettings, notices: Notices) -> np.ndarray:
-    table, field = settings.zones, settings.find("engines")
+    engines, field = read_engines(settings.zones, settings.engines, notices)
     if field is None:
-        notices.info(f"'{table.name}' has no field of engines (`ENGINES`), so p_over is unknown.")
-        return np.full(len(table), np.nan)
-    notices.info(f"The engines come from the field '{field}' of '{table.name}'.")
-    return amounts(table, field, notices, whole=True)
+        notices.info(f"'{settings.zones.name}' has no field of engines (`ENGINES`), so p_over is unknown.")
+    return engines

@@ -15,7 +15,7 @@ from quakefire.core.progress import Progress, portion, silent
 from quakefire.core.spatial import geometry, neighbours
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POINT, Shapes
-from quakefire.core.table import Columns, Table, objects
+from quakefire.core.table import Columns, objects
 
 _BATCH = 500  # footprints between two chances to cancel
 _MITRED = {"join_style": 2, "mitre_limit": 2.0}
@@ -63,17 +63,11 @@ class Spread:
         return columns, self.sites.plane.unproject(shapes)
 
 
-def fire_spread(
-    buildings: Table,
-    ignitions: Table,
-    settings: SpreadSettings,
-    notices: Notices,
-    barriers: Table | None = None,
-    progress: Progress = silent,
-) -> Spread:
+def fire_spread(settings: SpreadSettings, notices: Notices, progress: Progress = silent) -> Spread:
+    buildings, ignitions = settings.buildings, settings.ignitions
     wind, points = fixed_wind(settings, notices), shapes_of(ignitions, notices, POINT)
-    sites = read_sites(buildings, barriers, wind.speed_ms, settings, notices, portion(progress, 0, 0.9))
-    fires = read_ignitions(ignitions, points, sites.plane, settings, notices)
+    sites = read_sites(settings, wind.speed_ms, notices, portion(progress, 0, 0.9))
+    fires = read_ignitions(points, sites.plane, settings, notices)
     footprint, distance = neighbours.nearest(sites.footprints, fires.xy, settings.snap_distance)
     fires = fires.usable(
         footprint < 0,

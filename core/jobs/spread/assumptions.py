@@ -34,7 +34,7 @@ def read_assumptions(table: Table | None, notices: Notices) -> tuple[Assumptions
 
 def _rows(table: Table, names: np.ndarray, units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each of the user's rows, which of ours it replaces, and its value."""
-    fix = "Give the columns name and value, as in OUTPUT_ASSUMPTIONS."
+    fix = "Give the columns name and value, as in the output 'Suppression constants'."
     key = table.require(None, ("name", "parameter", "constant"), "the constant's name", fix)
     field = table.require(None, ("value",), "the constant's value", fix)
     place, written = {plain_name(name): at for at, name in enumerate(names)}, texts(table, key)

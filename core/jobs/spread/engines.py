@@ -8,20 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.jobs.spread.ground import read_in_metres
-from quakefire.core.jobs.spread.settings import RANGES, SimulationSettings
+from quakefire.core.inputs.stations import read_stations
+from quakefire.core.jobs.spread.ground import in_metres, read_in_metres
+from quakefire.core.jobs.spread.settings import SimulationSettings
 from quakefire.core.jobs.spread.sites import Sites
 from quakefire.core.libraries import spatial
 from quakefire.core.models.suppression import Assumptions
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress
 from quakefire.core.spatial import roads, segments
-from quakefire.core.spatial.shapes import LINE, NONE, POINT, POLYGON, Shapes
+from quakefire.core.spatial.shapes import LINE, NONE, Shapes
 from quakefire.core.table import Table
 from quakefire.core.units import WIND_MS
-from quakefire.core.values import amounts, numbers
+from quakefire.core.values import amounts, probabilities
 
-ENGINE_FIELDS = ("engines", "n_engines", "num_engines", "engine_count", "n_engine", "pumpers")
 _M_PER_MIN = 1000 / 60  # in a km/h
 _OUTSIDE_M = 1000  # a station this far from every building has others to protect
 _OFF_ROAD_M = 300
@@ -52,19 +52,14 @@ class Fleet:
         return lambda site: minutes[np.searchsorted(burning, site), self.station].astype(float)
 
 
-def read_fleet(
-    stations: Table | None,
-    road_table: Table | None,
-    sites: Sites,
-    assume: Assumptions,
-    settings: SimulationSettings,
-    notices: Notices,
-) -> Fleet:
+def read_fleet(sites: Sites, assume: Assumptions, settings: SimulationSettings, notices: Notices) -> Fleet:
+    stations, road_table = settings.stations, settings.roads
     if stations is None:
         notices.warn("No stations were given (`STATIONS`), so nobody fights the fires.")
         return Fleet(sites, assume, np.zeros((0, 2)), np.zeros(0, int))
-    shapes = read_in_metres(stations, sites.plane, notices, POINT, POLYGON)
-    engines = _engines(stations, settings, notices) * (shapes.dimension != NONE)
+    shapes, engines = read_stations(stations, settings, notices)
+    shapes = in_metres(stations, shapes, sites.plane, notices)
+    engines[shapes.dimension == NONE] = 0
     staffed = engines > 0
     xy = shapes.centres()[staffed]
     fleet = Fleet(sites, assume, xy, np.repeat(np.arange(len(xy)), engines[staffed]))
@@ -107,23 +102,6 @@ def read_fleet(
     return fleet
 
 
-def _engines(table: Table, settings: SimulationSettings, notices: Notices) -> np.ndarray:
-    field, default = table.find(settings.engines, ENGINE_FIELDS), settings.default_engines
-    taken = f"taken to have {count(default, 'engine')}, an assumption (`DEFAULT_ENGINES`)"
-    if field is None:
-        notices.warn(f"'{table.name}' has no field of engines (`ENGINES`). Each station was {taken}.")
-        return np.full(len(table), default)
-    engines, most = numbers(table, field, whole=True), RANGES["default_engines"][1] * 10
-    known = engines >= 0
-    wrong = known & ((engines % 1 > 0) | (engines > most))
-    if wrong.any():
-        problem = f"{engines[wrong][0]:g} is no count of engines. Give whole numbers up to {most:,.0f}."
-        raise table.error(field, wrong, problem)
-    if not known.all():
-        notices.warn(f"'{table.name}', field '{field}', {table.where(~known)}: NULL or negative, so {taken}.")
-    return np.where(known, engines, default).astype(int)
-
-
 def _road_speeds(table: Table, chosen: str | None, assume: Assumptions, notices: Notices) -> np.ndarray:
     """Never detected: a road layer's own speeds are limits, at which nobody drives after an earthquake."""
     field, kmh = table.find(chosen), np.full(len(table), assume.speed_kmh)
@@ -149,19 +127,16 @@ def read_water(sites: Sites, settings: SimulationSettings, notices: Notices) -> 
     if field is None:
         notices.assume(f"Hydrants work at {default:.0%} of the fires, at random (`WATER_RELIABILITY`).")
         return np.full(len(sites.graph), default)
-    chance = probabilities(table, field, notices)
+    chance = chances(table, field, notices)
     unknown = np.isnan(chance)
     rest = f", or at {default:.0%} (`WATER_RELIABILITY`) where that is unknown" if unknown.any() else ""
     notices.assume(f"Hydrants work with the chance in '{field}' of the building where a fire starts{rest}.")
     return sites.by_site(np.where(unknown, default, chance)) / np.bincount(sites.graph.site)
 
 
-def probabilities(table: Table, field: str, notices: Notices) -> np.ndarray:
+def chances(table: Table, field: str, notices: Notices) -> np.ndarray:
     """NaN where NULL or negative."""
-    chance = amounts(table, field, notices)
-    if (chance > 1).any():
-        problem = f"{chance[chance > 1][0]:g} is no probability. Give values from 0 to 1, not percentages."
-        raise table.error(field, chance > 1, problem)
+    chance = probabilities(table.with_columns({field: amounts(table, field, notices)}), field)
     if np.isnan(chance).all():
         raise InputError(f"'{table.name}', field '{field}': no value is known. Fill it in or choose another.")
     return chance

@@ -9,7 +9,7 @@ import numpy as np
 from quakefire.core.jobs.spread import front_shapes
 from quakefire.core.jobs.spread.ground import plane_around, read_barriers, read_in_metres
 from quakefire.core.jobs.spread.ignitions import Ignitions, read_ignitions
-from quakefire.core.jobs.spread.settings import RANGES, FrontSettings
+from quakefire.core.jobs.spread.settings import FrontSettings
 from quakefire.core.jobs.spread.winds import Wind, fixed_wind
 from quakefire.core.models import front
 from quakefire.core.models.gap_limit import GapLimit
@@ -21,12 +21,8 @@ from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes
 from quakefire.core.table import Columns, Table
 from quakefire.core.values import numbers
 
-# The setting for all the ground, the one that names a field of the districts, and that field's usual names.
-_FABRIC = (
-    ("building_size", "size_field", ("size_m", "bldg_size", "building_size")),
-    ("building_gap", "gap_field", ("gap_m", "bldg_gap", "building_gap")),
-    ("resistant_share", "resistant_field", ("resistant", "resistant_share")),
-)
+# The setting for all the ground, and the one that names a field of the districts.
+_FABRIC = {"building_size": "size_field", "building_gap": "gap_field", "resistant_share": "resistant_field"}
 
 
 @dataclass
@@ -40,28 +36,18 @@ class Fronts:
         return float(self.curve["area_m2"][-1])
 
 
-def fire_front(
-    ignitions: Table,
-    settings: FrontSettings,
-    notices: Notices,
-    districts: Table | None = None,
-    barriers: Table | None = None,
-    progress: Progress = silent,
-) -> Fronts:
-    wind, points, steps = (
-        fixed_wind(settings, notices),
-        shapes_of(ignitions, notices, POINT),
-        settings.steps(),
-    )
+def fire_front(settings: FrontSettings, notices: Notices, progress: Progress = silent) -> Fronts:
+    ignitions, districts, steps = settings.ignitions, settings.districts, settings.steps()
+    wind, points = fixed_wind(settings, notices), shapes_of(ignitions, notices, POINT)
     clock, plane, axes = settings.clock(steps), plane_around(ignitions, points), wind.axes()
     zones = None if districts is None else read_in_metres(districts, plane, notices, POLYGON)
-    obstacles = read_barriers(barriers, plane, notices)
+    obstacles = read_barriers(settings.barriers, plane, notices)
     ground = front_shapes.Ground(
         _speeds(_fabric(districts, settings, wind, notices), wind, settings, notices),
         zones and zones.with_xy(zones.xy @ axes),
         obstacles and obstacles.turned(axes),
     )
-    fires = read_ignitions(ignitions, points, plane, settings, notices)
+    fires = read_ignitions(points, plane, settings, notices)
     fires = fires.usable(
         fires.start_min >= settings.duration, "at the last minute", "Raise `DURATION`.", notices
     )
@@ -93,23 +79,23 @@ def _fabric(districts: Table | None, settings: FrontSettings, wind: Wind, notice
         )
     if wind.rates:
         return fabric
-    for column, (name, chooser, usual) in zip(fabric.T, _FABRIC):
+    for column, (name, chooser) in zip(fabric.T, _FABRIC.items()):
         column[:] = default = getattr(settings, name)
-        field = None if districts is None else districts.find(getattr(settings, chooser), usual)
+        field = None if districts is None else settings.find(chooser)
         if districts is None or field is None:
-            notices.assume(f"{name.upper()} is {default:g} everywhere.")
+            notices.assume(f"`{name.upper()}` is {default:g} everywhere.")
             continue
-        values, (low, high) = numbers(districts, field), RANGES[name]
+        values, (low, high) = numbers(districts, field), settings.limits(name)
         known = values >= 0
         outside = known & ((values < low) | (values > high))
         if outside.any():
             raise districts.error(field, outside, f"{values[outside][0]:g} must be from {low:g} to {high:g}.")
         column[known] = values[known]
-        notices.info(f"{name.upper()} comes from the field '{field}' of '{districts.name}'.")
+        notices.info(f"`{name.upper()}` comes from the field '{field}' of '{districts.name}'.")
         if not known.all():
             notices.warn(
                 f"'{districts.name}', field '{field}', {districts.where(~known)}: NULL or negative, so "
-                f"{name.upper()} ({default:g}) was used."
+                f"`{name.upper()}` ({default:g}) was used."
             )
     if (fabric[:, 1] > GapLimit().metres(fabric[:, 2], wind.speed_ms)).any():
         notices.warn(

@@ -15,8 +15,6 @@ from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.table import Table
 from quakefire.core.values import categories, complete
 
-TIME_FIELDS = ("t_ign_min", "start_min", "t_min", "time_min")
-
 
 @dataclass
 class Ignitions:
@@ -38,12 +36,11 @@ class Ignitions:
         return Ignitions(self.table, self.row[~lost], self.xy[~lost], self.start_min[~lost])
 
 
-def read_ignitions(
-    table: Table, shapes: Shapes, plane: LocalPlane, settings: Timing, notices: Notices
-) -> Ignitions:
-    """`shapes` are the table's points."""
+def read_ignitions(shapes: Shapes, plane: LocalPlane, settings: Timing, notices: Notices) -> Ignitions:
+    """`shapes` are the layer's points."""
+    table = settings.ignitions
     points, row = ground.in_metres(table, shapes, plane, notices).parts()
-    field, run = table.find(settings.ignition_time, TIME_FIELDS), table.named("run")
+    field, run = settings.find("ignition_time"), table.named("run")
     if field:
         notices.info(f"Fires start at the minute in the field '{field}' of '{table.name}'.")
     else:

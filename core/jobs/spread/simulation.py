@@ -16,7 +16,7 @@ from quakefire.core.jobs.spread.winds import Wind, read_winds
 from quakefire.core.models.suppression import Assumptions
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion, silent
-from quakefire.core.table import Columns, Table
+from quakefire.core.table import Columns
 
 MOST_FIRES = 20_000_000
 _ROUGH = 0.1  # a standard error of this share of the mean gets a warning
@@ -123,30 +123,21 @@ class Simulation:
 
 
 def fire_simulation(
-    buildings: Table,
-    settings: SimulationSettings,
-    notices: Notices,
-    stations: Table | None = None,
-    roads: Table | None = None,
-    barriers: Table | None = None,
-    tracts: Table | None = None,
-    wind_table: Table | None = None,
-    suppression: Table | None = None,
-    progress: Progress = silent,
+    settings: SimulationSettings, notices: Notices, progress: Progress = silent
 ) -> Simulation:
-    chance = _ignition_chances(buildings, settings, notices)
-    winds, p_wind = read_winds(wind_table, settings, notices)
-    assume, used = read_assumptions(suppression, notices)
+    stations, chance = settings.stations, _ignition_chances(settings, notices)
+    winds, p_wind = read_winds(settings.wind_table, settings, notices)
+    assume, used = read_assumptions(settings.suppression, notices)
     if stations is not None:
         listed = ", ".join(f"{name} {value:g}" for name, value in assume._asdict().items())
         notices.assume(
             f"The suppression constants are planning figures with no source (`SUPPRESSION`): {listed}."
         )
     strongest = max(wind.speed_ms for wind in winds)
-    sites = read_sites(buildings, barriers, strongest, settings, notices, portion(progress, 0, 0.3), True)
+    sites = read_sites(settings, strongest, notices, portion(progress, 0, 0.3))
     sites.flags.add("no_ignition_p", np.isnan(chance))
-    stakes = read_stakes(sites, tracts, settings, notices, portion(progress, 0.3, 0.35))
-    fleet = engines.read_fleet(stations, roads, sites, assume, settings, notices)
+    stakes = read_stakes(sites, settings, notices, portion(progress, 0.3, 0.35))
+    fleet = engines.read_fleet(sites, assume, settings, notices)
     with np.errstate(divide="ignore"):
         p_ignite = -np.expm1(sites.by_site(np.log1p(-np.nan_to_num(chance))))
     outcome = runs.simulate(
@@ -171,10 +162,10 @@ def fire_simulation(
     return result
 
 
-def _ignition_chances(table: Table, settings: SimulationSettings, notices: Notices) -> np.ndarray:
+def _ignition_chances(settings: SimulationSettings, notices: Notices) -> np.ndarray:
     fix = "Give the buildings that 'Ignition risk' wrote, or name a field in `P_IGNITION`."
-    field = table.require(settings.p_ignition, ["p_ig_bldg"], "the chance of ignition", fix)
-    chance = engines.probabilities(table, field, notices)
+    table, field = settings.buildings, settings.require("p_ignition", "the chance of ignition", fix=fix)
+    chance = engines.chances(table, field, notices)
     expected = np.nansum(chance)
     notices.info(f"The field '{field}' of '{table.name}' gives {expected:.3g} fires an earthquake.")
     if expected * settings.runs > MOST_FIRES:

@@ -8,11 +8,11 @@ import numpy as np
 
 from quakefire.core.flags import Flags
 from quakefire.core.inputs.buildings import Buildings
-from quakefire.core.inputs.construction import NONCOMBUSTIBLE, building_classes
-from quakefire.core.inputs.floor_area import FloorArea, floor_area
+from quakefire.core.inputs.construction import NONCOMBUSTIBLE
 from quakefire.core.jobs.spread import ground
 from quakefire.core.jobs.spread.graph import SpreadGraph
 from quakefire.core.jobs.spread.settings import BuildingSettings
+from quakefire.core.legends.spread import FLAGS
 from quakefire.core.libraries import spatial
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion
@@ -23,15 +23,6 @@ from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes
 from quakefire.core.table import Table
 from quakefire.core.units import FT2_PER_M2
 
-FLAGS = (
-    "not_placed",
-    "default_plan_area",
-    "in_barrier",
-    "far_parts",
-    "oversized",
-    "no_ignition_p",
-    "no_value",
-)
 _IGNITION_FLAGS = ("default_type", "default_storeys")  # which the ignition job sets too
 _COVERED = 3  # a square may well cover a shed or two
 
@@ -39,12 +30,11 @@ _COVERED = 3  # a square may well cover a shed or two
 @dataclass
 class Sites:
     table: Table
-    shapes: Shapes  # valid, in longitude and latitude
+    buildings: Buildings
     plane: LocalPlane
     rows: np.ndarray  # the buildings that have a place, in the order of the graph's footprints
     footprints: Shapes  # of those, in metres
     graph: SpreadGraph
-    floor_ft2: np.ndarray  # by row, where it was asked for
     flags: Flags
 
     def by_row(self, by_site: np.ndarray) -> np.ndarray:
@@ -59,82 +49,50 @@ class Sites:
 
 
 def read_sites(
-    table: Table,
-    barrier_table: Table | None,
-    strongest_wind_ms: float,
-    settings: BuildingSettings,
-    notices: Notices,
-    progress: Progress,
-    with_floor_area: bool = False,
+    settings: BuildingSettings, strongest_wind_ms: float, notices: Notices, progress: Progress
 ) -> Sites:
-    shapes = shapes_of(table, notices, POINT, POLYGON)
+    table = settings.buildings
+    flags = Flags.carried(
+        table, [*FLAGS, *(() if table.named("bldg_class") else _IGNITION_FLAGS)], "building"
+    )
+    buildings = Buildings(table, settings, notices, flags)
+    shapes = buildings.shapes or shapes_of(table, notices, POINT, POLYGON)
     progress(0.1)
     plane = ground.plane_around(table, shapes)
     placed = ground.in_metres(table, shapes, plane, notices)
     rows, points = np.flatnonzero(placed.dimension != NONE), placed.dimension == POINT
-    flags = Flags.carried(table, FLAGS if table.named("bldg_class") else (*FLAGS, *_IGNITION_FLAGS))
     flags.add("not_placed", placed.dimension == NONE)
-    kind, defaulted = building_classes(
-        table, settings.building_type, notices, settings.type_mapping, settings.default_type
-    )
-    flags.add("default_type", defaulted)
+    resistant = (buildings.kind[rows] == NONCOMBUSTIBLE).astype(float)
     progress(0.15)
-    floor_ft2 = np.full(len(table), np.nan)
-    if with_floor_area or points.any():
-        floor = _floor_area(table, shapes, flags, settings, notices)
-        floor_ft2 = floor.total_ft2
-        if points.any():
-            squares = _squares(table, placed, floor.plan_ft2 / FT2_PER_M2, flags, settings, notices)
-            placed = Shapes.join([placed, squares]).take(
-                np.where(points, len(table) + np.cumsum(points) - 1, np.arange(len(table)))
-            )
+    if points.any():
+        placed = Shapes.join([placed, _squares(buildings, placed, settings, notices)]).take(
+            np.where(points, len(table) + np.cumsum(points) - 1, np.arange(len(table)))
+        )
     footprints, limit = placed.take(rows), settings.limit()
-    barriers = ground.read_barriers(barrier_table, plane, notices)
-    resistant = (kind[rows] == NONCOMBUSTIBLE).astype(float)
+    barriers = ground.read_barriers(settings.barriers, plane, notices)
     graph = SpreadGraph(footprints, resistant, limit, strongest_wind_ms, barriers, portion(progress, 0.2, 1))
-    sites = Sites(table, shapes, plane, rows, footprints, graph, floor_ft2, flags)
+    sites = Sites(table, buildings, plane, rows, footprints, graph, flags)
     notices.assume(
         f"In calm air fire crosses a gap of at most {limit.wood_m:g} m between wooden buildings or mobile homes "
         f"(`GAP_LIMIT`), {limit.resistant_m:g} m between noncombustible ones (`GAP_LIMIT_RESISTANT`) and the mean "
         f"of the two between one of each. Each m/s of wind from behind adds {settings.gap_wind_percent:g}% "
         "(`GAP_WIND_PERCENT`). Embers that fly further are left out."
     )
-    _describe(sites, barrier_table, notices)
+    _describe(sites, settings.barriers, notices)
     _warn_of_far_parts(sites, max(limit.wood_m, limit.resistant_m), notices)
     return sites
 
 
-def _floor_area(
-    table: Table,
-    shapes: Shapes,
-    flags: Flags,
-    settings: BuildingSettings,
-    notices: Notices,
-) -> FloorArea:
-    storeys = Buildings(table, settings, notices).storeys
-    fields = (storeys, settings.building_area, settings.building_area_unit, settings.default_storeys)
-    floor = floor_area(table, shapes, notices, *fields, settings.default_plan_area * FT2_PER_M2)
-    flags.add("default_storeys", floor.default_storeys)
-    flags.add("default_plan_area", floor.default_plan)
-    if floor.default_plan.any():
-        notices.warn(
-            f"'{table.name}': {count(floor.default_plan.sum(), 'point')} with no area (`BUILDING_AREA`) taken to "
-            f"cover {settings.default_plan_area:g} m², an assumption (`DEFAULT_PLAN_AREA`; flag default_plan_area; "
-            f"{table.where(floor.default_plan)})."
-        )
-    return floor
-
-
-def _squares(
-    table: Table,
-    placed: Shapes,
-    plan_m2: np.ndarray,
-    flags: Flags,
-    settings: BuildingSettings,
-    notices: Notices,
-) -> Shapes:
+def _squares(buildings: Buildings, placed: Shapes, settings: BuildingSettings, notices: Notices) -> Shapes:
     """One for each point."""
-    points = placed.dimension == POINT
+    points, plan_m2, table = placed.dimension == POINT, buildings.floor.plan_ft2 / FT2_PER_M2, buildings.table
+    buildings.flags.warn(
+        "default_plan_area",
+        buildings.floor.default_plan,
+        notices,
+        f"with no area (`BUILDING_AREA`) taken to cover {settings.default_plan_area:g} m², an assumption "
+        "(`DEFAULT_PLAN_AREA`)",
+    )
     xy, area, largest = placed.centres()[points], plan_m2[points], settings.max_plan_area or np.inf
     notices.assume(
         f"{count(len(xy), 'point')} of '{table.name}' became squares of their plan area, with sides that "
@@ -150,14 +108,13 @@ def _squares(
     tree = spatial.cKDTree(np.column_stack([places.real, places.imag]), balanced_tree=False)
     oversized = points.copy()
     oversized[points] = tree.query_ball_point(xy, np.sqrt(area) / 2, p=np.inf, return_length=True) > _COVERED
-    flags.add("oversized", oversized)
-    if oversized.any():
-        notices.warn(
-            f"'{table.name}': {count(oversized.sum(), 'square')} of up to {area[oversized[points]].max():,.0f} m² "
-            f"cover {_COVERED} or more other buildings each (flag oversized; {table.where(oversized)}). Such squares "
-            "carry fire over streets and make false hot spots. Check `BUILDING_AREA`, its unit and the storeys, "
-            "or set `MAX_PLAN_AREA`."
-        )
+    buildings.flags.warn(
+        "oversized",
+        oversized,
+        notices,
+        f"whose squares cover {_COVERED} or more others each, so carry fire over streets and make false hot spots. "
+        "Check `BUILDING_AREA`, its unit and the storeys, or set `MAX_PLAN_AREA`",
+    )
     return neighbours.squares(xy, area)
 
 
@@ -177,13 +134,10 @@ def _describe(sites: Sites, barrier_table: Table | None, notices: Notices) -> No
     if barrier_table is None:
         return
     notices.info(f"'{barrier_table.name}' separates {count(graph.links_cut, 'pair')} of neighbours.")
-    inside = sites.by_row(graph.inside_barrier) > 0
-    sites.flags.add("in_barrier", inside)
-    if inside.any():
-        notices.warn(
-            f"'{table.name}': {count(inside.sum(), 'building')} inside a polygon of '{barrier_table.name}' can "
-            f"neither catch a neighbour's fire nor pass one on (flag in_barrier; {table.where(inside)})."
-        )
+    problem = (
+        f"inside a polygon of '{barrier_table.name}' can neither catch a neighbour's fire nor pass one on"
+    )
+    sites.flags.warn("in_barrier", sites.by_row(graph.inside_barrier) > 0, notices, problem)
 
 
 def _warn_of_far_parts(sites: Sites, widest_m: float, notices: Notices) -> None:
@@ -200,10 +154,5 @@ def _warn_of_far_parts(sites: Sites, widest_m: float, notices: Notices) -> None:
     far[sites.rows[several]] = (
         span(outlines) > np.bincount(owner, span(parts) + widest_m, len(several)) - widest_m
     )
-    sites.flags.add("far_parts", far)
-    if far.any():
-        notices.warn(
-            f"'{sites.table.name}': {count(far.sum(), 'building')} with parts that lie far apart burn as one, "
-            f"which carries fire across the gap (flag far_parts; {sites.table.where(far)}). Split them with "
-            "'Multipart to singleparts'."
-        )
+    problem = "with parts far apart carry fire across the gap. Split them with 'Multipart to singleparts'"
+    sites.flags.warn("far_parts", far, notices, problem)

@@ -16,13 +16,10 @@ from quakefire.core.jobs.spread.sites import Sites
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress
 from quakefire.core.table import Table, objects
-from quakefire.core.values import amounts
 
 # The columns of the stakes, which end the names of the fields that sum them.
 MEASURES = ("bldgs", "ft2", "pop", "value")
 BUILDINGS, FLOOR, RESIDENTS, VALUE = range(4)
-RESIDENT_FIELDS = ("residents", "Population", "pop", "pop_night")
-VALUE_FIELDS = ("ReplacementCost", "repl_cost", "val_struct", "appr_bldg", "bldg_value", "building_value")
 _FLAGS = ("no_buildings", "no_ignition_p", "no_value", "oversized")
 
 
@@ -31,23 +28,13 @@ class Stakes:
     amounts: np.ndarray  # (buildings, MEASURES); only a value can be NaN
     tracts: Tracts | None
     tract: np.ndarray  # each building's place in the tracts, or -1
-    tracts_given: bool  # or else made from the buildings' ids
 
 
-def read_stakes(
-    sites: Sites,
-    tract_table: Table | None,
-    settings: SimulationSettings,
-    notices: Notices,
-    progress: Progress,
-) -> Stakes:
-    table, floor = sites.table, np.nan_to_num(sites.floor_ft2)
-    tracts, tract = _tracts(sites, tract_table, settings, notices, progress)
-    field = table.find(settings.residents, RESIDENT_FIELDS)
-    residents = np.full(len(table), np.nan)
+def read_stakes(sites: Sites, settings: SimulationSettings, notices: Notices, progress: Progress) -> Stakes:
+    table, floor = sites.table, np.nan_to_num(sites.buildings.floor.total_ft2)
+    tracts, tract = _tracts(sites, settings, notices, progress)
+    residents, field = sites.buildings.residents()
     if field:
-        residents = amounts(table, field, notices)
-        notices.info(f"Residents come from the field '{field}' of '{table.name}'.")
         _check_residents(table, field, residents, floor, notices)
     elif tracts is not None:
         residents = _shared_out(tracts, tract, floor, settings, notices)
@@ -59,19 +46,19 @@ def read_stakes(
         )
     residents = np.where(unknown, floor / settings.ft2_per_resident, residents)
     columns = [np.ones(len(table)), floor, residents, _values(sites, floor, settings, notices)]
-    return Stakes(np.column_stack(columns), tracts, tract, tract_table is not None)
+    return Stakes(np.column_stack(columns), tracts, tract)
 
 
 def _tracts(
-    sites: Sites, given: Table | None, settings: SimulationSettings, notices: Notices, progress: Progress
+    sites: Sites, settings: SimulationSettings, notices: Notices, progress: Progress
 ) -> tuple[Tracts | None, np.ndarray]:
-    table = sites.table
+    table, given = sites.table, settings.tracts
     if given is not None:
         tracts = read_tracts(given, settings.tract_id, notices)
         tracts.flags.drop(*_FLAGS)
         # The shared warning speaks of unknown results, but these buildings burn like any other.
         tract = tie_to_tracts(
-            table, sites.shapes, tracts, settings.building_tract, Flags(table), Notices(), progress
+            table, sites.buildings.shapes, tracts, settings.building_tract, Flags(table), Notices(), progress
         )
     else:
         field = table.find(settings.building_tract, ["tract_id"])
@@ -117,11 +104,7 @@ def _shared_out(
 
 
 def _values(sites: Sites, floor: np.ndarray, settings: SimulationSettings, notices: Notices) -> np.ndarray:
-    table = sites.table
-    field, value = table.find(settings.building_value, VALUE_FIELDS), np.full(len(table), np.nan)
-    if field:
-        value = amounts(table, field, notices)
-        notices.info(f"Values come from the field '{field}' of '{table.name}', and are in its currency.")
+    value = sites.buildings.values()[0]
     unknown = np.isnan(value)
     if unknown.any() and settings.value_per_ft2 is not None:
         notices.assume(

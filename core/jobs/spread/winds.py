@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.jobs.spread.settings import RANGES, RATES, Weather
+from quakefire.core.jobs.spread.settings import RATES, Weather
 from quakefire.core.models import hamada
 from quakefire.core.notices import Notices, count
 from quakefire.core.table import Table, objects, plain_name
@@ -66,7 +66,9 @@ def read_winds(table: Table | None, settings: Weather, notices: Notices) -> tupl
     rates: list[tuple[float, ...] | None]
     if any(map(table.named, RATES)):
         fix = "Give all of rate_down, rate_across and rate_up, in m/min."
-        columns = [complete(table, table.require(None, [name], name, fix), *RANGES[name]) for name in RATES]
+        columns = [
+            complete(table, table.require(None, [name], name, fix), *Weather.limits(name)) for name in RATES
+        ]
         rates = [tuple(row) for row in np.column_stack(columns).tolist()]
         notices.assume(f"The rates of spread are those of '{table.name}', whatever the buildings.")
     else:
@@ -107,7 +109,7 @@ def _speeds(table: Table, notices: Notices) -> np.ndarray:
     if unit is None:
         notices.assume(f"'{field}' of '{table.name}' is in m/s. If not, name it speed_mph or speed_kmh.")
     factor = _TO_MS[unit or "m/s"]
-    return complete(table, field, 0, round(RANGES["wind_speed"][1] / factor)) * factor
+    return complete(table, field, 0, round(Weather.limits("wind_speed")[1] / factor)) * factor
 
 
 def _directions(table: Table, speed: np.ndarray) -> np.ndarray:
@@ -124,7 +126,7 @@ def _directions(table: Table, speed: np.ndarray) -> np.ndarray:
         return cell.strip().rstrip("°") if isinstance(cell, str) else cell
 
     cells = objects(map(degrees, table[field].tolist(), speed == 0))
-    return complete(table.with_columns({field: cells}), field, *RANGES["wind_from"])
+    return complete(table.with_columns({field: cells}), field, *Weather.limits("wind_from"))
 
 
 def _chances(table: Table, notices: Notices) -> np.ndarray:
