@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class Simulation:
     places: Shapes
     notices: Notices
 
-    def figures(self) -> dict[str, float]:
+    def figures(self) -> dict[str, Any]:
         """By the name of the Processing output."""
         found = {name.upper(): value.item() for name, value in _summary(self.totals).items()}
         spread = self.totals.std(ddof=1) if len(self.totals) > 1 else np.nan
