@@ -1,3 +1,36 @@
-"""ranking"""
+"""Buildings ranked by what in them could start a fire."""
 
-__all__: list[str] = []
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from quakefire.api.calls import Call, Reported, job
+from quakefire.api.shaking import read_shaking
+from quakefire.core.jobs.ranking import ranking
+from quakefire.core.jobs.ranking import ranking_tables as tables
+from quakefire.core.report.ranking import ranking_report
+from quakefire.core.settings import Settings
+
+__all__ = ["RankingResult", "component_ranking", "ranking_tables"]
+
+
+@dataclass(frozen=True)
+class RankingResult(Reported):
+    buildings: Any = field(repr=False)
+    weights: Any = field(repr=False)
+    consistency_ratio: float
+
+
+@job(ranking.RankingSettings, "buildings", "shakemap")
+def component_ranking(settings: ranking.RankingSettings, call: Call) -> RankingResult:
+    """Ranks buildings. `components`, `occupancies` and `judgements` take edited `ranking_tables`."""
+    found = ranking.component_ranking(settings, read_shaking(settings, call.notices), call.notices)
+    frames = call.added("buildings", found.columns), call.new(found.weights)
+    return RankingResult(list(call.notices), lambda: ranking_report(found), *frames, found.consistency_ratio)
+
+
+@job(Settings)
+def ranking_tables(settings: Settings, call: Call) -> dict[str, Any]:
+    """The placeholder tables, by the names of their arguments in `component_ranking`."""
+    return {name: call.new(tables.placeholder_columns(name)) for name in tables.NAMES}

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from quakefire.api import frames
 from quakefire.api.calls import Call, job
@@ -12,14 +14,31 @@ from quakefire.core import units
 from quakefire.core.errors import InputError
 from quakefire.core.inputs import shaking as shaken
 from quakefire.core.inputs.shaking import ShakeMapFile, Shaking, ShakingSources
+from quakefire.core.jobs.shaking import scenario
 from quakefire.core.jobs.shaking.mean import MeanSettings
-from quakefire.core.notices import Notices
+from quakefire.core.notices import Notice, Notices
 from quakefire.core.shakemap import detect
 from quakefire.core.shakemap.model import PGA, ShakeMap
 from quakefire.core.shakemap.products import read_shakemap
 from quakefire.core.spatial.grid import Grid
 
-__all__ = ["areal_mean"]
+__all__ = ["ScenarioResult", "areal_mean", "scenario_shaking"]
+
+
+@dataclass(frozen=True)
+class ScenarioResult:
+    shakemap: ShakeMap = field(repr=False)  # for `shakemap` of any function; its `surfaces` are the grids
+    rupture: Any = field(repr=False)
+    max_pga: float
+    notices: list[Notice] = field(repr=False)
+
+
+@job(scenario.ScenarioSettings, "magnitude", "epicentre", "fault")
+def scenario_shaking(settings: scenario.ScenarioSettings, call: Call) -> ScenarioResult:
+    """Median PGA, PGV and sigma. `epicentre` is longitude and latitude."""
+    found = scenario.scenario_shaking(settings, call.notices)
+    rupture = call.new({"magnitude": np.full(len(found.rupture), settings.magnitude)}, found.rupture)
+    return ScenarioResult(found.shakemap(), rupture, float(found.pga.values.max()), list(call.notices))
 
 
 @job(MeanSettings, "features", "shakemap")

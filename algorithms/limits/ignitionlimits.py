@@ -2,21 +2,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from quakefire.algorithms.base import TABLES, Algorithm, Help, Parameters, Run
-from quakefire.algorithms.ignition.shared import (
-    add_coefficients,
-)
-from quakefire.algorithms.limits import shared
-from quakefire.core.jobs.limits.limits import LimitsSettings, ignition_limits
-from quakefire.core.report.planning import (
-    limits_report,
-)
-from quakefire.core.shakemap.detect import HIGHEST_G
+from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
+from quakefire.core.jobs.limits.limits import ONE_SITE, ignition_limits
+from quakefire.core.jobs.limits.settings import LimitsSettings
+from quakefire.core.report.limits import limits_report
 
 
 class IgnitionLimits(Algorithm):
     ID = "ignitionlimits"
     TITLE = "Ignition limits for one site"
+    SETTINGS = LimitsSettings
     HELP = Help(
         summary="Gives the mean number of fires in a structure or a jurisdiction, with its upper 95% limits.",
         needs="The PGA and the total floor area. A return period is optional.",
@@ -25,29 +20,23 @@ class IgnitionLimits(Algorithm):
         "A table, after that factor, of the chance of n or more fires: p_at_least is integrated, and p_conserv is "
         "by the spreadsheet method, which is conservative for small n only. freq_yr and freq_cons are the two "
         "over the return period.",
-        limits=f"{shared.ONE_SITE} The frequency is of this one earthquake; for all, see 'Annual ignition limits'.",
+        limits=f"{ONE_SITE} The frequency is of this one earthquake; for all, see 'Annual ignition limits'.",
     )
 
-    def declare(self, add: Parameters) -> None:
-        add.number("PGA", "Peak ground acceleration (g)", None, 0, HIGHEST_G, required=True)
-        shared.add_floor_mmsf(add)
-        shared.add_r(add)
-        shared.add_return_period(add)
-        shared.add_max_count(add)
-        add_coefficients(add)
-        add.output_layer("OUTPUT", "Chance of n or more fires", TABLES)
-        add.output_report()
+    def outputs(self, add: Outputs) -> None:
+        add.layer("OUTPUT", "Chance of n or more fires", TABLES)
+        add.report()
         for suffix, adjusted in (("", ""), ("_ADJUSTED", ", times 1.37 + R")):
-            add.result(f"MEAN{suffix}", f"Mean fires{adjusted}")
-            add.result(f"UCL{suffix}", f"Upper confidence limit{adjusted}")
-            add.result(f"UPL{suffix}", f"Upper prediction limit, spreadsheet{adjusted}")
-            add.result(f"UPL_INTEGRATED{suffix}", f"Upper prediction limit, integrated{adjusted}")
+            add.number(f"MEAN{suffix}", f"Mean fires{adjusted}")
+            add.number(f"UCL{suffix}", f"Upper confidence limit{adjusted}")
+            add.number(f"UPL{suffix}", f"Upper prediction limit, spreadsheet{adjusted}")
+            add.number(f"UPL_INTEGRATED{suffix}", f"Upper prediction limit, integrated{adjusted}")
         for suffix, method in (("", "integrated"), ("_CONSERVATIVE", "spreadsheet")):
-            add.result(f"P_AT_LEAST_1{suffix}", f"Chance of at least one fire, {method}")
-            add.result(f"ANNUAL_FREQUENCY{suffix}", f"Annual frequency of at least one fire, {method}")
+            add.number(f"P_AT_LEAST_1{suffix}", f"Chance of at least one fire, {method}")
+            add.number(f"ANNUAL_FREQUENCY{suffix}", f"Annual frequency of at least one fire, {method}")
 
-    def execute(self, run: Run) -> dict[str, Any]:
-        limits = ignition_limits(run.settings(LimitsSettings), run.notices)
+    def execute(self, settings: LimitsSettings, run: Run) -> dict[str, Any]:
+        limits = ignition_limits(settings, run.notices)
         run.write_new("OUTPUT", limits.table)
-        run.write_text("OUTPUT_REPORT", limits_report(limits))
+        run.write_report(lambda: limits_report(limits))
         return limits.figures

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from quakefire.algorithms.base import TABLES, Algorithm, Help, Parameters, Run
+from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
 from quakefire.core.jobs.ranking import ranking_tables
 
 
@@ -17,10 +17,10 @@ class RankingTables(Algorithm):
         limits="Every figure in them is a placeholder, not from Yildiz and Karaman or any survey.",
     )
 
-    def declare(self, add: Parameters) -> None:
+    def outputs(self, add: Outputs) -> None:
         for name in ranking_tables.NAMES:
-            add.output_layer(f"OUTPUT_{name.upper()}", f"Ranking {name}", TABLES)
+            add.layer(f"OUTPUT_{name.upper()}", f"Ranking {name}", TABLES)
 
-    def execute(self, run: Run) -> None:
+    def execute(self, settings: object, run: Run) -> None:
         for name in ranking_tables.NAMES:
             run.write_new(f"OUTPUT_{name.upper()}", ranking_tables.placeholder_columns(name))

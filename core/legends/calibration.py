@@ -1,4 +1,11 @@
-"""The legends, fields and flags of the calibration family."""
+"""The fields of the calibrations."""
 
-FIELDS: dict[str, str] = {}
+FIELDS = {
+    "term": "Term of the model",
+    "estimate": "Estimate",
+    "std_error": "Standard error",
+    "published": "Published value",
+    "obs_ign": "Observed fires",
+    "fit_ign": "Fires predicted by the fit",
+}
 FLAGS: dict[str, str] = {}

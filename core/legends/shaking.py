@@ -24,3 +24,5 @@ FLAGS = {
 SHAKING = by_range(
     "Peak ground acceleration", "pga_g", (0.08, 0.15, 0.25, 0.4, 0.65), " g", colours=BLUES, unknown="Unknown"
 )
+PGV = by_range("Peak ground velocity", "pgv_cms", (5, 10, 20, 40, 80), " cm/s", colours=BLUES)
+SIGMA = by_range("Sigma of ln PGA", "pga_sigma", (0.55, 0.6, 0.65, 0.7, 0.75), colours=BLUES)

@@ -7,14 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quakefire.core.inputs import coefficients
+from quakefire.core.inputs.coefficients import CoefficientFile
 from quakefire.core.inputs.tracts import Tracts, read_tracts
-from quakefire.core.jobs import checks
-from quakefire.core.jobs.annual.hazard import Curve
+from quakefire.core.jobs.annual.hazard import Curve, CurveSettings, read_curve
 from quakefire.core.jobs.ignition.results import checked_exposure, state_unknown
 from quakefire.core.jobs.limits import limits
+from quakefire.core.jobs.limits.settings import Site
 from quakefire.core.models import kelly_tell
 from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress, silent
+from quakefire.core.settings import (
+    layer,
+    number,
+)
 from quakefire.core.spatial import rupture
 from quakefire.core.table import Columns, Table
 
@@ -35,11 +40,15 @@ class Annual:
         return float(self.fires.sum())
 
 
-def annual_ignitions(
-    table: Table, curve: Curve, source: coefficients.Source, notices: Notices, progress: Progress = silent
-) -> Annual:
+@dataclass(frozen=True)
+class AnnualSettings(CurveSettings, CoefficientFile):
+    tracts: Table = layer("Tracts with inventory", points=False)
+
+
+def annual_ignitions(settings: AnnualSettings, notices: Notices, progress: Progress = silent) -> Annual:
     """The tract model, with one curve for every tract."""
-    fit, tracts = coefficients.tract_fit(source, notices), read_tracts(table, None, notices)
+    curve, fit = read_curve(settings, notices), coefficients.tract_fit(settings.coefficients, notices)
+    tracts = read_tracts(settings.tracts, None, notices)
     notices.info(f"Ignition model: {fit.name}.")
     exposure = checked_exposure(tracts, shaken=False)
     levels, rates = curve.occurrence(fit.threshold_g, notices, fit.data_limits[0])
@@ -65,26 +74,21 @@ def annual_ignitions(
 
 
 @dataclass(frozen=True)
-class AnnualLimitsSettings:
-    floor_mmsf: float
-    r: float = 0.0
-    min_pga: float | None = None
-    max_count: int | None = None
-    coefficients: coefficients.Source = None
-
-    def __post_init__(self) -> None:
-        checks.positive(self, "floor_mmsf")
-        checks.within(self, 0, limits.MAX_FLOOR_MMSF, "floor_mmsf")
-        checks.within(self, 0, limits.MAX_R, "r")
-        checks.within(self, 0, 1, "min_pga")
-        checks.within(self, 1, limits.MAX_COUNT, "max_count")
+class AnnualLimitsSettings(CurveSettings, Site):
+    min_pga: float | None = number(
+        None,
+        0,
+        1,
+        "Weakest shaking that starts fires",
+        unit="g",
+        assumed=True,
+        help="If empty, the weakest shaking behind the model: 0.07 g.",
+    )
 
 
-def annual_limits(
-    curve: Curve, settings: AnnualLimitsSettings, notices: Notices, progress: Progress = silent
-) -> Annual:
+def annual_limits(settings: AnnualLimitsSettings, notices: Notices, progress: Progress = silent) -> Annual:
     """Kelly and Tell's model, for one structure or one jurisdiction."""
-    fit = limits.read_fit(settings.coefficients, settings.r, notices)
+    curve, fit = read_curve(settings, notices), limits.read_fit(settings.coefficients, settings.r, notices)
     weakest, strongest = fit.pga_range_g
     start = weakest if settings.min_pga is None else settings.min_pga
     notices.assume(

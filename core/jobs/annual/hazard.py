@@ -8,19 +8,29 @@ import numpy as np
 
 from quakefire.core import units
 from quakefire.core.errors import InputError
-from quakefire.core.jobs import checks
+from quakefire.core.inputs.shaking import acceleration_units
 from quakefire.core.models import hazard_curve
 from quakefire.core.notices import Notices, count
+from quakefire.core.settings import (
+    Settings,
+    choice,
+    field,
+    layer,
+    number,
+)
 from quakefire.core.shakemap import detect
 from quakefire.core.table import Table, plain_name
 from quakefire.core.values import complete
 
-# In the order of the RATE_KIND parameter.
-KINDS = (
-    "Detect from the field's name",
-    "Annual rate of exceedance",
-    "Return period (years)",
-    "Probability of exceedance in `YEARS` (0 to 1)",
+KINDS = {
+    "detect": "Detect from the field's name",
+    "rate": "Annual rate of exceedance",
+    "period": "Return period (years)",
+    "probability": "Probability of exceedance (0 to 1)",
+}
+NEEDS = (
+    "a hazard curve: a table with one row for each PGA, and its annual rate of exceedance, return period or "
+    "probability of exceedance"
 )
 _RATE, _PERIOD, _PROBABILITY = 1, 2, 3
 _FIELDS = {
@@ -37,21 +47,23 @@ _FIELDS = {
     _PERIOD: ("return_period", "return_period_years", "return_yr", "rp", "return_per"),
     _PROBABILITY: ("poe", "probability_of_exceedance", "probability"),
 }
-_PGA_FIELDS = (*detect.PGA_FIELDS, "ground_motion_g", "iml")
 HIGHEST_G = 10  # hazard curves run past any recorded shaking
 
 
 @dataclass(frozen=True)
-class CurveSettings:
-    curve_pga: str | None = None
-    pga_unit: int = 0
-    curve_rate: str | None = None
-    rate_kind: int = 0
-    years: float | None = None
-
-    def __post_init__(self) -> None:
-        checks.one_of(self, pga_unit=units.PGA_UNITS, rate_kind=KINDS)
-        checks.positive(self, "years")
+class CurveSettings(Settings):
+    hazard_curve: Table = layer(
+        "Hazard curve", points=False, help="A table of PGA against how often it is exceeded, for one site."
+    )
+    curve_pga: str | None = field(
+        "hazard_curve", "Hazard curve: PGA", (*detect.PGA_FIELDS, "ground_motion_g", "iml")
+    )
+    pga_unit: int = acceleration_units(units.PGA_UNITS, "Unit of PGA", "Detect")
+    curve_rate: str | None = field(
+        "hazard_curve", "Hazard curve: how often exceeded", sum(_FIELDS.values(), ())
+    )
+    rate_kind: int = choice(KINDS, "Hazard curve: that field holds")
+    years: float | None = number(None, 0, np.inf, "Hazard curve: years that a probability covers", above=True)
 
 
 @dataclass(frozen=True)
@@ -77,15 +89,15 @@ class Curve:
         return hazard_curve.occurrence(self.pga_g, self.rate, start_g, breaks_g)
 
 
-def read_curve(table: Table, settings: CurveSettings, notices: Notices) -> Curve:
-    pga_field = table.require(settings.curve_pga, _PGA_FIELDS, "PGA", "Name it in `CURVE_PGA`.")
+def read_curve(settings: CurveSettings, notices: Notices) -> Curve:
+    table, pga_field = settings.hazard_curve, settings.require("curve_pga", "PGA")
     usual = [name for kind, names in _FIELDS.items() if settings.rate_kind in (0, kind) for name in names]
     rate_field = table.require(
         settings.curve_rate, usual, "the rate of exceedance", "Name it in `CURVE_RATE`."
     )
     pga, rate = _pga(table, pga_field, settings, notices), _rate(table, rate_field, settings, notices)
     order = np.argsort(pga, kind="stable")
-    for field, wrong, problem in (
+    for name, wrong, problem in (
         (
             pga_field,
             np.diff(pga[order]) == 0,
@@ -98,7 +110,7 @@ def read_curve(table: Table, settings: CurveSettings, notices: Notices) -> Curve
         ),
     ):
         if wrong.any():
-            raise table.error(field, np.isin(np.arange(len(pga)), order[1:][wrong]), problem)
+            raise table.error(name, np.isin(np.arange(len(pga)), order[1:][wrong]), problem)
     usable = (pga > 0) & (rate > 0) & np.isfinite(rate)
     if usable.sum() < 2:
         raise InputError(f"'{table.name}' needs at least two rows with PGA and a rate above 0.")
@@ -130,7 +142,7 @@ def _rate(table: Table, field: str, settings: CurveSettings, notices: Notices) -
         raise InputError(
             f"'{table.name}', field '{field}': its name does not say what it holds. Set `RATE_KIND`."
         )
-    notices.info(f"'{table.name}', field '{field}' was read as: {KINDS[kind].lower()}.")
+    notices.info(f"'{table.name}', field '{field}' was read as: {[*KINDS.values()][kind].lower()}.")
     values = complete(table, field, 0, 1 if kind == _PROBABILITY else np.inf)
     with np.errstate(divide="ignore"):
         if kind != _PROBABILITY:

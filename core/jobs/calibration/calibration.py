@@ -12,10 +12,19 @@ from quakefire.core import units
 from quakefire.core.errors import InputError
 from quakefire.core.files.tables import bundled_table
 from quakefire.core.inputs import coefficients
-from quakefire.core.jobs import checks
+from quakefire.core.inputs.coefficients import FILTER, Source
+from quakefire.core.inputs.shaking import acceleration_units
 from quakefire.core.jobs.limits import floor
 from quakefire.core.models import kelly_tell, regression
 from quakefire.core.notices import Notices, count
+from quakefire.core.settings import (
+    Settings,
+    field,
+    file,
+    layer,
+    switch,
+    text,
+)
 from quakefire.core.shakemap import detect
 from quakefire.core.table import Columns, Table, objects
 from quakefire.core.values import complete, numbers
@@ -95,23 +104,28 @@ def check_rising(slope: float, error: float, notices: Notices) -> None:
 
 
 @dataclass(frozen=True)
-class CountSettings:
-    pga_field: str | None = None
-    pga_unit: int = 0
-    floor_area: str | None = None
-    floor_unit: int = 0
-    fire_count: str | None = None
-    with_published: bool = False
-    name: str | None = None
-    coefficients: coefficients.Source = None
-
-    def __post_init__(self) -> None:
-        checks.one_of(self, pga_unit=units.PGA_UNITS, floor_unit=floor.UNITS)
+class FitSettings(Settings):
+    name: str | None = text(None, "Name of this fit", help="Logs and reports show it.")
+    coefficients: Source = file(
+        "Earlier coefficient file",
+        FILTER,
+        help="The new file keeps its other model, so that one file holds both.",
+    )
 
 
-def calibrate_counts(table: Table | None, settings: CountSettings, notices: Notices) -> Calibration:
+@dataclass(frozen=True)
+class CountSettings(floor.FloorFields, FitSettings):
+    events: Table | None = layer("Past events", optional=True, points=False)
+    pga_field: str | None = field("events", "Mean PGA", detect.PGA_FIELDS, main=True)
+    fire_count: str | None = field("events", "Number of fires", COUNT_FIELDS, main=True)
+    with_published: bool = switch(False, "Add Kelly and Tell's 30 events", main=True)
+    pga_unit: int = acceleration_units(units.PGA_UNITS, "Unit of PGA", "Detect")
+
+
+def calibrate_counts(settings: CountSettings, notices: Notices) -> Calibration:
     """Kelly and Tell's negative binomial. With no table, on their own events."""
     before, theirs = coefficients.read(settings.coefficients), bundled_table("kelly_tell_events.csv")
+    table = settings.events
     if table is None:
         notices.info("No `EVENTS` were given, so Table 1 of Kelly and Tell (2011) was fitted.")
         table, settings = theirs, CountSettings(name=settings.name)
@@ -152,16 +166,16 @@ def calibrate_counts(table: Table | None, settings: CountSettings, notices: Noti
 
 def _events(table: Table, settings: CountSettings, notices: Notices) -> np.ndarray:
     """(3, events): PGA, million ft² and fires."""
-    pga_field = table.require(settings.pga_field, detect.PGA_FIELDS, "PGA", "Name it in `PGA_FIELD`.")
-    floor_field = table.require(settings.floor_area, floor.FIELDS, "floor area", "Name it in `FLOOR_AREA`.")
-    count_field = table.require(settings.fire_count, COUNT_FIELDS, "the fires", "Name it in `FIRE_COUNT`.")
+    pga_field = settings.require("pga_field", "PGA", table)
+    floor_field = settings.require("floor_area", "floor area", table)
+    count_field = settings.require("fire_count", "the fires", table)
     detect.refuse_other_measure(pga_field)
     what, chosen = f"'{table.name}' (field '{pga_field}')", units.PGA_UNITS[settings.pga_unit]
     pga = detect.pga_in_g(complete(table, pga_field), what, chosen, detect.unit_in_name(pga_field), notices)
     area = floor.floor_mmsf(table, floor_field, settings.floor_unit, notices)
-    for field, values in ((pga_field, pga), (floor_field, area)):
+    for name, values in ((pga_field, pga), (floor_field, area)):
         if not (values > 0).all():
-            raise table.error(field, ~(values > 0), "it must be above 0. Fill it in or remove the row.")
+            raise table.error(name, ~(values > 0), "it must be above 0. Fill it in or remove the row.")
     fires = fire_counts(table, count_field)
     total = (2 * fires == fires.sum()) & np.isclose(2 * area, area.sum(), rtol=0.005) & (len(table) > 2)
     if total.any():

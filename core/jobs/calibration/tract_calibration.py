@@ -8,9 +8,9 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.inputs import coefficients, names, tract_ids
-from quakefire.core.inputs.construction import TYPE_FIELDS, building_classes
+from quakefire.core.inputs.buildings import ConstructionFields
+from quakefire.core.inputs.construction import building_classes
 from quakefire.core.inputs.tracts import Tracts, read_tracts
-from quakefire.core.jobs import checks
 from quakefire.core.jobs.calibration import calibration
 from quakefire.core.jobs.calibration.calibration import Calibration
 from quakefire.core.jobs.ignition.results import checked_exposure
@@ -19,6 +19,13 @@ from quakefire.core.models import regression
 from quakefire.core.models.khorasani import CALIFORNIA, CLASS_NAMES, CLASSES, Fit
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, silent
+from quakefire.core.settings import (
+    field,
+    layer,
+    like,
+    number,
+    switch,
+)
 from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON
@@ -30,20 +37,35 @@ FEW_OF_A_TYPE = 5
 
 
 @dataclass(frozen=True)
-class TractSettings:
-    fire_count: str | None = None
-    event: str | None = None
-    fire_event: str | None = None
-    fire_tract: str | None = None
-    fire_type: str | None = None
-    type_mapping: str | None = None
-    threshold_g: float = CALIFORNIA.threshold_g
-    repeat: bool = False
-    name: str | None = None
-    coefficients: coefficients.Source = None
-
-    def __post_init__(self) -> None:
-        checks.within(self, 0, 1, "threshold_g")
+class TractSettings(calibration.FitSettings):
+    tracts: Table = layer("Tracts with shaking and inventory", points=False)
+    fires: Table | None = layer(
+        "Observed fires", optional=True, help="One row a fire: points, or a table with tract ids."
+    )
+    fire_count: str | None = field(
+        "tracts", "Tracts: number of fires, in place of a layer", calibration.COUNT_FIELDS, main=True
+    )
+    event: str | None = field("tracts", "Tracts: earthquake", EVENT_FIELDS, main=True)
+    fire_event: str | None = field("fires", "Fires: earthquake", EVENT_FIELDS, main=True)
+    # A fire's `type` is its kind of incident.
+    fire_type: str | None = field(
+        "fires",
+        "Fires: construction of the building",
+        [name for name in names.CONSTRUCTION if name != "type"],
+        main=True,
+    )
+    fire_tract: str | None = field(
+        "fires", "Fires: tract id", help="If empty, fires are tied to tracts by location."
+    )
+    type_mapping: str | None = like(
+        ConstructionFields, "type_mapping", label="Fires: classes of your own codes"
+    )
+    threshold_g: float = number(CALIFORNIA.threshold_g, 0, 1, "No fires at or below this PGA", unit="g")
+    repeat: bool = switch(
+        False,
+        "Count a tract once for each of its fires",
+        help="As Khorasani, Gernay and Garlock did. It overpredicts where many tracts had several.",
+    )
 
 
 @dataclass(frozen=True)
@@ -57,9 +79,8 @@ class _Cases:
     of_fire: np.ndarray  # the case of each fire, or -1
 
 
-def calibrate_tracts(
-    table: Table, fires: Table | None, settings: TractSettings, notices: Notices, progress: Progress = silent
-) -> Calibration:
+def calibrate_tracts(settings: TractSettings, notices: Notices, progress: Progress = silent) -> Calibration:
+    table, fires = settings.tracts, settings.fires
     before = coefficients.read(settings.coefficients)
     cases = _cases(table, fires, settings, notices, progress)
     exposure, observed = cases.exposure, cases.observed
@@ -118,11 +139,7 @@ def _cases(
             "`FIRES` and `FIRE_COUNT` are both given. Give the observed fires in just one of them."
         )
     fix = "Give the observed fires as `FIRES`, or name the field in `FIRE_COUNT`."
-    field = (
-        None
-        if fires is not None
-        else table.require(settings.fire_count, calibration.COUNT_FIELDS, "fires", fix)
-    )
+    field = None if fires is not None else settings.require("fire_count", "fires", fix=fix)
     of_tract, of_fire = _events(table, fires, settings, notices)
     exposures, observed = [], []
     of_row, share, case = np.zeros(len(table), int), np.zeros(len(table)), np.full(len(of_fire), -1)
@@ -145,8 +162,8 @@ def _cases(
         if (case < 0).all():
             raise InputError(f"{problem}. Check both layers' CRS, or their tract ids.")
         notices.warn(f"{problem}, left out of the fit ({fires.where(case < 0)}).")
-    names = ("pga_g", "people_per_km2", "floor_kft2", "counts")
-    exposure = Exposure(*(np.concatenate([getattr(one, name) for one in exposures]) for name in names))
+    parts = ("pga_g", "people_per_km2", "floor_kft2", "counts")
+    exposure = Exposure(*(np.concatenate([getattr(one, name) for one in exposures]) for name in parts))
     return _Cases(exposure, np.concatenate(observed), of_row, share, case)
 
 
@@ -165,12 +182,12 @@ def _events(
     table: Table, fires: Table | None, settings: TractSettings, notices: Notices
 ) -> tuple[np.ndarray, np.ndarray]:
     """The earthquake of each row of the tracts, and of each fire."""
-    field = table.find(settings.event, EVENT_FIELDS)
+    field = settings.find("event")
     of_tract = texts(table, field) if field else objects([""] * len(table))
     events = set(of_tract)
     if field and len(events) > 1 and "" in events:
         raise table.error(field, of_tract == "", "the earthquake is not named. Fill it in or remove the row.")
-    if fires is None or (len(events) == 1 and not (field and fires.find(settings.fire_event, EVENT_FIELDS))):
+    if fires is None or (len(events) == 1 and not (field and settings.find("fire_event"))):
         if settings.fire_event:
             raise InputError(
                 "`FIRE_EVENT` is given, but not both `FIRES` and `EVENT`. Give them, or leave it empty."
@@ -216,7 +233,7 @@ def _type_factors(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Fires a building by type, over the highest (Table 7 of the paper), with their standard errors."""
     factors, errors, burned = np.array(CALIFORNIA.type_factors), np.full(3, np.nan), np.zeros(3)
-    field = fires and fires.find(settings.fire_type, [name for name in TYPE_FIELDS if name != "type"])
+    field = fires and settings.find("fire_type")
     if fires and field:
         kind, unknown = building_classes(fires, field, Notices(), settings.type_mapping)
         burned = np.bincount(kind[counted & ~unknown], minlength=3).astype(float)

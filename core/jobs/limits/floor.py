@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.inputs.floor_area import AREA_FIELDS
-from quakefire.core.jobs.ignition.settings import FLOOR_UNITS
+from quakefire.core.inputs.names import FLOOR_AREA
+from quakefire.core.inputs.tract_data import FLOOR_UNITS
 from quakefire.core.notices import Notices
+from quakefire.core.settings import (
+    Settings,
+    choice,
+    field,
+)
 from quakefire.core.table import Table, plain_name
 from quakefire.core.values import amounts
 
-# In the order of the FLOOR_UNIT parameter.
-UNITS = ("Detect from the field's name", *(label for label, _ in FLOOR_UNITS))
+UNITS = {"detect": "Detect from the field's name", **{label: label for label, _ in FLOOR_UNITS}}
 FIELDS = (
-    *("floor_mmsf", "mmsf", "floor_kft2"),
-    *(name for name in AREA_FIELDS if name not in ("PlanArea", "ftprntsqft")),
+    "floor_mmsf",
+    "mmsf",
+    "floor_kft2",
+    *(name for name in FLOOR_AREA if name not in ("PlanArea", "ftprntsqft")),
 )
 _FEET, _METRES = "(sqf(ee|oo)?t|ft2|squarefeet)", "(sqm|m2)"
 # Each spans the whole name, so that 'km2', 'thousand m2' or a footprint never passes for one of them.
@@ -30,11 +37,17 @@ _NAMED = {
 }
 
 
+@dataclass(frozen=True)
+class FloorFields(Settings):
+    floor_area: str | None = field("", "Total floor area", FIELDS, main=True, help="Of all storeys.")
+    floor_unit: int = choice(UNITS, "Unit of floor area", main=True)
+
+
 def floor_mmsf(table: Table, field: str, unit: int, notices: Notices) -> np.ndarray:
     """NaN where unknown. The unit is never guessed from the values."""
     name = plain_name(field)
     stated = (label for label, form in _NAMED.items() if re.fullmatch(f"{_WORDS}({form}){_WORDS}", name))
-    label = UNITS[unit] if unit else next(stated, "")
+    label = list(UNITS)[unit] if unit else next(stated, "")
     if not label:
         raise InputError(
             f"'{table.name}', field '{field}': its name does not state a unit of total floor area. Set "

@@ -8,43 +8,31 @@ import numpy as np
 
 from quakefire.core.flags import Flags
 from quakefire.core.inputs import coefficients
-from quakefire.core.inputs.names import TRACT_ID as ID_FIELDS
+from quakefire.core.inputs.names import TRACT_ID
 from quakefire.core.inputs.shaking import Shaking, shaken_features
-from quakefire.core.inputs.tract_data import Estimate
-from quakefire.core.jobs import checks
 from quakefire.core.jobs.limits import floor
+from quakefire.core.jobs.limits.settings import (
+    MAX_COUNT,
+    MAX_FLOOR_MMSF,
+    MAX_R,
+    LayerSettings,
+    LimitsSettings,
+)
 from quakefire.core.models import kelly_tell
 from quakefire.core.models.kelly_tell import CountFit, Prediction
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion, silent
-from quakefire.core.shakemap.detect import HIGHEST_G
 from quakefire.core.table import Columns, Table
 from quakefire.core.values import amounts, complete
 
-MAX_FLOOR_MMSF = 50_000  # twice California's: a larger figure is in another unit
-MAX_COUNT = 10_000
-MAX_R = 100
 NO_SUM = (
     "The model does not add up: in three earthquakes its sum over tracts was 4 to 11 times the fires seen."
 )
+ONE_SITE = (
+    "The model (Kelly and Tell 2011) was fitted on 30 events in Alaska and California, of 0.07 to 0.71 g and 3 to "
+    f"1,422 million ft². Apply it to one structure or one whole jurisdiction. {NO_SUM}"
+)
 _BLOCK = 5000
-
-
-@dataclass(frozen=True)
-class LimitsSettings:
-    pga: float
-    floor_mmsf: float
-    r: float = 0.0
-    return_period: float | None = None
-    max_count: int | None = None
-    coefficients: coefficients.Source = None
-
-    def __post_init__(self) -> None:
-        checks.positive(self, "pga", "floor_mmsf", "return_period")
-        checks.within(self, 0, HIGHEST_G, "pga")
-        checks.within(self, 0, MAX_FLOOR_MMSF, "floor_mmsf")
-        checks.within(self, 0, MAX_R, "r")
-        checks.within(self, 1, MAX_COUNT, "max_count")
 
 
 @dataclass(frozen=True)
@@ -117,28 +105,10 @@ def data_range(fit: CountFit) -> str:
     return f"the data that the model was fitted on ({weak:g} to {strong:g} g, {small:,.4g} to {large:,.4g} million ft²)"
 
 
-@dataclass(frozen=True)
-class LayerSettings:
-    floor_area: str | None = None
-    floor_unit: int = 0
-    population: str | None = None
-    ft2_per_resident: float = Estimate.ft2_per_resident
-    r: float = 0.0
-    r_field: str | None = None
-    at_least: int = 1
-    return_period: float | None = None
-    coefficients: coefficients.Source = None
-
-    def __post_init__(self) -> None:
-        checks.one_of(self, floor_unit=floor.UNITS)
-        checks.positive(self, "ft2_per_resident", "return_period")
-        checks.within(self, 0, MAX_R, "r")
-        checks.within(self, 1, MAX_COUNT, "at_least")
-
-
 def feature_limits(
-    table: Table, shaking: Shaking, settings: LayerSettings, notices: Notices, progress: Progress = silent
+    settings: LayerSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> Columns:
+    table = settings.features
     fit = read_fit(settings.coefficients, None if settings.r_field else settings.r, notices)
     area = _floor(table, settings, notices)
     r = np.full(len(table), float(settings.r))
@@ -178,7 +148,7 @@ def _floor(table: Table, settings: LayerSettings, notices: Notices) -> np.ndarra
         if settings.population:
             notices.warn("`POPULATION` was not used, since `FLOOR_AREA` is given.")
         fix = "Name it in `FLOOR_AREA`, or for jurisdictions name `POPULATION`."
-        field = table.require(settings.floor_area, floor.FIELDS, "total floor area", fix)
+        field = settings.require("floor_area", "total floor area", fix=fix)
         area = floor.floor_mmsf(table, field, settings.floor_unit, notices)
     if (area > MAX_FLOOR_MMSF).any():
         problem = (
@@ -193,14 +163,12 @@ def _flag(
 ) -> None:
     beyond = beyond_data(fit, pga, area) & (pga > 0) & (area > 0)
     flags.drop("kt_beyond_data", "kt_no_floor")
-    flags.add("kt_beyond_data", beyond)
+    flags.warn("kt_beyond_data", beyond, notices, f"beyond {data_range(fit)}")
     flags.add("kt_no_floor", np.isnan(area))
-    if beyond.any():
-        notices.warn(f"{count(beyond.sum(), 'feature')} beyond {data_range(fit)} (flag kt_beyond_data).")
     if (area == 0).any():
         notices.warn(f"'{table.name}', {table.where(area == 0)}: the floor area is 0, so there are no fires.")
     if len(table) > 1:
-        census = table.find(None, ID_FIELDS) and not table.named("p_ig_bldg")
+        census = table.find(None, TRACT_ID) and not table.named("p_ig_bldg")
         kind = f"'{table.name}' has census ids, and may hold tracts. " if census else ""
         notices.warn(
             f"{kind}Do not sum the results over features. {NO_SUM} For a total, dissolve them into one feature."

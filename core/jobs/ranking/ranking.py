@@ -2,26 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from quakefire.core.inputs.shaking import Shaking, shaken_features
+from quakefire.core.inputs import names
+from quakefire.core.inputs.buildings import building_layer
+from quakefire.core.inputs.shaking import Shaking, ShakingSources, shaken_features
 from quakefire.core.jobs.ranking import ranking_tables as tables
 from quakefire.core.models import yildiz_karaman
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion, silent
+from quakefire.core.settings import (
+    field,
+    layer,
+    like,
+)
 from quakefire.core.table import Columns, Table
-from quakefire.core.values import amounts, categories
+from quakefire.core.values import amounts, categories, listing
 
-OCCUPANCY_FIELDS = ("OccupancyClass", "occtype", "occ_type", "occupancy", "occ_cls", "OccupancyC", "use")
+_PLACEHOLDERS = "If empty, placeholders (assumption)."
 
 
 @dataclass(frozen=True)
-class RankingSettings:
-    occupancy: str | None = None
-    damage: str | None = None
+class RankingSettings(ShakingSources):
+    buildings: Table = building_layer()
+    shakemap: Any = like(ShakingSources, "shakemap")
+    occupancy: str | None = field(
+        "buildings", "Occupancy", names.OCCUPANCY, main=True, help="Hazus codes such as RES1, or your own."
+    )
+    components: Table | None = layer("Table of components", optional=True, points=False, help=_PLACEHOLDERS)
+    occupancies: Table | None = layer("Table of occupancies", optional=True, points=False, help=_PLACEHOLDERS)
+    judgements: Table | None = layer("Table of judgements", optional=True, points=False, help=_PLACEHOLDERS)
+    damage: str | None = field(
+        "buildings",
+        "Probability of building damage",
+        help="0 to 1. It stands in for the PGA curves of the components whose cause is damage.",
+    )
 
 
 @dataclass(frozen=True)
@@ -37,16 +55,11 @@ class Ranking:
 
 
 def component_ranking(
-    table: Table,
-    shaking: Shaking,
-    settings: RankingSettings,
-    own: Mapping[str, Table | None],
-    notices: Notices,
-    progress: Progress = silent,
+    settings: RankingSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> Ranking:
-    """`own` holds the user's tables, by the names in `ranking_tables.NAMES`."""
-    used = {name: own.get(name) or tables.placeholder(name) for name in tables.NAMES}
-    lacking = [name.upper() for name in tables.NAMES if not own.get(name)]
+    table = settings.buildings
+    used = {name: getattr(settings, name) or tables.placeholder(name) for name in tables.NAMES}
+    lacking = [f"`{name.upper()}`" for name in tables.NAMES if not getattr(settings, name)]
     if lacking:
         notices.warn(
             f"The figures of {', '.join(lacking)} are QuakeFire's placeholders. They are assumptions, not Yildiz and "
@@ -56,7 +69,7 @@ def component_ranking(
     occupancies = tables.read_occupancies(used["occupancies"], components)
     weights, ratios = tables.read_weights(used["judgements"], components, notices)
     columns, flags = shaken_features(table, shaking, notices, portion(progress, 0, 0.7))
-    row, unmatched = _occupancy(table, settings.occupancy, occupancies, notices)
+    row, unmatched = _occupancy(table, settings.require("occupancy", "the occupancy"), occupancies, notices)
     failed = yildiz_karaman.failure(columns["pga_g"], components.median_g, components.dispersion)
     flags.drop("other_occupancy", "no_damage")
     flags.add("other_occupancy", unmatched)
@@ -82,17 +95,14 @@ def component_ranking(
 
 
 def _occupancy(
-    table: Table, chosen: str | None, occupancies: tables.Occupancies, notices: Notices
+    table: Table, field: str, occupancies: tables.Occupancies, notices: Notices
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each building's row of the occupancies, and which took OTHER for want of their own."""
-    field = table.require(chosen, OCCUPANCY_FIELDS, "the occupancy", "Name it in `OCCUPANCY`.")
     labels, codes = categories(table, field)
     rows = np.array([occupancies.row_of(label) for label in labels])
     unmatched = (rows < 0)[codes]
     if unmatched.any():
-        tally = np.bincount(codes[unmatched], minlength=len(labels))
-        commonest = np.argsort(-tally, kind="stable")[: min((rows < 0).sum(), 20)]
-        listed = ", ".join(f"'{labels[at] or 'NULL'}' ({tally[at]:,})" for at in commonest)
+        listed = listing(labels, np.bincount(codes[unmatched], minlength=len(labels)))
         if tables.OTHER not in occupancies.keys:
             raise table.error(
                 field, unmatched, f"`OCCUPANCIES` has no row for {listed}. Add them, or a row OTHER."

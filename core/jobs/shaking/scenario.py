@@ -8,11 +8,19 @@ import numpy as np
 
 from quakefire.core import limits
 from quakefire.core.errors import InputError
-from quakefire.core.jobs import checks
 from quakefire.core.models import bssa14, khorasani
 from quakefire.core.models.wells_coppersmith import rupture_length_km
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, silent
+from quakefire.core.settings import (
+    REQUIRED,
+    Raster,
+    Settings,
+    choice,
+    layer,
+    number,
+    special,
+)
 from quakefire.core.shakemap.gridxml import event_facts
 from quakefire.core.shakemap.model import PGA, ShakeMap
 from quakefire.core.spatial import geodesy, rupture
@@ -26,31 +34,64 @@ KM_PER_DEGREE = 111.2
 POINT_LIKE_KM = 10  # a longer rupture is poorly stood in for by its epicentre
 OFF_FAULT_KM = 30  # further than a dipping fault puts an epicentre from its trace
 LONGEST_KM = 2000
+_REGIONS = ("California, Taiwan and elsewhere", "China and Turkey", "Italy and Japan")
 _BLOCK = 50_000
 
 
 @dataclass(frozen=True)
-class ScenarioSettings:
-    magnitude: float
-    epicentre: tuple[float, float] | None = None  # longitude, latitude
-    strike: float | None = None
-    rupture_km: float | None = None
-    mechanism: int = 0
-    region: int = 0
-    vs30: float = 360.0
-    component_factor: float = 1.1
-    radius_km: float = 150.0
-    cell_km: float = 1.0
+class ScenarioSettings(Settings):
+    magnitude: float = number(REQUIRED, *bssa14.MAGNITUDE_RANGE, "Moment magnitude")
+    epicentre: tuple[float, float] | None = special(
+        "point", "Epicentre", main=True, help="Click the map, or give longitude and latitude."
+    )
+    strike: float | None = number(
+        None, 0, 360, "Strike, for an epicentre without a fault", unit="degrees from north", main=True
+    )
+    fault: Table | None = layer(
+        "Fault",
+        LINE,
+        POLYGON,
+        optional=True,
+        help="The fault's trace, or a polygon of the rupture seen from above.",
+    )
+    mechanism: int = choice({name: name.capitalize() for name in bssa14.MECHANISMS}, "Mechanism", main=True)
+    vs30: float = number(
+        360.0,
+        *bssa14.VS30_RANGE,
+        "Vs30",
+        unit="m/s",
+        assumed=True,
+        main=True,
+        help="760 is rock, 360 stiff soil and 180 soft soil. It also fills the gaps of a Vs30 raster.",
+    )
+    vs30_raster: Raster | None = special("raster", "Vs30 raster", unit="m/s", main=True)
+    area: Table | None = layer(
+        "Layer to cover, such as the tracts",
+        optional=True,
+        help="The map covers this layer's extent. If empty, it reaches `RADIUS_KM` from the rupture.",
+    )
+    radius_km: float = number(150.0, 1, bssa14.MAX_DISTANCE_KM, "Reach of the map", unit="km")
+    cell_km: float = number(1.0, 0.01, 10, "Cell size", unit="km")
+    rupture_km: float | None = number(
+        None,
+        0.1,
+        LONGEST_KM,
+        "Rupture length",
+        unit="km",
+        help="If empty, from the magnitude (Wells and Coppersmith 1994).",
+    )
+    region: int = choice(dict(zip(bssa14.REGIONS, _REGIONS)), "Region, for the decay with distance")
+    component_factor: float = number(
+        1.1,
+        0.5,
+        2,
+        "Larger component over the average",
+        assumed=True,
+        help="ShakeMaps show the larger horizontal component. 1 gives the model's own median (RotD50).",
+    )
 
-    def __post_init__(self) -> None:
-        checks.within(self, *bssa14.MAGNITUDE_RANGE, "magnitude")
-        checks.within(self, *bssa14.VS30_RANGE, "vs30")
-        checks.within(self, 0, 360, "strike")
-        checks.within(self, 0.1, LONGEST_KM, "rupture_km")
-        checks.within(self, 0.5, 2, "component_factor")
-        checks.within(self, 1, bssa14.MAX_DISTANCE_KM, "radius_km")
-        checks.within(self, 0.01, 10, "cell_km")
-        checks.one_of(self, mechanism=bssa14.MECHANISMS, region=bssa14.REGIONS)
+    def check(self) -> None:
+        super().check()
         if self.epicentre and not (abs(self.epicentre[0]) <= 360 and abs(self.epicentre[1]) <= 90):
             raise InputError(
                 f"`EPICENTRE` {self.epicentre[0]:g}, {self.epicentre[1]:g} is no place on Earth. Give the "
@@ -70,15 +111,9 @@ class Scenario:
         return ShakeMap("scenario", {PGA: self.pga, "pgv_cms": self.pgv, "pga_sigma": self.sigma}, self.facts)
 
 
-def scenario_shaking(
-    settings: ScenarioSettings,
-    notices: Notices,
-    fault: Table | None = None,
-    area: Table | None = None,
-    vs30: Grid | None = None,
-    progress: Progress = silent,
-) -> Scenario:
-    source = _rupture(settings, fault, notices)
+def scenario_shaking(settings: ScenarioSettings, notices: Notices, progress: Progress = silent) -> Scenario:
+    area, vs30 = settings.area, settings.vs30_raster.grid if settings.vs30_raster else None
+    source = _rupture(settings, settings.fault, notices)
     west, north, dx, dy, columns, rows = _frame(settings, source, area, notices)
     lon, lat = np.meshgrid(west + dx * (np.arange(columns) + 0.5), north - dy * (np.arange(rows) + 0.5))
     cells = np.column_stack([lon.ravel(), lat.ravel()])
