@@ -8,7 +8,7 @@ from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessing
 from qgis.PyQt.QtGui import QIcon
 
 from quakefire import __version__
-from quakefire.algorithms.base.algorithm import icon
+from quakefire.algorithms.base.algorithm import help_url, icon
 from quakefire.core.files.tables import RESOURCES
 from quakefire.core.legends import FAMILIES
 
@@ -50,4 +50,5 @@ class QuakeFireProvider(QgsProcessingProvider):
             model = QgsProcessingModelAlgorithm()
             if model.fromFile(str(path)):
                 model.setSourceFilePath(str(path))
+                model.setHelpContent({**model.helpContent(), "HELP_URL": help_url(model.name())})
                 self.addAlgorithm(model)

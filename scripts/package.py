@@ -10,7 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 SHIPPED = (
     *("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"),
-    *("algorithms", "api", "core", "i18n", "layers", "processing_provider", "resources", "ui"),
+    *("algorithms", "api", "core", "docs", "i18n", "layers", "processing_provider", "resources", "ui"),
 )
 
 

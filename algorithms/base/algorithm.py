@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from quakefire.algorithms.base.inputs import table_file
 from quakefire.algorithms.base.legacy import Parameters
-from quakefire.algorithms.base.parameters import Outputs, parameters
+from quakefire.algorithms.base.parameters import Outputs, labels, parameters
 from quakefire.algorithms.base.run import Run
 from quakefire.core.errors import Cancelled, InputError, worded
 from quakefire.core.files.tables import RESOURCES
@@ -20,6 +20,8 @@ from quakefire.core.legends import FAMILIES
 from quakefire.core.libraries import MissingLibraryError
 from quakefire.core.settings import Settings
 from quakefire.layers.translation import tr
+
+HELP_PAGE = RESOURCES / "reference.html"
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,15 @@ class Help:
 
     def sections(self) -> list[tuple[str, str]]:
         return [("", self.summary), ("Needs", self.needs), ("Gives", self.gives), ("Limits", self.limits)]
+
+
+def anchor(name: str) -> str:
+    return name.lower().replace(" ", "-")
+
+
+def help_url(name: str) -> str:
+    """A page inside the plugin, so that help needs no network."""
+    return f"{HELP_PAGE.as_uri()}#{anchor(name)}"
 
 
 def icon(name: str) -> QIcon:
@@ -79,9 +90,12 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         paragraphs = []
         for title, text in self.HELP.sections():
-            body = escape(tr(text), quote=False).replace("\n\n", "\n")
+            body = escape(worded(tr(text), labels(self.SETTINGS)), quote=False).replace("\n\n", "\n")
             paragraphs.append(f"<b>{tr(title)}:</b> {body}" if title else body)
         return "\n".join(paragraphs)
+
+    def helpUrl(self) -> str:
+        return help_url(self.ID)
 
     def createInstance(self) -> Algorithm:
         return type(self)()

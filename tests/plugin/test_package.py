@@ -42,6 +42,35 @@ def test_the_zip_is_one_small_folder_without_tests(archive):
     assert archive.stat().st_size < 25e6
 
 
+def test_the_zips_own_pages_link_to_nothing_that_it_lacks(archive, tmp_path):
+    zipfile.ZipFile(archive).extractall(tmp_path)
+    for page in tmp_path.rglob("*.md"):
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+    help = (tmp_path / "quakefire/resources/reference.html").read_text("utf-8")
+    assert set(re.findall('href="(?!https?:)([^"]*)"', help)) <= {
+        f"#{one}" for one in re.findall(' id="([^"]*)"', help)
+    }
+
+
+def test_every_algorithms_help_opens_from_the_installed_zip(archive, tmp_path):
+    zipfile.ZipFile(archive).extractall(tmp_path / "my plugins")
+    script = (
+        "from qgis.core import QgsApplication; app = QgsApplication([], False); app.initQgis(); "
+        "from quakefire.processing_provider.provider import QuakeFireProvider; provider = QuakeFireProvider(); "
+        "app.processingRegistry().addProvider(provider); "
+        "print(*(one.helpUrl() or 'none' for one in provider.algorithms()), flush=True)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path / "my plugins", capture_output=True, text=True
+    )
+    page = tmp_path / "my plugins/quakefire/resources/reference.html"
+    assert len(done.stdout.split()) > 40, done.stderr
+    for address, _, section in (url.partition("#") for url in done.stdout.split()):
+        assert address == page.as_uri()
+        assert f'id="{section}"' in page.read_text("utf-8")
+
+
 def test_the_metadata(archive):
     zipped, metadata = zipfile.ZipFile(archive), configparser.ConfigParser()
     metadata.read_string(zipped.read("quakefire/metadata.txt").decode())
@@ -72,7 +101,7 @@ def test_the_wheel_holds_the_whole_api_and_runs_without_qgis(demo, tmp_path):
     source = shutil.copytree(ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "build", "out"))
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation", "--no-index"]
     subprocess.run([*pip, "--target", tmp_path / "site", source], check=True)
-    for folder, pattern in (("api", "*.py"), ("core", "*.py"), ("resources/tables", "*")):
+    for folder, pattern in (("api", "*.pyi"), ("api", "*.py"), ("core", "*.py"), ("resources/tables", "*")):
         for path in (ROOT / folder).rglob(pattern):
             assert (tmp_path / "site" / "quakefire" / path.relative_to(ROOT)).exists()
     files = [str(demo / name) for name in ("tracts.gpkg", "shape.zip", "buildings.gpkg")]

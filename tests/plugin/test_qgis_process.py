@@ -7,10 +7,14 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsApplication
 
+from quakefire.core import legends
+
 from support import examples
 from support.installed import Profile
+from support.qgis import opened
 
 FAMILIES = [module.name for module in pkgutil.iter_modules(examples.__path__)]
+TABLES_TO_EDIT = ("rankingtables", "gasexample")  # they write inputs, which their help describes
 
 
 def examples_of(family, demo, out):
@@ -29,11 +33,20 @@ def test_every_algorithm_has_an_example(demo, tmp_path):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_the_examples_run(family, profile, demo, tmp_path):
+def test_the_examples_run_and_add_only_fields_of_the_dictionary(family, profile, demo, tmp_path):
+    known = {name for one in legends.FAMILIES for name in legends.module(one).FIELDS}
+    known |= {name for path in demo.glob("*.gpkg") for name in opened(path).fields().names()}
     for algorithm, parameters in examples_of(family, demo, tmp_path).items():
-        assert profile.process(algorithm, parameters)
+        found = QgsApplication.processingRegistry().algorithmById(f"quakefire:{algorithm}")
+        sinks = [one.name() for one in found.destinationParameterDefinitions() if one.type() == "sink"]
+        asked = {name: tmp_path / f"{algorithm}_{name}.gpkg" for name in sinks if name.isupper()} | parameters
+        assert profile.process(algorithm, asked)
         for value in parameters.values():
             assert not isinstance(value, Path) or value.stat().st_size, f"{algorithm} wrote no {value.name}"
+        written = [asked[name] for name in sinks if name in asked and Path(asked[name]).suffix == ".gpkg"]
+        if algorithm not in TABLES_TO_EDIT:
+            for path in filter(Path.exists, written):
+                assert set(opened(path).fields().names()) <= known, path.name
 
 
 def test_no_model_lets_the_user_skip_an_output_that_a_later_step_reads(processing):

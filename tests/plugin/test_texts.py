@@ -29,8 +29,10 @@ def test_help_says_what_each_needs_gives_and_where_it_does_not_apply(algorithms)
 
 
 def test_the_reference_is_up_to_date(processing):
-    stored = {path.name: path.read_text("utf-8") for path in reference.FOLDER.iterdir()}
-    assert stored == reference.pages(), "run scripts/dev.sh python -m quakefire.scripts.reference"
+    made = reference.files()
+    stale = [path.name for path, text in made.items() if path.read_text("utf-8") != text]
+    assert not stale, "run scripts/dev.sh python -m quakefire.scripts.reference"
+    assert set(reference.FOLDER.iterdir()) <= set(made)
 
 
 def test_the_manuals_links_lead_somewhere():
