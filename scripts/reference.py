@@ -122,7 +122,7 @@ def _dictionary() -> str:
 def _functions() -> str:
     parts = [
         "# Python functions",
-        "These are in `quakefire.api`. A keyword is its algorithm's parameter in lower case, and `help()` describes each.",
+        "These are in `quakefire.api`. A keyword is a parameter in lower case, and `help()` describes each.",
     ]
     for name, one in _exports(inspect.isfunction):
         gives = getattr(api, inspect.signature(one).return_annotation, None)
