@@ -1,16 +1,14 @@
 from __future__ import annotations
 
-from quakefire.algorithms.base import TABLES, Algorithm, Help, Parameters, Run
-from quakefire.algorithms.base.records import add_record, read_record
-from quakefire.core.jobs.gas.capacity import collapse_capacity
-from quakefire.core.jobs.gas.settings import CapacitySettings
-
-DEFAULTS = CapacitySettings()
+from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
+from quakefire.core.inputs.records import read_record
+from quakefire.core.jobs.gas.capacity import CapacitySettings, collapse_capacity
 
 
 class CollapseCapacity(Algorithm):
     ID = "collapsecapacity"
     TITLE = "Collapse PGA from a record"
+    SETTINGS = CapacitySettings
     HELP = Help(
         summary="Scales a ground-motion record until each building type's damage index reaches collapse.",
         needs="A record, and a table of types with type, period_s, yield_g (strength over weight) and ductility "
@@ -21,17 +19,9 @@ class CollapseCapacity(Algorithm):
         "alone. It screens a stock; it does not assess a building.",
     )
 
-    def declare(self, add: Parameters) -> None:
-        add.layer("TYPES", "Building types")
-        add_record(add)
-        with add.advanced():
-            add.number("ALPHA", "α, the weight of hysteretic energy, 0 to 1 (assumption)", DEFAULTS.alpha)
-            add.number("DAMPING", "Damping ratio, 0 to 1 (assumption)", DEFAULTS.damping)
-            add.number("COLLAPSE_INDEX", "Damage index at collapse", DEFAULTS.collapse_index)
-        add.output_layer("OUTPUT", "Collapse PGA by type", TABLES)
+    def outputs(self, add: Outputs) -> None:
+        add.layer("OUTPUT", "Collapse PGA by type", TABLES)
 
-    def execute(self, run: Run) -> None:
-        types, settings = run.table("TYPES", points=False), run.settings(CapacitySettings)
-        run.write(
-            "OUTPUT", "TYPES", collapse_capacity(types, read_record(run), settings, run.notices, run.progress)
-        )
+    def execute(self, settings: CapacitySettings, run: Run) -> None:
+        record = read_record(settings, run.notices)
+        run.write("OUTPUT", "TYPES", collapse_capacity(settings, record, run.notices, run.progress))

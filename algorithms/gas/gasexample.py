@@ -1,8 +1,9 @@
 from __future__ import annotations
 
-from quakefire.algorithms.base import LINES, POINTS, TABLES, Algorithm, Help, Parameters, Run
+from quakefire.algorithms.base import LINES, POINTS, TABLES, Algorithm, Help, Outputs, Run
 from quakefire.core.demo.gas import paper_example
 from quakefire.core.legends.gas import BREAKS
+from quakefire.core.settings import Settings
 from quakefire.layers.styles import classed
 
 
@@ -18,12 +19,12 @@ class GasExample(Algorithm):
         "134 buildings that the paper gives for one. The probabilities match the paper; the losses do not.",
     )
 
-    def declare(self, add: Parameters) -> None:
-        add.output_layer("OUTPUT_PIPES", "Example pipes", LINES)
-        add.output_layer("OUTPUT_SOURCES", "Example source", POINTS)
-        add.output_layer("OUTPUT_AGES", "Example chance of a break by age", TABLES)
+    def outputs(self, add: Outputs) -> None:
+        add.layer("OUTPUT_PIPES", "Example pipes", LINES)
+        add.layer("OUTPUT_SOURCES", "Example source", POINTS)
+        add.layer("OUTPUT_AGES", "Example chance of a break by age", TABLES)
 
-    def execute(self, run: Run) -> None:
+    def execute(self, settings: Settings, run: Run) -> None:
         outputs = (("OUTPUT_PIPES", classed(BREAKS)), ("OUTPUT_SOURCES", None), ("OUTPUT_AGES", None))
         for (name, style), table in zip(outputs, paper_example()):
             run.write_new(name, {field: table[field] for field in table.fields}, table.shapes, style)

@@ -1,12 +1,12 @@
-"""The classes and field titles of the gas maps."""
+"""The legends, fields and flags of the gas network."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.legends.legend import BLUES, HEAT, Legend, odds_labels, range_labels
+from quakefire.core.legends.legend import BLUES, HEAT, Legend, by_odds, by_range
 
-ALIASES = {
+FIELDS = {
     "pipe_m": "Length (m)",
     "mat_class": "Material, as classed",
     "p_liq": "Chance of liquefaction",
@@ -21,6 +21,27 @@ ALIASES = {
     "cut_pipes": "Pipes cut off",
     "cut_m": "Pipe cut off (m)",
     "cut_rank": "Rank by pipe cut off",
+    "brk_y": "Chance of a break by age. brk_y25 is p_break with every pipe in the band that starts at 25 years",
+    "lek_y": "Chance of a leak by age. As brk_y, for p_leak",
+    "unf_y": "Chance of no supply by age. As brk_y, for p_unfed",
+    "size": "Pipes in the set",
+    "pipes": "Their ids",
+    "p_all": "Chance that all break",
+    "cut_off": "Some of the pipes cut off",
+    "di_record": "Damage index under the record",
+    "median_g": "PGA of collapse (g)",
+    "beta": "Dispersion of that PGA",
+    "fraction": "Share that collapses past it",
+    "density": "Chance of ignition a minute, given a plume",
+    "p_if_plume": "Chance of ignition, given a plume",
+    "p_ignited": "Chance of ignition in any weather",
+    "release_id": "Place of release",
+    "kg_s": "Rate of release (kg/s)",
+    "t_s": "Seconds since the release",
+    "reach_m": "Length of the flammable ground (m)",
+    "area_m2": "Flammable ground (m²)",
+    "draw_order": "Order of drawing",
+    "age_from": "Age of every pipe. The first year of the band",
     "frag_type": "Type in the fragility table",
     "p_collapse": "Chance of collapse",
     "region_id": "Region",
@@ -29,11 +50,11 @@ ALIASES = {
     "main_m": "Mains (m)",
     "n_bldg": "Buildings",
     "asset_val": "Value that can burn",
-    "coef_b": "b: main damaged",
-    "coef_c": "c: service stopped",
-    "coef_d": "d: fed and broken",
-    "coef_e": "e: fed and leaking",
-    "coef_f": "f: fed and whole",
+    "coef_b": "Chance that a main is damaged. b of Eq. 38 in Rajabipour and Behnamfar 2016, as a mean by length",
+    "coef_c": "Chance that a main is damaged or not fed. Likewise c",
+    "coef_d": "Chance that a main is fed and broken. Likewise d",
+    "coef_e": "Chance that a main is fed and leaking. Likewise e",
+    "coef_f": "Chance that a main is fed and whole. Likewise f",
     "exp_fires": "Expected gas fires",
     "burn_m2": "Expected ground burned (m²)",
     "n_outage": "Expected buildings without gas",
@@ -48,16 +69,34 @@ ALIASES = {
     "loss_total": "Total loss",
     "dispatch": "Dispatch rank",
 }
+FLAGS = {
+    "zero_length": "The pipe has no length",
+    "default_material": "The material is unknown, and took the default",
+    "outside_susceptibility": "Wholly or partly outside the map of liquefaction, where none is counted",
+    "no_probability": "Your field has no chance of damage here, so unknown",
+    "no_age": "The pipe has no age or is not yet laid, so unknown",
+    "beyond_ages": "Older than the table of ages, whose last band was used",
+    "no_nodes": "A node id is missing, so the pipe is left out",
+    "short_pipe": "Both ends are one node, so the pipe cuts nothing off",
+    "unjoined_tee": "It ends on the side of another pipe, and is not joined to it",
+    "duplicate_pipe": "It lies on another pipe, and counts as a second path",
+    "no_source": "The pipe, or one in the region, reaches no source even unbroken",
+    "no_p_break": "The pipe's own chance of a break is unknown",
+    "unknown_upstream": "Its supply depends on pipes of unknown probability, so unknown",
+    "unknown_type": "The type has no fragility, so unknown",
+    "fallback_type": "The type has no fragility, and took the fallback",
+    "default_height": "The storeys are unknown, so the building is taken as low-rise",
+    "default_level": "The design level and year are unknown, and took the default level",
+    "no_main": "The region has no main",
+    "no_count": "The region's count of buildings is missing, so unknown",
+    "unknown_pipe": "The region has a pipe of unknown probability, so unknown and in no total",
+    "assumed_collapse": "Some of its buildings took a stand-in for their chance of collapse",
+    "assumed_value": "Some of its buildings took the default value",
+}
 
-
-def _chance(title: str, field: str, odds: tuple[int, ...], zero: str) -> Legend:
-    breaks, unknown = [1 / n for n in odds], "Unknown (see flags)"
-    return Legend(title, field, breaks, odds_labels(odds), zero=zero, unknown=unknown, aliases=ALIASES)
-
-
-BREAKS = _chance("Chance of a break", "p_break", (1000, 300, 100, 30, 10), "None")
-UNFED = _chance("Chance of no gas supply", "p_unfed", (1000, 100, 30, 10, 3), "None (at a source)")
-COLLAPSE = _chance("Chance of collapse", "p_collapse", (10_000, 1000, 100, 30, 10), "None")
+BREAKS = by_odds("Chance of a break", "p_break", (1000, 300, 100, 30, 10), zero="None")
+UNFED = by_odds("Chance of no gas supply", "p_unfed", (1000, 100, 30, 10, 3), zero="None (at a source)")
+COLLAPSE = by_odds("Chance of collapse", "p_collapse", (10_000, 1000, 100, 30, 10), zero="None")
 
 
 def fire_loss(values: np.ndarray, minutes: float) -> Legend:
@@ -69,10 +108,7 @@ def fire_loss(values: np.ndarray, minutes: float) -> Legend:
         for m in (1, 3)
     ]
     breaks = [step for step in steps if step < highest][1 - len(HEAT) :]
-    title, unknown = f"Expected fire loss at {minutes:g} min", "Unknown (see flags)"
-    return Legend(
-        title, "loss_fire", breaks, range_labels(breaks), zero="None", unknown=unknown, aliases=ALIASES
-    )
+    return by_range(f"Expected fire loss at {minutes:g} min", "loss_fire", breaks, zero="None")
 
 
 def plume(seconds: np.ndarray) -> Legend:
@@ -81,7 +117,3 @@ def plume(seconds: np.ndarray) -> Legend:
     first = np.unique(np.arange(len(BLUES)) * len(times) // len(BLUES))
     labels = [f"Flammable by {t:.3g} s" for t in times[first]]
     return Legend("Flammable ground", "draw_order", first[1:].tolist(), labels, BLUES[-len(first) :])
-
-
-FIELDS: dict[str, str] = {}  # LEGACY
-FLAGS: dict[str, str] = {}

@@ -62,10 +62,10 @@ def loss_report(loss: Loss) -> str:
         _by_region(page, loss, loss.curves, "t_min", "Minutes after the earthquake", top)
     if loss.by_age:
         _ages(page, loss, loss.by_age, top)
-    if loss.pipes.shapes is not None:
+    if loss.settings.pipes.shapes is not None:
         page.heading("The network")
         caption = "The chance that breaks elsewhere leave neither end of a pipe fed. A pipe with no gas cannot burn."
-        page.figure(classed_map(loss.pipes.shapes, loss.p_unfed, gas_legends.UNFED), caption)
+        page.figure(classed_map(loss.settings.pipes.shapes, loss.p_unfed, gas_legends.UNFED), caption)
     page.notices(loss.notices)
     return page.html()
 

@@ -162,7 +162,7 @@ def test_no_damage_is_no_loss(loss, tmp_path):
     ("parameters", "message"),
     [
         ({"P_PLUME": 75}, "P_PLUME is 75.* For 75%, write 0.75"),
-        ({"K": 1}, "must lie between 0 and 1"),
+        ({"K": 1}, "above 0 and below 1"),
         ({"REGIONS": lambda: None}, "Give BUILDINGS"),
         ({"REGIONS": lambda: square(p_collapse=[58.3])}, "looks like a percentage"),
         ({"REGIONS": lambda: drawn([box(0, 0, 9, 9)] * 2)}, "the regions overlap"),
@@ -192,3 +192,9 @@ def test_odd_regions_and_pipes_change_no_other_result(loss, tmp_path):
     clean, _ = loss(broken(), REGIONS=square(n_bldg=[1234]))
     assert out["loss_total"] == [pytest.approx(clean["loss_total"][0]), None, None]
     assert out["flags"] == ["", "no_geometry", "no_count;no_main"]
+
+
+@pytest.mark.parametrize("name", ["repl_cost", "repl_cst"])
+def test_value_fields_are_those_of_every_family(loss, name):
+    out, _ = loss(broken(), REGIONS=square(**{name: [1234.0]}))
+    assert out["asset_val"] == [1234]

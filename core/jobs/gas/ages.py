@@ -15,7 +15,7 @@ from quakefire.core.errors import InputError
 from quakefire.core.jobs.gas import inputs
 from quakefire.core.notices import Notices
 from quakefire.core.table import Table
-from quakefire.core.values import complete, numbers
+from quakefire.core.values import complete, numbers, probabilities
 
 BREAK, LEAK, UNFED = "brk_y", "lek_y", "unf_y"
 _BAND = re.compile(r"\D*?(\d{1,3})\s*(?:(?:[-–—_]|to)\s*(\d{1,3})|\+)\D*", re.I)
@@ -71,7 +71,7 @@ def band_fields(table: Table, prefix: str) -> dict[int, str]:
 def _column(table: Table, field: str, percent: bool) -> np.ndarray:
     if percent or "%" in field:
         return complete(table, field, 0, 100) / 100
-    inputs.probabilities(table, field, "Tick AGE_PERCENT.")
+    probabilities(table, field, "Tick `AGE_PERCENT`.")
     return complete(table, field)
 
 
@@ -83,11 +83,13 @@ def _rows(table: Table, others: list[str], pipes: Table, key: str | None, notice
     if not others:
         raise InputError(f"'{table.name}' has no column that names its rows. Add the pipe ids or materials.")
     own = next((field for field in others if key and table.named(key) == field), others[0])
-    field = pipes.require(key, (own, f"{own}_id"), f"the '{own}' of '{table.name}'", "Choose it in AGE_KEY.")
+    field = pipes.require(
+        key, (own, f"{own}_id"), f"the '{own}' of '{table.name}'", "Choose it in `AGE_KEY`."
+    )
     row_of, labels = inputs.lookup(table, own), inputs.codes(pipes, field)
     rows = np.array([row_of.get(label.casefold(), -1) for label in labels])
     if (rows < 0).any():
-        problem = f"'{table.name}' has no row for {inputs.listing(labels[rows < 0])}."
+        problem = f"'{table.name}' has no row for {inputs.commonest(labels[rows < 0])}."
         raise pipes.error(field, rows < 0, f"{problem} Add one, with zeros if age adds no risk.")
     notices.info(f"The rows of '{table.name}' were matched by '{own}' to the pipes' field '{field}'.")
     return rows

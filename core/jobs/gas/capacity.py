@@ -2,26 +2,50 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from quakefire.core.files.records import Record
+from quakefire.core.inputs.records import RecordFile
 from quakefire.core.jobs.gas import inputs
 from quakefire.core.jobs.gas.collapse import KEY_FIELDS
-from quakefire.core.jobs.gas.settings import CapacitySettings
+from quakefire.core.jobs.gas.settings import PAPER, assumption
 from quakefire.core.models import bozorgnia_bertero
 from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress, portion, silent
+from quakefire.core.settings import layer, number
 from quakefire.core.table import Columns, Table
-from quakefire.core.values import complete, texts
+from quakefire.core.values import complete, probabilities, texts
 
 _FIX = "Name its columns type, period_s, yield_g and ductility."
 
 
+@dataclass(frozen=True)
+class CapacitySettings(RecordFile):
+    types: Table = layer("Building types", points=False)
+    alpha: float = assumption(
+        0.3,
+        1,
+        "Weight of repeated shaking in the damage",
+        help=f"α in Eq. 1 of {PAPER}: that of hysteretic energy.",
+    )
+    damping: float = assumption(0.05, 1, "Damping ratio")
+    collapse_index: float = number(
+        bozorgnia_bertero.COLLAPSE_INDEX,
+        0,
+        1,
+        "Damage at which a building collapses",
+        above=True,
+        help=f"DI in Eq. 1 of {PAPER}.",
+    )
+
+
 def collapse_capacity(
-    table: Table, record: Record, settings: CapacitySettings, notices: Notices, progress: Progress = silent
+    settings: CapacitySettings, record: Record, notices: Notices, progress: Progress = silent
 ) -> Columns:
     """`di_record` is the damage index under the record as it is; `median_g`, `beta` and `fraction` the curve."""
-    key = table.require(None, KEY_FIELDS, "the building type", _FIX)
+    table, key = settings.types, settings.types.require(None, KEY_FIELDS, "the building type", _FIX)
     inputs.lookup(table, key)
 
     def needed(name: str, other: str, low: float, high: float) -> np.ndarray:
@@ -29,9 +53,9 @@ def collapse_capacity(
 
     def share(name: str) -> np.ndarray:
         field, default = table.named(name), getattr(settings, name)
-        values = inputs.probabilities(table, field) if field else np.full(len(table), np.nan)
+        values = probabilities(table, field) if field else np.full(len(table), np.nan)
         if np.isnan(values).any():
-            notices.assume(f"Types with no '{name}' of their own take {default:g} ({name.upper()}).")
+            notices.assume(f"Types with no '{name}' of their own take {default:g} (`{name.upper()}`).")
         return np.nan_to_num(values, nan=default)
 
     types = bozorgnia_bertero.Structures(
@@ -50,7 +74,7 @@ def collapse_capacity(
         )
     index = bozorgnia_bertero.index_at(*motion, np.array([record.pga_g]), portion(progress, 0.8, 1))[:, 0]
     notices.assume(
-        f"A type collapses at a damage index of {settings.collapse_index:g} (COLLAPSE_INDEX). Its capacity is "
+        f"A type collapses at a damage index of {settings.collapse_index:g} (`COLLAPSE_INDEX`). Its capacity is "
         f"that under '{record.name}' alone, with no dispersion; another record gives another."
     )
     return {"di_record": index, "median_g": pga, "beta": np.zeros(len(pga)), "fraction": np.ones(len(pga))}

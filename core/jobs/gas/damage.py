@@ -8,63 +8,54 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
+from quakefire.core.inputs.shaking import Shaking
 from quakefire.core.jobs.gas import ages, inputs, repairs
 from quakefire.core.jobs.gas.materials import material_factors
-from quakefire.core.jobs.gas.repairs import Hazard
-from quakefire.core.jobs.gas.settings import RELATIONS, DamageSettings
+from quakefire.core.jobs.gas.settings import DamageSettings
 from quakefire.core.models import pipe_repairs, rajabipour
 from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress, silent
 from quakefire.core.table import Columns, Table
-from quakefire.core.values import amounts, numbers
+from quakefire.core.values import amounts, numbers, probabilities
 
-AGE_FIELDS = ("age_yr", "age", "age_years", "pipe_age")
-YEAR_FIELDS = ("installed", "year_installed", "install_year", "inst_year", "year_laid", "year_built")
 FLAGS = (*repairs.FLAGS, "default_material", "no_probability", "no_age", "beyond_ages")
 OLDEST_YEARS = 250
 Chances = tuple[np.ndarray, np.ndarray]  # of a break, and of a leak with no break
 
 
 def pipe_damage(
-    table: Table,
-    hazard: Hazard,
-    settings: DamageSettings,
-    notices: Notices,
-    materials: Table | None = None,
-    age_table: Table | None = None,
-    progress: Progress = silent,
+    settings: DamageSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> Columns:
     """From a repair relation or the user's own fields, from a table by age, or from one of each."""
-    flags = Flags.carried(table, FLAGS)
+    table, age_table = settings.pipes, settings.age_table
+    flags = Flags.carried(table, FLAGS, "pipe")
     pipes = inputs.Pipes(table, flags, notices)
     columns: Columns = {"pipe_m": np.where(pipes.placed, pipes.length_m, np.nan)}
     moved = any(
-        (hazard.shaking.shakemap, hazard.pgv, hazard.susceptibility, settings.pgv_field, settings.pgd_field)
+        (
+            shaking.shakemap,
+            settings.pgv_raster,
+            settings.susceptibility,
+            settings.pgv_field,
+            settings.pgd_field,
+        )
     )
     chances = (np.zeros(len(table)), np.zeros(len(table)))
     if settings.p_break:
         if moved:
             raise InputError(
-                "P_BREAK takes the place of shaking and ground failure. Give it or them, not both."
+                "`P_BREAK` takes the place of shaking and ground failure. Give it or them, not both."
             )
         chances = _own(table, settings, flags, notices)
     elif moved or not age_table or table.named(repairs.PGV):
-        notices.info(f"Repairs follow {RELATIONS[settings.relation]}.")
+        notices.info(f"Repairs follow {settings.label('relation')}.")
         notices.assume(
-            f"{RELATIONS[settings.relation]} was fitted mostly on water mains, and is applied to gas."
+            f"{settings.label('relation')} was fitted mostly on water mains, and is applied to gas."
         )
         columns["mat_class"], factors = material_factors(
-            table,
-            settings.material,
-            materials,
-            settings.material_mapping,
-            settings.default_material,
-            settings.relation,
-            _installed(table, settings, notices),
-            flags,
-            notices,
+            settings, _installed(table, settings, notices), flags, notices
         )
-        columns |= repairs.repair_rates(table, pipes, hazard, factors, settings, flags, notices, progress)
+        columns |= repairs.repair_rates(pipes, shaking, factors, settings, flags, notices, progress)
         km = columns["pipe_m"] / 1000
         chances = pipe_repairs.probabilities(columns["rr_break"] * km, columns["rr_leak"] * km)
     by_age: Columns = {}
@@ -74,37 +65,37 @@ def pipe_damage(
                 f"'{age_table.name}' adds a cause of failure, independent of the other. If it already includes "
                 "the earthquake, as the paper's Table 6 does, give it alone."
             )
-        chances, by_age = _with_ages(table, age_table, columns["pipe_m"], chances, settings, flags, notices)
+        chances, by_age = _with_ages(age_table, columns["pipe_m"], chances, settings, flags, notices)
     columns |= {"p_break": chances[0], "p_leak": chances[1], **by_age}
     return {**columns, **_outdated(table, columns, settings, notices), "flags": flags.column()}
 
 
 def _own(table: Table, settings: DamageSettings, flags: Flags, notices: Notices) -> Chances:
-    p_break = inputs.probabilities(table, table.require(settings.p_break, (), "", ""))
+    p_break = probabilities(table, table.require(settings.p_break, (), "", ""))
     if table.find(settings.p_break) == table.named("p_break") and ages.band_fields(table, ages.BREAK):
         notices.warn(f"The p_break of '{table.name}' already includes a table by age. Do not add it twice.")
     field = table.find(settings.p_leak)
     if field:
-        p_leak = inputs.probabilities(table, field)
+        p_leak = probabilities(table, field)
         inputs.check_leaks(table, field, p_break, p_leak)
     else:
         p_leak = assumed_leaks(p_break, settings.leaks_per_break, notices)
     unknown = np.isnan(p_break + p_leak)
-    inputs.flag(flags, "no_probability", unknown, table, notices, "pipe", "with no probability, so unknown")
+    flags.warn("no_probability", unknown, notices, "with no probability, so unknown")
     return p_break, p_leak
 
 
 def assumed_leaks(p_break: np.ndarray, leaks_per_break: float, notices: Notices) -> np.ndarray:
     notices.assume(
         f"Where only the chance of a break is given, that of a leak is {leaks_per_break:g} times it "
-        f"(LEAKS_PER_BREAK; the paper's Table 7 implies {rajabipour.LEAKS_PER_BREAK:g})."
+        f"(`LEAKS_PER_BREAK`; the paper's Table 7 implies {rajabipour.LEAKS_PER_BREAK:g})."
     )
     return rajabipour.leak_probability(p_break, leaks_per_break)
 
 
 def _installed(table: Table, settings: DamageSettings, notices: Notices) -> np.ndarray:
     """The year in which each pipe was laid, from a year or a date."""
-    field = table.find(settings.installed, YEAR_FIELDS)
+    field = settings.find("installed")
     if not field:
         return np.full(len(table), np.nan)
     cells = table[field].astype(str) if table[field].dtype.kind == "M" else table[field]
@@ -125,24 +116,23 @@ def _installed(table: Table, settings: DamageSettings, notices: Notices) -> np.n
 
 def _age(table: Table, settings: DamageSettings, notices: Notices) -> np.ndarray:
     if settings.pipe_age is not None:
-        notices.assume(f"Every pipe is {settings.pipe_age:g} years old (PIPE_AGE).")
+        notices.assume(f"Every pipe is {settings.pipe_age:g} years old (`PIPE_AGE`).")
         return np.full(len(table), float(settings.pipe_age))
-    if not settings.age and table.find(settings.installed, YEAR_FIELDS):
+    if not settings.age and settings.find("installed"):
         year = settings.year or date.today().year
-        notices.info(f"Ages are counted from the year of laying to {year} (YEAR).")
+        notices.info(f"Ages are counted from the year of laying to {year} (`YEAR`).")
         age = year - _installed(table, settings, notices)
         return np.where(age < 0, np.nan, age)
-    field = table.require(settings.age, AGE_FIELDS, "the age", "Give AGE, INSTALLED or PIPE_AGE.")
+    field = settings.require("age", "the age", fix="Give `AGE`, `INSTALLED` or `PIPE_AGE`.")
     age = amounts(table, field, notices)
     if (age > OLDEST_YEARS).any():
         raise table.error(
-            field, age > OLDEST_YEARS, f"{np.nanmax(age):g} is no age. Give years as INSTALLED."
+            field, age > OLDEST_YEARS, f"{np.nanmax(age):g} is no age. Give years as `INSTALLED`."
         )
     return age
 
 
 def _with_ages(
-    table: Table,
     age_table: Table,
     length_m: np.ndarray,
     chances: Chances,
@@ -151,15 +141,15 @@ def _with_ages(
     notices: Notices,
 ) -> tuple[Chances, Columns]:
     """The chances at each pipe's own age, and the fields for every band."""
-    aged = ages.read_ages(age_table, table, settings.age_key, settings.age_percent, notices)
-    age = _age(table, settings, notices)
-    inputs.flag(
-        flags, "no_age", np.isnan(age), table, notices, "pipe", "with no age or not yet laid, so unknown"
-    )
+    aged = ages.read_ages(age_table, settings.pipes, settings.age_key, settings.age_percent, notices)
+    age = _age(settings.pipes, settings, notices)
+    flags.warn("no_age", np.isnan(age), notices, "with no age or not yet laid, so unknown")
     problem = f"older than the {aged.end:g} years of '{age_table.name}', whose last band was used"
-    inputs.flag(flags, "beyond_ages", age > aged.end, table, notices, "pipe", problem)
+    flags.warn("beyond_ages", age > aged.end, notices, problem)
     if not settings.age_length:
-        notices.assume(f"The figures of '{age_table.name}' are for a whole pipe, however long (AGE_LENGTH).")
+        notices.assume(
+            f"The figures of '{age_table.name}' are for a whole pipe, however long (`AGE_LENGTH`)."
+        )
 
     def combined(p_break: np.ndarray) -> Chances:
         p_leak = assumed_leaks(p_break, settings.leaks_per_break, notices)

@@ -25,21 +25,21 @@ class Growths:
     last_min: float  # how far they all go
 
 
-def read_growth(table: Table | None, regions: Table, settings: LossSettings, notices: Notices) -> Growths:
-    same = np.zeros(len(regions), int)
+def read_growth(regions: Table, settings: LossSettings, notices: Notices) -> Growths:
+    table, same = settings.growth, np.zeros(len(regions), int)
     if table is None:
         if settings.growth_group:
-            raise InputError("GROWTH_GROUP picks among the curves of GROWTH. Give that table too.")
+            raise InputError("`GROWTH_GROUP` picks among the curves of `GROWTH`. Give that table too.")
         return Growths([_free(settings, notices)], same, np.inf)
     if settings.growth_group:
         groups = inputs.codes(
-            table, table.require(None, ["group"], "the group", "Add it, or leave GROWTH_GROUP empty.")
+            table, table.require(None, ["group"], "the group", "Add it, or leave `GROWTH_GROUP` empty.")
         )
         field, labels = regions.require(settings.growth_group, (), "", ""), sorted(set(groups.tolist()))
         wanted = inputs.codes(regions, field)
         kind = np.array([labels.index(label) if label in labels else -1 for label in wanted])
         if (kind < 0).any():
-            problem = f"'{table.name}' has no curve for {inputs.listing(wanted[kind < 0])}. Add one."
+            problem = f"'{table.name}' has no curve for {inputs.commonest(wanted[kind < 0])}. Add one."
             raise regions.error(field, kind < 0, problem)
         parts = [table.take(np.flatnonzero(groups == label)) for label in labels]
     else:
@@ -47,7 +47,7 @@ def read_growth(table: Table | None, regions: Table, settings: LossSettings, not
     curves, ends = zip(*map(_tabulated, parts))
     if min(ends) < settings.time:
         raise InputError(
-            f"'{table.name}' ends at {min(ends):g} minutes, before TIME. Extend it, or lower TIME."
+            f"'{table.name}' ends at {min(ends):g} minutes, before `TIME`. Extend it, or lower `TIME`."
         )
     notices.info(f"A fire grows as in '{table.name}', which runs to {min(ends):g} minutes.")
     return Growths(list(curves), kind, min(ends))
@@ -57,9 +57,9 @@ def _free(settings: LossSettings, notices: Notices) -> Growth:
     town = (settings.building_size, settings.building_gap, settings.resistant_share, settings.wind_speed)
     after_a_minute = float(front.burned_area(front.component_speed(*town), 1))
     notices.assume(
-        "A fire spreads unfought at Hamada's rates among buildings {:g} m wide (BUILDING_SIZE) and {:g} m apart "
-        "(BUILDING_GAP), of which {:.0%} resist fire (RESISTANT_SHARE), in a wind of {:g} m/s (WIND_SPEED): "
-        "{:,.0f} m² in 30 minutes. No street stops it. Give GROWTH for another curve.".format(
+        "A fire spreads unfought at Hamada's rates among buildings {:g} m wide (`BUILDING_SIZE`) and {:g} m apart "
+        "(`BUILDING_GAP`), of which {:.0%} resist fire (`RESISTANT_SHARE`), in a wind of {:g} m/s (`WIND_SPEED`): "
+        "{:,.0f} m² in 30 minutes. No street stops it. Give `GROWTH` for another curve.".format(
             *town, after_a_minute * 900
         )
     )
@@ -72,7 +72,7 @@ def _tabulated(table: Table) -> tuple[Growth, float]:
     t, area = complete(table, time), complete(table, size, 0)
     repeated, shrinks = np.diff(t, prepend=-1) == 0, np.diff(area, prepend=0) < -1e-6 * area
     if repeated.any():
-        problem = "the time comes twice. Give the curve of one fire, or name groups in GROWTH_GROUP."
+        problem = "the time comes twice. Give the curve of one fire, or name groups in `GROWTH_GROUP`."
         raise table.error(time, repeated, problem)
     if shrinks.any():
         raise table.error(size, shrinks, "the area falls. Give all that has burned by each time.")

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from quakefire.core import limits
 from quakefire.core.errors import InputError
 from quakefire.core.jobs.gas import inputs
-from quakefire.core.jobs.gas.settings import IgnitionTimeSettings, PlumeSettings
+from quakefire.core.jobs.gas.settings import PAPER, PIPE_IDS, Sparks, assumption
 from quakefire.core.models import behnamfar
 from quakefire.core.models.gaussian_plume import METHANE_KG_M3, STABILITY, Plume
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, silent
+from quakefire.core.settings import Settings, choice, field, layer, number, whole
 from quakefire.core.spatial import geodesy, lines
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON, Shapes
@@ -23,6 +25,77 @@ from quakefire.core.values import amounts
 MOST_FOOTPRINTS = 200_000
 HIGHEST_KG_S = 10_000
 FITTED_FROM_M = 100  # Briggs's curves are for 100 m to 10 km
+_STABILITIES = ("very unstable", "unstable", "slightly unstable", "neutral", "slightly stable", "stable")
+
+
+def _positive(default: float | None, label: str, **more: Any) -> Any:
+    return number(default, 0, np.inf, label, above=True, **{"main": True, **more})
+
+
+@dataclass(frozen=True)
+class IgnitionTimeSettings(Sparks):
+    nu: float | None = assumption(
+        None,
+        np.inf,
+        "How readily the gas ignites",
+        above=True,
+        main=True,
+        help=f"ν in Eq. 15 of {PAPER}. If empty, it follows from the next three, or else is {behnamfar.NU_BREAK}.",
+    )
+    speed_along: float | None = _positive(None, "Growth of the plume's half-length", unit="m/min")
+    speed_across: float | None = _positive(None, "Growth of the plume's half-width", unit="m/min")
+    spark_density: float | None = _positive(None, "Sparks a m² and minute", help=f"ρ in Eq. 4 of {PAPER}.")
+    duration: float = _positive(180.0, "Duration", unit="minutes")
+    time_step: float = _positive(5.0, "Time between rows", unit="minutes")
+
+    def check(self) -> None:
+        if self.duration > 10_000 * self.time_step:
+            raise InputError("The table would have over 10,000 rows. Raise `TIME_STEP`, or lower `DURATION`.")
+
+
+@dataclass(frozen=True)
+class PlumeSettings(Settings):
+    releases: Table = layer("Places of release", POINT, LINE)
+    release: float | None = number(
+        None,
+        0,
+        HIGHEST_KG_S,
+        "Rate of release",
+        unit="kg/s",
+        above=True,
+        main=True,
+        help="1 kg/s is about 5,300 m³ an hour.",
+    )
+    release_field: str | None = field("releases", "Rate of release, from a field (kg/s)", main=True)
+    wind_speed: float = number(
+        3.0, 1, 60, "Wind speed", unit="m/s", main=True, fix="A Gaussian plume needs 1 to 60 m/s."
+    )
+    wind_from: float = number(
+        270.0,
+        0,
+        360,
+        "Wind from",
+        unit="degrees",
+        main=True,
+        help="Clockwise from true north: 270 is a wind from the west.",
+    )
+    stability: int = choice(
+        {letter: f"{letter}: {word}" for letter, word in zip(STABILITY, _STABILITIES)},
+        "Stability of the air",
+        STABILITY.index("D"),
+        main=True,
+        help="Pasquill's classes. Clear nights are E or F.",
+    )
+    terrain: int = choice({"urban": "Urban", "open": "Open country"}, "Terrain")
+    flammable_percent: float = number(5.0, 0.1, 100, "Gas burns from", unit="% by volume", assumed=True)
+    duration: float | None = _positive(
+        None, "Duration", unit="minutes", main=False, help="If empty, until the plume stops growing."
+    )
+    steps: int = whole(5, 1, 100, "Number of times")
+
+    def check(self) -> None:
+        if (self.release is None) == (self.release_field is None):
+            raise InputError("Give the rate of release, in kg/s, as either `RELEASE` or `RELEASE_FIELD`.")
 
 
 @dataclass(frozen=True)
@@ -38,7 +111,7 @@ def ignition_times(settings: IgnitionTimeSettings, notices: Notices) -> Ignition
         v for v in (settings.speed_along, settings.speed_across, settings.spark_density) if v is not None
     ]
     if len(physical) not in (0, 3) or (physical and settings.nu):
-        raise InputError("Give either NU, or all of SPEED_ALONG, SPEED_ACROSS and SPARK_DENSITY.")
+        raise InputError("Give either `NU`, or all of `SPEED_ALONG`, `SPEED_ACROSS` and `SPARK_DENSITY`.")
     nu = behnamfar.nu_of_plume(*physical) if physical else settings.nu or behnamfar.NU_BREAK
     origin = (
         "from the plume's speeds"
@@ -48,8 +121,8 @@ def ignition_times(settings: IgnitionTimeSettings, notices: Notices) -> Ignition
         else "the papers' example of a break"
     )
     notices.assume(
-        f"ν is {nu:.4g} ({origin}), k is {settings.k:g} (K), and the weather allows a flammable plume with a "
-        f"chance of {settings.p_plume:g} (P_PLUME). The papers' values are examples, not measurements."
+        f"ν is {nu:.4g} ({origin}), k is {settings.k:g} (`K`), and the weather allows a flammable plume with a "
+        f"chance of {settings.p_plume:g} (`P_PLUME`). The papers' values are examples, not measurements."
     )
     time = behnamfar.IgnitionTime(nu, settings.k)
     t = np.r_[np.arange(0, settings.duration * (1 - 1e-9), settings.time_step), settings.duration]
@@ -59,10 +132,10 @@ def ignition_times(settings: IgnitionTimeSettings, notices: Notices) -> Ignition
 
 
 def plume_footprints(
-    table: Table, settings: PlumeSettings, notices: Notices, progress: Progress = silent
+    settings: PlumeSettings, notices: Notices, progress: Progress = silent
 ) -> tuple[Columns, Shapes]:
     """A polygon for each release and time. The latest come first, so that they are drawn underneath."""
-    shapes = shapes_of(table, notices, POINT, LINE)
+    table, shapes = settings.releases, shapes_of(settings.releases, notices, POINT, LINE)
     if ((shapes.dimension == POINT) & (np.diff(shapes.feature_offsets) > 1)).any():
         raise InputError(f"'{table.name}' holds multi-points. Run 'Multipart to singleparts' first.")
     rate, rows = _releases(table, shapes, settings, notices)
@@ -93,7 +166,7 @@ def plume_footprints(
 
     notices.info(f"The largest footprint stops growing after {steady_s:.3g} s.")
     notices.assume(
-        f"The gas is methane that burns from {settings.flammable_percent:g}% by volume (FLAMMABLE_PERCENT). It "
+        f"The gas is methane that burns from {settings.flammable_percent:g}% by volume (`FLAMMABLE_PERCENT`). It "
         "escapes steadily at ground level with no jet, does not rise, and meets no building."
     )
     if reach.max() < FITTED_FROM_M:
@@ -102,7 +175,7 @@ def plume_footprints(
             f"{FITTED_FROM_M} m and more. Take them as an order of size, never as a safe distance."
         )
     columns = {
-        "release_id": np.tile(inputs.names(table, None, inputs.PIPE_IDS)[rows], len(seconds)),
+        "release_id": np.tile(inputs.names(table, None, PIPE_IDS)[rows], len(seconds)),
         "kg_s": np.tile(rate[rows], len(seconds)),
         "t_s": np.repeat(seconds, len(rows)),
         "t_min": np.repeat(seconds, len(rows)) / 60,

@@ -20,8 +20,9 @@ from quakefire.core.models.behnamfar import IgnitionTime
 from quakefire.core.models.rajabipour import Burned, Coefficients
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion, silent
+from quakefire.core.ranks import ranks
 from quakefire.core.table import Columns, Table
-from quakefire.core.values import numbers
+from quakefire.core.values import numbers, probabilities
 
 LOSSES = ("loss_fire", "loss_serv", "loss_main", "loss_cons", "loss_reg")
 COSTS = ("cost_outage", "cost_main", "cost_consumer", "cost_regulator")
@@ -54,7 +55,6 @@ class Loss:
     columns: Columns  # by region, at the chosen time
     curves: Columns  # by region and time
     by_age: Columns | None  # by region and band of ages
-    pipes: Table
     p_unfed: np.ndarray
     settings: LossSettings
     notices: Notices
@@ -75,22 +75,15 @@ class _Events:
     repairs_m: np.ndarray  # expected repairs a metre
 
 
-def gas_loss(
-    table: Table,
-    settings: LossSettings,
-    notices: Notices,
-    buildings: Table | None = None,
-    polygons: Table | None = None,
-    growth: Table | None = None,
-    progress: Progress = silent,
-) -> Loss:
-    pipe_flags = Flags.carried(table)
+def gas_loss(settings: LossSettings, notices: Notices, progress: Progress = silent) -> Loss:
+    table, polygons = settings.pipes, settings.regions
+    pipe_flags = Flags.carried(table, noun="pipe")
     pipes = inputs.Pipes(table, pipe_flags, notices)
     chances = _chances(table, settings, notices)
-    regions = Regions(table, pipes, polygons, settings, notices, portion(progress, 0, 0.45))
-    flags = Flags.carried(polygons, FLAGS) if polygons else Flags(regions.table)
-    stock = read_stock(regions, buildings, settings, flags, notices)
-    growths = read_growth(growth, regions.table, settings, notices)
+    regions = Regions(pipes, settings, notices, portion(progress, 0, 0.45))
+    flags = Flags.carried(polygons, FLAGS, "region") if polygons else Flags(regions.table, "region")
+    stock = read_stock(regions, settings, flags, notices)
+    growths = read_growth(regions.table, settings, notices)
     model = _Model(regions, stock, growths, pipes.length_m, settings)
 
     events = _events(table, pipes.length_m, *chances)
@@ -112,11 +105,11 @@ def gas_loss(
         "n_bldg": stock.buildings,
         "asset_val": stock.value,
         **columns,
-        "dispatch": inputs.ranks(columns["loss_fire"], columns["exp_fires"]),
+        "dispatch": ranks(columns["loss_fire"], columns["exp_fires"]),
         "flags": flags.column(),
     }
     stacked = _stacked(regions, "age_from", list(bands), by_age) if bands else None
-    return Loss(regions, columns, curves, stacked, table, chances[2], settings, notices)
+    return Loss(regions, columns, curves, stacked, chances[2], settings, notices)
 
 
 class _Model:
@@ -198,9 +191,9 @@ def _chances(
     """p_I, p_II and p_IV."""
 
     def needed(name: str, holds: str, step: str) -> np.ndarray:
-        fix = f"Run '{step}' first, or choose the field in {name.upper()}."
-        field = table.require(getattr(settings, name), [name], holds, fix)
-        values = inputs.probabilities(table, field)
+        fix = f"Run '{step}' first, or choose the field in `{name.upper()}`."
+        field = settings.require(name, holds, fix=fix)
+        values = probabilities(table, field)
         if np.isnan(values).all():
             raise InputError(f"The field '{field}' of '{table.name}' is empty. {fix}")
         return values
@@ -208,11 +201,11 @@ def _chances(
     p_break = needed("p_break", "the chance of a break", "Pipe damage")
     p_unfed = needed("p_unfed", "the chance of no supply", "Gas supply")
     # A p_leak goes with the p_break beside it, and with no other field.
-    other = table.named("p_break") not in (None, table.find(settings.p_break, ["p_break"]))
+    other = table.named("p_break") not in (None, settings.find("p_break"))
     field = table.find(settings.p_leak, [] if other else ["p_leak"])
     if not field:
         return p_break, assumed_leaks(p_break, settings.leaks_per_break, notices), p_unfed
-    p_leak = inputs.probabilities(table, field)
+    p_leak = probabilities(table, field)
     inputs.check_leaks(table, field, p_break, p_leak)
     return p_break, p_leak, p_unfed
 
@@ -220,16 +213,14 @@ def _chances(
 def _bands(table: Table, settings: LossSettings, notices: Notices) -> dict[int, list[np.ndarray]]:
     """p_I, p_II and p_IV with every pipe in each band of ages."""
     fields = [ages.band_fields(table, prefix) for prefix in (ages.BREAK, ages.LEAK, ages.UNFED)]
-    usual = all(
-        table.find(getattr(settings, name), [name]) == table.named(name) for name in ("p_break", "p_unfed")
-    )
+    usual = all(settings.find(name) == table.named(name) for name in ("p_break", "p_unfed"))
     if not (usual and fields[0].keys() == fields[1].keys() == fields[2].keys()):
         if fields[0]:
             notices.warn(
                 "There is no curve over age: it needs the p_break of 'Pipe damage' to go through 'Gas supply'."
             )
         return {}
-    return {start: [inputs.probabilities(table, kind[start]) for kind in fields] for start in fields[0]}
+    return {start: [probabilities(table, kind[start]) for kind in fields] for start in fields[0]}
 
 
 def _events(
@@ -264,7 +255,7 @@ def _stacked(regions: Regions, name: str, steps: list, results: list[Columns]) -
 def _flag(
     model: _Model, columns: Columns, pipe_flags: Flags, pipes: Table, flags: Flags, notices: Notices
 ) -> None:
-    regions, nowhere = model.regions, model.regions.area_m2 == 0
+    _regions, nowhere = model.regions, model.regions.area_m2 == 0
     for name, rows, problem in (
         ("no_geometry", nowhere, "with no area, so unknown"),
         (
@@ -278,7 +269,7 @@ def _flag(
             "with a pipe of unknown probability, so unknown and in no total",
         ),
     ):
-        inputs.flag(flags, name, rows, regions.table, notices, "region", problem)
+        flags.warn(name, rows, notices, problem)
     if np.isnan(columns["loss_total"]).all():
         raise InputError(
             f"Every region has a pipe or a stock that is unknown. Fill the gaps in '{pipes.name}'."
@@ -290,7 +281,7 @@ def _flag(
     if _filled(pipes, "rr_break"):
         notices.assume("The pipe damage rests on a relation that was fitted mostly on water mains.")
     if _filled(pipes, "rr_break") and not _filled(pipes, "p_liq"):
-        notices.assume("The pipe damage was worked out with no map of liquefaction (SUSCEPTIBILITY).")
+        notices.assume("The pipe damage was worked out with no map of liquefaction (`SUSCEPTIBILITY`).")
 
 
 def _filled(table: Table, name: str) -> bool:
@@ -304,24 +295,24 @@ def _state_assumptions(model: _Model, events: _Events, columns: Columns, notices
         notices.warn(
             f"Fires outgrow their regions by {s.time:g} minutes, and what burns beyond a region's edge is not "
             f"counted: the result is {np.nansum(columns['burn_m2']) / free:.0%} of what free fires would burn. "
-            "Give larger REGIONS, such as districts or the cells of 'Create grid', or an earlier TIME."
+            "Give larger `REGIONS`, such as districts or the cells of 'Create grid', or an earlier `TIME`."
         )
     notices.assume(
         f"Gas ignites with ν = {s.nu_break:g} at a break, {s.nu_leak:g} at a leak and {s.nu_regulator:g} at a "
-        f"regulator (NU_BREAK, NU_LEAK, NU_REGULATOR) and k = {s.k:g} (K), in the {s.p_plume:.0%} of weather that "
-        "allows a flammable plume (P_PLUME). The papers' values are examples, not measurements."
+        f"regulator (`NU_BREAK`, `NU_LEAK`, `NU_REGULATOR`) and k = {s.k:g} (`K`), in the {s.p_plume:.0%} of "
+        "weather that allows a flammable plume (`P_PLUME`). The papers' values are examples, not measurements."
     )
     notices.assume(
-        f"{s.attached_share:.0%} of collapses break a regulator (ATTACHED_SHARE). Nobody shuts a valve. Value is "
+        f"{s.attached_share:.0%} of collapses break a regulator (`ATTACHED_SHARE`). Nobody shuts a valve. Value is "
         "spread evenly over a region."
     )
     notices.assume(
-        f"An outage costs {s.cost_outage:,.10g} a building (COST_OUTAGE); a damaged main is replaced whole at "
-        f"{s.cost_main:,.10g} a metre (COST_MAIN); a repair of consumer pipe costs {s.cost_consumer:,.10g} "
-        f"(COST_CONSUMER) and a regulator {s.cost_regulator:,.10g} (COST_REGULATOR)."
+        f"An outage costs {s.cost_outage:,.10g} a building (`COST_OUTAGE`); a damaged main is replaced whole at "
+        f"{s.cost_main:,.10g} a metre (`COST_MAIN`); a repair of consumer pipe costs {s.cost_consumer:,.10g} "
+        f"(`COST_CONSUMER`) and a regulator {s.cost_regulator:,.10g} (`COST_REGULATOR`)."
     )
     if not model.regions.consumers:
         notices.assume(
-            f"Each building has {s.consumer_length:g} m of consumer pipe (CONSUMER_LENGTH), with its main's rate "
+            f"Each building has {s.consumer_length:g} m of consumer pipe (`CONSUMER_LENGTH`), with its main's rate "
             "of repairs."
         )

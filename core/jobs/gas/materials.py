@@ -10,13 +10,12 @@ from quakefire.core.errors import InputError
 from quakefire.core.files.tables import bundled_table
 from quakefire.core.flags import Flags
 from quakefire.core.jobs.gas import inputs
+from quakefire.core.jobs.gas.settings import DamageSettings
 from quakefire.core.notices import Notices, count
 from quakefire.core.table import Table, objects
-from quakefire.core.values import categories, complete, texts
+from quakefire.core.values import categories, complete, mapping, texts
 
-MATERIAL_FIELDS = ("material", "pipe_material", "pipe_mat", "mat", "matl", "material_type", "std_type")
 FACTORS = (("hazus_k",), ("ala_k1", "ala_k2"))  # the columns that each relation needs
-DEFAULT_MATERIAL = "cast iron"  # the relations' baseline, with factors of 1
 OLD_STEEL_BEFORE = 1935  # Hazus classes earlier steel as brittle
 
 # The first match wins.
@@ -37,25 +36,18 @@ _PATTERNS = [
 
 
 def material_factors(
-    pipes: Table,
-    field: str | None,
-    own: Table | None,
-    codes: str | None,
-    default: str,
-    relation: int,
-    installed: np.ndarray,
-    flags: Flags,
-    notices: Notices,
+    settings: DamageSettings, installed: np.ndarray, flags: Flags, notices: Notices
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The material that each pipe was taken for, and its factors (factors, pipes). `own` rows go first."""
+    """The material that each pipe was taken for, and its factors (factors, pipes). The user's rows go first."""
+    pipes, own, relation = settings.pipes, settings.materials, settings.relation
     bundled = bundled_table("pipe_materials.csv")
     supplied = _read(own, relation) if own else {}
     known = {**_read(bundled, relation), **supplied}
-    mapped = inputs.mapping(codes, "MATERIAL_MAPPING", "X42=steel; GG=cast iron")
-    default = default.strip().casefold()
+    mapped = mapping(settings.material_mapping, "`MATERIAL_MAPPING`", "'X42=steel; GG=cast iron'")
+    default = settings.default_material.strip().casefold()
     for name in {*mapped.values(), default} - known.keys():
         raise InputError(
-            f"'{name}' is no material. In MATERIAL_MAPPING and DEFAULT_MATERIAL, use one of: {', '.join(known)}."
+            f"'{name}' is no material. In `MATERIAL_MAPPING` and `DEFAULT_MATERIAL`, use one of: {', '.join(known)}."
         )
 
     def material(label: str) -> str:
@@ -63,25 +55,29 @@ def material_factors(
         matched = (name for name, pattern in _PATTERNS if pattern.search(words))
         return mapped.get(label) or (label if label in known else next(matched, ""))
 
-    field = pipes.find(field, MATERIAL_FIELDS)
+    field = settings.find("material")
     labels, code = categories(pipes, field) if field else ([""], np.zeros(len(pipes), int))
     taken = objects(material(label.casefold()) for label in labels)[code]
     unknown = taken == ""
     found = (
-        f"in '{field}': {inputs.listing(objects(labels)[code][unknown])}" if field else "(no MATERIAL field)"
+        f"in '{field}': {inputs.commonest(objects(labels)[code][unknown])}"
+        if field
+        else "(no `MATERIAL` field)"
     )
-    problem = f"of unknown material {found}, taken as {default}. See MATERIAL_MAPPING and DEFAULT_MATERIAL"
-    inputs.flag(flags, "default_material", unknown, pipes, notices, "pipe", problem)
+    problem = (
+        f"of unknown material {found}, taken as {default}. See `MATERIAL_MAPPING` and `DEFAULT_MATERIAL`"
+    )
+    flags.warn("default_material", unknown, notices, problem)
     taken[unknown] = default
     if relation == 0 and "steel" not in supplied and (taken == "steel").any():
         undated = (taken == "steel") & np.isnan(installed)
         taken[(taken == "steel") & (installed < OLD_STEEL_BEFORE)] = "old steel"
         if undated.any():
             notices.assume(
-                f"{count(undated.sum(), 'steel pipe')} with no year (INSTALLED) taken as ductile, which Hazus "
+                f"{count(undated.sum(), 'steel pipe')} with no year (`INSTALLED`) taken as ductile, which Hazus "
                 f"does for steel from {OLD_STEEL_BEFORE} on."
             )
-    notices.info(f"The pipes' materials were taken as {inputs.listing(taken)}.")
+    notices.info(f"The pipes' materials were taken as {inputs.commonest(taken)}.")
     if own and supplied.keys() - set(taken.tolist()):
         idle = ", ".join(sorted(supplied.keys() - set(taken.tolist())))
         notices.warn(
@@ -90,7 +86,7 @@ def material_factors(
     used = set(taken.tolist()) - supplied.keys()
     for name, note in zip(texts(bundled, "material"), texts(bundled, ("hazus_note", "ala_note")[relation])):
         if note and name in used:
-            notices.assume(f"{note}. Give your own factors for {name} in MATERIALS.")
+            notices.assume(f"{note}. Give your own factors for {name} in `MATERIALS`.")
     return taken, np.array([known[name] for name in taken]).T
 
 

@@ -14,22 +14,16 @@ from quakefire.core.spatial import geodesy, lines, network
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.network import Network
 from quakefire.core.spatial.shapes import NONE, POINT
-from quakefire.core.table import Table
 
 FLAGS = ("no_nodes", "short_pipe", "unjoined_tee", "duplicate_pipe")
-NODE_FIELDS = ("node_id", "node", "junction_id", "junction", "id")
 _ROUNDING_M = 0.001  # ends that coincide still do after a change of CRS
 
 
 def read_network(
-    table: Table,
-    pipes: inputs.Pipes | None,
-    sources: Table,
-    settings: SupplySettings,
-    flags: Flags,
-    notices: Notices,
+    settings: SupplySettings, pipes: inputs.Pipes | None, flags: Flags, notices: Notices
 ) -> tuple[Network, np.ndarray]:
     """The network and its source nodes. `pipes` is None for a table without geometry."""
+    table, sources = settings.pipes, settings.sources
     tolerance = max(settings.tolerance, _ROUNDING_M)
     if settings.from_node:
         ids = [
@@ -37,36 +31,38 @@ def read_network(
         ]
         net, number = network.from_ids(*([text or None for text in column] for column in ids))
         if not net.nodes:
-            raise InputError(f"No pipe of '{table.name}' has both node ids. Check FROM_NODE and TO_NODE.")
-        inputs.flag(flags, "no_nodes", ~net.placed, table, notices, "pipe", "lacking a node id, so left out")
+            raise InputError(f"No pipe of '{table.name}' has both node ids. Check `FROM_NODE` and `TO_NODE`.")
+        flags.warn("no_nodes", ~net.placed, notices, "lacking a node id, so left out")
         if settings.source_node or pipes is None or sources.shapes is None:
-            return net, _named_sources(sources, settings.source_node, number, table.name)
+            return net, _named_sources(settings, number)
     if pipes is None:
-        raise InputError(f"'{table.name}' has no geometry. Give a layer of lines, or FROM_NODE and TO_NODE.")
+        raise InputError(
+            f"'{table.name}' has no geometry. Give a layer of lines, or `FROM_NODE` and `TO_NODE`."
+        )
     first, last, tangled = lines.ends(pipes.lines, tolerance)
     if not settings.from_node:
         if tangled.any():
             raise InputError(
                 f"'{table.name}', {table.where(tangled)}: the parts of the line fork or have gaps, so it has no "
-                "two ends. Run 'Multipart to singleparts' before the pipe damage, or give FROM_NODE and TO_NODE."
+                "two ends. Run 'Multipart to singleparts' before the pipe damage, or give `FROM_NODE` and `TO_NODE`."
             )
         net = _in_order(network.from_ends(first, last, tolerance))
         short = (net.start == net.end) & (pipes.length_m > 0) & (pipes.length_m <= 2 * tolerance)
         problem = (
-            f"with both ends in one node, which can cut nothing off. Lower TOLERANCE from {tolerance:g} m"
+            f"with both ends in one node, which can cut nothing off. Lower `TOLERANCE` from {tolerance:g} m"
         )
-        inputs.flag(flags, "short_pipe", short, table, notices, "pipe", problem)
+        flags.warn("short_pipe", short, notices, problem)
         tees = lines.unjoined_tees(pipes.lines, first, last, net, tolerance)
         problem = (
             "ending on the side of another, and not joined to it. If they join, run 'Split with lines' first"
         )
-        inputs.flag(flags, "unjoined_tee", tees, table, notices, "pipe", problem)
+        flags.warn("unjoined_tee", tees, notices, problem)
         problem = (
             "lying on an earlier one and counted as a second path. Delete them unless they are twin pipes"
         )
-        inputs.flag(flags, "duplicate_pipe", _duplicates(pipes, net), table, notices, "pipe", problem)
+        flags.warn("duplicate_pipe", _duplicates(pipes, net), notices, problem)
         notices.info(f"Line ends within {tolerance:g} m were joined, into {count(net.nodes, 'node')}.")
-    return net, _placed_sources(sources, pipes, np.stack([first, last]), net, settings, notices)
+    return net, _placed_sources(pipes, np.stack([first, last]), net, settings, notices)
 
 
 def _duplicates(pipes: inputs.Pipes, net: Network) -> np.ndarray:
@@ -86,8 +82,12 @@ def _in_order(net: Network) -> Network:
     )[0]
 
 
-def _named_sources(sources: Table, field: str | None, number: dict, pipes: str) -> np.ndarray:
-    field = sources.require(field, NODE_FIELDS, "the node id", "Choose it in SOURCE_NODE.")
+def _named_sources(settings: SupplySettings, number: dict) -> np.ndarray:
+    sources, pipes, field = (
+        settings.sources,
+        settings.pipes.name,
+        settings.require("source_node", "the node id"),
+    )
     labels = inputs.codes(sources, field)
     nodes = np.array([number.get(label, -1) for label in labels])
     if (nodes < 0).any():
@@ -99,15 +99,10 @@ def _named_sources(sources: Table, field: str | None, number: dict, pipes: str) 
 
 
 def _placed_sources(
-    sources: Table,
-    pipes: inputs.Pipes,
-    tips: np.ndarray,
-    net: Network,
-    settings: SupplySettings,
-    notices: Notices,
+    pipes: inputs.Pipes, tips: np.ndarray, net: Network, settings: SupplySettings, notices: Notices
 ) -> np.ndarray:
     """The node nearest each source. `tips` is (2, pipes, 2)."""
-    shapes = shapes_of(sources, notices, POINT)
+    sources, shapes = settings.sources, shapes_of(settings.sources, notices, POINT)
     if (shapes.dimension == NONE).any():
         where = sources.where(shapes.dimension == NONE)
         raise InputError(f"'{sources.name}', {where}: the source has no place. Draw it, or remove it.")
@@ -119,7 +114,7 @@ def _placed_sources(
         where = sources.where(np.isin(np.arange(len(sources)), shapes.vertex_feature[far]))
         raise InputError(
             f"'{sources.name}', {where}: the source is {distance[far][0]:,.1f} m from the nearest pipe end, so it "
-            f"feeds nothing. Move it onto an end (split the pipe if need be), raise SOURCE_DISTANCE from "
+            f"feeds nothing. Move it onto an end (split the pipe if need be), raise `SOURCE_DISTANCE` from "
             f"{settings.source_distance:g} m, or remove it."
         )
     side, pipe = side[nearest], pipe[nearest]

@@ -9,7 +9,7 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.jobs.gas import inputs
-from quakefire.core.jobs.gas.settings import LossSettings
+from quakefire.core.jobs.gas.settings import PIPE_IDS, LossSettings
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion
 from quakefire.core.spatial import geodesy, lines, overlay
@@ -18,8 +18,6 @@ from quakefire.core.spatial.shapes import POLYGON, Shapes
 from quakefire.core.table import Table, plain_name
 from quakefire.core.values import texts
 
-REGION_IDS = ("region_id", "region", "name", "district", "GEOID", "tract_id", "id")
-ROLE_FIELDS = ("pipe_role", "pipe_type", "role", "function", "type", "subtype", "class")
 _CONSUMER = re.compile(r"(gas)?(service|houseconnection|lateral|consumer)(line|pipe|connection)?s?")
 STRETCH_M, BORDER_M = 5.0, 1.0
 
@@ -37,23 +35,18 @@ class Regions:
     """The user's polygons, or else the ground nearest each main."""
 
     def __init__(
-        self,
-        table: Table,
-        pipes: inputs.Pipes,
-        polygons: Table | None,
-        settings: LossSettings,
-        notices: Notices,
-        progress: Progress,
+        self, pipes: inputs.Pipes, settings: LossSettings, notices: Notices, progress: Progress
     ) -> None:
+        table, polygons = settings.pipes, settings.regions
         consumer = _consumer_pipes(table, settings, notices)
         self.is_main = ~consumer & (pipes.length_m > 0)
         if not self.is_main.any():
-            raise InputError(f"'{table.name}' holds consumer pipes but no main. Check PIPE_ROLE.")
+            raise InputError(f"'{table.name}' holds consumer pipes but no main. Check `PIPE_ROLE`.")
         self.own, self._pipes, self._reach = polygons is not None, pipes, settings.reach
         self._nearest = lines.Nearest(pipes.lines.without(~self.is_main))
         mains = np.flatnonzero(self.is_main)
         self._region_of = np.full(len(table) + 1, -1)  # by main; the last is for no main
-        notices.assume(f"A building takes gas from the nearest main within {settings.reach:g} m (REACH).")
+        notices.assume(f"A building takes gas from the nearest main within {settings.reach:g} m (`REACH`).")
         if self._nearest.slack > STRETCH_M:
             notices.info(
                 f"On a network this long, the nearest main is judged to within {self._nearest.slack:.0f} m."
@@ -61,13 +54,13 @@ class Regions:
         if polygons is None:
             self._region_of[mains] = np.arange(len(mains))
             self.table = table.take(mains)
-            self.names = inputs.names(table, settings.pipe_id, inputs.PIPE_IDS)[mains]
+            self.names = inputs.names(table, settings.pipe_id, PIPE_IDS)[mains]
             self.shapes = pipes.plane.unproject(self._nearest.regions(settings.reach, progress).take(mains))
             self.mains = Lengths(mains, np.arange(len(mains)), pipes.length_m[mains])
             notices.info(f"Each of the {len(mains):,} regions is the ground nearest one main.")
         else:
             self.table, self.shapes = polygons, shapes_of(polygons, notices, POLYGON)
-            self.names = inputs.names(polygons, settings.region_id, REGION_IDS)
+            self.names = inputs.names(polygons, settings.region_id, settings.declared()["region_id"].usual)
             _refuse_overlaps(polygons, self.shapes, portion(progress, 0, 0.5))
             self.mains = self._lengths(self.is_main, "mains", notices)
             if not len(self.mains.pipe):
@@ -106,8 +99,9 @@ class Regions:
 def _consumer_pipes(table: Table, settings: LossSettings, notices: Notices) -> np.ndarray:
     """Which lines are house connections, and so have no region of their own."""
     own = {plain_name(value) for value in (settings.consumer_values or "").split(";")} - {""}
+    usual = settings.declared()["pipe_role"].usual
     for field in filter(
-        None, [table.find(settings.pipe_role)] if settings.pipe_role else map(table.named, ROLE_FIELDS)
+        None, [settings.find("pipe_role")] if settings.pipe_role else map(table.named, usual)
     ):
         labels = texts(table, field)
         plain = {label: plain_name(label) for label in set(labels.tolist())}
@@ -120,8 +114,8 @@ def _consumer_pipes(table: Table, settings: LossSettings, notices: Notices) -> n
             return consumer
     if settings.pipe_role or own:
         raise InputError(
-            f"No pipe of '{table.name}' is marked as a consumer pipe. Choose the field in PIPE_ROLE and its values "
-            "in CONSUMER_VALUES, or leave both empty."
+            f"No pipe of '{table.name}' is marked as a consumer pipe. Choose the field in `PIPE_ROLE` and its values "
+            "in `CONSUMER_VALUES`, or leave both empty."
         )
     return np.zeros(len(table), bool)
 

@@ -1,225 +1,321 @@
-"""The choices of the gas jobs. Each is the Processing parameter of the same name in capitals.
-
-Fields left as None are detected from their usual names, where they have any.
-"""
+"""The inputs of pipe damage, supply and loss, which several modules read."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
+
+from numpy import inf
 
 from quakefire.core import units
 from quakefire.core.errors import InputError
-from quakefire.core.jobs import checks
-from quakefire.core.jobs.gas.materials import DEFAULT_MATERIAL
+from quakefire.core.inputs.buildings import ValueField, building_layer
+from quakefire.core.inputs.shaking import ShakingSources
 from quakefire.core.models import behnamfar, hazus_liquefaction, rajabipour
-from quakefire.core.models.bozorgnia_bertero import COLLAPSE_INDEX
-from quakefire.core.models.gaussian_plume import STABILITY
+from quakefire.core.settings import (
+    LARGEST_WHOLE,
+    Raster,
+    Settings,
+    choice,
+    field,
+    layer,
+    number,
+    seed,
+    special,
+    switch,
+    text,
+    whole,
+)
+from quakefire.core.spatial.shapes import LINE, POLYGON
+from quakefire.core.table import Table
 from quakefire.core.units import Unit
 
-# Each in the order of its parameter.
-RELATIONS = ("Hazus-MH 2.1", "ALA 2001")
+PAPER = "Rajabipour and Behnamfar 2016"
 PGV_UNITS = (units.CM_S, Unit("m/s", 100), units.IN_S)
 PGD_UNITS = (Unit("cm"), Unit("m", 100), Unit("in", units.CM_PER_INCH))
-DESIGN_LEVELS = ("Pre-code", "Low code", "Moderate code", "High code")
-TERRAINS = ("Urban", "Open country")
+PIPE_IDS = ("pipe_id", "pipe", "asset_id", "facility_id", "id", "name")
+
+
+def assumption(default: float | None, high: float, label: str, **more: Any) -> Any:
+    """A number from 0 whose default has no source."""
+    return number(default, 0, high, label, assumed=True, **more)
+
+
+def _quickness(default: float, what: str) -> Any:
+    help = f"ν in Eq. 15 and Table 2 of {PAPER}. Eight times the value halves the time to ignition."
+    return assumption(default, inf, f"Ignition: how readily gas ignites at {what}", above=True, help=help)
 
 
 @dataclass(frozen=True)
-class DamageSettings:
-    relation: int = 0
-    material: str | None = None
-    material_mapping: str | None = None
-    default_material: str = DEFAULT_MATERIAL
-    pgv_field: str | None = None
-    pgv_unit: int = 0
+class PipeId(Settings):
+    pipe_id: str | None = field(
+        "pipes", "Pipes: id", PIPE_IDS, help="Names the pipes in tables and the report."
+    )
 
-    susceptibility_class: str | None = None
-    magnitude: float | None = None
-    water_depth: float = 1.5
-    spread_limit: float = hazus_liquefaction.SPREAD_LIMIT_IN
-    pgd_field: str | None = None
-    pgd_unit: int = 0
-    p_ground: str | None = None
 
-    p_break: str | None = None
-    p_leak: str | None = None
-    leaks_per_break: float = rajabipour.LEAKS_PER_BREAK
+@dataclass(frozen=True)
+class LeakRatio(Settings):
+    leaks_per_break: float = assumption(
+        rajabipour.LEAKS_PER_BREAK,
+        inf,
+        "Leaks for each break",
+        help=f"Used where only the chance of a break is given. Table 7 of {PAPER} implies a quarter.",
+    )
 
-    age_key: str | None = None
-    age_percent: bool = False
-    age_length: float | None = None
-    age: str | None = None
-    installed: str | None = None
-    year: int | None = None
-    pipe_age: float | None = None
 
-    def __post_init__(self) -> None:
-        checks.one_of(self, relation=RELATIONS, pgv_unit=PGV_UNITS, pgd_unit=PGD_UNITS)
-        checks.at_least(self, 0, "water_depth", "leaks_per_break", "pipe_age")
-        checks.positive(self, "spread_limit", "age_length")
-        checks.within(self, 4, 9.5, "magnitude")
-        checks.within(self, 1800, 2300, "year")
+@dataclass(frozen=True)
+class Sparks(Settings):
+    k: float = assumption(
+        behnamfar.K,
+        1,
+        "Ignition: chance that one spark fails to light the gas",
+        above=True,
+        below=True,
+        help=f"k in Eq. 15 and Table 2 of {PAPER}.",
+    )
+    p_plume: float = assumption(
+        behnamfar.P_PLUME,
+        1,
+        "Ignition: chance of weather in which gas can ignite",
+        help=f"p_p in Eq. 18 of {PAPER}: the share of days on which a flammable plume forms.",
+    )
+
+
+@dataclass(frozen=True)
+class DamageSettings(ShakingSources, LeakRatio):
+    pipes: Table = layer("Gas pipes", LINE)
+    relation: int = choice(
+        {"hazus": "Hazus-MH 2.1", "ala": "ALA 2001"},
+        "Model of pipe damage",
+        main=True,
+        help="The repairs a kilometre by FEMA's Hazus, or by the American Lifelines Alliance.",
+    )
+    material: str | None = field(
+        "pipes",
+        "Pipes: material",
+        ("material", "pipe_material", "pipe_mat", "mat", "matl", "material_type", "std_type"),
+        main=True,
+    )
+    susceptibility: Table | None = layer(
+        "Liquefaction susceptibility",
+        POLYGON,
+        optional=True,
+        help="Polygons classed none, very low, low, moderate, high or very high; or 0 to 5.",
+    )
+    magnitude: float | None = number(
+        None,
+        4,
+        9.5,
+        "Magnitude, for liquefaction",
+        main=True,
+        help="Read from the ShakeMap if it states one.",
+    )
+    age_table: Table | None = layer(
+        "Chance of a break by age",
+        optional=True,
+        points=False,
+        help="A row for each pipe id or material, and a column for each band of ages, such as 'Year 0-5'.",
+    )
+
+    material_mapping: str | None = text(
+        None, "Materials: your own codes", help="Such as 'X42=steel; GG=cast iron'."
+    )
+    # The relations' baseline, with factors of 1.
+    default_material: str = text("cast iron", "Materials: if unknown", assumed=True)
+    materials: Table | None = layer(
+        "Materials: your own factors",
+        optional=True,
+        points=False,
+        main=False,
+        help="A table with material and hazus_k, or ala_k1 and ala_k2. Its rows go before the built-in ones.",
+    )
+
+    susceptibility_class: str | None = field(
+        "susceptibility",
+        "Liquefaction: class field",
+        ("susceptibility", "liq_susc", "LiqSusCat", "liquefaction", "liq", "susc", "suscept", "class"),
+    )
+    water_depth: float = assumption(1.5, inf, "Liquefaction: depth to groundwater", unit="m")
+    spread_limit: float = assumption(
+        hazus_liquefaction.SPREAD_LIMIT_IN,
+        inf,
+        "Liquefaction: most lateral spread",
+        unit="inches",
+        above=True,
+        help="Before the magnitude factor. Sources differ on whether Hazus's curve stops at 100.",
+    )
+    pgd_field: str | None = field(
+        "pipes", "Own ground displacement", help="PGD. It adds to that of liquefaction."
+    )
+    pgd_unit: int = choice([unit.name for unit in PGD_UNITS], "Unit of that displacement")
+    p_ground: str | None = field(
+        "pipes", "Chance of that displacement", help="From 0 to 1; certain if empty."
+    )
+
+    age_key: str | None = field(
+        "pipes",
+        "Ages: the field that names the table's rows",
+        help="If empty, the field named as the table's first column.",
+    )
+    age_percent: bool = switch(
+        False, "Ages: the table is in percent", help="Not needed if its headings hold a %."
+    )
+    age_length: float | None = number(
+        None,
+        0,
+        inf,
+        "Ages: length of pipe that the figures are for",
+        unit="m",
+        above=True,
+        help=f"If empty, each figure is for a whole pipe, as in Table 6 of {PAPER}.",
+    )
+    installed: str | None = field(
+        "pipes",
+        "Ages: year laid",
+        ("installed", "year_installed", "install_year", "inst_year", "year_laid", "year_built"),
+    )
+    year: int | None = whole(None, 1800, 2300, "Ages: year of the earthquake", help="This year if empty.")
+    age: str | None = field(
+        "pipes", "Ages: age in years, in place of the year laid", ("age_yr", "age", "age_years", "pipe_age")
+    )
+    pipe_age: float | None = number(None, 0, inf, "Ages: one age for every pipe", unit="years")
+
+    p_break: str | None = field("pipes", "Own chance of a break, in place of shaking", help="From 0 to 1.")
+    p_leak: str | None = field("pipes", "Own chance of a leak with no break", help="From 0 to 1.")
+    pgv_raster: Raster | None = special(
+        "raster", "Ground velocity raster, in place of a ShakeMap", help="Peak ground velocity (PGV)."
+    )
+    pgv_field: str | None = field("pipes", "Ground velocity field, in place of a ShakeMap", ["pgv_cms"])
+    pgv_unit: int = choice([unit.name for unit in PGV_UNITS], "Unit of that velocity")
+
+    def check(self) -> None:
+        super().check()
         for needs, needed in (("p_leak", "p_break"), ("p_ground", "pgd_field")):
             if getattr(self, needs) and not getattr(self, needed):
-                raise InputError(f"{needs.upper()} is given without {needed.upper()}. Give both or neither.")
+                raise InputError(
+                    f"`{needs.upper()}` is given without `{needed.upper()}`. Give both or neither."
+                )
+        if self.pgv_raster and self.pgv_field:
+            raise InputError("`PGV_RASTER` and `PGV_FIELD` are both given. Give PGV in just one of them.")
+
+    def measures(self) -> list[str]:
+        """What to read from the ShakeMap besides PGA."""
+        return ["pgv_cms"] if self.shakemap and not (self.pgv_raster or self.pgv_field) else []
 
 
 @dataclass(frozen=True)
-class SupplySettings:
-    p_break: str | None = None
-    pipe_id: str | None = None
-    from_node: str | None = None
-    to_node: str | None = None
-    source_node: str | None = None
-    tolerance: float = 0.1
-    source_distance: float = 10.0
-    seed: int = 1
-    runs: int | None = None
-    cut_size: int = 2
-    cut_count: int = 1000
+class SupplySettings(PipeId):
+    pipes: Table = layer(
+        "Gas pipes", points=False, help="Lines from 'Pipe damage', or a table with node ids."
+    )
+    sources: Table = layer("Where gas enters", help="Points at pipe ends, or a table of node ids.")
+    p_break: str | None = field("pipes", "Pipes: chance of a break", ["p_break"], main=True)
+    tolerance: float = number(0.1, 0, inf, "Join line ends within", unit="m", main=True)
+    from_node: str | None = field("pipes", "Pipes: node id at one end", help="In place of the line ends.")
+    to_node: str | None = field("pipes", "Pipes: node id at the other end")
+    source_node: str | None = field(
+        "sources",
+        "Sources: node id",
+        ("node_id", "node", "junction_id", "junction", "id"),
+        help="Points are tied by place unless this is given.",
+    )
+    source_distance: float = number(10.0, 0, inf, "Sources: farthest from a pipe end", unit="m")
+    cut_size: int = whole(
+        2,
+        1,
+        8,
+        "Breaks that cut off others: most pipes in a set",
+        help="The size of the largest minimal cut set that is listed.",
+    )
+    cut_count: int = whole(1000, 1, LARGEST_WHOLE, "Breaks that cut off others: most sets of each size")
+    runs: int | None = whole(
+        None,
+        100,
+        LARGEST_WHOLE,
+        "Runs",
+        help="For meshes too large to solve exactly. If empty, 2,000 to 200,000, by their size.",
+    )
+    seed: int = seed()
 
-    def __post_init__(self) -> None:
-        checks.at_least(self, 0, "tolerance", "source_distance", "seed")
-        checks.whole(self, "runs", "seed", "cut_size", "cut_count")
-        checks.at_least(self, 100, "runs")
-        checks.within(self, 1, 8, "cut_size")
-        checks.at_least(self, 1, "cut_count")
+    def check(self) -> None:
         if bool(self.from_node) != bool(self.to_node) or (self.source_node and not self.from_node):
             raise InputError(
-                "Node ids need both FROM_NODE and TO_NODE. Give the two, or leave all three empty."
+                "Node ids need both `FROM_NODE` and `TO_NODE`. Give the two, or leave all three empty."
             )
         if self.from_node and self.from_node == self.to_node:
-            raise InputError("FROM_NODE and TO_NODE are the same field. Choose one for each end.")
+            raise InputError("`FROM_NODE` and `TO_NODE` are the same field. Choose one for each end.")
 
 
 @dataclass(frozen=True)
-class CapacitySettings:
-    alpha: float = 0.3
-    damping: float = 0.05
-    collapse_index: float = COLLAPSE_INDEX
-
-    def __post_init__(self) -> None:
-        checks.within(self, 0, 1, "alpha", "damping")
-        checks.positive(self, "collapse_index")
-        checks.within(self, 0, 1, "collapse_index")
-
-
-@dataclass(frozen=True)
-class CollapseSettings:
-    building_type: str | None = None
-    type_mapping: str | None = None
-    fallback_type: str | None = None
-    storeys: str | None = None
-    design_level: str | None = None
-    year_built: str | None = None
-    default_level: int = 2
-    code_from: int = 1941
-    high_code_from: int = 1976
-    pga_sigma: float | None = None
-
-    def __post_init__(self) -> None:
-        checks.one_of(self, default_level=DESIGN_LEVELS)
-        checks.within(self, 0, 2, "pga_sigma")
-        checks.at_least(self, self.code_from, "high_code_from")
-
-
-@dataclass(frozen=True)
-class IgnitionTimeSettings:
-    nu: float | None = None
-    speed_along: float | None = None
-    speed_across: float | None = None
-    spark_density: float | None = None
-    k: float = behnamfar.K
-    p_plume: float = behnamfar.P_PLUME
-    duration: float = 180.0
-    time_step: float = 5.0
-
-    def __post_init__(self) -> None:
-        checks.positive(self, "nu", "speed_along", "speed_across", "spark_density", "duration")
-        checks.at_least(self, self.duration / 10_000, "time_step")
-        _check_chances(self)
-
-
-@dataclass(frozen=True)
-class PlumeSettings:
-    release: float | None = None
-    release_field: str | None = None
-    wind_speed: float = 3.0
-    wind_from: float = 270.0
-    stability: int = STABILITY.index("D")
-    terrain: int = 0
-    flammable_percent: float = 5.0
-    duration: float | None = None
-    steps: int = 5
-
-    def __post_init__(self) -> None:
-        checks.one_of(self, stability=STABILITY)
-        checks.one_of(self, terrain=TERRAINS)
-        checks.positive(self, "release", "duration")
-        checks.within(self, 0, 360, "wind_from")
-        checks.within(self, 0.1, 100, "flammable_percent")
-        checks.whole(self, "steps")
-        checks.within(self, 1, 100, "steps")
-        if not 1 <= self.wind_speed <= 60:
-            raise InputError(f"WIND_SPEED is {self.wind_speed:g} m/s. A Gaussian plume needs 1 to 60 m/s.")
-        if (self.release is None) == (self.release_field is None):
-            raise InputError("Give the rate of release, in kg/s, as either RELEASE or RELEASE_FIELD.")
-
-
-@dataclass(frozen=True)
-class LossSettings:
-    time: float = 60.0
-    duration: float = 120.0
-    reach: float = 100.0
-
-    pipe_id: str | None = None
-    region_id: str | None = None
-    p_break: str | None = None
-    p_leak: str | None = None
-    p_unfed: str | None = None
-    leaks_per_break: float = rajabipour.LEAKS_PER_BREAK
-    pipe_role: str | None = None
-    consumer_values: str | None = None
-    consumer_length: float = 15.0
-
-    building_count: str | None = None
-    building_value: str | None = None
-    collapse_field: str | None = None
-    p_collapse: float | None = None
-    attached_share: float = rajabipour.ATTACHED_REGULATORS
-
+class LossSettings(Sparks, PipeId, LeakRatio, ValueField):
+    pipes: Table = layer("Pipes, from 'Gas supply'", LINE)
+    buildings: Table | None = building_layer("Buildings, from 'Building collapse'", optional=True)
+    regions: Table | None = layer(
+        "Regions", POLYGON, optional=True, help="If empty, the ground nearest each main."
+    )
+    time: float = number(60.0, 0, inf, "Count the losses after", unit="minutes", above=True, main=True)
     # Round placeholders: neither paper prints a price.
-    default_value: float = 300_000.0
-    cost_outage: float = 500.0
-    cost_main: float = 300.0
-    cost_consumer: float = 2000.0
-    cost_regulator: float = 1000.0
+    cost_outage: float = assumption(500.0, inf, "Cost of a building without gas", main=True)
+    cost_main: float = assumption(300.0, inf, "Cost of replacing a metre of main", main=True)
+    cost_consumer: float = assumption(2000.0, inf, "Cost of repairing a house connection", main=True)
+    cost_regulator: float = assumption(1000.0, inf, "Cost of a broken regulator", main=True)
+    duration: float = number(120.0, 0, inf, "Length of the curves", unit="minutes", above=True)
 
-    nu_break: float = behnamfar.NU_BREAK
-    nu_leak: float = behnamfar.NU_LEAK
-    nu_regulator: float = behnamfar.NU_REGULATOR
-    k: float = behnamfar.K
-    p_plume: float = behnamfar.P_PLUME
+    p_break: str | None = field("pipes", "Pipes: chance of a break", ["p_break"])
+    p_leak: str | None = field("pipes", "Pipes: chance of a leak with no break", ["p_leak"])
+    p_unfed: str | None = field("pipes", "Pipes: chance of no supply", ["p_unfed"])
+    pipe_role: str | None = field(
+        "pipes",
+        "Pipes: field that tells house connections from mains",
+        ("pipe_role", "pipe_type", "role", "function", "type", "subtype", "class"),
+    )
+    consumer_values: str | None = text(
+        None,
+        "Pipes: its values for house connections",
+        help="Separated by semicolons. If empty: service, house connection, lateral or consumer.",
+    )
+    consumer_length: float = assumption(
+        15.0, inf, "Pipes: length of a house connection if none is drawn", unit="m"
+    )
+    reach: float = assumption(100.0, inf, "Pipes: farthest building that a main feeds", unit="m", above=True)
+    region_id: str | None = field(
+        "regions", "Regions: id", ("region_id", "region", "name", "district", "GEOID", "tract_id", "id")
+    )
 
-    growth_group: str | None = None
+    default_value: float = assumption(300_000.0, inf, "Buildings: value if unknown")
+    collapse_field: str | None = field("buildings", "Buildings: chance of collapse", ["p_collapse"])
+    p_collapse: float | None = assumption(None, 1, "Buildings: chance of collapse if unknown")
+    attached_share: float = assumption(
+        rajabipour.ATTACHED_REGULATORS,
+        1,
+        "Buildings: share of collapses that break a regulator",
+        help=f"Those on a wall that carries a roof; section 2.1.2 of {PAPER} takes half.",
+    )
+    # Text, since the field may be of either layer.
+    building_count: str | None = text(
+        None,
+        "With no buildings: count field of the regions or mains",
+        usual=("n_bldg", "buildings", "n_buildings", "num_buildings"),
+    )
+
+    nu_break: float = _quickness(behnamfar.NU_BREAK, "a break")
+    nu_leak: float = _quickness(behnamfar.NU_LEAK, "a leak")
+    nu_regulator: float = _quickness(behnamfar.NU_REGULATOR, "a regulator")
+
+    growth: Table | None = layer(
+        "Spread: burned area by time",
+        optional=True,
+        points=False,
+        main=False,
+        help="t_min and area_m2 of one fire, as the fire front writes them. If empty, a free front as set below.",
+    )
+    growth_group: str | None = text(
+        None,
+        "Spread: group field of the regions or mains",
+        help="Its values pick each region's curve, by a column named group in that table.",
+    )
     # The 2016 paper's example, but with California's share of noncombustible buildings.
-    wind_speed: float = 3.0
-    building_size: float = 12.0
-    building_gap: float = 2.0
-    resistant_share: float = 0.1
-
-    def __post_init__(self) -> None:
-        checks.positive(
-            self, "time", "duration", "reach", "nu_break", "nu_leak", "nu_regulator", "building_size"
-        )
-        checks.at_least(self, 0, "leaks_per_break", "consumer_length", "building_gap", "default_value")
-        checks.at_least(self, 0, "cost_outage", "cost_main", "cost_consumer", "cost_regulator")
-        checks.within(self, 0, 1, "p_collapse", "attached_share", "resistant_share")
-        checks.within(self, 0, 60, "wind_speed")
-        _check_chances(self)
-
-
-def _check_chances(settings: IgnitionTimeSettings | LossSettings) -> None:
-    checks.within(settings, 0, 1, "k", "p_plume")
-    if settings.k in (0, 1):
-        raise InputError("K, the chance that one spark fails to light the gas, must lie between 0 and 1.")
+    wind_speed: float = assumption(3.0, 60, "Spread: wind speed", unit="m/s")
+    building_size: float = assumption(12.0, inf, "Spread: side of a typical building", unit="m", above=True)
+    building_gap: float = assumption(2.0, inf, "Spread: gap between buildings", unit="m")
+    resistant_share: float = assumption(0.1, 1, "Spread: share of buildings that resist fire")

@@ -8,7 +8,7 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
-from quakefire.core.jobs.gas import inputs
+from quakefire.core.inputs.buildings import Buildings
 from quakefire.core.jobs.gas.regions import Regions
 from quakefire.core.jobs.gas.settings import LossSettings
 from quakefire.core.notices import Notices, count
@@ -16,10 +16,8 @@ from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import describe_extent, shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON
 from quakefire.core.table import Table
-from quakefire.core.values import amounts
+from quakefire.core.values import amounts, probabilities
 
-COUNT_FIELDS = ("n_bldg", "buildings", "n_buildings", "num_buildings")
-VALUE_FIELDS = ("ReplacementCost", "repl_cst", "val_struct", "bldg_value", "asset_val")
 _DOUBTS = {
     "fallback_type": "whose chance of collapse rests on an assumed type",
     "default_level": "whose chance of collapse rests on an assumed design level",
@@ -39,17 +37,13 @@ class Stock:
     value: np.ndarray  # by region
 
 
-def read_stock(
-    regions: Regions, buildings: Table | None, settings: LossSettings, flags: Flags, notices: Notices
-) -> Stock:
+def read_stock(regions: Regions, settings: LossSettings, flags: Flags, notices: Notices) -> Stock:
     """From a building layer, or else from a count on each region or main. `flags` are the regions'."""
-    n, mains = len(regions), regions.mains
+    n, mains, buildings = len(regions), regions.mains, settings.buildings
     if buildings is None:
         table, region = regions.table, np.arange(n)
-        fix = "Give BUILDINGS, or name a field of the regions or mains in BUILDING_COUNT."
-        number = amounts(
-            table, table.require(settings.building_count, COUNT_FIELDS, "buildings", fix), notices, True
-        )
+        fix = "Give `BUILDINGS`, or name a field of the regions or mains in `BUILDING_COUNT`."
+        number = amounts(table, settings.require("building_count", "buildings", table, fix), notices, True)
         flags.add("no_count", np.isnan(number))
         # Without their places, the mains of a region share its buildings by length.
         row, pipe = mains.region, mains.pipe
@@ -90,14 +84,14 @@ def _located(buildings: Table, regions: Regions, notices: Notices) -> tuple[np.n
     if not ((region >= 0) & (main >= 0)).any():
         raise InputError(
             f"No building of '{buildings.name}' ({describe_extent(shapes.extent())}) is near a main in a region "
-            f"({describe_extent(regions.shapes.extent())}). Check the layers' CRS, and REACH."
+            f"({describe_extent(regions.shapes.extent())}). Check the layers' CRS, and `REACH`."
         )
     for rows, problem in (
         (
             region < 0,
             f"in no region{'' if regions.own else ' (see REACH)'} or with no place, and in no total",
         ),
-        ((region >= 0) & (main < 0), "beyond REACH of every main, which can burn but take no gas"),
+        ((region >= 0) & (main < 0), "beyond `REACH` of every main, which can burn but take no gas"),
     ):
         if rows.any():
             notices.warn(
@@ -110,25 +104,25 @@ def _p_collapse(
     table: Table, inside: np.ndarray, settings: LossSettings, notices: Notices
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each row's chance of collapse, and where it stands in for one that is missing."""
-    field, given = table.find(settings.collapse_field, ["p_collapse"]), settings.p_collapse
-    values = inputs.probabilities(table, field) if field else np.full(len(table), np.nan)
+    field, given = settings.find("collapse_field", table), settings.p_collapse
+    values = probabilities(table, field) if field else np.full(len(table), np.nan)
     missing = np.isnan(values) & inside
     if given is None and missing[inside].all():
         raise InputError(
             f"'{table.name}' has no chance of collapse (p_collapse). Run 'Building collapse' on it first, or give "
-            "COLLAPSE_FIELD or P_COLLAPSE."
+            "`COLLAPSE_FIELD` or `P_COLLAPSE`."
         )
     stand_in = float(np.nanmean(values[inside])) if given is None else given
     if not field:
-        notices.assume(f"Every building collapses with a chance of {stand_in:g} (P_COLLAPSE).")
+        notices.assume(f"Every building collapses with a chance of {stand_in:g} (`P_COLLAPSE`).")
     elif missing.any():
-        origin = "the mean of the others; see P_COLLAPSE" if given is None else "P_COLLAPSE"
+        origin = "the mean of the others; see `P_COLLAPSE`" if given is None else "`P_COLLAPSE`"
         notices.warn(
             f"'{table.name}', field '{field}', {table.where(missing)}: {count(missing.sum(), 'empty value')} taken "
             f"as {stand_in:.3g} ({origin}; flag assumed_collapse)."
         )
     elif given is not None:
-        notices.warn(f"P_COLLAPSE was not used: every row of '{table.name}' has its own in '{field}'.")
+        notices.warn(f"`P_COLLAPSE` was not used: every row of '{table.name}' has its own in '{field}'.")
     return np.nan_to_num(values, nan=stand_in), missing & bool(field)
 
 
@@ -136,14 +130,11 @@ def _value(
     table: Table, number: np.ndarray, inside: np.ndarray, settings: LossSettings, notices: Notices
 ) -> tuple[np.ndarray, np.ndarray]:
     """What each row's buildings are worth together, and where that stands in for a missing value."""
-    field = table.find(settings.building_value, VALUE_FIELDS)
-    values = amounts(table, field, notices) if field else np.full(len(table), np.nan)
+    values, field = Buildings(table, settings, notices).values()
     missing = np.isnan(values) & inside
-    if field:
-        notices.info(f"The value that can burn comes from the field '{field}' of '{table.name}'.")
     if missing.any():
         notices.assume(
-            f"{count(np.nansum(number[missing]), 'building')} with no value (BUILDING_VALUE) taken to be worth "
-            f"{settings.default_value:,.0f} each (DEFAULT_VALUE)."
+            f"{count(np.nansum(number[missing]), 'building')} with no value (`BUILDING_VALUE`) taken to be worth "
+            f"{settings.default_value:,.0f} each (`DEFAULT_VALUE`)."
         )
     return np.where(np.isnan(values), number * settings.default_value, values), missing & bool(field)

@@ -8,14 +8,16 @@ import numpy as np
 
 from quakefire.core.flags import Flags
 from quakefire.core.jobs.gas import ages, inputs, network
-from quakefire.core.jobs.gas.settings import SupplySettings
+from quakefire.core.jobs.gas.settings import PIPE_IDS, SupplySettings
 from quakefire.core.models import cut_sets
 from quakefire.core.models.supply import unfed_probability
 from quakefire.core.models.supply_graph import SupplyGraph, supply_graph
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion, silent
+from quakefire.core.ranks import ranks
 from quakefire.core.spatial.network import Network
 from quakefire.core.table import Columns, Table, objects
+from quakefire.core.values import probabilities
 
 FLAGS = (*network.FLAGS, "no_source", "no_p_break", "unknown_upstream")
 UNKNOWN_SWAY = 1e-4  # how far pipes of unknown probability may move a result that is still given
@@ -40,26 +42,18 @@ class Supply:
 
 
 def gas_supply(
-    table: Table,
-    sources: Table,
-    settings: SupplySettings,
-    notices: Notices,
-    with_cut_sets: bool = True,
-    progress: Progress = silent,
+    settings: SupplySettings, notices: Notices, with_cut_sets: bool = True, progress: Progress = silent
 ) -> Supply:
-    flags = Flags.carried(table, FLAGS)
-    field = table.require(settings.p_break, ["p_break"], "the chance of a break", "Choose it in P_BREAK.")
-    p_break = inputs.probabilities(table, field)
+    table, field = settings.pipes, settings.require("p_break", "the chance of a break")
+    flags = Flags.carried(table, FLAGS, "pipe")
+    p_break = probabilities(table, field)
     if np.isnan(p_break).all():
         raise table.error(field, np.isnan(p_break), "no pipe has a probability. Choose another field.")
     pipes = None if table.shapes is None else inputs.Pipes(table, flags, notices)
     length_m = np.where(pipes.placed, pipes.length_m, np.nan) if pipes else np.full(len(table), np.nan)
-    net, fed = network.read_network(table, pipes, sources, settings, flags, notices)
-    graph, names = (
-        supply_graph(net.start, net.end, fed),
-        inputs.names(table, settings.pipe_id, inputs.PIPE_IDS),
-    )
-    piece = _pieces(table, net, graph, fed, sources.name, flags, notices)
+    net, fed = network.read_network(settings, pipes, flags, notices)
+    graph, names = supply_graph(net.start, net.end, fed), inputs.names(table, settings.pipe_id, PIPE_IDS)
+    piece = _pieces(net, graph, fed, settings.sources.name, flags, notices)
 
     bands = _bands(table, field, notices)
     share = 0.8 / (1 + len(bands))
@@ -68,13 +62,13 @@ def gas_supply(
         return _unfed(graph, net, p, settings, portion(progress, turn * share, (turn + 1) * share))
 
     p_unfed, error, runs = solve(p_break, 0)
-    inputs.flag(flags, "no_p_break", np.isnan(p_break), table, notices, "pipe", f"with nothing in '{field}'")
+    flags.warn("no_p_break", np.isnan(p_break), notices, f"with nothing in '{field}'")
     problem = "whose supply depends on pipes of unknown probability, so unknown"
-    inputs.flag(flags, "unknown_upstream", np.isnan(p_unfed) & net.placed, table, notices, "pipe", problem)
+    flags.warn("unknown_upstream", np.isnan(p_unfed) & net.placed, notices, problem)
     if runs:
         notices.info(
             f"Large meshes were sampled, in {runs:,} runs with seed {settings.seed}. The largest standard error "
-            f"of p_unfed is {np.nanmax(error, initial=0):.2g} (field unfed_se); raise RUNS to lower it."
+            f"of p_unfed is {np.nanmax(error, initial=0):.2g} (field unfed_se); raise `RUNS` to lower it."
         )
     else:
         notices.info("Every p_unfed is exact: nothing was sampled.")
@@ -90,7 +84,7 @@ def gas_supply(
     }
     columns |= {name: np.full(len(table), np.nan) for name in ages.band_fields(table, ages.UNFED).values()}
     for turn, (start, name) in enumerate(bands.items(), 1):
-        columns[f"{ages.UNFED}{start}"] = solve(inputs.probabilities(table, name), turn)[0]
+        columns[f"{ages.UNFED}{start}"] = solve(probabilities(table, name), turn)[0]
     sets = None
     if with_cut_sets:
         sets = _cut_sets(graph, p_break, length_m, names, settings, notices, portion(progress, 0.8, 1))
@@ -102,27 +96,23 @@ def _bands(table: Table, field: str, notices: Notices) -> dict[int, str]:
     """The chances by age that go with this field."""
     usual = table.named("p_break")
     if usual and usual != field:
-        notices.warn(f"Supply rests on '{field}', not on '{usual}'. Give the loss the same field as P_BREAK.")
+        notices.warn(
+            f"Supply rests on '{field}', not on '{usual}'. Give the loss the same field as `P_BREAK`."
+        )
     return ages.band_fields(table, ages.BREAK) if usual == field else {}
 
 
 def _pieces(
-    table: Table,
-    net: Network,
-    graph: SupplyGraph,
-    fed: np.ndarray,
-    sources: str,
-    flags: Flags,
-    notices: Notices,
+    net: Network, graph: SupplyGraph, fed: np.ndarray, sources: str, flags: Flags, notices: Notices
 ) -> np.ndarray:
     """The connected piece of each pipe, from 1 for the largest. Reports those that reach no source."""
     piece, stranded = net.pieces() + 1, net.placed.copy()
     stranded[graph.pipe] = False
     problem = (
         f"in {count(len(set(piece[stranded].tolist())), 'piece')} reaching no source even unbroken, so that "
-        "p_unfed is 1. Find them by the field piece; join them, raise TOLERANCE or add their source"
+        "p_unfed is 1. Find them by the field piece; join them, raise `TOLERANCE` or add their source"
     )
-    inputs.flag(flags, "no_source", stranded, table, notices, "pipe", problem)
+    flags.warn("no_source", stranded, notices, problem)
     distinct = len(set(fed.tolist()))
     notices.info(f"'{sources}' feeds the network at {count(distinct, 'node')}.")
     if distinct > max(3, net.nodes / 4):
@@ -167,7 +157,7 @@ def _cut_off(graph: SupplyGraph, net: Network, length_m: np.ndarray, p_break: np
     pipes[rows] = np.rint(cut_sets.beyond(graph, bridges, np.ones(len(graph.pipe))))
     metres[rows] = _beyond_m(graph, bridges, length_m)
     size = np.where(pipes > 0, np.where(np.isnan(metres), pipes, metres), np.nan)
-    return {"cut_pipes": pipes, "cut_m": metres, "cut_rank": inputs.ranks(size, np.nan_to_num(p_break))}
+    return {"cut_pipes": pipes, "cut_m": metres, "cut_rank": ranks(size, np.nan_to_num(p_break))}
 
 
 def _cut_sets(
@@ -193,7 +183,7 @@ def _cut_sets(
         if len(sets.edges) > len(edges):
             notices.info(
                 f"Of {len(sets.edges):,} minimal cut sets of size {size}, the {len(edges):,} most probable are "
-                "listed (CUT_COUNT)."
+                "listed (`CUT_COUNT`)."
             )
         beyond = (
             "; ".join(name[sorted(some)]) + (f" and {total - len(some):,} more" if total > len(some) else "")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quakefire.core.jobs.gas import inputs
+from quakefire.core.jobs.gas.settings import DamageSettings
 from quakefire.core.models.hazus_liquefaction import CLASSES
 from quakefire.core.notices import Notices
 from quakefire.core.spatial.coordinates import shapes_of
@@ -12,21 +13,20 @@ from quakefire.core.spatial.shapes import POLYGON
 from quakefire.core.spatial.surfaces import Bands
 from quakefire.core.table import Table, plain_name
 
-CLASS_FIELDS = ("susceptibility", "liq_susc", "LiqSusCat", "liquefaction", "liq", "susc", "suscept", "class")
 _SPELLINGS = ("none n no w water", "verylow vl", "low l", "moderate m mod medium", "high h", "veryhigh vh")
 _CLASS = {word: kind for kind, words in enumerate(_SPELLINGS) for word in (*words.split(), str(kind))}
 
 
-def read_susceptibility(table: Table, field: str | None, notices: Notices) -> Bands:
+def read_susceptibility(table: Table, settings: DamageSettings, notices: Notices) -> Bands:
     """Polygons whose values index CLASSES. Where they overlap, the higher class counts."""
-    field = table.require(field, CLASS_FIELDS, "the susceptibility", "Choose it in SUSCEPTIBILITY_CLASS.")
+    field = settings.require("susceptibility_class", "the susceptibility")
     labels = inputs.codes(table, field)
     kinds = np.array(
         [_CLASS.get(label if label[:1] == "-" else plain_name(label), np.nan) for label in labels]
     )
     unknown = np.isnan(kinds)
     if unknown.any():
-        problem = f"{inputs.listing(labels[unknown])} is no class. Use {', '.join(CLASSES)}, or 0 to 5."
+        problem = f"{inputs.commonest(labels[unknown])} is no class. Use {', '.join(CLASSES)}, or 0 to 5."
         raise table.error(field, unknown, problem)
     if any(label.isdigit() for label in labels):
         notices.assume(
