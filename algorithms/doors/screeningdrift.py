@@ -1,10 +1,11 @@
 from __future__ import annotations
 
-from quakefire.algorithms.base import Algorithm, Help, Parameters, Run
-from quakefire.algorithms.base.shaking import add_shakemap
-from quakefire.algorithms.doors import shared
-from quakefire.algorithms.ignition.shared import add_buildings
-from quakefire.core.jobs.doors.screening import SCREENING_RANGES, ScreeningSettings, screening_drift
+from functools import partial
+
+from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
+from quakefire.algorithms.base.shaking import read_shaking
+from quakefire.core.jobs.doors.screening import screening_drift
+from quakefire.core.jobs.doors.settings import ScreeningSettings
 from quakefire.core.legends.doors import SCREENING_DRIFT
 from quakefire.layers.styles import classed
 
@@ -12,6 +13,7 @@ from quakefire.layers.styles import classed
 class ScreeningDrift(Algorithm):
     ID = "screeningdrift"
     TITLE = "Storey drift, screening estimate"
+    SETTINGS = ScreeningSettings
     HELP = Help(
         summary="Estimates the peak storey drift of every building in a layer, without ground-motion records.",
         needs="Buildings with their storeys, and a ShakeMap with spectral accelerations (grid.xml, shape.zip or "
@@ -23,20 +25,9 @@ class ScreeningDrift(Algorithm):
         "misses soft storeys, twisting and the drift that gathers in one storey after yield.",
     )
 
-    def declare(self, add: Parameters) -> None:
-        number = shared.Numbers(add, ScreeningSettings, SCREENING_RANGES)
-        add_buildings(add)
-        add_shakemap(add)
-        add.field("STOREYS", "Storeys field (detected if empty)", "BUILDINGS")
-        with add.advanced():
-            help = "Where you know it. Otherwise the period of one storey times storeys to the exponent."
-            add.field("PERIOD", "Period field (s)", "BUILDINGS", help=help)
-            number("STOREY_HEIGHT", "Storey height, m (assumption)")
-            number("ONE_STOREY_PERIOD", "Period of one storey, s (assumption)")
-            number("PERIOD_EXPONENT", "Exponent of storeys in the period (assumption)")
-        add.output_layer("OUTPUT", "Drift, screening estimate")
+    def outputs(self, add: Outputs) -> None:
+        add.layer("OUTPUT", "Drift, screening estimate")
 
-    def execute(self, run: Run) -> None:
-        table, settings = run.table("BUILDINGS"), run.settings(ScreeningSettings)
-        columns = screening_drift(table, shared.site(run), settings, run.notices, run.progress)
+    def execute(self, settings: ScreeningSettings, run: Run) -> None:
+        columns = screening_drift(settings, partial(read_shaking, run), run.notices, run.progress)
         run.write("OUTPUT", "BUILDINGS", columns, classed(SCREENING_DRIFT))

@@ -13,8 +13,8 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
-from quakefire.core.legends.doors import ALIASES, BY_FIELD
-from quakefire.layers.styles import Style, classed, set_aliases, symbol
+from quakefire.core.legends.doors import BY_FIELD
+from quakefire.layers.styles import Style, classed, symbol
 
 _ONE_STOREY = "coalesce(\"flags\", '') LIKE '%one_storey%'"
 _PALE = "#d9dde1"
@@ -39,7 +39,6 @@ def risk_map(field: str) -> Style:
 
 
 def numbered(layer: QgsVectorLayer) -> None:
-    set_aliases(layer, ALIASES)
     if not layer.isSpatial():
         return
     ring = {"color": "0,0,0,0", "outline_color": "#08306b", "outline_width": "0.5", "size": "3.2"}

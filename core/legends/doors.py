@@ -1,57 +1,74 @@
-"""The classes of the door maps."""
+"""The legends, fields and flags of fire doors."""
 
-from __future__ import annotations
+from quakefire.core.legends.legend import BLUES, by_odds, by_range
 
-from quakefire.core.legends.legend import BLUES, Legend, odds_labels, range_labels
-
-ALIASES = {
-    "period_s": "Period (s)",
+FIELDS = {
+    "period_s": "Time of one sway (s). The natural period, before cracking",
     "sa_g": "Spectral acceleration at the period (g)",
-    "drift_max": "Peak storey drift (rad)",
+    "drift_rad": "Drift (rad). The peak sway of a storey over its height",
+    "drift_max": "Largest drift of any storey (rad)",
     "worst_flr": "Floor with the most drift",
-    "drift_src": "Source of the drift",
-    "p_door_d2": "Chance that a door sticks (D2)",
-    "p_door_d3": "Chance that a door jams (D3)",
-    "p_no_close": "Chance that a stair door fails to close",
-    "door_fac": "Door factor",
-    "ign_ratio": "Ignition ratio",
-    "rfr": "Relative fire risk",
+    "drift_src": "Source of the drift. One of floors, field and screening",
+    "p_door_d2": "Chance that a door sticks. Damage D2 or worse: it no longer opens and closes normally",
+    "p_door_d3": "Chance that a door jams. Damage D3 or worse: it will not open, or will not close",
+    "p_no_close": "Chance that a stair door stays open in a fire",
+    "door_fac": "Risk from the doors, times a normal day's. The second bracket of Eq. 7",
+    "ign_ratio": "Chance of a fire, times a normal day's. The first bracket of Eq. 7",
+    "rfr": "Life risk, times a normal day's. The relative fire risk of Eq. 7",
     "exp_cas": "Expected casualties",
     "door_rank": "Inspection order",
+    "building": "Building",
+    "storeys": "Storeys",
+    "occupants": "Occupants",
+    "bldg_id": "Building id",
+    "floor": "Floor. The ground floor is 1",
+    "drift_1": "Drift under the first record (rad)",
+    "drift_2": "Drift under the second record (rad)",
+    "base_shear": "Strength over weight. The base-shear coefficient",
+    "share": "Share of such buildings with this strength",
+    "damage": "Structural damage. Slight, moderate or severe",
+    "best": "Strength taken. 1 for yes",
+    "energy_err": "Error of the energy balance",
+    "level": "Door damage. D2 sticks, and D3 jams",
+    "median": "Drift that damages half the doors (rad)",
+    "median_lo": "Low end for that drift (rad)",
+    "median_hi": "High end for that drift (rad)",
+    "beta": "Scatter of the drift. β, the standard deviation of its logarithm",
+    "beta_lo": "Low end for the scatter",
+    "beta_hi": "High end for the scatter",
+    "conf_pct": "Confidence level (%)",
+    "n_doors": "Doors inspected",
+    "n_damaged": "Doors at this level or worse",
+    "log_lik": "Log-likelihood of the fit",
 }
-_RISKS, _DRIFTS = (3, 10, 30, 100, 1000), (0.0025, 0.005, 0.0075, 0.01, 0.02)
-_ODDS = (1_000_000, 100_000, 10_000, 1_000, 100)
+FLAGS = {
+    "screening_drift": "The drift is a screening estimate from the ShakeMap and the storeys",
+    "no_spectrum": "The building is outside the ShakeMap or has no place, so unknown",
+    "default_period": "The period is missing, and follows from the storeys",
+    "one_storey": "One storey has no stairs, and so no relative risk",
+    "no_storeys": "The storeys are unknown, and so are the results that need them",
+    "no_drift": "The drift is unknown, and so is the risk",
+    "large_drift": "The drift is beyond the 0.042 rad at which the paper's data end",
+    "no_ignition": "The chance of a fire against a normal day's is unknown",
+    "below_normal": "The earthquake adds fewer fires than a normal day has",
+    "no_occupants": "The occupants are unknown, and so are the casualties",
+    "unoccupied": "The occupants are given as 0",
+    "estimated_occupants": "The occupants come from the floor area",
+    "default_stairs": "The stairs are unknown, and took the default",
+    "default_protection": "The building may or may not have sprinklers, and was taken to have none",
+}
 
-RELATIVE_RISK = Legend(
-    "Life risk, against a normal day",
-    "rfr",
-    _RISKS,
-    range_labels(_RISKS, " times"),
-    zero="No earthquake fires",
-    unknown="Unknown (see flags)",
-    aliases=ALIASES,
+RELATIVE_RISK = by_range(
+    "Life risk, against a normal day", "rfr", (3, 10, 30, 100, 1000), " times", zero="No earthquake fires"
 )
-CASUALTIES = Legend(
+CASUALTIES = by_odds(
     "Expected casualties",
     "exp_cas",
-    [1 / n for n in _ODDS],
-    odds_labels(_ODDS),
+    (1_000_000, 100_000, 10_000, 1_000, 100),
     zero="None (no fires or no people)",
-    unknown="Unknown (see flags)",
-    aliases=ALIASES,
 )
 # The map shows what the list is ordered by.
 BY_FIELD = {legend.field: legend for legend in (RELATIVE_RISK, CASUALTIES)}
-SCREENING_DRIFT = Legend(
-    "Drift, screening estimate",
-    "drift_rad",
-    _DRIFTS,
-    range_labels(_DRIFTS, " rad"),
-    BLUES,
-    unknown="Unknown (see flags)",
-    aliases={**ALIASES, "drift_rad": "Drift, screening estimate (rad)"},
+SCREENING_DRIFT = by_range(
+    "Drift, screening estimate", "drift_rad", (0.0025, 0.005, 0.0075, 0.01, 0.02), " rad", colours=BLUES
 )
-
-
-FIELDS: dict[str, str] = {}  # LEGACY
-FLAGS: dict[str, str] = {}

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakefire.core.errors import InputError
 from quakefire.core.models.hysteresis import DegradingTrilinear
 from quakefire.core.models.nishino import YIELD_DRIFT
 from quakefire.core.models.time_history import Response, integrate
@@ -33,20 +32,6 @@ class ShearBuilding:
     hardening: float = 0.01  # stiffness after yield, over the initial stiffness
     degradation: float = 0.4
     damping: float = 0.05
-
-    def __post_init__(self) -> None:
-        if not (self.storeys >= 1 and self.storey_height_m > 0 and self.yield_drift > 0):
-            raise InputError("The storeys, the storey height and the yield drift must be above zero.")
-        if not (0 < self.crack_strength < 1 and 0 < self.yield_stiffness < 1):
-            raise InputError("The cracking strength and the stiffness at yield are ratios between 0 and 1.")
-        if not (0 <= self.damping < 1 and 0 <= self.degradation <= 1):
-            raise InputError("Damping and degradation are fractions between 0 and 1: give 5% as 0.05.")
-        cracked = (1 - self.crack_strength) / (1 / self.yield_stiffness - self.crack_strength)
-        if not 0 <= self.hardening <= cracked:
-            raise InputError(
-                f"The stiffness after yield must be between 0 and that before yield, {cracked:.3g} "
-                f"of the initial stiffness; it is {self.hardening:g}."
-            )
 
     def strengths(self, base_shear: ArrayLike) -> np.ndarray:
         """Yield shear of each storey (last axis) per unit floor mass, in m/s².

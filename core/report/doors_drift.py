@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.jobs.doors.strengths import OBSERVED, StoreyDrift
+from quakefire.core.jobs.doors.strengths import StoreyDrift
 from quakefire.core.models import nishino
 from quakefire.core.notices import count
 from quakefire.core.report.charts import COLOURS, Series, line_chart
@@ -41,7 +41,7 @@ def drift_report(result: StoreyDrift) -> str:
         "With two records, each floor has the larger of its two drifts.",
     )
     page.heading("The strengths")
-    observed = OBSERVED[settings.observed_damage].lower()
+    observed = settings.label("observed_damage").lower()
     page.paragraph(
         f"The observed damage is {observed}. Of the strengths that give it, the commonest was taken."
         if settings.observed_damage

@@ -6,14 +6,11 @@ import numpy as np
 
 from quakefire.core.jobs.doors.curves import ORIGIN, PUBLISHED
 from quakefire.core.jobs.doors.fragility import DoorFragility
+from quakefire.core.jobs.doors.settings import DAMAGE
 from quakefire.core.notices import count
 from quakefire.core.report.charts import COLOURS, Series, line_chart
 from quakefire.core.report.page import Page, figure_text
 
-MEANINGS = {
-    "D2": "the door no longer opens and closes normally",
-    "D3": "the door will not open, or will not close",
-}
 MOST_BINS, MOST_DOTS = 12, 2000
 
 
@@ -25,7 +22,7 @@ def fragility_report(result: DoorFragility) -> str:
             f"{confidence:g}% interval {figure_text(low)} to {figure_text(high)}"
             for low, high in fit.intervals(confidence / 100)
         )
-        page.heading(f"{level} or worse: {MEANINGS[level]}")
+        page.heading(f"{level} or worse: {DAMAGE[level]}")
         page.tiles(
             [
                 (figure_text(fit.curve.median), f"rad median; {median}"),

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from quakefire.core.errors import InputError
 from quakefire.core.models.shear_building import ShearBuilding
 from quakefire.core.models.time_history import oscillators
 from quakefire.core.units import GRAVITY_MS2
@@ -71,9 +70,3 @@ def test_strength_follows_the_ai_distribution():
     # 12 m gives T = 0.24 s. The top floor is a quarter of the weight: Ai = 1 + 1.75 × 0.48 / 1.72.
     strengths = ShearBuilding(4).strengths(0.5) / GRAVITY_MS2
     assert strengths[[0, -1]] == pytest.approx([0.5 * 4, 0.5 * 1.488372])
-
-
-@pytest.mark.parametrize("wrong", [{"damping": 5}, {"hardening": 0.5}, {"crack_strength": 1}])
-def test_impossible_springs_are_refused(wrong):
-    with pytest.raises(InputError, match="between 0 and"):
-        ShearBuilding(5, **wrong)

@@ -71,6 +71,9 @@ def test_lists_as_people_type_them(text):
         ({"base_shear": 3, "observed_damage": 3}, "No strength gives the observed damage, severe"),
         ({"record_scale": 10}, "takes PGA above 5 g"),
         ({"yield_drift": 1}, "YIELD_DRIFT"),
+        ({"damping": 5}, "For 5%, write 0.05"),
+        ({"hardening": 0.5}, "it can be 0.222 at most"),
+        ({"crack_strength": 1}, "above 0 and below 1"),
         ({"storeys": 2.5}, "whole number"),
     ],
 )

@@ -20,12 +20,13 @@ ORIGIN = (
 )
 
 
-def read_curves(table: Table | None, settings: DoorSettings, notices: Notices) -> dict[str, Fragility]:
+def read_curves(settings: DoorSettings, notices: Notices) -> dict[str, Fragility]:
     """By damage level. A level that the table lacks keeps its parameters."""
     curves = {
         "D2": Fragility(settings.d2_median, settings.d2_beta),
         "D3": Fragility(settings.d3_median, settings.d3_beta),
     }
+    table = settings.fragility
     if table is not None:
         fitted = _from_table(table)
         notices.info(f"The fragility of {' and '.join(fitted)} comes from '{table.name}'.")
@@ -35,7 +36,7 @@ def read_curves(table: Table | None, settings: DoorSettings, notices: Notices) -
                     f"'{table.name}' has no {level} curve, so its median stays {curve.median:g} rad."
                 )
             elif curve != PUBLISHED[level]:
-                notices.warn(f"'{table.name}' replaces {level}_MEDIAN and {level}_BETA.")
+                notices.warn(f"'{table.name}' replaces `{level}_MEDIAN` and `{level}_BETA`.")
         curves.update(fitted)
     if any(curves[level] == curve for level, curve in PUBLISHED.items()):
         notices.assume(f"{ORIGIN} `FRAGILITY` takes a curve of your own.")

@@ -7,15 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.flags import Flags
-from quakefire.core.inputs.floor_area import STOREY_FIELDS
-from quakefire.core.jobs.doors.fields import DRIFT_FIELDS, read_count, read_drift
+from quakefire.core.jobs.doors.fields import read_drift
 from quakefire.core.jobs.doors.floors import Floors, read_floors
-from quakefire.core.jobs.doors.screening import SCREENING, ScreeningSettings, Site, estimate
+from quakefire.core.jobs.doors.screening import SCREENING, Site, estimate
 from quakefire.core.jobs.doors.settings import DoorSettings
 from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress
-from quakefire.core.table import Columns, Table
+from quakefire.core.table import Columns
 
 
 @dataclass(frozen=True)
@@ -31,38 +29,27 @@ class Drifts:
     estimated: Columns  # the screening job's, if it ran here
 
 
-def read_drifts(
-    table: Table,
-    by_floor: Table | None,
-    site: Site | None,
-    settings: DoorSettings,
-    notices: Notices,
-    progress: Progress,
-) -> Drifts:
-    n = len(table)
-    storeys_field = table.find(settings.storeys, STOREY_FIELDS)
-    storeys = read_count(table, storeys_field, notices) if storeys_field else np.full(n, np.nan)
-    floors = Floors.none() if by_floor is None else read_floors(by_floor, table, storeys, settings, notices)
+def read_drifts(site: Site, settings: DoorSettings, notices: Notices, progress: Progress) -> Drifts:
+    table, storeys, n = site.table, site.storeys, len(site.table)
+    floors = read_floors(settings, storeys, notices)
     heights = np.bincount(floors.building, minlength=n)
 
-    field = table.find(settings.drift, DRIFT_FIELDS)
-    screened = Flags.carried(table)[SCREENING] & (field == table.named("drift_rad"))
+    field = settings.find("drift")
+    screened = site.flags[SCREENING] & (field == table.named("drift_rad"))
     peak, estimated = np.full(n, np.nan), {}
     # A new ShakeMap replaces an earlier estimate, but never the user's own drifts.
-    if site and not heights.all() and not settings.drift and (field is None or screened.any()):
+    if site.has_map and not heights.all() and not settings.drift and (field is None or screened.any()):
         if field:
             notices.warn(
                 f"`SHAKEMAP` gave a new estimate in place of '{field}'. To keep that one, name it in `DRIFT`."
             )
-        estimated = estimate(table, site, ScreeningSettings(settings.storeys), notices, progress)
+        estimated = estimate(site, settings, notices, progress)
         peak, screened = estimated["drift_rad"].copy(), np.ones(n, bool)
     elif field:
         # The estimate is in radians, whatever the unit of the table by floor.
         peak = read_drift(table, field, 0 if screened.any() else settings.drift_unit, notices)
-    elif by_floor is None:
-        table.require(
-            None, DRIFT_FIELDS, "drift", "Give `DRIFT`, `DRIFT_TABLE`, or `SHAKEMAP` for an estimate."
-        )
+    elif settings.drift_table is None:
+        settings.require("drift", "drift", fix="Give `DRIFT`, `DRIFT_TABLE`, or `SHAKEMAP` for an estimate.")
 
     source = np.where(screened, "screening", "field").astype(object)
     source[np.isnan(peak)] = None
@@ -77,4 +64,4 @@ def read_drifts(
             "high side; `DRIFT_TABLE` takes a drift for each floor."
         )
     storeys = np.where(heights > 0, heights, storeys)
-    return Drifts(storeys, bool(storeys_field), peak, worst_floor, source, floors, estimated)
+    return Drifts(storeys, bool(settings.find("storeys")), peak, worst_floor, source, floors, estimated)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
 
-from quakefire.core.flags import Flags
 from quakefire.core.notices import Notices, count
+from quakefire.core.settings import choice, field
 from quakefire.core.table import Table
 from quakefire.core.values import amounts, categories
 
@@ -15,18 +16,35 @@ DRIFT_FIELDS = (
     *("drift_rad", "drift", "pida", "peak_drift", "storey_drift", "story_drift", "drift_ratio"),
     *("drift_pct", "drift_percent"),
 )
-# In the order of the DRIFT_UNIT parameter.
-DRIFT_UNITS = ("Radians, unless the field's name says percent", "Radians", "Percent")
 _RADIANS, _PERCENT = 1, 2
 # Few buildings stand after the first drift, so it is likelier a percentage. None stands after the second.
 DOUBTFUL_DRIFT, IMPOSSIBLE_DRIFT = 0.1, 0.5
-MOST_STOREYS = 200  # above this a value is a code, such as 999
 
 _ANSWERS = {
     **dict.fromkeys(("1", "y", "yes", "t", "true", "damaged"), 1.0),
     **dict.fromkeys(("0", "n", "no", "f", "false", "sound", "undamaged"), 0.0),
     **dict.fromkeys(("", "null", "na", "n/a", "unknown", "-"), np.nan),
 }
+
+
+def drift_field(parent: str, label: str, main: bool = False) -> Any:
+    help = (
+        "How far a storey's top moves past its bottom, over its height: 3 cm in 3 m is 0.01 rad. It is the peak "
+        "inter-story drift angle (PIDA) of Nishino and others (2025)."
+    )
+    return field(parent, label, DRIFT_FIELDS, main=main, help=help)
+
+
+def drift_units() -> Any:
+    return choice(
+        {
+            "detect": "Radians, unless the field's name says percent",
+            "radians": "Radians",
+            "percent": "Percent",
+        },
+        "Unit of drift",
+        help="Unless the unit is stated, a drift above 0.1 stops the run, as it is likely a percentage.",
+    )
 
 
 def read_drift(table: Table, field: str, unit: int, notices: Notices) -> np.ndarray:
@@ -68,17 +86,11 @@ def _refuse_notation(table: Table, field: str) -> None:
             )
 
 
-def read_count(table: Table, field: str, notices: Notices, most: int = MOST_STOREYS) -> np.ndarray:
-    """Storeys or stairs: whole numbers from 1, with NaN where unknown."""
-    values = amounts(table, field, notices)
-    where = f"'{table.name}', field '{field}'"
-    impossible = (values == 0) | (values > most)
-    if impossible.any():
-        notices.warn(f"{where}, {table.where(impossible)}: 0 and values above {most} were taken as unknown.")
-    values[impossible] = np.nan
+def rounded_up(values: np.ndarray, what: str, notices: Notices) -> np.ndarray:
+    """Storeys or stairs as whole numbers."""
     partial = np.ceil(values) > values
     if partial.any():
-        notices.assume(f"{where}: {count(partial.sum(), 'value')} such as {values[partial][0]:g} rounded up.")
+        notices.assume(f"{what}: {count(partial.sum(), 'value')} such as {values[partial][0]:g} rounded up.")
     return np.ceil(values)
 
 
@@ -95,12 +107,3 @@ def read_answers(table: Table, field: str) -> np.ndarray:
         found = labels[codes[wrong][0]][:40]
         raise table.error(field, wrong, f"'{found}' is neither yes nor no. Write yes or no, or 1 or 0.")
     return np.array([_ANSWERS[label.casefold()] for label in labels])[codes]
-
-
-def flag(table: Table, flags: Flags, notices: Notices, name: str, rows: np.ndarray, problem: str) -> None:
-    """Flags the rows, and warns of them."""
-    flags.add(name, rows)
-    if rows.any():
-        notices.warn(
-            f"'{table.name}': {count(rows.sum(), 'building')} {problem} (flag {name}; {table.where(rows)})."
-        )

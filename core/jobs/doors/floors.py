@@ -7,15 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.jobs.doors.fields import DRIFT_FIELDS, MOST_STOREYS, read_drift
+from quakefire.core.inputs.floor_area import MOST_STOREYS
+from quakefire.core.inputs.names import BUILDING_ID
+from quakefire.core.jobs.doors.fields import read_drift
 from quakefire.core.jobs.doors.settings import DoorSettings
 from quakefire.core.notices import Notices, count
 from quakefire.core.spatial.shapes import ranges
 from quakefire.core.table import Table
 from quakefire.core.values import complete, texts
-
-ID_FIELDS = ("bldg_id", "building_id", "building", "bldg", "id", "address", "name")
-FLOOR_FIELDS = ("floor", "storey", "story", "level", "floor_no")
 
 
 @dataclass(frozen=True)
@@ -26,27 +25,24 @@ class Floors:
     floor: np.ndarray
     drift: np.ndarray
 
-    @classmethod
-    def none(cls) -> Floors:
-        return cls(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
-
     def worst(self) -> np.ndarray:
         """The entry of each building's largest drift; the lowest floor's on a tie."""
         order = np.lexsort((-self.drift, self.building))
         return order[self.floor == 1]
 
 
-def read_floors(
-    table: Table, buildings: Table, storeys: np.ndarray, settings: DoorSettings, notices: Notices
-) -> Floors:
+def read_floors(settings: DoorSettings, storeys: np.ndarray, notices: Notices) -> Floors:
     """`storeys` is NaN where the layer does not tell."""
-    floor_field = table.require(settings.table_floor, FLOOR_FIELDS, "the floor", "Name it in `TABLE_FLOOR`.")
-    drift_field = table.require(settings.table_drift, DRIFT_FIELDS, "drift", "Name it in `TABLE_DRIFT`.")
+    table, buildings = settings.drift_table, settings.buildings
+    if table is None:
+        return Floors(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
+    floor_field = settings.require("table_floor", "the floor")
+    drift_field = settings.require("table_drift", "drift")
     floor = _floor_numbers(table, floor_field)
     drift = read_drift(table, drift_field, settings.drift_unit, notices)
     if np.isnan(drift).any():
         raise table.error(drift_field, np.isnan(drift), "the drift is missing. Every floor needs one.")
-    id_field = table.find(settings.table_id, [*filter(None, [settings.building_id]), *ID_FIELDS])
+    id_field = table.find(settings.table_id, [*filter(None, [settings.building_id]), *BUILDING_ID])
     ids = texts(table, id_field) if id_field else np.full(len(table), "", object)
     if id_field and (ids == "").any():
         raise table.error(id_field, ids == "", "the building is missing. Name it on every row.")
@@ -134,7 +130,7 @@ def _by_id(
 ) -> np.ndarray:
     """Each building's place among the table's, or -1."""
     place = {key: at for at, key in enumerate(_keys(names).tolist())}
-    usual = [field, *ID_FIELDS]
+    usual = [field, *BUILDING_ID]
     chosen = buildings.require(settings.building_id, usual, "the building's id", "Name it in `BUILDING_ID`.")
     ids = texts(buildings, chosen)
     own = np.array([place.get(key, -1) for key in _keys(ids).tolist()])

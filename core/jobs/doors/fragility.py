@@ -8,11 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.jobs import checks
 from quakefire.core.jobs.doors.fields import (
     DOUBTFUL_DRIFT,
-    DRIFT_FIELDS,
-    DRIFT_UNITS,
+    drift_field,
+    drift_units,
     is_answer,
     read_answers,
     read_drift,
@@ -21,48 +20,60 @@ from quakefire.core.jobs.doors.settings import BETA_RANGE
 from quakefire.core.models import fragility_fit, nishino
 from quakefire.core.models.fragility_fit import Fit
 from quakefire.core.notices import Notices, count
+from quakefire.core.settings import Settings, choice, field, layer, number, switch
 from quakefire.core.table import Columns, Table, objects
 from quakefire.core.values import amounts, categories
 
 DAMAGE_FIELDS = ("damage", "damage_level", "damage_state", "damaged", "n_damaged", "ds", "jammed", "failed")
 DOOR_FIELDS = ("doors", "n_doors", "num_doors", "inspected", "n_inspected", "total", "count")
-# In the order of the DAMAGE_CODING and DAMAGE_LEVEL parameters.
-CODINGS = (
-    "Detect",
-    "Levels D0 to D4, or 0 to 4",
-    "Survey states 1 to 6",
-    "Yes or no",
-    "Number of damaged doors",
-)
+CODINGS = {
+    "detect": "Detect",
+    "levels": "Levels D0 to D4, or 0 to 4",
+    "states": "Survey states 1 to 6",
+    "yes or no": "Yes or no",
+    "counts": "Number of damaged doors",
+}
 LEVELS = ("D2", "D3")
+_CODING_LABELS = tuple(CODINGS.values())
 _LEVELS, _STATES, _ANSWERS, _COUNTS = range(1, 5)
 _LEVEL_OF_STATE = {"1": 0, "2": 1, "3": 2, "4": 3, "5": 3, "6": 4}  # Table 1
 _NAMED_LEVELS = re.compile(r"D[0-4](?:\s*[,;/]\s*D[0-4])*", re.I)
 _BLANK = re.compile(r"|null|n/?a|unknown|-\d*", re.I)
 FEW = 5  # damaged or sound doors, below which the intervals are rough
-FRAGILITY_RANGES = {
-    "drift_unit": (0, len(DRIFT_UNITS) - 1),
-    "damage_coding": (0, len(CODINGS) - 1),
-    "damage_level": (0, len(LEVELS) - 1),
-    "beta": BETA_RANGE,
-    "confidence": (50, 99.9),
-}
 
 
 @dataclass(frozen=True)
-class FragilitySettings:
-    drift: str | None = None
-    drift_unit: int = 0
-    damage: str | None = None
-    damage_coding: int = 0
-    damage_level: int = 0
-    doors: str | None = None
-    beta: float = nishino.D2.beta
-    fit_beta: bool = False
-    confidence: float = 95.0  # percent
-
-    def __post_init__(self) -> None:
-        checks.ranges(self, FRAGILITY_RANGES)
+class FragilitySettings(Settings):
+    inspections: Table = layer("Inspections", points=False, help="A row for each door, or group of doors.")
+    drift: str | None = drift_field("inspections", "Drift field, in radians (detected if empty)", main=True)
+    damage: str | None = field("inspections", "Damage field (detected if empty)", DAMAGE_FIELDS, main=True)
+    fit_beta: bool = switch(
+        False,
+        "Also fit how much doors differ",
+        main=True,
+        help="Fits the scatter β as well as the median drift, which needs more doors.",
+    )
+    beta: float = number(
+        nishino.D2.beta,
+        *BETA_RANGE,
+        "How much doors differ, if that is not fitted",
+        help="β, the standard deviation of ln(drift) in Eq. 1 of Nishino and others (2025), who fix it at 0.4.",
+    )
+    drift_unit: int = drift_units()
+    damage_coding: int = choice(
+        CODINGS,
+        "How damage is written",
+        help="D0 is undamaged, D1 damaged but working, D2 sticks, D3 jams and D4 has fallen off. Survey states: "
+        "1 undamaged, 2 damaged but working, 3 sticks, 4 will not close, 5 will not open, 6 fallen off (Table 1 of "
+        "Nishino and others 2025).",
+    )
+    damage_level: int = choice(
+        {"D2": "The door sticks (D2)", "D3": "The door jams (D3)"}, "What a yes or a count stands for"
+    )
+    doors: str | None = field(
+        "inspections", "Doors inspected on each row", DOOR_FIELDS, help="Without such a field, one."
+    )
+    confidence: float = number(95.0, 50, 99.9, "Confidence level", unit="%")
 
 
 @dataclass(frozen=True)
@@ -97,11 +108,10 @@ class DoorFragility:
         }
 
 
-def door_fragility(table: Table, settings: FragilitySettings, notices: Notices) -> DoorFragility:
-    drift_field = table.require(settings.drift, DRIFT_FIELDS, "drift", "Name it in `DRIFT`.")
-    field = table.require(settings.damage, DAMAGE_FIELDS, "the door's damage", "Name it in `DAMAGE`.")
-    drift = read_drift(table, drift_field, settings.drift_unit, notices)
-    doors_field = table.find(settings.doors, DOOR_FIELDS)
+def door_fragility(settings: FragilitySettings, notices: Notices) -> DoorFragility:
+    table, doors_field = settings.inspections, settings.find("doors")
+    drift_name, field = settings.require("drift", "drift"), settings.require("damage", "the door's damage")
+    drift = read_drift(table, drift_name, settings.drift_unit, notices)
     doors = _whole(table, doors_field, notices) if doors_field else np.ones(len(table))
     if doors_field:
         notices.info(f"The field '{doors_field}' gives the number of doors on each row.")
@@ -109,7 +119,7 @@ def door_fragility(table: Table, settings: FragilitySettings, notices: Notices) 
     first = next(iter(damaged.values()))
     if ((drift == 0) & (first > 0)).any():
         problem = "a door is damaged at zero drift. Give the drift, or leave it empty if it is unknown."
-        raise table.error(drift_field, (drift == 0) & (first > 0), problem)
+        raise table.error(drift_name, (drift == 0) & (first > 0), problem)
     used = (drift > 0) & (doors > 0) & ~np.isnan(first)
     if not used.any():
         raise InputError(
@@ -183,7 +193,7 @@ def _damaged(
     labels = ["" if _BLANK.fullmatch(label) else label for label in labels]
     coding = settings.damage_coding or _detect(table, field, set(labels) - {""}, grouped)
     level = LEVELS[settings.damage_level]
-    text = f"The damage in '{field}' was read as: {CODINGS[coding]} (`DAMAGE_CODING`)"
+    text = f"The damage in '{field}' was read as: {_CODING_LABELS[coding]} (`DAMAGE_CODING`)"
     text += f", at level {level} (`DAMAGE_LEVEL`)." if coding in (_ANSWERS, _COUNTS) else "."
     (notices.info if settings.damage_coding else notices.assume)(text)
     if coding == _ANSWERS:
@@ -198,7 +208,8 @@ def _damaged(
     found = [_level(label, coding) for label in labels]
     wrong = np.array([value is None for value in found])[codes]
     if wrong.any():
-        problem = f"'{labels[codes[wrong][0]][:40]}' is not among: {CODINGS[coding]}. Correct it or `DAMAGE_CODING`."
+        unread = labels[codes[wrong][0]][:40]
+        problem = f"'{unread}' is not among: {_CODING_LABELS[coding]}. Correct it or `DAMAGE_CODING`."
         raise table.error(field, wrong, problem)
     reached = np.array(found, float)[codes]
     return {name: np.where(np.isnan(reached), np.nan, reached >= int(name[1])) * doors for name in LEVELS}

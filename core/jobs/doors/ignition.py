@@ -7,22 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.flags import Flags
-from quakefire.core.inputs.floor_area import floor_area
-from quakefire.core.jobs.doors.fields import flag
 from quakefire.core.jobs.doors.screening import Site
 from quakefire.core.jobs.doors.settings import DoorSettings
 from quakefire.core.models import nishino
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress
-from quakefire.core.spatial.coordinates import shapes_of
-from quakefire.core.spatial.shapes import POINT, POLYGON
 from quakefire.core.table import Table, plain_name
 from quakefire.core.values import amounts
 
-OCCUPANT_FIELDS = ("occupants", "num_occupants", "n_occupants", "occupant_load")
-RESIDENT_FIELDS = ("Population", "residents")
-PGV_FIELDS = ("pgv_cms", "pgv")
 HIGHEST_PGV_CMS = 1000.0
 PAPER_PGV_CMS, PAPER_RATE = 60.0, 8e-6  # ignitions a person that section 5.2 implies
 
@@ -35,19 +27,19 @@ class Ignition:
     pgv_cms: np.ndarray | None = None  # where Eq. 8 gave the ratio
 
 
-def read_occupants(
-    table: Table, storeys: np.ndarray, settings: DoorSettings, flags: Flags, notices: Notices
-) -> np.ndarray:
+def read_occupants(site: Site, storeys: np.ndarray, settings: DoorSettings, notices: Notices) -> np.ndarray:
     """From a field, or else from floor area. NaN where unknown."""
-    stated = table.find(settings.occupants, OCCUPANT_FIELDS)
-    field = stated or table.find(None, RESIDENT_FIELDS)
-    occupants = amounts(table, field, notices) if field else np.full(len(table), np.nan)
-    if field:
-        notices.info(f"Occupants come from the field '{field}' of '{table.name}'.")
+    flags = site.flags
+    occupants, stated = site.buildings.occupants()
+    occupants, field = (occupants, stated) if stated else site.buildings.residents()
     # An office block has no residents, and is far from empty.
-    wanted = np.full(len(table), not stated) & ((occupants == 0) | (field is None))
+    wanted = np.full(len(storeys), not stated) & ((occupants == 0) | (field is None))
     if wanted.any():
-        occupants[wanted] = _floor_ft2(table, storeys, settings, notices)[wanted] / settings.ft2_per_occupant
+        floor = site.buildings.floor
+        # The table by floor may give storeys that the layer lacks.
+        floor_ft2 = np.where(np.isnan(floor.total_ft2), floor.plan_ft2 * storeys, floor.total_ft2)
+        wanted_ft2 = np.where(np.isnan(storeys), np.nan, floor_ft2)[wanted]
+        occupants[wanted] = wanted_ft2 / settings.ft2_per_occupant
         estimated = wanted & ~np.isnan(occupants)
         flags.add("estimated_occupants", estimated)
         if estimated.any():
@@ -61,38 +53,20 @@ def read_occupants(
         notices.info("With neither occupants (`OCCUPANTS`) nor floor area, casualties are unknown.")
         flags.add("no_occupants", lacking)
     else:
-        flag(
-            table,
-            flags,
-            notices,
-            "no_occupants",
-            lacking,
-            "with unknown occupants, and so unknown casualties",
-        )
+        flags.warn("no_occupants", lacking, notices, "with unknown occupants, and so unknown casualties")
     problem = "of several storeys with 0 occupants, and so no casualties. Count workers and visitors too"
-    flag(table, flags, notices, "unoccupied", (occupants == 0) & (storeys > 1), problem)
+    flags.warn("unoccupied", (occupants == 0) & (storeys > 1), notices, problem)
     return occupants
 
 
-def _floor_ft2(table: Table, storeys: np.ndarray, settings: DoorSettings, notices: Notices) -> np.ndarray:
-    shapes = None if table.shapes is None else shapes_of(table, notices, POINT, POLYGON)
-    area = floor_area(table, shapes, notices, storeys, settings.building_area, settings.building_area_unit)
-    return np.where(np.isnan(storeys), np.nan, area.total_ft2)
-
-
 def read_ignition(
-    table: Table,
-    occupants: np.ndarray,
-    site: Site | None,
-    settings: DoorSettings,
-    notices: Notices,
-    progress: Progress,
+    site: Site, occupants: np.ndarray, settings: DoorSettings, notices: Notices, progress: Progress
 ) -> Ignition:
     """IGNITION_RATIO if it is given, else Eq. 8 if its coefficients are, else the building's own probability."""
     ways = {
-        "IGNITION_RATIO": settings.ignition_ratio,
-        "IGNITION_A": settings.ignition_a,
-        "P_IGNITION": settings.p_ignition,
+        "`IGNITION_RATIO`": settings.ignition_ratio,
+        "`IGNITION_A`": settings.ignition_a,
+        "`P_IGNITION`": settings.p_ignition,
     }
     given = [name for name, value in ways.items() if value is not None]
     if len(given) > 1:
@@ -104,15 +78,15 @@ def read_ignition(
             "(`NORMAL_IGNITION`; the paper's 0.4 is Japan's rate)."
         )
     if settings.ignition_ratio is not None:
-        ratio = np.full(len(table), float(settings.ignition_ratio))
+        ratio = np.full(len(occupants), settings.ignition_ratio)
         return Ignition(ratio, ratio * normal_fires, f"{settings.ignition_ratio:g} everywhere, as given")
     if settings.ignition_a is not None and settings.ignition_b is not None:
         a, b = settings.ignition_a, settings.ignition_b
         _check_coefficients(a, b, notices)
-        pgv = _pgv(table, site, settings, notices, progress)
+        pgv = _pgv(site, settings, notices, progress)
         ratio = nishino.ignition_ratio(pgv, a, b, settings.normal_ignition)
         return Ignition(ratio, ratio * normal_fires, f"Eq. 8 on PGV, with a = {a:g} and b = {b:g}", pgv)
-    return _from_probability(table, normal_fires, settings, notices)
+    return _from_probability(site.table, normal_fires, settings, notices)
 
 
 def _check_coefficients(a: float, b: float, notices: Notices) -> None:
@@ -130,14 +104,11 @@ def _check_coefficients(a: float, b: float, notices: Notices) -> None:
         notices.warn(text + fix)
 
 
-def _pgv(
-    table: Table, site: Site | None, settings: DoorSettings, notices: Notices, progress: Progress
-) -> np.ndarray:
-    if site and not settings.pgv:
-        return site.at(table, ["pgv_cms"], notices, progress)["pgv_cms"]
-    field = table.require(
-        settings.pgv, PGV_FIELDS, "PGV in cm/s", "Give `SHAKEMAP`, or name the field in PGV."
-    )
+def _pgv(site: Site, settings: DoorSettings, notices: Notices, progress: Progress) -> np.ndarray:
+    if site.has_map and not settings.pgv:
+        return site.shaking(["pgv_cms"], progress)["pgv_cms"]
+    table = site.table
+    field = settings.require("pgv", "PGV in cm/s", fix="Give `SHAKEMAP`, or name the field in `PGV`.")
     pgv = amounts(table, field, notices)
     if (pgv > HIGHEST_PGV_CMS).any():
         raise table.error(field, pgv > HIGHEST_PGV_CMS, "no earthquake has such a PGV. Give it in cm/s.")
@@ -156,7 +127,7 @@ def _from_probability(
         "Give `IGNITION_RATIO` (the paper has about 20 at a PGV of 60 cm/s), or `IGNITION_A` and `IGNITION_B`, "
         "or the buildings that 'Ignition risk' wrote."
     )
-    field = table.require(settings.p_ignition, ["p_ig_bldg"], "the chance of a fire, p_ig_bldg", fix)
+    field = settings.require("p_ignition", "the chance of a fire, p_ig_bldg", fix=fix)
     fires = amounts(table, field, notices)
     if (fires > 1).any():
         raise table.error(field, fires > 1, "a probability cannot be above 1. Choose p_ig_bldg.")

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quakefire.core import ranks
 from quakefire.core.flags import Flags
+from quakefire.core.inputs.floor_area import positive
 from quakefire.core.jobs.doors.curves import read_curves
 from quakefire.core.jobs.doors.drifts import Drifts, read_drifts
-from quakefire.core.jobs.doors.fields import flag, read_answers, read_count
-from quakefire.core.jobs.doors.floors import ID_FIELDS
+from quakefire.core.jobs.doors.fields import read_answers, rounded_up
 from quakefire.core.jobs.doors.ignition import Ignition, read_ignition, read_occupants
-from quakefire.core.jobs.doors.screening import Site
-from quakefire.core.jobs.doors.settings import MOST_STAIRS, DoorSettings
+from quakefire.core.jobs.doors.screening import Reader, Site
+from quakefire.core.jobs.doors.settings import MOST_STAIRS, NAME_FIELDS, DoorSettings
 from quakefire.core.models import nishino
 from quakefire.core.models.nishino import Doors, Fragility
 from quakefire.core.notices import Notices, count
@@ -28,7 +29,6 @@ FLAGS = (
     *("one_storey", "no_storeys", "no_drift", "large_drift", "no_ignition", "below_normal"),
     *("no_occupants", "unoccupied", "estimated_occupants", "default_stairs", "default_protection"),
 )
-NAME_FIELDS = ("address", "name", *ID_FIELDS)
 _LISTED = ("drift_max", "worst_flr", "drift_src", "p_door_d2", "p_door_d3", "p_no_close", "rfr", "exp_cas")
 
 
@@ -89,29 +89,24 @@ class DoorRisk:
 
 
 def door_risk(
-    table: Table,
-    settings: DoorSettings,
-    notices: Notices,
-    site: Site | None = None,
-    drift_table: Table | None = None,
-    fragility: Table | None = None,
-    progress: Progress = silent,
+    settings: DoorSettings, read: Reader, notices: Notices, progress: Progress = silent
 ) -> DoorRisk:
-    table.find(settings.building_name)  # a wrong name stops the run now
-    curves = read_curves(fragility, settings, notices)
+    settings.find("building_name")  # a wrong name stops the run now
+    curves = read_curves(settings, notices)
     doors = Doors(curves["D2"], settings.activation, settings.closing)
-    drifts = read_drifts(table, drift_table, site, settings, notices, portion(progress, 0, 0.6))
-    flags, storeys = Flags.carried(table.with_columns(drifts.estimated), FLAGS), drifts.storeys
-    occupants = read_occupants(table, storeys, settings, flags, notices)
-    ignition = read_ignition(table, occupants, site, settings, notices, portion(progress, 0.6, 0.9))
-    if site and site.shakemap is None:
+    site = Site(settings, read, notices, FLAGS)
+    drifts = read_drifts(site, settings, notices, portion(progress, 0, 0.6))
+    table, flags, storeys = site.table, site.flags, drifts.storeys
+    occupants = read_occupants(site, storeys, settings, notices)
+    ignition = read_ignition(site, occupants, settings, notices, portion(progress, 0.6, 0.9))
+    if site.has_map and site.shakemap is None:
         notices.warn("`SHAKEMAP` had no effect: the drift and the ignition ratio both come from elsewhere.")
 
     share, factor = _trapped(drifts, _stairs(table, storeys, settings, flags, notices), doors)
     multiplier, unprotected = _protection(table, settings, flags, notices)
     casualties = ignition.fires * occupants * share * unprotected
     columns = {
-        **{name: values for name, values in drifts.estimated.items() if name != "flags"},
+        **drifts.estimated,
         "drift_max": drifts.peak,
         "worst_flr": drifts.worst_floor,
         "drift_src": drifts.source,
@@ -121,17 +116,16 @@ def door_risk(
         "rfr": ignition.ratio * factor * multiplier,
         "exp_cas": np.where((occupants == 0) | (storeys == 1), 0, casualties),
     }
-    _flag_results(table, columns, drifts, curves, flags, notices)
+    _flag_results(columns, drifts, curves, flags, notices)
     eligible = ~(storeys < settings.min_storeys)
     order, ranked_by = _rank(table, columns, eligible, settings, notices)
     columns["door_rank"] = np.full(len(table), np.nan)
     columns["door_rank"][order] = np.arange(1, len(order) + 1)
     columns["flags"] = flags.column()
     progress(1)
-    shakemap = site.shakemap if site else None
     return DoorRisk(
         *(table, columns, order, ranked_by, eligible, drifts, occupants, ignition, curves, doors, settings),
-        shakemap,
+        site.shakemap,
         notices,
     )
 
@@ -166,9 +160,9 @@ def _stairs(
             "detector releases. Most houses and many low buildings have none."
         )
         return np.full(len(table), float(settings.stairs))
-    stairs = read_count(table, field, notices, MOST_STAIRS)
+    stairs = rounded_up(positive(table, field, notices, MOST_STAIRS), f"Stairs of '{table.name}'", notices)
     problem = f"with no number of stairs, taken to have {settings.stairs} (`STAIRS`)"
-    flag(table, flags, notices, "default_stairs", np.isnan(stairs) & (storeys != 1), problem)
+    flags.warn("default_stairs", np.isnan(stairs) & (storeys != 1), notices, problem)
     return np.where(np.isnan(stairs), settings.stairs, stairs)
 
 
@@ -182,7 +176,7 @@ def _protection(
     field = table.find(settings.protected)
     fitted = read_answers(table, field) if field else np.ones(len(table))
     problem = "that may or may not have the further protection system, taken to have none"
-    flag(table, flags, notices, "default_protection", np.isnan(fitted), problem)
+    flags.warn("default_protection", np.isnan(fitted), notices, problem)
     notices.assume(
         f"The further protection system of {count((fitted == 1).sum(), 'building')} fails {normal:g} of the time "
         f"normally and {after:g} after the earthquake, independently of the doors. That multiplies their "
@@ -196,12 +190,7 @@ def _protection(
 
 
 def _flag_results(
-    table: Table,
-    columns: Columns,
-    drifts: Drifts,
-    curves: dict[str, Fragility],
-    flags: Flags,
-    notices: Notices,
+    columns: Columns, drifts: Drifts, curves: dict[str, Fragility], flags: Flags, notices: Notices
 ) -> None:
     single, ratio = drifts.storeys == 1, columns["ign_ratio"]
     flags.add("one_storey", single)
@@ -229,7 +218,7 @@ def _flag_results(
             "building's size, so a relative risk under 1 does not mean safer than on a normal day",
         ),
     ):
-        flag(table, flags, notices, name, rows, problem)
+        flags.warn(name, rows, notices, problem)
     if (curves["D3"].probability(drifts.peak) > columns["p_door_d2"] + 1e-3).any():
         notices.warn(
             "The D3 curve lies above the D2 curve at some drifts. There p_door_d3 was held at p_door_d2."
@@ -252,4 +241,4 @@ def _rank(
         notices.warn(
             f"No building has {settings.min_storeys} storeys or more (`MIN_STOREYS`), so none is listed."
         )
-    return rows[np.lexsort((-columns["door_fac"][rows], -columns[name][rows]))], name
+    return rows[ranks.order(columns[name][rows], columns["door_fac"][rows])], name

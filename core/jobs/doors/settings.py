@@ -1,99 +1,219 @@
-"""The choices of the door risk job. Each is the Processing parameter of the same name in capitals."""
+"""What the screening estimate and the door risk job take."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from quakefire.core.errors import InputError
-from quakefire.core.inputs.floor_area import AREA_UNITS
+from quakefire.core.inputs import names
+from quakefire.core.inputs.buildings import AreaFields, StoreyField, building_layer
+from quakefire.core.inputs.floor_area import MOST_STOREYS
+from quakefire.core.inputs.shaking import ShakeMapFile
 from quakefire.core.inputs.tract_data import Estimate
-from quakefire.core.jobs import checks
-from quakefire.core.jobs.doors.fields import DOUBTFUL_DRIFT, DRIFT_UNITS, MOST_STOREYS
-from quakefire.core.models import nishino
+from quakefire.core.jobs.doors.fields import DOUBTFUL_DRIFT, DRIFT_FIELDS, drift_field, drift_units
+from quakefire.core.models import hazus_drift, nishino
 from quakefire.core.models.fragility_fit import LARGEST_BETA
+from quakefire.core.settings import choice, field, layer, like, number, whole
+from quakefire.core.table import Table
 
-# In the order of the RANK_BY parameter.
-RANKINGS = ("Expected casualties, if there are occupants", "Relative fire risk")
 MOST_STAIRS = 20
 BETA_RANGE = (0.001, LARGEST_BETA)
-RANGES = {
-    "drift_unit": (0, len(DRIFT_UNITS) - 1),
-    "building_area_unit": (0, len(AREA_UNITS) - 1),
-    "rank_by": (0, len(RANKINGS) - 1),
-    "ignition_ratio": (0, 1e6),
-    "ignition_a": (-100, 0),
-    "ignition_b": (0, 20),
-    "normal_ignition": (1e-12, 1e-3),
-    "ft2_per_occupant": (1, 1e5),
-    "stairs": (1, MOST_STAIRS),
-    "d2_beta": BETA_RANGE,
-    "d3_beta": BETA_RANGE,
-    "activation": (0, 1),
-    "closing": (0, 1),
-    "protection_normal": (1e-9, 1),
-    "protection_after": (0, 1),
-    "min_storeys": (2, MOST_STOREYS),
-    "list_length": (1, 1e6),
+FLOOR_FIELDS = ("floor", "storey", "story", "level", "floor_no")
+NAME_FIELDS = ("address", "name", *names.BUILDING_ID[:-2])
+DAMAGE = {
+    "D2": "the door no longer opens and closes normally",
+    "D3": "the door will not open, or will not close",
 }
+_RATE = (
+    "Fires a person are exp(a + b ln PGV), with PGV in cm/s: Eq. 8 of Nishino and others (2025), who do not "
+    "print a and b. Leave both empty unless you have a fit of your own."
+)
+_PROTECTION = (
+    "Sprinklers or any further system. The relative risk is multiplied by the chance after the earthquake over "
+    "the normal one (section 5.2 of Nishino and others 2025)."
+)
+
+
+def _median(level: str, verb: str, default: float) -> Any:
+    return number(
+        default,
+        0,
+        DOUBTFUL_DRIFT,
+        f"Doors: drift at which half of them {verb}",
+        unit="rad",
+        above=True,
+        help=f"The median α of damage {level}, at which {DAMAGE[level]} (Eq. 1 of Nishino and others 2025).",
+        fix="Give it in radians, not percent.",
+    )
+
+
+def _scatter(level: str, verb: str, default: float) -> Any:
+    help = f"β of damage {level}: the standard deviation of ln(drift) in Eq. 1 of Nishino and others (2025)."
+    return number(default, *BETA_RANGE, f"Doors: scatter of the drift at which they {verb}", help=help)
 
 
 @dataclass(frozen=True)
-class DoorSettings:
-    """Fields left as None are detected from their usual names, except `stairs_field` and `protected`."""
+class ScreeningSettings(ShakeMapFile, StoreyField):
+    buildings: Table = building_layer()
+    storeys: str | None = like(StoreyField, "storeys", label="Storeys field (detected if empty)", main=True)
+    period: str | None = field(
+        "buildings",
+        "Buildings: time of one sway",
+        unit="s",
+        help="The natural period T, where you know it. If empty, it follows from the storeys.",
+    )
+    storey_height: float = number(hazus_drift.STOREY_HEIGHT_M, 2, 7, "Storey height", unit="m", assumed=True)
+    one_storey_period: float = number(
+        hazus_drift.ONE_STOREY_PERIOD_S,
+        0.02,
+        1,
+        "Time of one sway, for one storey",
+        unit="s",
+        assumed=True,
+        help="The natural period T is this, times the storeys to the power `PERIOD_EXPONENT`.",
+    )
+    period_exponent: float = number(
+        hazus_drift.PERIOD_EXPONENT,
+        0.3,
+        1.2,
+        "Growth of that time with height",
+        assumed=True,
+        help="The exponent of the storeys in the natural period. At 1, twice the storeys sway twice as slowly.",
+    )
 
-    drift: str | None = None
-    drift_unit: int = 0
-    storeys: str | None = None
-    building_id: str | None = None
-    table_id: str | None = None
-    table_floor: str | None = None
-    table_drift: str | None = None
 
-    ignition_ratio: float | None = None
-    ignition_a: float | None = None
-    ignition_b: float | None = None
-    pgv: str | None = None
-    p_ignition: str | None = None
-    normal_ignition: float = nishino.NORMAL_IGNITION
+@dataclass(frozen=True)
+class DoorSettings(ScreeningSettings, AreaFields):
+    buildings: Table = building_layer()
+    storeys: str | None = like(ScreeningSettings, "storeys")
+    occupants: str | None = field(
+        "buildings",
+        "Occupants field (detected if empty)",
+        names.OCCUPANTS,
+        main=True,
+        help="Without one, the residents, and else the floor area over `FT2_PER_OCCUPANT`.",
+    )
+    stairs: int = whole(
+        nishino.STAIRS,
+        1,
+        MOST_STAIRS,
+        "Enclosed stairs in a building",
+        main=True,
+        help="A fire cuts off the floors above it only if the door of every stair stays open. Nishino and others "
+        "(2025) take 2.",
+    )
+    min_storeys: int = whole(
+        2,
+        2,
+        MOST_STOREYS,
+        "List buildings with at least this many storeys",
+        main=True,
+        help="Most houses have no enclosed stair, and 3 leaves most of them out.",
+    )
 
-    occupants: str | None = None
-    building_area: str | None = None
-    building_area_unit: int = 0
-    ft2_per_occupant: float = Estimate.ft2_per_resident
+    drift: str | None = drift_field("buildings", "Buildings: drift, if you have it")
+    drift_unit: int = drift_units()
+    drift_table: Table | None = layer(
+        "Drift by floor",
+        optional=True,
+        points=False,
+        main=False,
+        help="A row for every floor, from 1 up, such as 'Storey drift from records' writes.",
+    )
+    building_id: str | None = field("buildings", "Buildings: id, as in the table by floor", names.BUILDING_ID)
+    table_id: str | None = field("drift_table", "Drift by floor: building id", names.BUILDING_ID)
+    table_floor: str | None = field("drift_table", "Drift by floor: floor", FLOOR_FIELDS)
+    table_drift: str | None = field("drift_table", "Drift by floor: drift", DRIFT_FIELDS)
 
-    stairs: int = nishino.STAIRS
-    stairs_field: str | None = None
-    d2_median: float = nishino.D2.median
-    d2_beta: float = nishino.D2.beta
-    d3_median: float = nishino.D3.median
-    d3_beta: float = nishino.D3.beta
-    activation: float = nishino.ACTIVATION
-    closing: float = nishino.CLOSING
+    p_ignition: str | None = field("buildings", "Fires: each building's chance of one", ("p_ig_bldg",))
+    ignition_ratio: float | None = number(
+        None,
+        0,
+        1e6,
+        "Fires: times as likely as on a normal day",
+        help="One figure for all buildings, in place of an ignition model: the first bracket of Eq. 7 of Nishino "
+        "and others (2025), who find about 20 at a peak ground velocity of 60 cm/s.",
+    )
+    ignition_a: float | None = number(
+        None, -100, 0, "Fires from ground velocity: constant of your fit", help=f"This is a. {_RATE}"
+    )
+    ignition_b: float | None = number(
+        None, 0, 20, "Fires from ground velocity: exponent of your fit", help=f"This is b. {_RATE}"
+    )
+    pgv: str | None = field(
+        "buildings",
+        "Fires from ground velocity: peak velocity",
+        names.PGV,
+        unit="cm/s",
+        help="PGV. A field that you name goes before the ShakeMap.",
+    )
+    normal_ignition: float = number(
+        nishino.NORMAL_IGNITION,
+        1e-12,
+        1e-3,
+        "Fires: number a person on a normal day",
+        help="The default is Japan's rate, 0.4 a million people (Eq. 8 of Nishino and others 2025).",
+    )
+    ft2_per_occupant: float = number(
+        Estimate.ft2_per_resident, 1, 1e5, "Buildings: floor area an occupant", unit="ft²", assumed=True
+    )
 
-    protection_normal: float | None = None
-    protection_after: float | None = None
-    protected: str | None = None
+    stairs_field: str | None = field("buildings", "Buildings: enclosed stairs", help="Goes before `STAIRS`.")
+    fragility: Table | None = layer(
+        "Doors: curves from your own inspections",
+        optional=True,
+        points=False,
+        main=False,
+        help="The table that 'Fit door fragility' wrote. It replaces the drifts and scatters below.",
+    )
+    d2_median: float = _median("D2", "stick", nishino.D2.median)
+    d2_beta: float = _scatter("D2", "stick", nishino.D2.beta)
+    d3_median: float = _median("D3", "jam", nishino.D3.median)
+    d3_beta: float = _scatter("D3", "jam", nishino.D3.beta)
+    activation: float = number(
+        nishino.ACTIVATION,
+        0,
+        1,
+        "Doors: chance that the detector releases the door",
+        help="p′ac of Eq. 9 of Nishino and others (2025), from Japanese inspections.",
+    )
+    closing: float = number(
+        nishino.CLOSING,
+        0,
+        1,
+        "Doors: chance that nothing is in the door's way",
+        help="p′cl of Eq. 9 of Nishino and others (2025), from Japanese inspections.",
+    )
 
-    rank_by: int = 0
-    min_storeys: int = 2
-    list_length: int = 25
-    building_name: str | None = None
+    protection_normal: float | None = number(
+        None, 1e-9, 1, "Sprinklers: chance of failing on a normal day", help=_PROTECTION
+    )
+    protection_after: float | None = number(
+        None, 0, 1, "Sprinklers: chance of failing after the earthquake", help=_PROTECTION
+    )
+    protected: str | None = field(
+        "buildings", "Sprinklers: buildings that have them", help="Yes or no. If empty, every building has."
+    )
 
-    def __post_init__(self) -> None:
-        checks.ranges(self, RANGES)
-        for name in ("d2_median", "d3_median"):
-            if not 0 < getattr(self, name) <= DOUBTFUL_DRIFT:
-                raise InputError(
-                    f"{name.upper()} is {getattr(self, name):g}. Give it in radians, not percent: above 0 "
-                    f"and at most {DOUBTFUL_DRIFT}."
-                )
+    rank_by: int = choice(
+        {"casualties": "Expected casualties, if there are occupants", "relative risk": "Relative fire risk"},
+        "Order the list and colour the map by",
+    )
+    list_length: int = whole(25, 1, 1_000_000, "List: most buildings")
+    building_name: str | None = field("buildings", "List: address or name", NAME_FIELDS)
+
+    def check(self) -> None:
+        super().check()
         if self.activation * self.closing == 1:
             raise InputError(
                 "With `ACTIVATION` and `CLOSING` both 1 the normal risk is zero, and no risk is relative to it. "
                 "Lower one of them."
             )
         if (self.ignition_a is None) != (self.ignition_b is None):
-            raise InputError("Eq. 8 needs both `IGNITION_A` and `IGNITION_B`. Give both, or neither.")
+            raise InputError(
+                "Fires from ground velocity need both `IGNITION_A` and `IGNITION_B`. Give both, or neither."
+            )
         lacking = [self.protection_normal, self.protection_after].count(None)
         if lacking == 1 or (lacking and self.protected):
             raise InputError(

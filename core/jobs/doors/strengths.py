@@ -5,59 +5,118 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.files.records import HIGHEST_G, Record
-from quakefire.core.jobs import checks
+from quakefire.core.inputs.records import RecordFile, read_record
 from quakefire.core.jobs.doors.fields import DOUBTFUL_DRIFT
+from quakefire.core.jobs.doors.settings import ScreeningSettings
 from quakefire.core.models import nishino
 from quakefire.core.models.nishino import DAMAGE_LEVELS
 from quakefire.core.models.shear_building import ShearBuilding
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion, silent
+from quakefire.core.settings import REQUIRED, choice, like, number, text, whole
 from quakefire.core.table import Columns, objects
 
-# In the order of the OBSERVED_DAMAGE parameter; after the first, that of DAMAGE_LEVELS.
-OBSERVED = ("Not observed", "Slight (drift under 1/100)", "Moderate (1/100 to 1/30)", "Severe (1/30 or more)")
 BASE_SHEAR_RANGE, MOST_STRENGTHS = (0.01, 5.0), 100
 MODELLED_STOREYS = (2, 13)  # the scope of the paper's building models
 ENERGY_TOLERANCE = 0.01
-STRENGTH_RANGES = {
-    "storeys": (1, 60),
-    "observed_damage": (0, len(OBSERVED) - 1),
-    "record_scale": (0.001, 100),
-    "storey_height": (2, 7),
-    "yield_drift": (0.001, 0.05),
-}
 
 
 @dataclass(frozen=True)
-class StrengthSettings:
-    """`base_shear` and `shares` are lists of numbers, or text that holds them."""
+class StrengthSettings(RecordFile):
+    record: Any = like(RecordFile, "record")
+    record_2: Any = like(RecordFile, "record", label="Second horizontal record", required=False)
+    storeys: int = whole(REQUIRED, 1, 60, "Storeys")
+    base_shear: str | float | Sequence[float] = text(
+        REQUIRED,
+        "Possible strengths, as shares of the building's weight",
+        help="Base-shear coefficients: the sideways force at which it yields, over its weight, such as "
+        "'0.2; 0.3; 0.45' (section 3 of Nishino and others 2025). Real strengths exceed design ones.",
+    )
+    shares: str | Sequence[float] | None = text(
+        None,
+        "How common each strength is",
+        main=True,
+        help="In the same order, adding up to 1 or 100. Equal if empty.",
+    )
+    # After the first, in the order of DAMAGE_LEVELS.
+    observed_damage: int = choice(
+        {
+            "unknown": "Not observed",
+            "slight": "Slight (drift under 1/100)",
+            "moderate": "Moderate (1/100 to 1/30)",
+            "severe": "Severe (1/30 or more)",
+        },
+        "Observed structural damage",
+        main=True,
+    )
+    building_id: str | None = text(
+        None, "Building id", main=True, help="Written as bldg_id, to tie the drifts to your building layer."
+    )
+    record_2_column: str | None = text(
+        None, "Second record: column", help="With no second file, a column of the first."
+    )
+    record_scale: float = number(1.0, 0.001, 100, "Multiply the records by")
+    storey_height: float = like(ScreeningSettings, "storey_height")
+    yield_drift: float = number(
+        ShearBuilding.yield_drift,
+        0.001,
+        0.05,
+        "Drift at which a storey yields",
+        unit="rad",
+        help="Section 3 of Nishino and others (2025) has 1/100.",
+    )
+    crack_strength: float = number(
+        ShearBuilding.crack_strength,
+        0,
+        1,
+        "Force that cracks a storey, over its strength",
+        above=True,
+        below=True,
+        assumed=True,
+    )
+    yield_stiffness: float = number(
+        ShearBuilding.yield_stiffness,
+        0,
+        1,
+        "Share of the stiffness left at yield",
+        above=True,
+        below=True,
+        assumed=True,
+        help="The secant stiffness at yield, over the initial one.",
+    )
+    hardening: float = number(
+        ShearBuilding.hardening, 0, 1, "Share of the stiffness left after yield", below=True, assumed=True
+    )
+    degradation: float = number(
+        ShearBuilding.degradation,
+        0,
+        1,
+        "How fast damage softens a storey",
+        assumed=True,
+        help="A storey unloads at its initial stiffness, times (peak drift / cracking drift) to minus this power.",
+    )
+    damping: float = number(
+        ShearBuilding.damping, 0, 1, "Damping, as a share of critical", below=True, assumed=True
+    )
 
-    storeys: int
-    base_shear: str | float | Sequence[float]
-    shares: str | Sequence[float] | None = None
-    observed_damage: int = 0
-    building_id: str | None = None
-    record_scale: float = 1.0
-    storey_height: float = ShearBuilding.storey_height_m
-    yield_drift: float = ShearBuilding.yield_drift
-    crack_strength: float = ShearBuilding.crack_strength
-    yield_stiffness: float = ShearBuilding.yield_stiffness
-    hardening: float = ShearBuilding.hardening
-    degradation: float = ShearBuilding.degradation
-    damping: float = ShearBuilding.damping
-
-    def __post_init__(self) -> None:
-        checks.ranges(self, STRENGTH_RANGES)
-        checks.whole(self, "storeys")
+    def check(self) -> None:
+        super().check()
+        cracked = (1 - self.crack_strength) / (1 / self.yield_stiffness - self.crack_strength)
+        if self.hardening > cracked:
+            raise InputError(
+                f"`HARDENING` is {self.hardening:g}, which is stiffer than before yield. With this "
+                f"`CRACK_STRENGTH` and `YIELD_STIFFNESS` it can be {cracked:.3g} at most."
+            )
 
     def building(self) -> ShearBuilding:
         return ShearBuilding(
-            *(int(self.storeys), self.storey_height, self.yield_drift, self.crack_strength),
+            *(self.storeys, self.storey_height, self.yield_drift, self.crack_strength),
             *(self.yield_stiffness, self.hardening, self.degradation, self.damping),
         )
 
@@ -114,9 +173,12 @@ class StoreyDrift:
         }
 
 
-def storey_drift(
-    records: Sequence[Record], settings: StrengthSettings, notices: Notices, progress: Progress = silent
-) -> StoreyDrift:
+def storey_drift(settings: StrengthSettings, notices: Notices, progress: Progress = silent) -> StoreyDrift:
+    records = [read_record(settings, notices)]
+    if settings.record_2 is not None or settings.record_2_column:
+        source = settings.record if settings.record_2 is None else settings.record_2
+        second = settings.to(RecordFile, record=source, record_column=settings.record_2_column)
+        records.append(read_record(second, notices))
     building, base_shear = settings.building(), _base_shear(settings)
     share = _shares(settings, len(base_shear), notices)
     _check_records(records, settings, notices)
@@ -136,7 +198,7 @@ def storey_drift(
             f"Base shears up to {base_shear[largest > DOUBTFUL_DRIFT].max():g} drift by more than "
             f"{DOUBTFUL_DRIFT} rad. Read that as collapse, which the model does not follow."
         )
-    best = _choose(largest, base_shear, share, settings.observed_damage, notices)
+    best = _choose(largest, base_shear, share, settings, notices)
     return StoreyDrift(
         settings, records, base_shear, share, response.period, np.array(drifts), error, best, notices
     )
@@ -146,13 +208,13 @@ def _numbers(name: str, value: str | float | Sequence[float]) -> np.ndarray:
     """Commas part the numbers, unless they can only be decimal marks, as in '0,2; 0,3'."""
     words: object = value
     if isinstance(value, str):
-        text = value.strip().strip("[]()").replace("%", "")
-        pieces = re.split(r"\s*;\s*|,?\s+", text)
-        decimal = "." not in text and all(piece.count(",") < 2 for piece in pieces)
-        if decimal and (len(pieces) > 1 or text.startswith("0,")):
+        written = value.strip().strip("[]()").replace("%", "")
+        pieces = re.split(r"\s*;\s*|,?\s+", written)
+        decimal = "." not in written and all(piece.count(",") < 2 for piece in pieces)
+        if decimal and (len(pieces) > 1 or written.startswith("0,")):
             words = [piece.replace(",", ".") for piece in pieces if piece]
         else:
-            words = [word for word in re.split(r"[;,\s]+", text) if word]
+            words = [word for word in re.split(r"[;,\s]+", written) if word]
     try:
         values = np.array(words, float).ravel()
     except ValueError:
@@ -163,7 +225,7 @@ def _numbers(name: str, value: str | float | Sequence[float]) -> np.ndarray:
 
 
 def _base_shear(settings: StrengthSettings) -> np.ndarray:
-    values = _numbers("BASE_SHEAR", settings.base_shear)
+    values = _numbers("`BASE_SHEAR`", settings.base_shear)
     low, high = BASE_SHEAR_RANGE
     outside = (values < low) | (values > high)
     if outside.any() or "%" in str(settings.base_shear):
@@ -183,13 +245,13 @@ def _shares(settings: StrengthSettings, strengths: int, notices: Notices) -> np.
         if strengths > 1:
             notices.assume("With no `SHARES`, every strength is equally common.")
         return np.full(strengths, 1 / strengths)
-    shares = _numbers("SHARES", settings.shares)
+    shares = _numbers("`SHARES`", settings.shares)
     if len(shares) != strengths:
         raise InputError(
             f"`SHARES` holds {count(len(shares), 'number')} and `BASE_SHEAR` {strengths}. Give one share a strength."
         )
     # Shares that were read from a figure do not add up exactly.
-    if shares.min() < 0 or not any(abs(shares.sum() / whole - 1) < 0.03 for whole in (1, 100)):
+    if shares.min() < 0 or not any(abs(shares.sum() / total - 1) < 0.03 for total in (1, 100)):
         raise InputError(
             f"`SHARES` add up to {shares.sum():g}. They must be 0 or more and add up to 1 or 100."
         )
@@ -213,7 +275,7 @@ def _check_records(records: Sequence[Record], settings: StrengthSettings, notice
 
 def _state_choices(building: ShearBuilding, notices: Notices) -> None:
     """What the paper leaves open."""
-    for choice in (
+    for assumption in (
         f"Floors have equal mass, and storeys are {building.storey_height_m:g} m high (`STOREY_HEIGHT`).",
         "Storey strength follows the Ai distribution of the Japanese building code, with a design period of "
         f"0.02 s a metre. Every storey yields at {building.yield_drift:g} rad (`YIELD_DRIFT`; the paper's is 0.01), "
@@ -228,22 +290,28 @@ def _state_choices(building: ShearBuilding, notices: Notices) -> None:
         "The base is fixed, each direction acts alone, and the building does not twist.",
         "The model has the building's own storeys, where the paper takes the nearest of 3, 6, 9 and 12.",
     ):
-        notices.assume(choice)
+        notices.assume(assumption)
     low, high = MODELLED_STOREYS
     if not low <= building.storeys <= high:
         notices.warn(f"The paper's models are for concrete buildings of {low} to {high} storeys.")
 
 
 def _choose(
-    largest: np.ndarray, base_shear: np.ndarray, share: np.ndarray, observed: int, notices: Notices
+    largest: np.ndarray,
+    base_shear: np.ndarray,
+    share: np.ndarray,
+    settings: StrengthSettings,
+    notices: Notices,
 ) -> int:
+    observed = settings.observed_damage
     commonest = np.flatnonzero(share == share.max())
     best = nishino.best_models(largest, share, observed - 1) if observed else commonest
     if not len(best):
         found = "; ".join(f"{strength:g} gives {drift:.3g}" for strength, drift in zip(base_shear, largest))
         raise InputError(
-            f"No strength gives the observed damage, {OBSERVED[observed].lower()}. Largest drifts in rad: {found}. "
-            "Add strengths to `BASE_SHEAR`, or check the record and `OBSERVED_DAMAGE`."
+            f"No strength gives the observed damage, {settings.label('observed_damage').lower()}. "
+            f"Largest drifts in rad: {found}. Add strengths to `BASE_SHEAR`, or check the record and "
+            "`OBSERVED_DAMAGE`."
         )
     chosen = int(best[largest[best].argmax()])
     if len(best) > 1:
