@@ -32,7 +32,7 @@ class Reported:
 
     def report(self) -> str:
         """The HTML report."""
-        return self._html if isinstance(self._html, str) else self._html()  # LEGACY
+        return self._html()
 
 
 class Call:

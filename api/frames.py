@@ -79,10 +79,6 @@ def read(data: Data, name: str, notices: Notices, points: bool = True) -> Frame:
     return Frame(frame, table)
 
 
-def optional_table(data: Data | None, name: str, notices: Notices, points: bool = True) -> Table | None:
-    return None if data is None else read(data, name, notices, points).table
-
-
 def new_frame(columns: Columns, shapes: Shapes | None = None) -> Any:
     """A result of our own making; with shapes, in EPSG:4326."""
     frame = pandas.DataFrame(columns)

@@ -48,14 +48,6 @@ def areal_mean(settings: MeanSettings, call: Call) -> Any:
     return call.added("features", shaken.areal_mean(settings.features, shaking, call.notices))
 
 
-# LEGACY
-def take_shaking(
-    shakemap: Any, options: dict[str, Any], notices: Notices, measures: Sequence[str] = ()
-) -> Shaking:
-    own = {key: options.pop(key) for key in ShakingSources.declared() if key in options}
-    return read_shaking(ShakingSources(shakemap=shakemap, **own), notices, measures)
-
-
 def read_shaking(settings: ShakeMapFile, notices: Notices, measures: Sequence[str] = ()) -> Shaking:
     """`shakemap` is the path of a USGS product, or a ShakeMap that a scenario gave."""
     given = settings.to(ShakingSources)

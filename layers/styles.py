@@ -38,7 +38,6 @@ def classed(legend: Legend, backdrop: bool = False, event: str = "") -> Style:
     def apply(layer: QgsVectorLayer) -> None:
         if event:
             layer.setCustomProperty(EVENT_PROPERTY, event)
-        set_aliases(layer, legend.aliases)
         if layer.isSpatial():
             layer.setRenderer(_renderer(layer, legend, backdrop))
 

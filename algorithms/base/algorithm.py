@@ -11,7 +11,6 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsVectorL
 from qgis.PyQt.QtGui import QIcon
 
 from quakefire.algorithms.base.inputs import table_file
-from quakefire.algorithms.base.legacy import Parameters
 from quakefire.algorithms.base.parameters import Outputs, labels, parameters
 from quakefire.algorithms.base.run import Run
 from quakefire.core.errors import Cancelled, InputError, worded
@@ -101,9 +100,6 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        if hasattr(self, "declare"):  # LEGACY
-            self.declare(Parameters(self))
-            return
         for parameter in parameters(self.SETTINGS):
             self.addParameter(parameter)
         self.outputs(Outputs(self))
@@ -129,8 +125,6 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback)
         try:
-            if hasattr(self, "declare"):  # LEGACY
-                return run.finish(self.execute(run) or {})  # type: ignore
             return run.finish(self.execute(run.settings(), run) or {})
         except InputError as error:
             message = worded(error.marked, run.labels)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,7 @@ from quakefire.core.progress import Progress, portion
 from quakefire.core.settings import DATA, Raster, Setting
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import POINT, Shapes
-from quakefire.core.table import Columns, Table
+from quakefire.core.table import Columns
 from quakefire.layers import geopackage, rasters, writing
 from quakefire.layers.crs import wgs84
 from quakefire.layers.sources import Source, file_of, from_features
@@ -68,8 +67,6 @@ class Run:
             return [] if several else None
         if kind == "number":
             number = algorithm.parameterAsDouble(*asking)
-            if hasattr(algorithm, "declare") and not definition.minimum() <= number <= definition.maximum():
-                raise InputError(f"{name} ({definition.description()}) cannot be {number:g}.")
             return round(number) if definition.dataType() == type(definition).Type.Integer else number
         if kind == "enum":
             return algorithm.parameterAsEnums(*asking) if several else algorithm.parameterAsEnum(*asking)
@@ -86,20 +83,12 @@ class Run:
             return getattr(algorithm, "parameterAsStrings", algorithm.parameterAsFields)(*asking)
         return algorithm.parameterAsString(*asking) or None
 
-    def settings(self, kind: Any = None, **others: Any) -> Any:
+    def settings(self) -> Any:
         """The algorithm's settings, with its layers read."""
-        if kind is None:
-            declared = self.algorithm.SETTINGS.declared()
-            # Numbers first, so that a wrong one is refused before a large layer is read.
-            keys = sorted(declared, key=lambda key: declared[key].kind in DATA)
-            return self.algorithm.SETTINGS(**{key: self._read(declared[key]) for key in keys})
-        # LEGACY
-        names = (field.name for field in dataclasses.fields(kind))  # type: ignore[arg-type]
-        declared = [
-            name for name in names if name not in others and self.algorithm.parameterDefinition(name.upper())
-        ]
-        values = {name: self.value(name.upper()) for name in declared}
-        return kind(**{name: value for name, value in values.items() if value not in (None, [])}, **others)
+        declared = self.algorithm.SETTINGS.declared()
+        # Numbers first, so that a wrong one is refused before a large layer is read.
+        keys = sorted(declared, key=lambda key: declared[key].kind in DATA)
+        return self.algorithm.SETTINGS(**{key: self._read(declared[key]) for key in keys})
 
     def source(self, name: str, points: bool = True) -> Source:
         """A layer that must be there. With `points`, longitude and latitude columns become geometry."""
@@ -123,12 +112,6 @@ class Run:
                 )
             self._sources[name] = found
         return self._sources[name]
-
-    def table(self, name: str, points: bool = True) -> Table:
-        return self.source(name, points).table
-
-    def optional_table(self, name: str, points: bool = True) -> Table | None:
-        return self.table(name, points) if self.given(name) else None
 
     def raster(self, name: str) -> tuple[Grid, str]:
         """A raster parameter's only band, and the unit that its file states."""
@@ -213,7 +196,7 @@ class Run:
     def _read(self, setting: Setting) -> Any:
         name = setting.name
         if setting.kind == "layer":
-            return (self.table if setting.required else self.optional_table)(name, setting.points)
+            return self.source(name, setting.points).table if setting.required or self.given(name) else None
         if setting.kind in ("editable", "raster", "map") and not self.given(name):
             return None
         if setting.kind == "editable":

@@ -1,4 +1,4 @@
-"""The parameters that say where the shaking comes from, shared by every algorithm that needs it."""
+"""Reads the shaking from whichever of its three sources the user gave."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingParameterMapLayer, QgsRasterLayer
+from qgis.core import QgsRasterLayer
 
-from quakefire.algorithms.base.legacy import POLYGONS, RASTERS, Parameters
 from quakefire.algorithms.base.run import Run
 from quakefire.core import units
 from quakefire.core.errors import InputError
@@ -22,46 +21,9 @@ from quakefire.layers import rasters, sources
 SOURCES = ("SHAKEMAP", "PGA_LAYER", "PGA_FIELD")
 
 
-# LEGACY
-def add_shakemap(add: Parameters, required: bool = False) -> None:
-    add.file(
-        "SHAKEMAP",
-        "ShakeMap, as downloaded from USGS",
-        "ShakeMap (*.zip *.xml *.shp *.flt *.tif)",
-        required,
-        help="shape.zip, pga.shp, grid.xml, grid.xml.zip, raster.zip, pga_mean.flt, pga.flt or hazus.zip.",
-    )
-
-
-# LEGACY
-def add_other_shaking(add: Parameters, parent: str) -> None:
-    """The alternatives to SHAKEMAP, and the unit and scale. `parent` is the layer that may hold PGA."""
-    with add.advanced():
-        layer = QgsProcessingParameterMapLayer(
-            "PGA_LAYER", "PGA layer, in place of a ShakeMap", types=[POLYGONS, RASTERS]
-        )
-        add.custom(layer, "Polygons or a raster, such as a scenario's.", optional=True)
-        # Text, since a field parameter cannot follow a layer that may be a raster.
-        add.text("PGA_LAYER_FIELD", "Field of the PGA polygons", help="Detected if empty.")
-        add.field("PGA_FIELD", "PGA field, in place of a ShakeMap", parent)
-        add.choice(
-            "PGA_UNIT",
-            "Unit of PGA",
-            [unit.name if unit else "Detect" for unit in units.PGA_UNITS],
-            help="USGS products state their own. For another layer, the run stops if the unit is in doubt.",
-        )
-        add.number("PGA_SCALE", "Multiply PGA by", 1.0, 0, help="0.85 gives the Hazus form of a ShakeMap.")
-
-
-def has_shaking(run: Run) -> bool:
-    return any(map(run.given, SOURCES))
-
-
 def read_shaking(run: Run, measures: Sequence[str] = ()) -> Shaking:
     """With none of the three sources given, a PGA field is looked for by its usual names."""
     chosen = [name for name in SOURCES if run.given(name)]
-    if len(chosen) > 1:  # LEGACY
-        raise InputError(f"{' and '.join(chosen)} are both given. Give the shaking in just one of them.")
     declared = run.algorithm.parameterDefinition("PGA_UNIT") is not None
     unit, scale = (
         (units.PGA_UNITS[run.value("PGA_UNIT")], run.value("PGA_SCALE")) if declared else (None, 1.0)

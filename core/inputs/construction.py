@@ -13,7 +13,7 @@ from quakefire.core.table import Table
 from quakefire.core.values import categories, listing, mapping
 
 WOOD, MOBILE, NONCOMBUSTIBLE = range(3)
-TYPE_FIELDS = names.CONSTRUCTION  # LEGACY
+
 
 # The first match wins. Codes are Hazus's, with any height or design level, and the NSI's letters.
 _PATTERNS = [

@@ -15,7 +15,6 @@ from quakefire.core.table import Table, plain_name
 from quakefire.core.units import FT2_PER_M2
 from quakefire.core.values import amounts
 
-STOREY_FIELDS, AREA_FIELDS = names.STOREYS, names.FLOOR_AREA  # LEGACY
 MOST_STOREYS = 200  # above this a value is a code, such as 999
 UNITS = {
     "detect": "Detect",

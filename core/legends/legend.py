@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,7 +28,6 @@ class Legend:
     zero: str | None = None  # the label of exact zeros, if they are a class apart
     unknown: str = "Unknown"
     zero_field: str | None = None  # a field whose zeros are drawn as zero too
-    aliases: Mapping[str, str] = dataclasses.field(default_factory=dict)  # LEGACY
 
     def __post_init__(self) -> None:
         if not len(self.labels) == len(self.colours) == len(self.breaks) + 1:

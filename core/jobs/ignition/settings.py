@@ -9,7 +9,7 @@ import numpy as np
 from quakefire.core.inputs.buildings import BuildingFields, TractField, building_layer
 from quakefire.core.inputs.coefficients import CoefficientFile
 from quakefire.core.inputs.shaking import ShakingSources
-from quakefire.core.inputs.tract_data import FLOOR_UNITS, CensusFields, TractFields  # noqa: F401  LEGACY
+from quakefire.core.inputs.tract_data import CensusFields, TractFields
 from quakefire.core.inputs.tracts import result_layer
 from quakefire.core.settings import layer, like, number
 from quakefire.core.spatial.shapes import POLYGON
