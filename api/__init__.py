@@ -9,8 +9,12 @@ from quakefire.api.frames import QuakeFireWarning
 from quakefire.core.errors import InputError
 from quakefire.core.legends import FAMILIES
 
-# Editors and type checkers read these names, with their keywords, from __init__.pyi.
-_MODULES = [import_module(f"{__name__}.{family}") for family in FAMILIES]
-_EXPORTS = {name: getattr(module, name) for module in _MODULES for name in module.__all__}
+# Whatever a family's module defines in public. Editors read the names and their keywords from __init__.pyi.
+_EXPORTS = {
+    name: value
+    for module in (import_module(f"{__name__}.{family}") for family in FAMILIES)
+    for name, value in vars(module).items()
+    if not name.startswith("_") and getattr(value, "__module__", None) == module.__name__
+}
 globals().update(_EXPORTS)
 __all__ = ["InputError", "QuakeFireWarning", *_EXPORTS]

@@ -8,33 +8,20 @@ from quakefire.core.errors import InputError as InputError
 from quakefire.api.frames import QuakeFireWarning as QuakeFireWarning
 from quakefire.api.shaking import ScenarioResult as ScenarioResult
 from quakefire.api.ignition import IgnitionResult as IgnitionResult
+from quakefire.api.spread import SpreadResult as SpreadResult
 from quakefire.api.spread import FrontResult as FrontResult
 from quakefire.api.spread import SimulationResult as SimulationResult
-from quakefire.api.spread import SpreadResult as SpreadResult
 from quakefire.api.sampling import SimulatedIgnitions as SimulatedIgnitions
 from quakefire.api.annual import AnnualResult as AnnualResult
 from quakefire.api.limits import LimitsResult as LimitsResult
 from quakefire.api.ranking import RankingResult as RankingResult
 from quakefire.api.calibration import CalibrationResult as CalibrationResult
-from quakefire.api.gas import GasLossResult as GasLossResult
 from quakefire.api.gas import GasSupplyResult as GasSupplyResult
-from quakefire.api.doors import DoorFragilityResult as DoorFragilityResult
+from quakefire.api.gas import GasLossResult as GasLossResult
 from quakefire.api.doors import DoorRiskResult as DoorRiskResult
 from quakefire.api.doors import StoreyDriftResult as StoreyDriftResult
+from quakefire.api.doors import DoorFragilityResult as DoorFragilityResult
 __all__: list[str]
-
-def areal_mean(
-    features: Data,
-    shakemap: Any = None,
-    *,
-    measures: Sequence[int | str] = (),
-    pga_layer: Any = None,
-    pga_layer_field: Any = None,
-    pga_field: str | None = None,
-    pga_unit: int | str = 0,
-    pga_scale: float = 1.0,
-) -> Any:
-    """The features with their mean shaking."""
 
 def scenario_shaking(
     magnitude: float,
@@ -54,29 +41,18 @@ def scenario_shaking(
 ) -> ScenarioResult:
     """Median PGA, PGV and sigma. `epicentre` is longitude and latitude."""
 
-def building_ignition(
-    buildings: Data,
-    tracts: Data,
+def areal_mean(
+    features: Data,
+    shakemap: Any = None,
     *,
-    coefficients: Any = None,
-    default_storeys: float = 1.0,
-    building_type: str | None = None,
-    type_mapping: Any = None,
-    default_type: int | str = 0,
-    building_area: str | None = None,
-    building_area_unit: int | str = 0,
-    storeys: str | None = None,
-    building_tract: str | None = None,
+    measures: Sequence[int | str] = (),
+    pga_layer: Any = None,
+    pga_layer_field: Any = None,
+    pga_field: str | None = None,
+    pga_unit: int | str = 0,
+    pga_scale: float = 1.0,
 ) -> Any:
-    """The buildings with their probabilities, from tracts that are a result."""
-
-def hazus_ignition(
-    tracts: Data,
-    *,
-    curve: int | str = 0,
-    limits: bool = True,
-) -> Any:
-    """The tracts of a result, with `hz_ign`."""
+    """The features with their mean shaking."""
 
 def ignition_risk(
     tracts: Data,
@@ -119,32 +95,6 @@ def ignition_risk(
 ) -> IgnitionResult:
     """The chance of a fire in every tract and building, and the fires to expect."""
 
-def tract_ignition(
-    tracts: Data,
-    shakemap: Any = None,
-    *,
-    pga_layer: Any = None,
-    coefficients: Any = None,
-    population: str | None = None,
-    tract_id: str | None = None,
-    density: str | None = None,
-    land_area: str | None = None,
-    floor_area: str | None = None,
-    floor_area_unit: int | str = 0,
-    n_wood: str | None = None,
-    n_mobile: str | None = None,
-    n_noncomb: str | None = None,
-    ft2_per_resident: float = 600.0,
-    buildings_per_resident: float = 0.276,
-    mobile_percent: float = 3.5,
-    noncomb_percent: float = 9.9,
-    pga_layer_field: Any = None,
-    pga_field: str | None = None,
-    pga_unit: int | str = 0,
-    pga_scale: float = 1.0,
-) -> Any:
-    """The tracts of `areal_mean` and `tract_inventory`, with their probabilities and expected fires."""
-
 def tract_inventory(
     tracts: Data,
     buildings: Data | None = None,
@@ -179,6 +129,56 @@ def tract_inventory(
 ) -> Any:
     """The tracts with their density, floor area and building counts."""
 
+def tract_ignition(
+    tracts: Data,
+    shakemap: Any = None,
+    *,
+    pga_layer: Any = None,
+    coefficients: Any = None,
+    population: str | None = None,
+    tract_id: str | None = None,
+    density: str | None = None,
+    land_area: str | None = None,
+    floor_area: str | None = None,
+    floor_area_unit: int | str = 0,
+    n_wood: str | None = None,
+    n_mobile: str | None = None,
+    n_noncomb: str | None = None,
+    ft2_per_resident: float = 600.0,
+    buildings_per_resident: float = 0.276,
+    mobile_percent: float = 3.5,
+    noncomb_percent: float = 9.9,
+    pga_layer_field: Any = None,
+    pga_field: str | None = None,
+    pga_unit: int | str = 0,
+    pga_scale: float = 1.0,
+) -> Any:
+    """The tracts of `areal_mean` and `tract_inventory`, with their probabilities and expected fires."""
+
+def building_ignition(
+    buildings: Data,
+    tracts: Data,
+    *,
+    coefficients: Any = None,
+    default_storeys: float = 1.0,
+    building_type: str | None = None,
+    type_mapping: Any = None,
+    default_type: int | str = 0,
+    building_area: str | None = None,
+    building_area_unit: int | str = 0,
+    storeys: str | None = None,
+    building_tract: str | None = None,
+) -> Any:
+    """The buildings with their probabilities, from tracts that are a result."""
+
+def hazus_ignition(
+    tracts: Data,
+    *,
+    curve: int | str = 0,
+    limits: bool = True,
+) -> Any:
+    """The tracts of a result, with `hz_ign`."""
+
 def zone_summary(
     zones: Data,
     tracts: Data,
@@ -188,6 +188,36 @@ def zone_summary(
     zone_name: str | None = None,
 ) -> Any:
     """The zones with their fires to expect, from the tracts and buildings of `ignition_risk`."""
+
+def fire_spread(
+    buildings: Data,
+    ignitions: Data,
+    *,
+    barriers: Data | None = None,
+    time_step: float = 15.0,
+    wind_speed: float = 0.0,
+    wind_from: float = 270.0,
+    duration: float = 240.0,
+    snap_distance: float = 30.0,
+    gap_limit: float = 12.0,
+    gap_limit_resistant: float = 8.0,
+    gap_wind_percent: float = 5.0,
+    default_plan_area: float = 120.0,
+    max_plan_area: float | None = None,
+    default_storeys: float = 1.0,
+    building_type: str | None = None,
+    type_mapping: Any = None,
+    default_type: int | str = 0,
+    building_area: str | None = None,
+    building_area_unit: int | str = 0,
+    storeys: str | None = None,
+    ignition_time: str | None = None,
+    start_time: Any = "2000-01-01 00:00",
+    rate_down: float | None = None,
+    rate_across: float | None = None,
+    rate_up: float | None = None,
+) -> SpreadResult:
+    """The minute at which fire reaches each building, if nobody fights it."""
 
 def fire_front(
     ignitions: Data,
@@ -260,36 +290,6 @@ def fire_simulation(
 ) -> SimulationResult:
     """Each building's chance of burning, and the losses with and without suppression."""
 
-def fire_spread(
-    buildings: Data,
-    ignitions: Data,
-    *,
-    barriers: Data | None = None,
-    time_step: float = 15.0,
-    wind_speed: float = 0.0,
-    wind_from: float = 270.0,
-    duration: float = 240.0,
-    snap_distance: float = 30.0,
-    gap_limit: float = 12.0,
-    gap_limit_resistant: float = 8.0,
-    gap_wind_percent: float = 5.0,
-    default_plan_area: float = 120.0,
-    max_plan_area: float | None = None,
-    default_storeys: float = 1.0,
-    building_type: str | None = None,
-    type_mapping: Any = None,
-    default_type: int | str = 0,
-    building_area: str | None = None,
-    building_area_unit: int | str = 0,
-    storeys: str | None = None,
-    ignition_time: str | None = None,
-    start_time: Any = "2000-01-01 00:00",
-    rate_down: float | None = None,
-    rate_across: float | None = None,
-    rate_up: float | None = None,
-) -> SpreadResult:
-    """The minute at which fire reaches each building, if nobody fights it."""
-
 def simulate_ignitions(
     tracts: Data,
     buildings: Data | None = None,
@@ -347,6 +347,17 @@ def annual_limits(
 ) -> AnnualResult:
     """How often a year one structure or jurisdiction has n or more fires."""
 
+def ignition_limits(
+    pga: float,
+    floor_mmsf: float,
+    *,
+    return_period: float | None = None,
+    r: float = 0.0,
+    coefficients: Any = None,
+    max_count: int | None = None,
+) -> LimitsResult:
+    """Kelly and Tell's mean, limits and probabilities for one structure or jurisdiction."""
+
 def feature_limits(
     features: Data,
     shakemap: Any = None,
@@ -367,17 +378,6 @@ def feature_limits(
     pga_scale: float = 1.0,
 ) -> Any:
     """The limits of each facility or jurisdiction. Never sum the results."""
-
-def ignition_limits(
-    pga: float,
-    floor_mmsf: float,
-    *,
-    return_period: float | None = None,
-    r: float = 0.0,
-    coefficients: Any = None,
-    max_count: int | None = None,
-) -> LimitsResult:
-    """Kelly and Tell's mean, limits and probabilities for one structure or jurisdiction."""
 
 def component_ranking(
     buildings: Data,
@@ -400,20 +400,6 @@ def ranking_tables(
 ) -> dict[str, Any]:
     """The placeholder tables, by the names of their arguments in `component_ranking`."""
 
-def calibrate_counts(
-    events: Data | None = None,
-    *,
-    pga_field: str | None = None,
-    fire_count: str | None = None,
-    floor_area: str | None = None,
-    with_published: bool = False,
-    floor_unit: int | str = 0,
-    coefficients: Any = None,
-    pga_unit: int | str = 0,
-    name: Any = None,
-) -> CalibrationResult:
-    """Fits the negative binomial. With no `events`, to Kelly and Tell's own."""
-
 def calibrate_tracts(
     tracts: Data,
     fires: Data | None = None,
@@ -431,41 +417,19 @@ def calibrate_tracts(
 ) -> CalibrationResult:
     """Fits the tract model and the building-type factors."""
 
-def building_collapse(
-    buildings: Data,
-    shakemap: Any = None,
+def calibrate_counts(
+    events: Data | None = None,
     *,
-    building_type: str | None = None,
-    fragility: Data | None = None,
-    pga_layer: Any = None,
-    type_mapping: Any = None,
-    fallback_type: Any = None,
-    design_level: str | None = None,
-    year_built: str | None = None,
-    code_from: int = 1941,
-    high_code_from: int = 1976,
-    default_level: int | str = 2,
-    pga_sigma: float | None = None,
-    pga_layer_field: Any = None,
     pga_field: str | None = None,
+    fire_count: str | None = None,
+    floor_area: str | None = None,
+    with_published: bool = False,
+    floor_unit: int | str = 0,
+    coefficients: Any = None,
     pga_unit: int | str = 0,
-    pga_scale: float = 1.0,
-    storeys: str | None = None,
-) -> Any:
-    """The buildings with their chance of collapse."""
-
-def collapse_capacity(
-    types: Data,
-    record: Any,
-    *,
-    record_unit: int | str = 0,
-    alpha: float = 0.3,
-    damping: float = 0.05,
-    collapse_index: float = 0.7,
-    record_step: float | None = None,
-    record_column: Any = None,
-) -> Any:
-    """The building types with the PGA at which each collapses under the record."""
+    name: Any = None,
+) -> CalibrationResult:
+    """Fits the negative binomial. With no `events`, to Kelly and Tell's own."""
 
 def gas_damage(
     pipes: Data,
@@ -506,9 +470,59 @@ def gas_damage(
 ) -> Any:
     """The pipes with their chances of a break and of a leak."""
 
-def gas_example(
-) -> tuple[Any, ...]:
-    """The pipes, the source and the table by age of the 2016 paper's example."""
+def gas_supply(
+    pipes: Data,
+    sources: Data,
+    *,
+    p_break: str | None = None,
+    tolerance: float = 0.1,
+    from_node: str | None = None,
+    to_node: str | None = None,
+    source_node: str | None = None,
+    source_distance: float = 10.0,
+    cut_size: int = 2,
+    cut_count: int = 1000,
+    runs: int | None = None,
+    seed: int = 1,
+    pipe_id: str | None = None,
+) -> GasSupplyResult:
+    """The chance that neither end of each pipe is fed, and the minimal cut sets."""
+
+def collapse_capacity(
+    types: Data,
+    record: Any,
+    *,
+    record_unit: int | str = 0,
+    alpha: float = 0.3,
+    damping: float = 0.05,
+    collapse_index: float = 0.7,
+    record_step: float | None = None,
+    record_column: Any = None,
+) -> Any:
+    """The building types with the PGA at which each collapses under the record."""
+
+def building_collapse(
+    buildings: Data,
+    shakemap: Any = None,
+    *,
+    building_type: str | None = None,
+    fragility: Data | None = None,
+    pga_layer: Any = None,
+    type_mapping: Any = None,
+    fallback_type: Any = None,
+    design_level: str | None = None,
+    year_built: str | None = None,
+    code_from: int = 1941,
+    high_code_from: int = 1976,
+    default_level: int | str = 2,
+    pga_sigma: float | None = None,
+    pga_layer_field: Any = None,
+    pga_field: str | None = None,
+    pga_unit: int | str = 0,
+    pga_scale: float = 1.0,
+    storeys: str | None = None,
+) -> Any:
+    """The buildings with their chance of collapse."""
 
 def gas_ignition(
     *,
@@ -522,6 +536,21 @@ def gas_ignition(
     p_plume: float = 0.75,
 ) -> Any:
     """The chance of ignition by time. `attrs` holds `nu_used` and `median_time`."""
+
+def gas_plume(
+    releases: Data,
+    *,
+    release_field: str | None = None,
+    release: float | None = None,
+    wind_speed: float = 3.0,
+    wind_from: float = 270.0,
+    stability: int | str = 3,
+    terrain: int | str = 0,
+    flammable_percent: float = 5.0,
+    duration: float | None = None,
+    steps: int = 5,
+) -> Any:
+    """The flammable ground round each release, by time."""
 
 def gas_loss(
     pipes: Data,
@@ -564,53 +593,9 @@ def gas_loss(
 ) -> GasLossResult:
     """Each region's losses and dispatch rank, and their curves over time and pipe age."""
 
-def gas_plume(
-    releases: Data,
-    *,
-    release_field: str | None = None,
-    release: float | None = None,
-    wind_speed: float = 3.0,
-    wind_from: float = 270.0,
-    stability: int | str = 3,
-    terrain: int | str = 0,
-    flammable_percent: float = 5.0,
-    duration: float | None = None,
-    steps: int = 5,
-) -> Any:
-    """The flammable ground round each release, by time."""
-
-def gas_supply(
-    pipes: Data,
-    sources: Data,
-    *,
-    p_break: str | None = None,
-    tolerance: float = 0.1,
-    from_node: str | None = None,
-    to_node: str | None = None,
-    source_node: str | None = None,
-    source_distance: float = 10.0,
-    cut_size: int = 2,
-    cut_count: int = 1000,
-    runs: int | None = None,
-    seed: int = 1,
-    pipe_id: str | None = None,
-) -> GasSupplyResult:
-    """The chance that neither end of each pipe is fed, and the minimal cut sets."""
-
-def door_fragility(
-    inspections: Data,
-    *,
-    drift: str | None = None,
-    damage: str | None = None,
-    fit_beta: bool = False,
-    beta: float = 0.4,
-    drift_unit: int | str = 0,
-    damage_coding: int | str = 0,
-    damage_level: int | str = 0,
-    doors: str | None = None,
-    confidence: float = 95.0,
-) -> DoorFragilityResult:
-    """Fragility curves fitted to inspected doors."""
+def gas_example(
+) -> tuple[Any, ...]:
+    """The pipes, the source and the table by age of the 2016 paper's example."""
 
 def fire_door_risk(
     buildings: Data,
@@ -692,3 +677,18 @@ def storey_drift(
     record_column: Any = None,
 ) -> StoreyDriftResult:
     """One building's drift by floor. A record is a path, or an array with its unit and step."""
+
+def door_fragility(
+    inspections: Data,
+    *,
+    drift: str | None = None,
+    damage: str | None = None,
+    fit_beta: bool = False,
+    beta: float = 0.4,
+    drift_unit: int | str = 0,
+    damage_coding: int | str = 0,
+    damage_level: int | str = 0,
+    doors: str | None = None,
+    confidence: float = 95.0,
+) -> DoorFragilityResult:
+    """Fragility curves fitted to inspected doors."""

@@ -9,8 +9,6 @@ from quakefire.api.calls import Call, Reported, job
 from quakefire.core.jobs.annual import annual
 from quakefire.core.report.annual import annual_report
 
-__all__ = ["AnnualResult", "annual_ignitions", "annual_limits"]
-
 
 @dataclass(frozen=True)
 class AnnualResult(Reported):

@@ -10,8 +10,6 @@ from quakefire.api.calls import Call, Reported, job
 from quakefire.core.jobs.calibration import calibration, tract_calibration
 from quakefire.core.report.calibration import calibration_report
 
-__all__ = ["CalibrationResult", "calibrate_counts", "calibrate_tracts"]
-
 
 @dataclass(frozen=True)
 class CalibrationResult(Reported):

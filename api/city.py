@@ -1,3 +1,1 @@
 """city"""
-
-__all__: list[str] = []

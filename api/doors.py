@@ -7,23 +7,13 @@ from functools import partial
 from typing import Any
 
 from quakefire.api.calls import Call, Reported, job
-from quakefire.api.shaking import read_shaking
+from quakefire.api.shakemaps import read_shaking
 from quakefire.core.jobs.doors import fragility, screening, strengths
 from quakefire.core.jobs.doors.risk import door_risk
 from quakefire.core.jobs.doors.settings import DoorSettings, ScreeningSettings
 from quakefire.core.report.doors import door_report
 from quakefire.core.report.doors_drift import drift_report
 from quakefire.core.report.doors_fragility import fragility_report
-
-__all__ = [
-    "DoorFragilityResult",
-    "DoorRiskResult",
-    "StoreyDriftResult",
-    "door_fragility",
-    "fire_door_risk",
-    "screening_drift",
-    "storey_drift",
-]
 
 
 @dataclass(frozen=True)

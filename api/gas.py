@@ -7,26 +7,13 @@ from typing import Any
 
 from quakefire.api import frames
 from quakefire.api.calls import Call, Reported, job
-from quakefire.api.shaking import read_shaking
+from quakefire.api.shakemaps import read_shaking
 from quakefire.core.demo.gas import paper_example
 from quakefire.core.inputs.records import read_record
 from quakefire.core.jobs.gas import capacity, collapse, damage, ignition, loss, supply
 from quakefire.core.jobs.gas.settings import DamageSettings, LossSettings, SupplySettings
 from quakefire.core.report.gas_loss import loss_report
 from quakefire.core.report.gas_supply import supply_report
-
-__all__ = [
-    "GasLossResult",
-    "GasSupplyResult",
-    "building_collapse",
-    "collapse_capacity",
-    "gas_damage",
-    "gas_example",
-    "gas_ignition",
-    "gas_loss",
-    "gas_plume",
-    "gas_supply",
-]
 
 
 @dataclass(frozen=True)

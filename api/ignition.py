@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from quakefire.api.calls import Call, job
-from quakefire.api.shaking import read_shaking
+from quakefire.api.calls import Call, Reported, job
+from quakefire.api.shakemaps import read_shaking
 from quakefire.core.inputs.shaking import ShakingSources
 from quakefire.core.jobs.ignition import hazus, risk
 from quakefire.core.jobs.ignition.settings import (
@@ -15,17 +15,7 @@ from quakefire.core.jobs.ignition.settings import (
     InventorySettings,
     TractSettings,
 )
-from quakefire.core.notices import Notice
 from quakefire.core.report.ignition import ignition_report
-
-__all__ = [
-    "IgnitionResult",
-    "building_ignition",
-    "hazus_ignition",
-    "ignition_risk",
-    "tract_ignition",
-    "tract_inventory",
-]
 
 # Release 0.1.0 let each step take the keywords of the others.
 _OF_OTHER_STEPS = (
@@ -34,16 +24,10 @@ _OF_OTHER_STEPS = (
 
 
 @dataclass(frozen=True)
-class IgnitionResult:
+class IgnitionResult(Reported):
     tracts: Any = field(repr=False)
     buildings: Any = field(repr=False)  # None where none were given
     expected_ignitions: float
-    notices: list[Notice] = field(repr=False)
-    _risk: risk.IgnitionRisk = field(repr=False)
-
-    def report(self) -> str:
-        """The HTML report."""
-        return ignition_report(self._risk)
 
 
 @job(IgnitionSettings, "tracts", "shakemap", "buildings")
@@ -52,7 +36,9 @@ def ignition_risk(settings: IgnitionSettings, call: Call) -> IgnitionResult:
     found = risk.ignition_risk(settings, read_shaking(settings, call.notices), call.notices)
     tracts = call.added("tracts", found.tracts.columns(), found.tracts.rows)
     buildings = found.buildings and call.added("buildings", found.buildings)
-    return IgnitionResult(tracts, buildings, found.expected, list(call.notices), found)
+    return IgnitionResult(
+        list(call.notices), lambda: ignition_report(found), tracts, buildings, found.expected
+    )
 
 
 @job(InventorySettings, "tracts", "buildings", ignored=_OF_OTHER_STEPS)

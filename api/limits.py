@@ -6,12 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from quakefire.api.calls import Call, Reported, job
-from quakefire.api.shaking import read_shaking
+from quakefire.api.shakemaps import read_shaking
 from quakefire.core.jobs.limits import limits
 from quakefire.core.jobs.limits.settings import LayerSettings, LimitsSettings
 from quakefire.core.report.limits import limits_report
-
-__all__ = ["LimitsResult", "feature_limits", "ignition_limits"]
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from quakefire.api.calls import Call, Reported, job
-from quakefire.api.shaking import read_shaking
+from quakefire.api.shakemaps import read_shaking
 from quakefire.core.jobs.ranking import ranking
 from quakefire.core.jobs.ranking import ranking_tables as tables
 from quakefire.core.report.ranking import ranking_report
 from quakefire.core.settings import Settings
-
-__all__ = ["RankingResult", "component_ranking", "ranking_tables"]
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,6 @@ from typing import Any
 from quakefire.api.calls import Call, job
 from quakefire.core.jobs.response import zones
 
-__all__ = ["zone_summary"]
-
 
 @job(zones.ZoneSettings, "zones", "tracts", "buildings")
 def zone_summary(settings: zones.ZoneSettings, call: Call) -> Any:

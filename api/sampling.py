@@ -13,8 +13,6 @@ from quakefire.core.jobs.sampling.settings import SimulationSettings
 from quakefire.core.jobs.sampling.simulation import simulate
 from quakefire.core.report.sampling import simulation_report
 
-__all__ = ["SimulatedIgnitions", "simulate_ignitions"]
-
 
 @dataclass(frozen=True)
 class SimulatedIgnitions(Reported):

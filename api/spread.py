@@ -12,8 +12,6 @@ from quakefire.core.jobs.spread.settings import FrontSettings, SimulationSetting
 from quakefire.core.notices import Notice
 from quakefire.core.report.spread import simulation_report
 
-__all__ = ["FrontResult", "SimulationResult", "SpreadResult", "fire_front", "fire_simulation", "fire_spread"]
-
 
 @dataclass(frozen=True)
 class SpreadResult:

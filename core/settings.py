@@ -79,10 +79,13 @@ class Setting:
         if self.several:
             one = replace(self, several=False)
             return tuple(map(one.checked, [value] if np.isscalar(value) else value))
-        if self.kind == "switch" and value not in (0, 1):
-            raise self._refusal(value, "true or false")
-        check = {"number": self._number, "choice": self._choice, "switch": bool}.get(self.kind)
-        return check(value) if check else value
+        if self.kind == "switch":
+            if value not in (0, 1):
+                raise self._refusal(value, "true or false")
+            return bool(value)
+        return (
+            self._number(value) if self.kind == "number" else self._choice(value) if self.options else value
+        )
 
     def _number(self, value: Any) -> float:
         if not (isinstance(value, (int, float, np.number)) and -np.inf < value < np.inf):
@@ -92,7 +95,7 @@ class Setting:
             percent = (self.low, self.high) == (0, 1) and 1 < value <= 100 and not self.unit
             hint = f"For {value:g}%, write {value / 100:g}." if percent else ""
             raise self._refusal(value, self.allowed(), self.fix or hint)
-        if self.whole and value % 1:
+        if self.whole and float(value) % 1:
             raise self._refusal(value, "a whole number")
         return int(value) if self.whole else float(value)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
+from pkgutil import iter_modules
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
@@ -12,8 +13,13 @@ from quakefire.algorithms.base.algorithm import help_url, icon
 from quakefire.core.files.tables import RESOURCES
 from quakefire.core.legends import FAMILIES
 
+# A file of a family's folder holds the algorithm of its name.
 ALGORITHMS = [
-    one for family in FAMILIES for one in import_module(f"quakefire.algorithms.{family}").ALGORITHMS
+    kind
+    for family in FAMILIES
+    for file in iter_modules(import_module(f"quakefire.algorithms.{family}").__path__)
+    for kind in vars(import_module(f"quakefire.algorithms.{family}.{file.name}")).values()
+    if isinstance(kind, type) and getattr(kind, "ID", None) == file.name
 ]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -83,6 +84,7 @@ class Run:
             return getattr(algorithm, "parameterAsStrings", algorithm.parameterAsFields)(*asking)
         return algorithm.parameterAsString(*asking) or None
 
+    @cached_property
     def settings(self) -> Any:
         """The algorithm's settings, with its layers read."""
         declared = self.algorithm.SETTINGS.declared()
@@ -192,6 +194,7 @@ class Run:
     def close(self) -> None:
         self.staging.discard()
         self._sources.clear()
+        vars(self).pop("settings", None)
 
     def _read(self, setting: Setting) -> Any:
         name = setting.name

@@ -12,37 +12,27 @@ from qgis.core import QgsRasterLayer
 from quakefire.algorithms.base.run import Run
 from quakefire.core import units
 from quakefire.core.errors import InputError
-from quakefire.core.inputs.shaking import Shaking
+from quakefire.core.inputs.shaking import Shaking, ShakingSources
 from quakefire.core.shakemap import detect, products
 from quakefire.core.shakemap.model import MEASURES, PGA, ShakeMap
 from quakefire.core.units import Unit
 from quakefire.layers import rasters, sources
 
-SOURCES = ("SHAKEMAP", "PGA_LAYER", "PGA_FIELD")
-
 
 def read_shaking(run: Run, measures: Sequence[str] = ()) -> Shaking:
     """With none of the three sources given, a PGA field is looked for by its usual names."""
-    chosen = [name for name in SOURCES if run.given(name)]
-    declared = run.algorithm.parameterDefinition("PGA_UNIT") is not None
-    unit, scale = (
-        (units.PGA_UNITS[run.value("PGA_UNIT")], run.value("PGA_SCALE")) if declared else (None, 1.0)
-    )
-    if chosen == ["SHAKEMAP"]:
-        path = run.value("SHAKEMAP")
-        if path.suffix.lower() in (".tif", ".tiff"):
-            return Shaking(
-                _from_layer(run, QgsRasterLayer(str(path), path.stem), measures, unit), scale=scale
-            )
-        return Shaking(
-            products.read_shakemap(path, sources.read_shapefile, run.notices, measures, unit), scale=scale
-        )
-    if chosen == ["PGA_LAYER"]:
+    given = run.settings.to(ShakingSources)
+    path, unit, shakemap = given.shakemap, units.PGA_UNITS[given.pga_unit], None
+    if path and path.suffix.lower() in (".tif", ".tiff"):
+        shakemap = _from_layer(run, QgsRasterLayer(str(path), path.stem), measures, unit)
+    elif path:
+        shakemap = products.read_shakemap(path, sources.read_shapefile, run.notices, measures, unit)
+    elif given.pga_layer is not None:
         layer = run.algorithm.parameterAsLayer(run.parameters, "PGA_LAYER", run.context)
-        return Shaking(_from_layer(run, layer, measures, unit), scale=scale)
-    if measures:
+        shakemap = _from_layer(run, layer, measures, unit)
+    elif measures:
         raise _only_pga(measures)
-    return Shaking(None, run.value("PGA_FIELD") if declared else None, unit, scale)
+    return Shaking(shakemap, given.pga_field, unit, given.pga_scale)
 
 
 def _from_layer(run: Run, layer: Any, measures: Sequence[str], unit: Unit | None) -> ShakeMap:

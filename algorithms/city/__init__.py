@@ -1,5 +1,1 @@
 """A city's layers: the demo town, and a real one's."""
-
-from quakefire.algorithms.city.demotown import DemoTown
-
-ALGORITHMS = [DemoTown]

@@ -1,5 +1,1 @@
 """Many runs of one earthquake's ignitions."""
-
-from quakefire.algorithms.sampling.simulateignitions import SimulateIgnitions
-
-ALGORITHMS = [SimulateIgnitions]

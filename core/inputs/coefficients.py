@@ -49,31 +49,21 @@ class Coefficients:
 
 def tract_fit(source: Source, notices: Notices) -> khorasani.Fit:
     """The tract model of a file, or else the published one."""
-    if not source:
-        return khorasani.CALIFORNIA
-    fit = read(source).tracts
-    if fit is None:
-        raise _lacks(source, "tract model", "Calibrate the tract model")
-    notices.info(f"The tract model uses the coefficients '{fit.name}' from '{Path(source).name}'.")
-    return fit
+    return _stated(read(source).tracts, "tract", source, notices) if source else khorasani.CALIFORNIA
 
 
 def count_fit(source: Source, notices: Notices) -> kelly_tell.CountFit:
-    """The count model of a file, or else the published one."""
-    if not source:
-        return kelly_tell.PUBLISHED
-    fit = read(source).counts
+    return _stated(read(source).counts, "count", source, notices) if source else kelly_tell.PUBLISHED
+
+
+def _stated(fit: Any, model: str, source: Any, notices: Notices) -> Any:
     if fit is None:
-        raise _lacks(source, "count model", "Calibrate the count model")
-    notices.info(f"The count model uses the coefficients '{fit.name}' from '{Path(source).name}'.")
+        raise InputError(
+            f"The coefficient file '{source}' holds no {model} model. Make one with 'Calibrate the {model} model', "
+            "or leave `COEFFICIENTS` empty to use the published coefficients."
+        )
+    notices.info(f"The {model} model uses the coefficients '{fit.name}' from '{Path(source).name}'.")
     return fit
-
-
-def _lacks(source: Source, model: str, tool: str) -> InputError:
-    return InputError(
-        f"The coefficient file '{source}' holds no {model}. Make one with '{tool}', or leave "
-        "`COEFFICIENTS` empty to use the published coefficients."
-    )
 
 
 def read(source: Source) -> Coefficients:

@@ -7,7 +7,6 @@ import numpy as np
 from quakefire.core.libraries import linalg, spatial
 
 RANGE_KM = 8.5
-CLUSTERED_RANGE_KM = 40.7  # where Vs30 is alike over wide areas
 
 
 def correlation_factor(positions_km: np.ndarray, range_km: float = RANGE_KM) -> np.ndarray:

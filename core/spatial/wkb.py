@@ -32,7 +32,7 @@ class _Reader:
         self.rings = [np.zeros((7, 0), np.int64)]
 
     def values(self, kind: str, at: np.ndarray, big_endian: np.ndarray) -> np.ndarray:
-        found = np.ndarray(len(self.data) - 15, "<" + kind, self.data, strides=(1,))[at]  # type: ignore[var-annotated]
+        found = np.ndarray(len(self.data) - 15, "<" + kind, self.data, strides=(1,))[at]
         return np.where(big_endian, found.byteswap(), found) if big_endian.any() else found
 
     def skip(self, rows: np.ndarray, size: np.ndarray | int) -> np.ndarray:

@@ -95,7 +95,7 @@ def ignition_risk(
     _add_shaking(tracts, shaking, notices, portion(progress, 0, 0.5))
     stock = _add_stock(tracts, settings, notices, portion(progress, 0.5, 0.95))
     _add_ignition(tracts, fit, notices)
-    columns = stock and _building_columns(stock, tracts, fit, notices)
+    columns = _building_columns(stock, tracts, fit, notices) if stock else None
     # The count model serves only the report's comparison.
     count_fit = coefficients.read(settings.coefficients).counts or PUBLISHED
     return IgnitionRisk(tracts, columns, shaking, fit, notices, count_fit)

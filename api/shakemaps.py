@@ -1,0 +1,34 @@
+"""Reads the shaking from whichever of its three sources the caller gave."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from quakefire.api import frames
+from quakefire.core import units
+from quakefire.core.errors import InputError
+from quakefire.core.inputs.shaking import ShakeMapFile, Shaking, ShakingSources
+from quakefire.core.notices import Notices
+from quakefire.core.shakemap import detect
+from quakefire.core.shakemap.model import PGA, ShakeMap
+from quakefire.core.shakemap.products import read_shakemap
+from quakefire.core.spatial.grid import Grid
+
+
+def read_shaking(settings: ShakeMapFile, notices: Notices, measures: Sequence[str] = ()) -> Shaking:
+    """`shakemap` is the path of a USGS product, or a ShakeMap that a scenario gave."""
+    given = settings.to(ShakingSources)
+    shakemap, layer, unit = given.shakemap, given.pga_layer, units.PGA_UNITS[given.pga_unit]
+    if measures and shakemap is None:
+        raise InputError("Further measures need a shakemap.")
+    if isinstance(layer, Grid):
+        pga = detect.pga_in_g(layer.values, "pga_layer", unit, None, notices)
+        shakemap = ShakeMap("pga_layer", {PGA: replace(layer, values=pga)})
+    elif layer is not None:
+        table = frames.read(layer, "pga_layer", notices).table
+        bands = detect.pga_bands(table, table.name.partition(".")[0], given.pga_layer_field, unit, notices)
+        shakemap = ShakeMap(table.name, {PGA: bands})
+    elif shakemap is not None and not isinstance(shakemap, ShakeMap):
+        shakemap = read_shakemap(shakemap, frames.read_shapefile, notices, measures, unit)
+    return Shaking(shakemap, given.pga_field, unit, given.pga_scale)
