@@ -115,14 +115,6 @@ class Run:
             self._sources[name] = found
         return self._sources[name]
 
-    def raster(self, name: str) -> tuple[Grid, str]:
-        """A raster parameter's only band, and the unit that its file states."""
-        layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
-        if layer is None:
-            raise InputError(f"`{name}`: '{self.parameters.get(name)}' cannot be opened as a raster.")
-        self.staging.protect(*file_of(layer))
-        return rasters.read_raster(layer, self.context.transformContext())
-
     def write(
         self,
         name: str,
@@ -209,7 +201,11 @@ class Run:
                 raise InputError(f"`{name}` cannot be opened or has no features. Check its path and filter.")
             return table
         if setting.kind == "raster":
-            return Raster(*self.raster(name))
+            layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
+            if layer is None:
+                raise InputError(f"`{name}`: '{self.parameters[name]}' cannot be opened as a raster.")
+            self.staging.protect(*file_of(layer))
+            return Raster(*rasters.read_raster(layer, self.context.transformContext()))
         return self.parameters[name] if setting.kind == "map" else setting.checked(self.value(name))
 
     def _write(self, name: str, output: writing.Output, style: Style | None, backdrop: bool) -> None:
