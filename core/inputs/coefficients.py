@@ -17,7 +17,7 @@ import numpy as np
 from quakefire.core.errors import InputError
 from quakefire.core.models import kelly_tell, khorasani
 from quakefire.core.notices import Notices
-from quakefire.core.settings import Settings, file
+from quakefire.core.settings import Settings, choice, file
 
 FORMAT, VERSION = "quakefire-coefficients", 1
 MAX_BYTES = 1_000_000
@@ -25,6 +25,7 @@ FILTER = "Coefficient files (*.json)"
 
 TRACT_TERMS = ("intercept", "pga_g", "pop_km2", "floor_kft2")
 COUNT_TERMS = ("intercept", "ln_pga_g", "ln_floor_mmsf")
+HOLDS = (khorasani.STOCK_HELD, khorasani.AS_PRINTED, khorasani.ALL_HELD)  # in the order of BEYOND_DATA
 
 # A file's path. Nothing, or an empty text, stands for the published coefficients.
 Source = Union[str, "os.PathLike[str]", None]
@@ -37,6 +38,31 @@ class CoefficientFile(Settings):
         FILTER,
         help="A file saved by a calibration. If empty, the published coefficients.",
     )
+
+
+@dataclass(frozen=True)
+class BeyondData(Settings):
+    beyond_data: int = choice(
+        {
+            "hold": "Hold density and floor area at the limits of the data",
+            "extrapolate": "Extrapolate, as printed",
+            "hold_pga": "Hold PGA too",
+        },
+        "Beyond the model's data",
+        help="The published data end at 37,000 people/km², 22,000 thousand ft² and 0.655 g. Past that density "
+        "the printed model runs away, and gives a prison or a few dense blocks most of a region's fires.",
+    )
+
+    def held(self) -> tuple[bool, bool, bool]:
+        return HOLDS[self.beyond_data]
+
+
+@dataclass(frozen=True)
+class TractModel(BeyondData, CoefficientFile):
+    """For a job that applies Eq. 3."""
+
+    def tract_fit(self, notices: Notices) -> khorasani.Fit:
+        return tract_fit(self.coefficients, notices).holding(self.held())
 
 
 @dataclass(frozen=True)

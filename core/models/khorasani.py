@@ -6,7 +6,7 @@ Building types are always in the order wood, mobile home, noncombustible.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,6 +15,9 @@ CLASS_NAMES = ("Wood", "Mobile home", "Noncombustible")
 
 # Table 10: the recorded causes of ignitions. "Other" includes those with no cause on record.
 CAUSES = (("Gas", 41), ("Electric", 65), ("Other or not recorded", 48))
+
+# Whether PGA, density and floor area are held at the limits of the data. Past them Eq. 3 runs away.
+STOCK_HELD, AS_PRINTED, ALL_HELD = (False, True, True), (False, False, False), (True, True, True)
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,18 @@ class Fit:
     threshold_g: float  # at or below it there are no ignitions
     data_limits: tuple[float, ...]  # the highest PGA, density and floor area behind the fit
     covariance: tuple[tuple[float, ...], ...] | None = None
+    # Above each PGA, the lowest density and floor area of a tract that had a fire.
+    lower_limits: tuple[tuple[float, float, float], ...] = ()
+    # Which inputs stop at their data limit. It is how the fit is applied, and no part of the fit.
+    held: tuple[bool, bool, bool] = field(default=AS_PRINTED, compare=False)
+
+    def holding(self, held: tuple[bool, bool, bool]) -> Fit:
+        return replace(self, held=held)
+
+    def within(self, *inputs: np.ndarray) -> list[np.ndarray]:
+        """PGA, density and floor area as they enter Eq. 3."""
+        limits = np.where(self.held, self.data_limits, np.inf)
+        return [np.minimum(values, limit) for values, limit in zip(inputs, limits)]
 
 
 CALIFORNIA = Fit(
@@ -36,7 +51,8 @@ CALIFORNIA = Fit(
     standard_errors=(0.252, 0.561, 14.00e-6, 29.12e-6),  # Table 4
     type_factors=(0.471, 1.0, 0.411),  # Eq. 7
     threshold_g=0.08,
-    data_limits=(0.655, 37_000, 22_000),
+    data_limits=(0.655, 37_000, 22_000),  # section 4.2
+    lower_limits=((0.4, 441, 1360), (0.6, 653, 1360)),  # Table 5, with the floor area of section 4.2
 )
 
 
@@ -45,7 +61,8 @@ def log_no_ignition(
 ) -> np.ndarray:
     """log(1 − P) of Eq. 3, which keeps its digits where P rounds to 1. NaN in gives NaN out."""
     intercept, per_g, per_person, per_kft2 = fit.coefficients
-    logit = intercept + per_g * pga_g + per_person * people_per_km2 + per_kft2 * floor_kft2
+    pga, density, floor = fit.within(pga_g, people_per_km2, floor_kft2)
+    logit = intercept + per_g * pga + per_person * density + per_kft2 * floor
     with np.errstate(invalid="ignore"):
         return -np.logaddexp(0, logit) * (pga_g > fit.threshold_g)
 
@@ -87,4 +104,18 @@ def common_factor(log_none: np.ndarray, counts: np.ndarray, fit: Fit = CALIFORNI
 
 def expected_ignitions(log_none: np.ndarray, counts: np.ndarray, fit: Fit = CALIFORNIA) -> np.ndarray:
     """(tracts, 3): the sum of the buildings' probabilities, by type (Eq. 8)."""
-    return common_factor(log_none, counts, fit)[:, None] * np.asarray(fit.type_factors) * counts
+    by_type = common_factor(log_none, counts, fit)[:, None] * np.asarray(fit.type_factors) * counts
+    # With fractions of a building, Eq. 7 can give fewer fires than the chance of one. No count can.
+    total, chance = by_type.sum(axis=1), -np.expm1(log_none)
+    shortfall = np.divide(chance * (1 + 1e-14), total, out=np.ones(len(total)), where=total > 0)
+    return by_type * np.maximum(shortfall, 1)[:, None]
+
+
+def below_data(
+    pga_g: np.ndarray, people_per_km2: np.ndarray, floor_kft2: np.ndarray, fit: Fit = CALIFORNIA
+) -> np.ndarray:
+    """Strongly shaken tracts that are sparser or smaller than any in which such shaking started a fire."""
+    below = np.zeros(len(pga_g), bool)
+    for pga, density, floor in fit.lower_limits:
+        below |= (pga_g > pga) & ((people_per_km2 < density) | (floor_kft2 < floor))
+    return below
