@@ -1,18 +1,21 @@
-"""The mean shaking over features, and scenarios."""
+"""The mean shaking over features, scenarios, and ShakeMaps from USGS."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from quakefire.api import network
 from quakefire.api.calls import Call, job
 from quakefire.api.shakemaps import read_shaking
 from quakefire.core.inputs import shaking as shaken
-from quakefire.core.jobs.shaking import scenario
+from quakefire.core.jobs.shaking import scenario, usgs
 from quakefire.core.jobs.shaking.mean import MeanSettings
 from quakefire.core.notices import Notice
+from quakefire.core.settings import file
 from quakefire.core.shakemap.model import ShakeMap
 
 
@@ -37,3 +40,29 @@ def areal_mean(settings: MeanSettings, call: Call) -> Any:
     """The features with their mean shaking."""
     shaking = read_shaking(settings, call.notices, settings.fields())
     return call.added("features", shaken.areal_mean(settings.features, shaking, call.notices))
+
+
+@dataclass(frozen=True)
+class _Fetch(usgs.FetchSettings):
+    output: Any = file("Where to write the ZIP", "", required=True, main=True)
+
+
+@job(_Fetch, "event_id", "output")
+def fetch_shakemap(settings: _Fetch, call: Call) -> Path:
+    """Downloads the ShakeMap that USGS prefers. Returns its path, which every job takes as `shakemap`."""
+    usgs.fetch(settings, network.web(call.notices), Path(settings.output))
+    return Path(settings.output)
+
+
+@job(usgs.CheckSettings, "shakemap")
+def check_shakemap(settings: usgs.CheckSettings, call: Call) -> usgs.Revision:
+    """Whether USGS has replaced the ShakeMap in this file: `newer`, `event_id` and `message`."""
+    web = network.web(call.notices)
+    return usgs.check(settings, web, lambda: read_shaking(settings, call.notices).shakemap)
+
+
+@job(usgs.RecentSettings, "feed")
+def recent_events(settings: usgs.RecentSettings, call: Call) -> Any:
+    """The epicentres of USGS's recent earthquakes, newest first."""
+    events = usgs.recent(settings, network.web(call.notices))
+    return call.new({name: events[name] for name in events.fields}, events.shapes)

@@ -3,26 +3,33 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
-from typing import Any
+from pathlib import Path
 
-from qgis.core import QgsNetworkAccessManager, QgsSettings
+from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QUrl
 from qgis.PyQt.QtNetwork import QNetworkReply, QNetworkRequest
 
-from quakefire.core.shakemap import comcat
-from quakefire.core.shakemap.comcat import Reply
+from quakefire.core import limits
+from quakefire.core.files.download import ADDRESSES, BROKE_OFF, TOO_LARGE, Reply, Web
+from quakefire.core.notices import Notices
+from quakefire.core.progress import Progress
 
 USGS_SETTING = "quakefire/usgs_base_url"
 
 
+def web(notices: Notices) -> Web:
+    """With the addresses of mirrors, and the folder for downloads, that the QGIS profile names."""
+    cache = _stored("cache") or Path(QgsApplication.qgisSettingsDirPath(), "quakefire", "downloads")
+    return Web(get, notices, Path(cache), {site: _stored(f"{site}_base_url") for site in ADDRESSES})
+
+
 def usgs_base_url() -> str:
-    return QgsSettings().value(USGS_SETTING, "") or comcat.BASE_URL
+    return web(Notices()).site("usgs").base
 
 
-def get(url: str, feedback: Any) -> Reply:
-    """Never from the cache, since USGS revises its maps. `feedback` can cancel it.
+def get(url: str, progress: Progress) -> Reply:
+    """Never from QGIS's cache, since USGS revises its maps. `progress` can cancel it.
 
     Not through QgsBlockingNetworkRequest, which can hang when cancelled, or deadlock on the GIL.
     """
@@ -35,15 +42,22 @@ def get(url: str, feedback: Any) -> Reply:
     reply = QgsNetworkAccessManager.instance().get(request)
     try:
         while not reply.isFinished():
-            if feedback.isCanceled():
-                reply.abort()
-                return Reply(0, problem="cancelled")
+            length = reply.header(QNetworkRequest.KnownHeaders.ContentLengthHeader) or 0
+            if max(length, reply.bytesAvailable()) > limits.FILE_BYTES:
+                return TOO_LARGE
+            progress(min(reply.bytesAvailable() / length, 1) if length else 0)
             time.sleep(0.005)
             QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         return _answer(reply)
     finally:
+        if not reply.isFinished():
+            reply.abort()
         # A worker has no event loop to act on deleteLater.
         sip.delete(reply)
+
+
+def _stored(name: str) -> str:
+    return str(QgsSettings().value(f"quakefire/{name}", "") or "").strip()
 
 
 def _answer(reply: QNetworkReply) -> Reply:
@@ -51,15 +65,7 @@ def _answer(reply: QNetworkReply) -> Reply:
     if reply.error() == QNetworkReply.NetworkError.OperationCanceledError:
         return Reply(0, problem="no answer within QGIS's network timeout")
     if reply.error() != QNetworkReply.NetworkError.NoError and status < 400:
-        return Reply(0, problem=reply.errorString())
-    body = bytes(reply.readAll())
-    return Reply(0, problem="an empty answer") if status == 200 and not body else Reply(status, body)
-
-
-def pause(seconds: float, check: Callable[[], None]) -> None:
-    """`check` raises once the user has cancelled."""
-    end = time.monotonic() + seconds
-    check()
-    while time.monotonic() < end:
-        time.sleep(0.05)
-        check()
+        return BROKE_OFF if status == 200 else Reply(0, problem=reply.errorString())
+    return Reply(
+        status, bytes(reply.readAll()), retry_after=bytes(reply.rawHeader(b"Retry-After")).decode("latin-1")
+    )

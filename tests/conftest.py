@@ -5,6 +5,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def only_local_downloads():
+    from support.usgs import refuse_other_hosts
+
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        refuse_other_hosts(monkeypatch)
+        yield
+
+
 @pytest.fixture(scope="session")
 def processing():
     from quakefire.scripts import headless

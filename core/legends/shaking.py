@@ -11,6 +11,13 @@ FIELDS = {
     "psa03_g": "Spectral acceleration, 0.3 s (g)",
     "psa10_g": "Spectral acceleration, 1.0 s (g)",
     "psa30_g": "Spectral acceleration, 3.0 s (g)",
+    "event_id": "USGS event id",
+    "title": "Title",
+    "magnitude": "Magnitude",
+    "time_utc": "Time (UTC)",
+    "has_map": "Has a ShakeMap. 1 or 0; NULL where the list does not say",
+    "max_mmi": "Highest intensity (MMI)",
+    "away_km": "Distance from your area (km). From the epicentre to the middle of its nearest feature",
     "flags": "Flags. Why a value is unknown or in doubt, separated by semicolons",
 }
 FLAGS = {

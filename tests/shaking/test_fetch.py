@@ -1,27 +1,18 @@
 """Fetching a ShakeMap, against a local stand-in for the service."""
 
+import io
 import socket
 import threading
+import zipfile
 
 import numpy as np
 import pytest
 from pytest import approx
-from qgis.core import QgsNetworkAccessManager, QgsProcessingException, QgsSettings
-
-from quakefire.layers import network
+from qgis.core import QgsNetworkAccessManager, QgsProcessingException
 
 from support import shakemaps
+from support.data import real
 from support.qgis import MEMORY, Log, layer, read
-from support.usgs import Service
-
-
-@pytest.fixture
-def service(processing, monkeypatch):
-    monkeypatch.setattr("quakefire.core.shakemap.comcat.PAUSE_S", 0.0)
-    made = Service()
-    QgsSettings().setValue("quakefire/usgs_base_url", made.url)
-    yield made
-    made.close()
 
 
 @pytest.fixture
@@ -64,9 +55,63 @@ def test_a_zipped_grid_and_the_address_of_an_event_page(service, fetched, tmp_pa
     assert fetched(f" {service.url}/earthquakes/eventpage/nc1/shakemap ")["pga_g"] == approx([0.3])
 
 
-def test_a_scenario(service, grid, fetched):
-    service.event("m7_se", service.product(grid_xml=grid(50)), service="scenario", kind="shakemap-scenario")
-    assert fetched("m7_se", SCENARIO=True)["pga_g"] == approx([0.5])
+@pytest.mark.parametrize(
+    ("text", "name", "scenario"),
+    [
+        ("shakeout2", "shakeout2", True),
+        ("ushaywiredm7.05_se", "ushaywiredm7.05_se", False),
+        ("example.org/scenarios/eventpage/shakeout2/executive", "shakeout2", False),
+    ],
+)
+def test_a_scenario(service, grid, fetched, text, name, scenario):
+    service.event(name, service.product(grid_xml=grid(50)), service="scenario", kind="shakemap-scenario")
+    assert fetched(text, SCENARIO=scenario)["pga_g"] == approx([0.5])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "example.org/earthquakes/eventpage/nc1",
+        "www.example.org/earthquakes/eventpage/nc1#shakemap",
+        "example.org/fdsnws/event/1/query?eventid=nc1&format=geojson",
+        "https://example.org/earthquakes/map/?currentFeatureId=nc1&extent=1,2",
+    ],
+)
+def test_the_id_is_taken_from_an_address(service, grid, fetched, text):
+    service.event("nc1", service.product(grid_xml=grid(50)))
+    assert fetched(text)["pga_g"] == approx([0.5])
+
+
+@pytest.mark.parametrize(
+    "answer", [(404, b""), (503, b""), (200, b"<shakemap_grid>"), (200, b"<html></html>")]
+)
+def test_a_fault_in_the_uncertainty_does_not_lose_the_map(service, grid, run, tmp_path, answer):
+    service.event("test1", service.product(grid_xml=grid(30), uncertainty_xml=b""))
+    service.answers["/product/1/1/download/uncertainty.xml"] = [answer]
+    result = run("fetchshakemap", EVENT_ID="test1", OUTPUT=tmp_path / "out.zip")
+    assert "Warning: The map is whole, but lacks uncertainty.xml" in result.log
+    with zipfile.ZipFile(result["OUTPUT"]) as archive:
+        assert (archive.namelist(), archive.read("grid.xml")) == (["grid.xml"], grid(30))
+
+
+def test_an_archive_with_a_subfolder_and_a_damaged_one_beside_its_plain_file(service, grid, fetched):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr("atlas/output/uncertainty.xml", grid(0.6, "STDPGA"))
+    files = {"grid_xml_zip": b"PK", "grid_xml": grid(30), "uncertainty_xml_zip": packed.getvalue()}
+    service.event("test1", service.product(**files))
+    result = fetched(measures=[1])
+    assert (result["pga_g"], result["pga_sigma"]) == (approx([0.3]), approx([0.6]))
+
+
+def test_a_recorded_event(service, grid, fetched):
+    recorded = real("services/comcat_northridge_detail.json").read_bytes()
+    service.answers[service.event("ci3144585")] = [
+        (200, recorded.replace(b"https://", f"{service.url}/".encode()))
+    ]
+    service.answer = lambda path: (200, grid(30)) if path.endswith("/grid.xml") else (404, b"")
+    assert fetched("ci3144585")["pga_g"] == approx([0.3])
+    assert "/atlas/" in next(path for path in service.asked if path.endswith("/grid.xml"))
 
 
 def test_a_redirect_is_followed(service, grid, fetched):
@@ -124,9 +169,10 @@ def test_only_web_addresses_are_followed(service, fetched, tmp_path):
         fetched()
 
 
-def test_an_id_that_is_none(service, fetched):
+@pytest.mark.parametrize("text", ["Napa 2014&limit=1", "example.org", "example.org/earthquakes/map"])
+def test_an_id_that_is_none(service, fetched, text):
     with pytest.raises(QgsProcessingException, match="is no USGS event id"):
-        fetched("Napa 2014&limit=1")
+        fetched(text)
     assert not service.asked
 
 
@@ -134,7 +180,7 @@ def test_cancelling(service, grid, fetched):
     service.event("test1", service.product(grid_xml=grid(30)))
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         fetched(feedback=Log(1))
-    assert len(service.asked) == 1
+    assert not any("grid" in path for path in service.asked)
 
 
 @pytest.fixture
@@ -152,7 +198,9 @@ def test_a_silent_service_times_out(silent, fetched):
         fetched(BASE_URL=silent)
 
 
-def test_cancelling_while_the_service_is_silent(silent):
+def test_cancelling_while_the_service_is_silent(silent, fetched):
     feedback = Log()
     threading.Timer(0.2, feedback.cancel).start()
-    assert network.get(silent, feedback).problem == "cancelled"
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        fetched(BASE_URL=silent, feedback=feedback)
+    assert not feedback.lines

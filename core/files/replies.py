@@ -1,0 +1,92 @@
+"""The GeoJSON that web services answer with."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quakefire.core.errors import InputError
+from quakefire.core.spatial.shapes import Shapes
+from quakefire.core.table import Table, objects
+
+Box = tuple[float, float, float, float]
+WORLD: Box = (-180, -90, 180, 90)
+_OUTSIDE, _UNPLACED = object(), object()
+
+
+@dataclass(frozen=True)
+class Page:
+    """One reply of points."""
+
+    table: Table
+    outside: int  # features left out, for lying outside the box
+    unplaced: int  # features left out, for having no point
+    more: bool  # the service has a further page
+
+    @property
+    def sent(self) -> int:
+        return len(self.table) + self.outside + self.unplaced
+
+
+def read_collection(data: bytes, hook: Callable[[dict[str, Any]], Any] | None = None) -> dict[str, Any]:
+    """A feature collection. ArcGIS servers send their errors with status 200."""
+    try:
+        found = json.loads(data, object_hook=hook)
+    except (ValueError, RecursionError) as error:
+        raise InputError("the answer is not GeoJSON, or it broke off") from error
+    if isinstance(found, dict) and isinstance(found.get("features"), list):
+        return found
+    said = found.get("error", found) if isinstance(found, dict) else None
+    said = said.get("message") if isinstance(said, dict) else said
+    raise InputError(f"the service answered '{str(said)[:200]}'" if said else "the answer holds no features")
+
+
+def read_points(data: bytes, box: Box = WORLD) -> Page:
+    """Sifted while parsing, since a county's buildings would take gigabytes."""
+
+    def sifted(item: dict[str, Any]) -> Any:
+        if item.get("type") != "Feature":
+            return item
+        try:
+            lon, lat = map(float, item["geometry"]["coordinates"][:2])
+            properties = dict(item.get("properties") or {})
+        except (LookupError, TypeError, ValueError):
+            return _UNPLACED
+        if not _holds(WORLD, lon, lat):
+            return _UNPLACED
+        return (lon, lat, properties) if _holds(box, lon, lat) else _OUTSIDE
+
+    reply = read_collection(data, sifted)
+    rows = [row for row in reply["features"] if isinstance(row, tuple)]
+    outside = sum(row is _OUTSIDE for row in reply["features"])
+    unplaced = len(reply["features"]) - len(rows) - outside
+    if unplaced and not (rows or outside):
+        raise InputError("the answer holds no point in longitude and latitude")
+    fields = dict.fromkeys(field for _, _, properties in rows for field in properties)
+    columns = {field: _column([properties.get(field) for _, _, properties in rows]) for field in fields}
+    table = Table.of("points", columns, Shapes.points(np.array([row[:2] for row in rows], float)))
+    # ArcGIS has put this mark in either place.
+    holders = [one for one in (reply, reply.get("properties")) if isinstance(one, dict)]
+    return Page(table, outside, unplaced, any(one.get("exceededTransferLimit") for one in holders))
+
+
+def _holds(box: Box, lon: float, lat: float) -> bool:
+    west, south, east, north = box
+    return west <= lon <= east and south <= lat <= north
+
+
+def _column(values: list[Any]) -> np.ndarray:
+    types = set(map(type, values))
+    if types == {int} and max(map(abs, values)) < 2**63:
+        return np.array(values, np.int64)
+    if float in types and types <= {int, float, type(None)}:
+        return np.array(values, float)
+    if types <= {int, type(None)}:
+        return objects(values)
+    # One copy of each text, since most repeat in every row.
+    shared: dict[str, str] = {}
+    return objects(None if one is None else shared.setdefault(str(one), str(one)) for one in values)
