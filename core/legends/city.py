@@ -1,4 +1,21 @@
 """The legends, fields and flags of the city family."""
 
-FIELDS: dict[str, str] = {}
+FIELDS: dict[str, str] = {
+    "GEOID": "Census id",
+    "population": "People in 2020",
+    "city": "City. The one that holds the tract's centre of population, or else the rest of its county",
+    "county": "County",
+    "state": "State",
+    "pop_lon": "Centre of population, longitude. Moved into the tract where it lies off the census's shore",
+    "pop_lat": "Centre of population, latitude",
+    "ALAND": "Land (m²)",
+    "AWATER": "Water (m²)",
+    "name": "Name",
+    "address": "Address. A station's street address, or in the table of sources a file's web address",
+    "MTFCC": "Class of road. The census's code: S1100 is a freeway, S1200 a main road and S1400 a local street",
+    "RTTYP": "Kind of name. The census's code: M is a common name; I, U, S and C are numbered routes",
+    "layer": "Layer",
+    "publisher": "Publisher",
+    "downloaded": "Downloaded on. The day, in UTC",
+}
 FLAGS: dict[str, str] = {}

@@ -1,0 +1,1 @@
+"""A US city's layers, from its name."""

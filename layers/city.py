@@ -1,0 +1,71 @@
+"""A city's layers as one GeoPackage."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from osgeo import gdal
+from qgis.core import (
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+
+from quakefire.core.progress import Progress, portion
+from quakefire.core.spatial.shapes import POINT, POLYGON
+from quakefire.core.table import Table
+from quakefire.layers import gdal_io, geopackage
+from quakefire.layers.styles import Style
+from quakefire.layers.writing import Output, write_file
+
+# From the bottom of the map up. No fill and no warm colour, which belong to the results.
+_SYMBOLS = {
+    "places": (QgsFillSymbol, {"style": "no", "outline_color": "#9a9a9a", "outline_style": "dash"}),
+    "streets": (QgsLineSymbol, {"color": "#9a9a9a", "width": "0.12"}),
+    "buildings": (QgsMarkerSymbol, {"color": "#6f7f8f", "size": "0.5", "outline_style": "no"}),
+    "tracts": (QgsFillSymbol, {"style": "no", "outline_color": "#5b7fa6", "outline_width": "0.2"}),
+    "boundary": (QgsFillSymbol, {"style": "no", "outline_color": "#222222", "outline_width": "0.5"}),
+    "stations": (
+        QgsMarkerSymbol,
+        {"name": "triangle", "color": "#1f4e9c", "size": "3", "outline_color": "white"},
+    ),
+}
+LAYERS = tuple(_SYMBOLS)
+
+
+def plain_style(name: str) -> Style:
+    def apply(layer: QgsVectorLayer) -> None:
+        kind, properties = _SYMBOLS[name]
+        layer.setRenderer(QgsSingleSymbolRenderer(kind.createSimple(properties)))
+        if name == "places":
+            labels = QgsPalLayerSettings()
+            labels.fieldName = "name"
+            layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+            layer.setLabelsEnabled(True)
+
+    return apply
+
+
+def write_layers(tables: Mapping[str, Table], path: Path, progress: Progress) -> None:
+    """Into a new file. Each layer keeps its style."""
+    rows, done = sum(map(len, tables.values())), 0
+    for name, table in tables.items():
+        columns = {field: table[field] for field in table.fields}
+        output = Output.new(columns, table.shapes, dimension=POLYGON if name == "places" else POINT)
+        step = portion(progress, done / rows, (done + len(table)) / rows)
+        done += len(table)
+        if path.exists():
+            single = path.with_name(f"{path.stem}.{name}.gpkg")
+            write_file(output, single, name, None, step)
+            with gdal_io.checked(f"write the layer '{name}' of '{path.name}'"):
+                gdal.VectorTranslate(str(path), str(single), accessMode="update", layers=[name])
+            single.unlink()
+        else:
+            write_file(output, path, name, None, step)
+        if name in _SYMBOLS:
+            geopackage.save_default_style(path, name, output.qml(plain_style(name)))
