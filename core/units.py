@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 M_PER_FT = 0.3048
+M_PER_MILE = 5280 * M_PER_FT
 FT2_PER_M2 = 1 / M_PER_FT**2
 CM_PER_INCH = 2.54
 GRAVITY_MS2 = 9.80665
-AREA_M2 = {"mi²": (5280 * M_PER_FT) ** 2, "acres": 43_560 * M_PER_FT**2, "km²": 1e6, "ha": 1e4}
+AREA_M2 = {"mi²": M_PER_MILE**2, "acres": 43_560 * M_PER_FT**2, "km²": 1e6, "ha": 1e4}
 METRIC_AREAS = ("km²", "ha")
 WIND_MS = {"m/s": 1.0, "mph": 0.44704, "km/h": 1 / 3.6}
 

@@ -3,6 +3,7 @@
 from quakefire.core.legends.legend import by_odds, by_range
 
 FIELDS = {
+    "place": "Place. In words, from the named places and streets given; NULL where none is near",
     "tract_id": "Tract",
     "pop_km2": "People per km²",
     "floor_kft2": "Floor area (thousand ft²)",

@@ -1,22 +1,43 @@
-"""A classed map with its key and scale bar, as inline SVG."""
+"""A classed map as inline SVG, with its key. With tips it can be tapped, zoomed and searched, offline."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
+from html import escape
 
 import numpy as np
 
-from quakefire.core.legends.legend import UNKNOWN_COLOUR, ZERO_COLOUR, Legend
-from quakefire.core.report.charts import round_step, svg, text
+from quakefire.core import ranks
+from quakefire.core.files.tables import RESOURCES
+from quakefire.core.inputs.places import Gazetteer
+from quakefire.core.legends.legend import UNKNOWN_COLOUR, Legend
+from quakefire.core.report.charts import round_step, text
+from quakefire.core.report.framing import View
+from quakefire.core.report.lettering import DISC_PX, FONT_PX, STREET, Letterer, Lettering
+from quakefire.core.report.picture import (
+    INK,
+    STREET_INK,
+    STREET_LINES,
+    Marker,
+    Picture,
+    snapped,
+    street_lines,
+)
 from quakefire.core.spatial import geodesy
-from quakefire.core.spatial.shapes import LINE, POINT, POLYGON, Shapes
+from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
+from quakefire.core.units import M_PER_MILE
 
 _WIDTH, _HEIGHT = 560, 500
-_MILE_M = 1609.344
+_SCALE_BOX = (4, _HEIGHT - 38, 154, _HEIGHT - 4)
+_ZOOMS = (0.25, 0.5, 1, 2, 4, 8, 16)  # screen pixels to one of the map's, for each set of names
+_FINEST_M = 1.2  # a screen pixel; closer than this shows nothing new
+_BEYOND = 1.0  # how many of its own sizes a live map reaches past its frame
+_MOST_TIPS, _MOST_STREET_VERTICES = 6000, 200_000
 _HATCH = (
-    '<defs><pattern id="unknown" width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">'
-    f'<rect width="6" height="6" fill="#fff"/><path d="M0 0V6" stroke="{UNKNOWN_COLOUR}" stroke-width="2"/>'
-    "</pattern></defs>"
+    '<defs><pattern id="unknown" width="6" height="6" patternUnits="userSpaceOnUse" '
+    'patternTransform="rotate(45) scale({})"><rect width="6" height="6" fill="#fff"/>'
+    f'<path d="M0 0V6" stroke="{UNKNOWN_COLOUR}" stroke-width="2"/></pattern></defs>'
 )
 
 
@@ -26,100 +47,173 @@ def classed_map(
     legend: Legend,
     focus: np.ndarray | None = None,
     labels: Mapping[int, str] | None = None,
+    around: Gazetteer | None = None,
+    tips: Sequence[str] | np.ndarray | None = None,
 ) -> str:
-    """Shapes in longitude and latitude. The map frames the rows under the `focus` mask, or all."""
+    """Shapes in longitude and latitude. The map frames the rows under the `focus` mask, or all.
+
+    `labels` put discs on some rows. `around` gives streets and names, and `tips` what a tap on each row tells.
+    """
     framed = shapes if focus is None else shapes.without(~focus)
     framed = framed if len(framed.xy) else shapes
     if not len(framed.xy):
         return ""
-    plane = geodesy.LocalPlane.around(framed.xy)
-    west, south, east, north = plane.project(framed).extent()
-    metres = 1.08 * max((east - west) / _WIDTH, (north - south) / _HEIGHT, 0.2)  # a pixel
-    centre = np.array([west + east, south + north]) / 2
-    pixels = shapes.with_xy(
-        (plane.metres(shapes.xy) - centre) / [metres, -metres] + [_WIDTH / 2, _HEIGHT / 2]
+    labels = labels or {}
+    centres = geodesy.centres(shapes.take(np.array(list(labels), int)))
+    markers = [Marker(label, centre, int(row)) for (row, label), centre in zip(labels.items(), centres)]
+    return drawn_map(Picture(shapes, values, legend, framed.xy, markers, around or Gazetteer()), tips)
+
+
+def drawn_map(picture: Picture, tips: Sequence[str] | np.ndarray | None = None) -> str:
+    view = View.of(picture.frame, _WIDTH, _HEIGHT)
+    live = tips is not None
+    zooms = [zoom for zoom in _ZOOMS if zoom <= 2 or view.metres / zoom >= _FINEST_M] if live else [1]
+    steps, beyond = (8 if live else 2), _BEYOND * live
+    ground = [
+        *_results(picture, view, steps, beyond, tips),
+        *_streets(picture, view, steps, beyond, zooms[-1]),
+    ]
+    parts = [
+        _HATCH.format(steps),
+        f'<g class="ground" transform="scale({1 / steps})">{"".join(ground)}</g>',
+        f'<g class="names">{_names(Letterer(picture, view).at(1, _SCALE_BOX))}</g>',
+        f'<g class="scale">{_scale_bar(view.metres)}</g>',
+    ]
+    label = escape(picture.legend.title)
+    svg = f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{label}">{"".join(parts)}</svg>'
+    style = (RESOURCES / "report" / "map.css").read_text("utf-8")
+    script = _script(picture, view, zooms, steps) if live else ""
+    return (
+        f'<div class="map"><style>{style}</style><div class="view">{svg}</div>{_key(picture)}{script}</div>'
     )
-    box = pixels.bounds()
-    seen = (box[:, 2] >= 0) & (box[:, 0] <= _WIDTH) & (box[:, 3] >= 0) & (box[:, 1] <= _HEIGHT)
-
-    colours = legend.colour_of(values)
-    drawn = [f'<rect width="{_WIDTH}" height="{_HEIGHT}" fill="#fff"/>']
-    for colour in (None, ZERO_COLOUR, *legend.colours):
-        for dimension in (POLYGON, LINE, POINT):
-            rows = np.flatnonzero(seen & (colours == colour) & (shapes.dimension == dimension))
-            drawn.append(_draw(pixels.take(rows), dimension, colour) if len(rows) else "")
-    drawn += _badges(pixels, labels or {})
-    drawn += _scale_bar(metres)
-    frame = f'<rect width="{_WIDTH}" height="{_HEIGHT}" fill="none" stroke="#9aa4ad"/>'
-    clipped = f'<svg width="{_WIDTH}" height="{_HEIGHT}">{"".join(drawn)}</svg>'
-    hatched = bool((shapes.dimension == POLYGON).any())
-    return svg(_HEIGHT + 1, [_HATCH, clipped, frame, *_key(legend, hatched)], legend.title)
 
 
-def _draw(shapes: Shapes, dimension: int, colour: str | None) -> str:
-    # Vertices in one half-pixel are one vertex, which keeps a statewide map small.
-    xy = np.round(shapes.xy * 2).astype(int)
+def _results(
+    picture: Picture, view: View, steps: int, beyond: float, tips: Sequence[str] | np.ndarray | None
+) -> list[str]:
+    """One path for each colour, or for each row that has a tip."""
+    pixels = view.project(picture.shapes)
+    seen = view.sees(pixels, beyond)
+    told = np.zeros(len(pixels), bool)
+    if tips is not None:
+        worthy = seen & (np.asarray(tips, object) != "")
+        told[ranks.order(worthy, view.sees(pixels), picture.values)[: min(_MOST_TIPS, worthy.sum())]] = True
+    crowded = seen.sum() > 2000 and np.median(pixels.area()[seen]) < 30
+    drawn = []
+    for rows, dimension, colour in picture.layers(seen):
+        paths = [f'<path d="{_path(pixels.take(rows[~told[rows]]), steps)}"/>'] * (not told[rows].all())
+        for row in rows[told[rows]].tolist():
+            title = escape(tips[row]) if tips is not None else ""
+            path = _path(pixels.take(np.array([row])), steps)
+            paths.append(f'<path data-row="{row}" d="{path}"><title>{title}</title></path>')
+        if dimension == POLYGON:
+            edge = (colour or UNKNOWN_COLOUR) if crowded else "#5c5c5c"
+            paint = (
+                f'fill="{colour or "url(#unknown)"}" fill-rule="evenodd" stroke="{edge}" stroke-width=".3"'
+            )
+        else:
+            width = 4 if dimension == POINT else 2
+            # A dark casing keeps pale marks visible on white.
+            casing = f'fill="none" stroke="#6b6b6b" stroke-width="{width + 0.8}"'
+            drawn.append(f'<path d="{_path(pixels.take(rows), steps)}" {casing}/>')
+            paint = f'fill="none" stroke="{colour or UNKNOWN_COLOUR}" stroke-width="{width}"'
+        drawn.append(f"<g {paint}>{''.join(paths)}</g>")
+    return drawn
+
+
+def _streets(picture: Picture, view: View, steps: int, beyond: float, zoom: float) -> list[str]:
+    """The chief kinds, as many as keep the file small. The script shows the lesser ones as the map grows."""
+    drawn, vertices = [], 0
+    for lines, kind in reversed(list(street_lines(picture.around.streets, view, zoom, beyond))):
+        vertices += len(snapped(lines, steps).xy)
+        if vertices > _MOST_STREET_VERTICES:
+            break
+        width, opacity, coarsest = STREET_LINES[kind]
+        paint = f'fill="none" stroke="{STREET_INK}" stroke-width="{width}" stroke-opacity="{opacity}"'
+        shown = f'data-from="{view.metres / coarsest:.3g}"' + ' visibility="hidden"' * (
+            view.metres > coarsest
+        )
+        drawn.append(f'<path class="street" d="{_path(lines, steps)}" {paint} {shown}/>')
+    return drawn
+
+
+def _path(pixels: Shapes, steps: int) -> str:
+    shapes = snapped(pixels, steps)
+    xy = shapes.xy.astype(int)
+    if (shapes.dimension == POINT).all():
+        return "".join(f"M{x} {y}h0" for x, y in np.unique(xy, axis=0).tolist())
     first = np.zeros(len(xy), bool)
     first[shapes.ring_offsets[:-1]] = True
-    if dimension == POINT:
-        path = "".join(f"M{x} {y}h0" for x, y in np.unique(xy, axis=0).tolist())
-    else:
-        step = np.diff(xy, axis=0, prepend=xy[:1])
-        kept = first | step.any(axis=1)
-        moves = np.where(first[:, None], xy, step)[kept].tolist()
-        path = "".join(f"M{x} {y}l0 0" if start else f" {x} {y}" for start, (x, y) in zip(first[kept], moves))
-    if dimension == POLYGON:
-        small = np.median(shapes.area()) < 30
-        edge = (colour or UNKNOWN_COLOUR) if small and len(shapes) > 2000 else "#5c5c5c"
-        paint = f'fill="{colour or "url(#unknown)"}" fill-rule="evenodd" stroke="{edge}" stroke-width=".5"'
-    else:
-        width = 7 if dimension == POINT else 4
-        paint = (
-            f'fill="none" stroke="{colour or UNKNOWN_COLOUR}" stroke-width="{width}" stroke-linecap="round"'
+    moves = np.where(first[:, None], xy, np.diff(xy, axis=0, prepend=xy[:1])).tolist()
+    return "".join(f"M{x} {y}l0 0" if start else f" {x} {y}" for start, (x, y) in zip(first, moves))
+
+
+def _names(lettering: Lettering) -> str:
+    parts = []
+    for one in lettering.labels:
+        turn = f'transform="rotate({one.degrees:.0f} {one.x:.1f} {one.y:.1f})"'
+        kind = "street-name" if one.kind == STREET else "place-name"
+        parts.append(
+            text(one.x, one.y, one.text, "middle", f'class="{kind}" font-size="{FONT_PX[one.kind]}" {turn}')
         )
-    if dimension == POLYGON:
-        return f'<path transform="scale(.5)" d="{path}" {paint}/>'
-    # A dark casing keeps pale marks visible on white.
-    casing = f'fill="none" stroke="#6b6b6b" stroke-width="{width + 1.6}" stroke-linecap="round"'
-    return f'<g transform="scale(.5)"><path d="{path}" {casing}/><path d="{path}" {paint}/></g>'
+    for disc in lettering.discs:
+        parts.append(f'<path class="lead" d="M{disc.to_x:.1f} {disc.to_y:.1f}L{disc.x:.1f} {disc.y:.1f}"/>')
+        parts.append(f'<path class="dot" d="M{disc.to_x:.1f} {disc.to_y:.1f}h0"/>')
+    for disc in lettering.discs:
+        parts.append(f'<circle cx="{disc.x:.1f}" cy="{disc.y:.1f}" r="{DISC_PX}"/>')
+        parts.append(text(disc.x, disc.y, disc.text, "middle", 'class="rank" font-size="11"'))
+    return "".join(parts)
 
 
-def _badges(pixels: Shapes, labels: Mapping[int, str]) -> list[str]:
-    """Numbered discs, moved aside on a leader line where they would cover each other."""
-    anchors = pixels.take(np.array(list(labels), int)).centres()
-    turn = np.arange(200)
-    spiral = 6 * np.sqrt(turn)[:, None] * np.column_stack([np.cos(2.4 * turn), np.sin(2.4 * turn)])
-    placed: list[np.ndarray] = []
-    lines, discs = [], []
-    for anchor, label in zip(anchors, labels.values()):
-        if np.isnan(anchor).any():
-            continue
-        free = (spot for spot in anchor + spiral if all(np.hypot(*(spot - other)) > 19 for other in placed))
-        x, y = spot = next(free, anchor)
-        placed.append(spot)
-        lines.append(f'<path d="M{anchor[0]:.1f} {anchor[1]:.1f}L{x:.1f} {y:.1f}" stroke="#1d232a"/>')
-        discs.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="8.5" fill="#fff" stroke="#1d232a"/>')
-        discs.append(text(x, y + 3.5, label, "middle", 'font-size="10" font-weight="bold"'))
-    return lines + discs
-
-
-def _scale_bar(metres: float) -> list[str]:
+def _scale_bar(metres: float) -> str:
     length = round_step(metres * 130)
-    words = f"{length / 1000:g} km ({length / _MILE_M:.2g} mi)"
-    return [
-        f'<rect x="6" y="{_HEIGHT - 38}" width="146" height="32" fill="#fff" opacity=".85"/>',
-        f'<path d="M14 {_HEIGHT - 18}v6h{length / metres:.1f}v-6" fill="none" stroke="#1d232a" stroke-width="1.5"/>',
-        text(14, _HEIGHT - 23, words),
-    ]
+    return (
+        f'<rect x="6" y="{_HEIGHT - 38}" width="146" height="32" fill="#fff" opacity=".85"/>'
+        f'<path d="M14 {_HEIGHT - 18}v6h{length / metres:.1f}v-6" fill="none" stroke="{INK}" stroke-width="1.5"/>'
+    ) + text(14, _HEIGHT - 23, f"{length / 1000:g} km ({length / M_PER_MILE:.2g} mi)")
 
 
-def _key(legend: Legend, hatched: bool) -> list[str]:
-    entries = list(zip(legend.colours, legend.labels))[::-1]
-    entries += [(ZERO_COLOUR, legend.zero)] if legend.zero else []
-    entries.append(("url(#unknown)" if hatched else UNKNOWN_COLOUR, legend.unknown))
-    parts = [text(_WIDTH + 12, 16, legend.title, extra='font-weight="bold"')]
-    for row, (fill, label) in enumerate(entries):
-        y = 28 + 22 * row
-        parts.append(f'<rect x="{_WIDTH + 12}" y="{y}" width="18" height="15" fill="{fill}" stroke="#777"/>')
-        parts.append(text(_WIDTH + 36, y + 12, label))
-    return parts
+def _key(picture: Picture) -> str:
+    hatched = (picture.shapes.dimension == POLYGON).any()
+    unknown = (
+        f"repeating-linear-gradient(-45deg,{UNKNOWN_COLOUR} 0 1px,#fff 1px 5px)"
+        if hatched
+        else UNKNOWN_COLOUR
+    )
+    entries = (
+        f'<span><i style="background:{colour or unknown}"></i>{escape(label)}</span>'
+        for colour, label in picture.key()
+    )
+    return f'<div class="key"><b>{escape(picture.legend.title)}</b>{"".join(entries)}</div>'
+
+
+def _script(picture: Picture, view: View, zooms: Sequence[float], steps: int) -> str:
+    letterer, words, levels = Letterer(picture, view, _BEYOND), {}, []  # type: ignore[var-annotated]
+    for zoom in zooms:
+        lettering = letterer.at(zoom)
+        labels = [
+            [
+                words.setdefault(one.text, len(words)),
+                round(one.x, 1),
+                round(one.y, 1),
+                round(one.degrees),
+                one.kind,
+            ]
+            for one in lettering.labels
+        ]
+        discs = [[one.text, *np.round(one[1:5], 2).tolist(), one.row] for one in lettering.discs]
+        levels.append({"zoom": zoom, "labels": labels, "discs": discs})
+    data = {
+        "size": [_WIDTH, _HEIGHT],
+        "metres": view.metres,
+        "steps": steps,
+        "beyond": _BEYOND,
+        "fonts": list(FONT_PX.values()),
+        "disc": DISC_PX,
+        "words": list(words),
+        "levels": levels,
+    }
+    # With '<' written as an escape, no name can end the script.
+    packed = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    code = (RESOURCES / "report" / "map.js").read_text("utf-8")
+    return f'<script type="text/javascript">{code}\nliveMap(document.currentScript.parentNode, {packed});</script>'

@@ -81,20 +81,38 @@ def distances(shapes: Shapes, first: np.ndarray, second: np.ndarray) -> np.ndarr
     return np.array([geometries[a].distance(geometries[b]) for a, b in zip(*at.tolist())], float)
 
 
-def points_within(shapes: Shapes, frame: Shapes) -> np.ndarray:
-    """(n, 2): a point of each valid polygon, inside the frame's one polygon where they meet."""
-    (outline,) = to_shapely(frame)
-    found = np.full((len(shapes), 2), np.nan)
-    for at, one in enumerate(to_shapely(shapes)):
-        if one is not None:
-            # Parts that share an edge are not valid together.
-            whole = ops.unary_union(polygons_in(one))
-            found[at] = (
-                max(polygons_in(whole.intersection(outline)) or [whole], key=lambda part: part.area)
-                .representative_point()
-                .coords[0]
-            )
+def points_within(shapes: Shapes) -> np.ndarray:
+    """(n, 2): a central point in the largest part of each polygon; NaN for no geometry."""
+    largest = shapes.largest_parts()
+    found = largest.centres()
+    # A ray from a point inside crosses the outline an odd number of times.
+    (x, y), (x_next, y_next) = (
+        (xy - found[largest.vertex_feature]).T for xy in (largest.xy, largest.xy[largest.following()])
+    )
+    crossed = ((y > 0) != (y_next > 0)) & ((x * y_next - x_next * y > 0) == (y_next > y))
+    outside = np.bincount(largest.vertex_feature, crossed, len(shapes)) % 2 == 0
+    rows = np.flatnonzero(outside & (shapes.dimension == POLYGON))
+    for row, polygon in zip(rows, to_shapely(largest.take(rows))):
+        found[row] = polygon.representative_point().coords[0]
     return found
+
+
+def clipped(shapes: Shapes, frame: Shapes) -> Shapes:
+    """What is left of each valid polygon inside the frame's one polygon."""
+    (outline,) = to_shapely(frame)
+    pieces = (polygons_in(one.intersection(outline)) if one and outline else [] for one in to_shapely(shapes))
+    return from_shapely([ops.unary_union(some) if some else None for some in pieces])
+
+
+def joined_lines(lines: Shapes, group: np.ndarray) -> tuple[Shapes, np.ndarray]:
+    """The lines of each group joined end to end, as single lines, and the group of each."""
+    parts, source = lines.parts()
+    members: dict[int, list[Geometry]] = {}
+    for number, line in zip(group[source].tolist(), to_shapely(parts)):
+        members.setdefault(number, []).append(line)
+    merged = [ops.linemerge(some) if len(some) > 1 else some[0] for some in members.values()]
+    joined, source = from_shapely(merged).parts()
+    return joined, np.array(list(members), int)[source]
 
 
 def shared_area(large: Geometry, small: Geometry) -> float:

@@ -111,6 +111,14 @@ class Shapes:
         owner = np.cumsum(~self.ring_hole) - 1
         return replace(self, ring_feature=owner, dimension=self.dimension[source]), source
 
+    def largest_parts(self) -> Shapes:
+        """The same rows, each with only its part of greatest area."""
+        parts, source = self.parts()
+        largest, by_size = np.full(len(self), -1), np.argsort(parts.area(), kind="stable")
+        largest[source[by_size]] = by_size
+        rings = np.flatnonzero(parts.ring_feature == largest[self.ring_feature])
+        return self._of_rings(rings, self.ring_feature[rings], self.dimension)
+
     def blocks(self, size: int = 50_000) -> Iterator[Shapes]:
         """The features a few at a time, which bounds the memory of temporary arrays."""
         if len(self) <= size:

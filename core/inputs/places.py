@@ -1,0 +1,266 @@
+"""Says where something is, from the layers at hand: "Marina, near Chestnut St and Fillmore St"."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from quakefire.core.inputs import names, streets
+from quakefire.core.inputs.streets import Streets, read_streets
+from quakefire.core.inputs.tracts import Tracts
+from quakefire.core.notices import Notices, count
+from quakefire.core.settings import Settings, field, layer
+from quakefire.core.spatial import geodesy, geometry, overlay
+from quakefire.core.spatial.coordinates import describe_extent, shapes_of
+from quakefire.core.spatial.shapes import LINE, NONE, POLYGON, Shapes
+from quakefire.core.table import Columns, Table, objects
+from quakefire.core.values import categories, numbers, texts
+
+NAME = (
+    *("name", "place_name", "neighborhood", "neighbourhood", "nhood", "nbhd", "NAMELSAD", "NAME20", "city"),
+    *("city_name", "community", "place", "label"),
+)
+_LIKE_A_POINT_M2 = 20_000  # a smaller polygon is placed by its centre
+_PROBES = 1.5e-4 * np.array(
+    [[1, 1], [1, -1], [-1, 1], [-1, -1]]
+)  # degrees: about 20 m, beyond a street's width
+_EDGE_HANDICAP_M = 30.0  # for each of them that falls outside the polygon
+_SLIVER = 0.02  # a smaller share of a polygon comes from boundaries that were drawn apart
+
+
+@dataclass(frozen=True)
+class PlaceFields(Settings):
+    places: Table | None = layer(
+        "Named places, such as neighbourhoods or cities",
+        POLYGON,
+        optional=True,
+        help="With the streets, they say in words where each result is.",
+    )
+    place_name: str | None = field("places", "Named places: name", NAME)
+    roads: Table | None = layer(
+        "Streets", LINE, optional=True, help="They name the nearest corner, and are drawn on the maps."
+    )
+    road_name: str | None = field("roads", "Streets: name", streets.NAME)
+
+
+@dataclass(frozen=True)
+class Areas:
+    """Named polygons, which may lie one within another."""
+
+    shapes: Shapes
+    names: np.ndarray
+    codes: np.ndarray  # tell apart two places of one name; '' if the layer has none
+    size_m2: np.ndarray
+
+
+@dataclass(frozen=True)
+class Located:
+    """Where each of some shapes is."""
+
+    area: np.ndarray  # the smallest named place that it is in, 'Outside …' or ''
+    corner: np.ndarray  # the streets, or ''
+    lonlat: np.ndarray  # the point to mark: for a tract, the corner named
+    within: np.ndarray  # the row of the largest named place that it is in, or -1
+
+    @property
+    def words(self) -> np.ndarray:
+        """'' where nothing tells."""
+        words = np.where(self.corner == "", self.area, self.area + ", near " + self.corner)
+        bare = (self.area == "") & (self.corner != "")
+        words[bare] = "Near " + self.corner[bare]
+        return words
+
+    def filled(self, stored: np.ndarray) -> Located:
+        """With the parts that today's layers do not give taken from an earlier step's words."""
+        parts = [text.partition(", near ")[::2] for text in stored]
+        parts = [("", a[5:]) if a.startswith("Near ") and not b else (a, b) for a, b in parts]
+        area, corner = objects(a for a, _ in parts), objects(b for _, b in parts)
+        return replace(
+            self,
+            area=np.where(self.area == "", area, self.area),
+            corner=np.where(self.corner == "", corner, self.corner),
+        )
+
+
+@dataclass(frozen=True)
+class Gazetteer:
+    """False where it has neither layer."""
+
+    areas: Areas | None = None
+    streets: Streets | None = None
+
+    def __bool__(self) -> bool:
+        return self.areas is not None or self.streets is not None
+
+    def columns(self, shapes: Shapes | None) -> Columns:
+        """The field `place` for valid shapes in longitude and latitude; no field if there is no layer."""
+        return place_column(self.locate(shapes).words) if self and shapes is not None else {}
+
+    def point_columns(self, shapes: Shapes | None) -> Columns:
+        """As `columns`, by the shapes' centres, which is quick and needs no valid shapes."""
+        return self.columns(Shapes.points(geodesy.centres(shapes))) if self and shapes is not None else {}
+
+    def locate(
+        self, shapes: Shapes, centres: np.ndarray | None = None, land_m2: np.ndarray | None = None
+    ) -> Located:
+        """`centres` are where a polygon's people live, and `land_m2` is its area less water; NaN if unknown."""
+        lonlat, size = geodesy.centres(shapes), geodesy.area_m2(shapes)
+        area, corner = np.full(len(shapes), "", object), np.full(len(shapes), "", object)
+        wide = np.flatnonzero(size > _LIKE_A_POINT_M2)
+        polygons = shapes.take(wide)
+        lonlat[wide] = geometry.points_within(polygons)
+        settled = np.zeros(len(shapes), bool) if centres is None else ~np.isnan(centres).any(axis=1)
+        if centres is not None:
+            lonlat[settled] = centres[settled]
+        marks = lonlat.copy()
+        if self.streets is not None:
+            chosen = _central_corners(self.streets, polygons, lonlat[wide], settled[wide])
+            rows, chosen = wide[chosen >= 0], chosen[chosen >= 0]
+            corner[rows], marks[rows] = self.streets.corner_words(chosen), self.streets.corners.lonlat[chosen]
+            corner[corner == ""] = self.streets.near(lonlat[corner == ""])
+        within = np.full(len(shapes), -1)
+        if self.areas is not None:
+            land = size if land_m2 is None else np.fmin(land_m2, size)
+            point = np.where(settled[:, None], lonlat, marks)
+            area, within = _areas_of(self.areas, shapes, wide, point, settled, land / np.maximum(size, 1))
+        return Located(area, corner, marks, within)
+
+    def locate_tracts(self, tracts: Tracts) -> Located:
+        """By tract. Their own field `city` stands in where no named place is given or holds them."""
+        table, first = tracts.table, tracts.largest()
+        if tracts.shapes is None:
+            located = self.locate(Shapes.points(np.full((len(tracts), 2), np.nan)))
+        else:
+            shapes = whole_tracts(tracts)
+            box = shapes.bounds()
+            centres = np.column_stack(
+                [_figures(table, table.named(name)) for name in ("pop_lon", "pop_lat")]
+            )[first]
+            centres[~((centres >= box[:, :2]) & (centres <= box[:, 2:])).all(axis=1)] = np.nan
+            located = self.locate(shapes, centres, land_m2(tracts))
+        city = words_in(table, "city")[first]
+        return replace(located, area=np.where((located.within < 0) & (city != ""), city, located.area))
+
+
+def read_places(settings: PlaceFields, notices: Notices) -> Gazetteer:
+    return Gazetteer(
+        None if settings.places is None else _read_areas(settings.places, settings, notices),
+        None if settings.roads is None else read_streets(settings.roads, settings.road_name, notices),
+    )
+
+
+def whole_tracts(tracts: Tracts) -> Shapes:
+    """One valid shape a tract: features that share an edge are merged."""
+    outlines = tracts.outlines(np.arange(len(tracts)))
+    return outlines if len(tracts) == len(tracts.tract) else geometry.repaired(outlines)[0]
+
+
+def land_m2(tracts: Tracts) -> np.ndarray:
+    """By tract, from the census's field. NaN where there is none, or where several features may repeat it."""
+    land = tracts.total(_figures(tracts.table, tracts.table.find(None, names.LAND_AREA)))
+    return np.where((np.bincount(tracts.tract) == 1) & (land >= 0), land, np.nan)
+
+
+def place_column(words: np.ndarray) -> Columns:
+    return {"place": np.where(words == "", None, words)}  # type: ignore[call-overload]
+
+
+def stored_places(table: Table) -> np.ndarray:
+    """The field `place` of an earlier step, with '' where there is none."""
+    return words_in(table, "place")
+
+
+def words_in(table: Table, name: str) -> np.ndarray:
+    """A field's texts, with '' for bare numbers: census files keep codes under such names."""
+    found = table.named(name)
+    if found is None:
+        return np.full(len(table), "", object)
+    labels, codes = categories(table, found)
+    return objects(label if any(map(str.isalpha, label)) else "" for label in labels)[codes]
+
+
+def tell_unplaced(around: Gazetteer, words: np.ndarray, tracts: Tracts, notices: Notices) -> None:
+    """`words` are by tract."""
+    if tracts.shapes is None:
+        notices.warn(
+            f"'{tracts.table.name}' has no geometry, so `PLACES` and `ROADS` cannot say where it is."
+        )
+    elif (words == "").all():
+        given = [one.shapes for one in (around.areas, around.streets) if one is not None]
+        notices.warn(
+            f"No named place or street ({describe_extent(Shapes.join(given).extent())}) is near the tracts "
+            f"({describe_extent(tracts.shapes.extent())}). Check `PLACES` and `ROADS`, and their CRS."
+        )
+    elif (words == "").any():
+        notices.info(f"{tracts.naming(words == '')} near no named place or street, so known by id alone.")
+
+
+def _read_areas(table: Table, settings: PlaceFields, notices: Notices) -> Areas:
+    name = settings.require("place_name", "the places' names")
+    given, shapes = texts(table, name), shapes_of(table, notices, POLYGON)
+    unusable = (given == "") | (shapes.dimension == NONE)
+    if unusable.all():
+        raise table.error(name, unusable, "no place has both a name and an outline. Check `PLACE_NAME`.")
+    if unusable.any():
+        notices.warn(
+            f"'{table.name}', field '{name}', {table.where(unusable)}: {count(unusable.sum(), 'place')} without a "
+            "name or an outline, and not used."
+        )
+    notices.info(f"Place names come from the field '{name}' of '{table.name}'.")
+    rows, code = np.flatnonzero(~unusable), table.find(None, ("GEOID", "GEOID20"))
+    codes = texts(table, code) if code else np.full(len(table), "", object)
+    return Areas(shapes.take(rows), given[rows], codes[rows], geodesy.area_m2(shapes)[rows])
+
+
+def _figures(table: Table, name: str | None) -> np.ndarray:
+    return numbers(table, name) if name else np.full(len(table), np.nan)
+
+
+def _central_corners(
+    roads: Streets, polygons: Shapes, centres: np.ndarray, settled: np.ndarray
+) -> np.ndarray:
+    """Each polygon's corner nearest its people, or else the middle of its corners; -1 if it has none.
+
+    The middle of the corners is in town, where the polygon's own middle may be in the bay or the hills.
+    """
+    corners, chosen = roads.corners, np.full(len(polygons), -1)
+    holder = overlay.locate(corners.lonlat, polygons)
+    inside = np.flatnonzero(holder >= 0)
+    holder, xyz = holder[inside], geodesy.earth_centred(corners.lonlat[inside])
+    tally = np.maximum(np.bincount(holder, minlength=len(polygons)), 1)
+    middle = np.column_stack([np.bincount(holder, axis, len(polygons)) / tally for axis in xyz.T])
+    target = np.where(settled[:, None], geodesy.earth_centred(centres), middle)
+    metres = np.linalg.norm(xyz - target[holder], axis=1) + corners.handicap_m[inside]
+    # A corner on the boundary is a neighbour's just as much.
+    for step in _PROBES:
+        metres += _EDGE_HANDICAP_M * (overlay.locate(corners.lonlat[inside] + step, polygons) != holder)
+    farthest_first = np.argsort(-np.round(metres, 2), kind="stable")
+    chosen[holder[farthest_first]] = inside[farthest_first]
+    return chosen
+
+
+def _areas_of(
+    areas: Areas, shapes: Shapes, wide: np.ndarray, point: np.ndarray, settled: np.ndarray, land: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The name of each shape's smallest place, and the row of its largest.
+
+    A polygon is where its people are, if that is known (`settled`). Otherwise it is in the place that has most of
+    it, so long as named places have half its `land`, which is a share of its area. Failing that, `point` decides.
+    """
+    smallest = overlay.locate(point, areas.shapes, areas.size_m2)
+    largest = overlay.locate(point, areas.shapes, -areas.size_m2)
+    open_rows = wide[~settled[wide] | (smallest[wide] < 0)]
+    feature, place, share = overlay.overlaps(shapes.take(open_rows), areas.shapes)
+    beside = np.full(len(shapes), -1)
+    for at in np.unique(feature):
+        row, mine = open_rows[at], feature == at
+        shares = np.bincount(place[mine], share[mine], len(areas.names))
+        if settled[row] or shares.sum() < land[row] / 2:
+            beside[row] = shares.argmax() if shares.max() > _SLIVER else -1
+        else:
+            # Two places that each have over half of it lie one within the other.
+            holding = np.flatnonzero((shares > 0.5 + _SLIVER) | (shares >= shares.max() - 1e-9))
+            smallest[row], largest[row] = holding[np.argsort(areas.size_m2[holding], kind="stable")[[0, -1]]]
+    outside = np.append("Outside " + areas.names, "")[beside]
+    return np.where(smallest >= 0, areas.names[smallest], outside), largest

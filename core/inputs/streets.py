@@ -1,0 +1,132 @@
+"""Streets with their names, for saying where a place is and for drawing under a result."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from quakefire.core.libraries import spatial
+from quakefire.core.notices import Notices
+from quakefire.core.spatial import geodesy, geometry, segments
+from quakefire.core.spatial.coordinates import shapes_of
+from quakefire.core.spatial.junctions import junctions
+from quakefire.core.spatial.shapes import LINE, Shapes
+from quakefire.core.table import Table, objects
+from quakefire.core.values import categories, texts
+
+NAME = ("FULLNAME", "name", "street_name", "streetname", "full_name", "road_name", "st_name", "street")
+FREEWAY, MAIN, LOCAL, PATH = range(4)
+NEAR_M = 400.0  # a street farther off than this does not say where a place is
+_LANE_M, _LANE_HANDICAP_M = 400.0, 200.0  # few know a street this short, so a corner farther off does better
+# The Census Bureau's MTFCC codes and OpenStreetMap's highway values. Any other is a local street.
+_KINDS = {
+    **dict.fromkeys(("s1100", "motorway"), FREEWAY),
+    **dict.fromkeys(("s1200", "trunk", "primary", "secondary", "tertiary"), MAIN),
+    **dict.fromkeys(("s1500", "s1630", "s1710", "s1720", "s1740", "s1750", "s1780", "s1820", "s1830"), PATH),
+    **dict.fromkeys(("footway", "path", "steps", "cycleway", "bridleway", "track", "service"), PATH),
+    **dict.fromkeys(("motorway_link", "trunk_link", "construction", "proposed"), PATH),
+}
+# The Census files draw a numbered route over the street that carries it.
+_ROUTE = re.compile(r"(I- ?|(US|State|Co) (Hwy|Rte) )\d")
+
+
+@dataclass(frozen=True)
+class Corners:
+    """The junctions of named streets that an engine can drive on."""
+
+    lonlat: np.ndarray
+    streets: np.ndarray  # (n, 2) places in `Streets.names`
+    handicap_m: np.ndarray
+
+
+@dataclass(frozen=True)
+class Streets:
+    shapes: Shapes
+    names: np.ndarray  # distinct and sorted
+    street: np.ndarray  # each line's place in `names`
+    kind: np.ndarray
+
+    @cached_property
+    def length_m(self) -> np.ndarray:
+        """Of each name."""
+        return np.bincount(self.street, geodesy.length_m(self.shapes), len(self.names))
+
+    @cached_property
+    def is_route(self) -> np.ndarray:
+        """Of each name."""
+        return np.array([bool(_ROUTE.match(name)) for name in self.names], bool)
+
+    @cached_property
+    def corners(self) -> Corners:
+        xy, streets = junctions(self._driven, self.street)
+        doubts = (self.length_m < _LANE_M)[streets].sum(axis=1) + self.is_route[streets].sum(axis=1)
+        return Corners(self._plane.degrees(xy), streets, doubts * _LANE_HANDICAP_M)
+
+    @cached_property
+    def chains(self) -> tuple[Shapes, np.ndarray]:
+        """Each named street in as few lines as it can be, and the place in `names` of each line."""
+        rows = np.flatnonzero((self.names != "")[self.street])
+        return geometry.joined_lines(self.shapes.take(rows), self.street[rows])
+
+    def corner_words(self, corners: np.ndarray) -> np.ndarray:
+        """'Chestnut St and Fillmore St'."""
+        distinct, codes = np.unique(corners, return_inverse=True)
+        return objects(" and ".join(pair) for pair in self.names[self.corners.streets[distinct]])[codes]
+
+    def near(self, lonlat: np.ndarray) -> np.ndarray:
+        """The nearest corner of each point in words, else the nearest street, else ''."""
+        words = np.full(len(lonlat), "", object)
+        rows = np.flatnonzero(~np.isnan(lonlat[:, 0]))
+        if len(rows) and len(self.corners.lonlat):
+            # A route's number is only for corners that have no other name.
+            height = self.is_route[self.corners.streets].any(axis=1) * _LANE_HANDICAP_M
+            tree = spatial.cKDTree(np.column_stack([geodesy.earth_centred(self.corners.lonlat), height]))
+            points = np.column_stack([geodesy.earth_centred(lonlat[rows]), np.zeros(len(rows))])
+            metres, corner = tree.query(points, distance_upper_bound=NEAR_M)
+            words[rows[metres < NEAR_M]] = self.corner_words(corner[metres < NEAR_M])
+            rows = rows[~(metres < NEAR_M)]
+        if len(rows) and len(self._driven.xy):
+            start, end, line = segments.edges(self._driven)
+            start, end, edge = segments.divide(start, end, 50)
+            tree = spatial.cKDTree(geodesy.earth_centred(self._plane.degrees((start + end) / 2)))
+            metres, piece = tree.query(geodesy.earth_centred(lonlat[rows]), distance_upper_bound=NEAR_M)
+            words[rows[metres < NEAR_M]] = self.names[self.street[line[edge[piece[metres < NEAR_M]]]]]
+        return words
+
+    @cached_property
+    def _plane(self) -> geodesy.LocalPlane:
+        return geodesy.LocalPlane.around(self.shapes.xy)
+
+    @cached_property
+    def _driven(self) -> Shapes:
+        left_out = (self.names == "")[self.street] | np.isin(self.kind, (FREEWAY, PATH))
+        return self._plane.project(self.shapes.without(left_out))
+
+
+def read_streets(table: Table, name_field: str | None, notices: Notices) -> Streets | None:
+    """None where no feature has a line."""
+    shapes = shapes_of(table, notices, LINE)
+    if not len(shapes.xy):
+        notices.warn(f"No feature of '{table.name}' (`ROADS`) has a line, so no street is named or drawn.")
+        return None
+    field = table.find(name_field, NAME)
+    given = texts(table, field) if field else np.full(len(table), "", object)
+    if not given.any():
+        notices.warn(
+            f"'{table.name}' gives no street names, so its streets are only drawn. Name their field in `ROAD_NAME`."
+        )
+    else:
+        notices.info(f"Street names come from the field '{field}' of '{table.name}'.")
+    names, street = np.unique(given, return_inverse=True)
+    return Streets(shapes, names, street, _kinds(table))
+
+
+def _kinds(table: Table) -> np.ndarray:
+    field = table.find(None, ("MTFCC", "highway", "fclass"))
+    if field is None:
+        return np.full(len(table), LOCAL)
+    labels, codes = categories(table, field)
+    return np.array([_KINDS.get(label.casefold(), LOCAL) for label in labels])[codes]

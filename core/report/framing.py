@@ -1,0 +1,93 @@
+"""Which ground a map shows, and where that falls on the page."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakefire.core import ranks
+from quakefire.core.spatial import geodesy
+from quakefire.core.spatial.shapes import Shapes
+
+_CITY_TRACTS, _FEWEST_OF_REGION = 250, 60
+_REGION_SHARE = 0.8  # of a region's risk is framed
+_STRAY_SHARE = 0.1  # of the risk may be left out for lying far from the rest
+
+
+@dataclass(frozen=True)
+class View:
+    """Pixels run right and down from the top left corner."""
+
+    plane: geodesy.LocalPlane
+    centre: np.ndarray  # in the plane
+    metres: float  # a pixel
+    size: np.ndarray
+
+    @classmethod
+    def of(cls, frame: np.ndarray, width: float, height: float) -> View:
+        """That holds these longitudes and latitudes."""
+        plane, size = geodesy.LocalPlane.around(frame), np.array([width, height], float)
+        xy = plane.metres(frame)
+        low, high = xy.min(axis=0), xy.max(axis=0)
+        return cls(plane, (low + high) / 2, 1.06 * max(*((high - low) / size), 0.2), size)
+
+    def pixels(self, lonlat: np.ndarray) -> np.ndarray:
+        return (self.plane.metres(lonlat) - self.centre) / [self.metres, -self.metres] + self.size / 2
+
+    def project(self, shapes: Shapes) -> Shapes:
+        return shapes.with_xy(self.pixels(shapes.xy))
+
+    def sees(self, pixels: Shapes, beyond: float = 0) -> np.ndarray:
+        """Which shapes reach into the view, or to within so many of its own sizes."""
+        box, margin = pixels.bounds(), beyond * self.size
+        return (box[:, 2:] >= -margin).all(axis=1) & (box[:, :2] <= self.size + margin).all(axis=1)
+
+
+def most_of_the_risk(fires: np.ndarray) -> np.ndarray:
+    """By tract: all of a city's fires, and of a region's only those of its highest tracts."""
+    fires = np.nan_to_num(fires)
+    if len(fires) <= _CITY_TRACTS:
+        return fires
+    order = ranks.order(fires)
+    most = np.searchsorted(np.cumsum(fires[order]), _REGION_SHARE * fires.sum()) + 1
+    return np.where(np.isin(np.arange(len(fires)), order[: max(_FEWEST_OF_REGION, most)]), fires, 0)
+
+
+def frame_risk(shapes: Shapes, points: np.ndarray, risk: np.ndarray, listed: np.ndarray) -> np.ndarray:
+    """Two corners of a box around the shapes that have some risk, less far islands and wide waters.
+
+    `points` has a point in each shape. Those of the `listed` rows are always inside.
+    """
+    drawn = ~np.isnan(points[:, 0])
+    weight = np.where(drawn, np.nan_to_num(risk), 0)
+    weight = weight if weight.any() else drawn.astype(float)
+    rows = np.union1d(np.flatnonzero(weight > 0), listed[drawn[listed]])
+    plane = geodesy.LocalPlane.around(points[rows])
+    xy, boxes = plane.metres(points[rows]), plane.project(shapes.take(rows)).largest_parts().bounds()
+    usual_size = np.quantile((boxes[:, 2:] - boxes[:, :2]).max(axis=1), 0.75, axis=0)
+    kept = _together(xy, weight[rows], np.isin(rows, listed), usual_size)
+    xy, boxes = xy[kept], boxes[kept]
+    margin = max(usual_size, 0.05 * np.ptp(xy, axis=0).max())
+    low = np.clip(boxes[:, :2].min(axis=0), xy.min(axis=0) - margin, xy.min(axis=0))
+    high = np.clip(boxes[:, 2:].max(axis=0), xy.max(axis=0), xy.max(axis=0) + margin)
+    return plane.degrees(np.array([low, high]))
+
+
+def frame_around(lonlat: np.ndarray, metres: float) -> np.ndarray:
+    """Two corners of a box that reaches so far beyond the points."""
+    plane = geodesy.LocalPlane.around(lonlat)
+    xy = plane.metres(lonlat)
+    return plane.degrees(np.array([np.nanmin(xy, axis=0) - metres, np.nanmax(xy, axis=0) + metres]))
+
+
+def _together(xy: np.ndarray, weight: np.ndarray, needed: np.ndarray, usual_size: float) -> np.ndarray:
+    """The rows short of the first gap that is wider than all the ground within it, with little beyond it."""
+    order = np.argsort(xy, axis=0)
+    halfway = (np.cumsum(weight[order], axis=0) >= weight.sum() / 2).argmax(axis=0)
+    distance = np.hypot(*(xy - xy[order[halfway, [0, 1]], [0, 1]]).T)
+    outward = np.argsort(distance, kind="stable")
+    distance = distance[outward]
+    beyond = np.cumsum(np.where(needed, np.inf, weight)[outward][::-1])[::-1]
+    stray = (distance[1:] > 2 * (distance[:-1] + usual_size)) & (beyond[1:] < _STRAY_SHARE * weight.sum())
+    return outward[: stray.argmax() + 1] if stray.any() else outward

@@ -1,0 +1,260 @@
+"""Places a map's markers and names so that none hides another."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from quakefire.core.inputs.streets import LOCAL, PATH, Streets
+from quakefire.core.report.framing import View
+from quakefire.core.report.picture import STREET_LINES, Picture
+from quakefire.core.spatial import geometry
+from quakefire.core.spatial.shapes import POLYGON, Shapes, ranges
+
+STREET, PLACE, ZONE = range(3)
+FONT_PX = {STREET: 9.5, PLACE: 10.5, ZONE: 10.5}
+DISC_PX = 9.0  # a marker's radius
+_CELL_PX = 5.0
+_STEP_PX = 22.0  # between the spots tried along a street
+_REPEAT_PX = 220.0  # between two labels of one street
+_MARKED_PX = 110.0  # a marker's own streets are labelled within this of it
+_ALL_STREETS_M = 9.0  # a pixel; a coarser map names only the long streets, and leaves room between them
+_MOST_SPOTS = 40_000  # are tried, which bounds the time on a large city
+
+
+class Label(NamedTuple):
+    text: str
+    x: float
+    y: float
+    degrees: float  # clockwise
+    kind: int
+
+
+class Disc(NamedTuple):
+    text: str
+    x: float
+    y: float
+    to_x: float  # the place meant, to which a line leads
+    to_y: float
+    row: int
+
+
+@dataclass(frozen=True)
+class Lettering:
+    """In the view's pixels."""
+
+    discs: list[Disc]
+    labels: list[Label]
+
+
+def text_width(text: str, kind: int) -> float:
+    """In pixels. A renderer whose font is wider squeezes the text into it."""
+    return FONT_PX[kind] * (0.56 if kind == STREET else 0.62) * len(text)
+
+
+class Letterer:
+    def __init__(self, picture: Picture, view: View, beyond: float = 0) -> None:
+        """`beyond` is as in `View.sees`."""
+        self._picture, self._view, self._margin = picture, view, beyond * view.size
+        anchors = view.pixels(np.array([one.lonlat for one in picture.markers]))
+        seen = view.sees(Shapes.points(anchors), beyond)
+        self._markers, self._anchors = list(compress(picture.markers, seen)), anchors[seen]
+        areas, streets = picture.around.areas, picture.around.streets
+        self._places = [] if areas is None else self._middles(areas.shapes, list(areas.names), beyond)
+        self._zones = []
+        if picture.outlines is not None and len(picture.titles):
+            self._zones = self._middles(picture.outlines, list(picture.titles), beyond)
+        self._chains = None if streets is None else _Chains(streets, view, beyond)
+
+    def at(self, zoom: float = 1, reserved: tuple[float, float, float, float] | None = None) -> Lettering:
+        """For the map drawn so many times its size, with letters that keep theirs. `reserved` is a box to avoid."""
+        low, high = -self._margin * zoom, (self._view.size + self._margin) * zoom
+        board = _Board(low, high)
+        if reserved:
+            west, north, east, south = reserved
+            board.take(complex(west + east, north + south) / 2, east - west, south - north)
+        anchors = self._anchors * zoom
+        spots = _spread(anchors, low, high)
+        for spot, anchor in zip(spots, anchors):
+            board.take(complex(*spot), 2 * DISC_PX, 2 * DISC_PX)
+            board.take(complex(*anchor), 4, 4)
+        marked = {one.place.partition(", near ")[0] for one in self._markers}
+        if self._chains:
+            for marker, anchor in zip(self._markers, anchors):
+                for label in self._chains.beside(marker.place, anchor, zoom):
+                    board.put(label, apart=_MARKED_PX)
+        _put_names(board, [one for one in self._places if one[0] in marked], PLACE, zoom, least_share=0)
+        _put_names(board, self._zones, ZONE, zoom, least_share=0.3)
+        _put_names(board, self._places, PLACE, zoom, least_share=0.7)
+        if self._chains:
+            room = 0 if self._view.metres / zoom <= _ALL_STREETS_M else 10
+            for label in self._chains.labels(zoom):
+                board.put(label, _REPEAT_PX, room)
+        discs = [
+            Disc(one.label, *spot / zoom, *anchor, one.row)  # type: ignore[call-arg]
+            for one, spot, anchor in zip(self._markers, spots, self._anchors)
+        ]
+        return Lettering(discs, [one._replace(x=one.x / zoom, y=one.y / zoom) for one in board.labels])
+
+    def _middles(
+        self, shapes: Shapes, names: list[str], beyond: float
+    ) -> list[tuple[str, np.ndarray, float]]:
+        """The name, middle and breadth in pixels of what is seen of each polygon, the largest first."""
+        pixels = self._view.project(shapes)
+        rows = np.flatnonzero(self._view.sees(pixels, beyond))
+        (west, north), (east, south) = -self._margin, self._view.size + self._margin
+        ring = np.array([[[west, north], [east, north], [east, south], [west, south], [west, north]]])
+        seen = geometry.clipped(geometry.repaired(pixels.take(rows))[0], Shapes.simple(ring, POLYGON))
+        middles, breadth = geometry.points_within(seen), np.sqrt(seen.area())
+        return [(names[rows[at]], middles[at], breadth[at]) for at in np.argsort(-breadth) if breadth[at] > 0]
+
+
+class _Board:
+    """Which small squares of the map are taken. Points are complex numbers, which turn easily."""
+
+    def __init__(self, low: np.ndarray, high: np.ndarray) -> None:
+        self._low, self._high = complex(*low), complex(*high)
+        self.labels: list[Label] = []
+        self._taken: set[tuple[float, float]] = set()
+        self._of_text: dict[str, list[complex]] = {}
+
+    def take(self, middle: complex, width: float, height: float, degrees: float = 0) -> None:
+        self._taken.update(map(_cell, _points(middle, width, height, degrees)))
+
+    def put(self, label: Label, apart: float, room: float = 0) -> None:
+        """Unless it leaves the map, or is within `apart` of the same words or `room` of anything else."""
+        middle, twins = complex(label.x, label.y), self._of_text.setdefault(label.text, [])
+        if _cell(middle) in self._taken or any(abs(middle - twin) < apart for twin in twins):
+            return
+        width, height = text_width(label.text, label.kind), FONT_PX[label.kind]
+        if all(map(self._is_free, _points(middle, width + 2 * room, height + 2 * room, label.degrees))):
+            self.take(middle, width, height, label.degrees)
+            self.labels.append(label)
+            twins.append(middle)
+
+    def _is_free(self, point: complex) -> bool:
+        on_map = (
+            self._low.real < point.real < self._high.real and self._low.imag < point.imag < self._high.imag
+        )
+        return on_map and _cell(point) not in self._taken
+
+
+def _cell(point: complex) -> tuple[float, float]:
+    return point.real // _CELL_PX, point.imag // _CELL_PX
+
+
+def _points(middle: complex, width: float, height: float, degrees: float) -> Iterator[complex]:
+    """That cover a turned box."""
+    turn = cmath.rect(1, math.radians(degrees))
+    return (middle + offset * turn for offset in _lattice(round(width), round(height)))
+
+
+@cache
+def _lattice(width: int, height: int) -> list[complex]:
+    along, across = (
+        np.linspace(-0.5, 0.5, math.ceil(size / _CELL_PX) + 1) * size for size in (width, height)
+    )
+    return (along + 1j * across[:, None]).ravel().tolist()
+
+
+def _spread(anchors: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """A spot for each disc near its anchor, which hides no other disc and no anchor."""
+    turn = np.arange(2000)
+    spiral = np.sqrt(15**2 + 12 * turn)[:, None] * np.column_stack(
+        [np.cos(2.4 * turn - 0.8), np.sin(2.4 * turn - 0.8)]
+    )
+    spots = anchors.copy()
+    for at, anchor in enumerate(anchors):
+        tried = anchor + spiral
+        free = ((tried > low + DISC_PX) & (tried < high - DISC_PX)).all(axis=1)
+        for others, gap in ((spots[:at], 2 * DISC_PX + 2), (anchors, DISC_PX + 4)):
+            free &= (np.linalg.norm(tried[:, None] - others, axis=2) > gap).all(axis=1)
+        spots[at] = tried[free.argmax()]
+    return spots
+
+
+def _put_names(
+    board: _Board, names: list[tuple[str, np.ndarray, float]], kind: int, zoom: float, least_share: float
+) -> None:
+    """Each where its polygon is at least this share of its width."""
+    for name, middle, breadth in names:
+        if breadth * zoom >= least_share * text_width(name, kind):
+            x, y = middle * zoom
+            for shift in sorted(range(-39, 40, 13), key=abs):
+                if abs(shift) <= max(13, breadth * zoom / 2):
+                    board.put(Label(name, x, y + shift, 0, kind), apart=_REPEAT_PX, room=2)
+
+
+class _Chains:
+    """The named streets in view, measured along their length."""
+
+    def __init__(self, streets: Streets, view: View, beyond: float) -> None:
+        self._streets, self._view = streets, view
+        pixels = view.project(streets.chains[0])
+        rows = np.flatnonzero(view.sees(pixels, beyond))
+        lines, self._street = pixels.take(rows), streets.chains[1][rows]
+        self._kind = np.full(len(streets.names), PATH)
+        np.minimum.at(self._kind, streets.street, streets.kind)
+        self._xy = lines.xy
+        steps = np.hypot(*np.diff(lines.xy, axis=0, prepend=lines.xy[:1]).T)
+        self._along = np.cumsum(steps)
+        self._start, self._end = self._along[lines.ring_offsets[:-1]], self._along[lines.ring_offsets[1:] - 1]
+        self._widths = np.array([text_width(name, STREET) for name in streets.names])
+
+    def labels(self, zoom: float) -> Iterator[Label]:
+        """Every spot that could carry a name, those of the chief streets first."""
+        streets, metres = self._streets, self._view.metres / zoom
+        coarsest = np.array([STREET_LINES[kind][2] for kind in range(PATH + 1)])[self._kind]
+        chains = np.flatnonzero((metres <= coarsest)[self._street])
+        street, xy, degrees = self._spots(chains, zoom)
+        standing = np.where(streets.is_route & (self._kind > 0), LOCAL, self._kind)
+        order = np.lexsort([-streets.length_m[street], standing[street]])[:_MOST_SPOTS]
+        return self._as_labels(street[order], xy[order], degrees[order])
+
+    def beside(self, place: str, anchor: np.ndarray, zoom: float) -> Iterator[Label]:
+        """The spots of the streets that a place names, from the nearest."""
+        corner = place.partition(", near ")[2] or place.removeprefix("Near ")
+        named = np.isin(self._streets.names, corner.split(" and "))
+        street, xy, degrees = self._spots(np.flatnonzero(named[self._street]), zoom, _STEP_PX / 3, 0.45)
+        distance = np.hypot(*(xy - anchor).T)
+        order = np.argsort(distance)[: np.count_nonzero(distance < _MARKED_PX)]
+        return self._as_labels(street[order], xy[order], degrees[order])
+
+    def _as_labels(self, street: np.ndarray, xy: np.ndarray, degrees: np.ndarray) -> Iterator[Label]:
+        for name, (x, y), turn in zip(self._streets.names[street], xy.tolist(), degrees.tolist()):
+            yield Label(name, x, y, turn, STREET)
+
+    def _spots(
+        self, chains: np.ndarray, zoom: float, step: float = _STEP_PX, on_street: float = 0.7
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The street, zoomed position and angle of each stretch that is straight enough for its name.
+
+        `on_street` is the share of a name that must lie along its street; the rest may overhang.
+        """
+        start, end = self._start[chains], self._end[chains]
+        needed = on_street * self._widths[self._street[chains]] / zoom
+        counts = np.maximum((end - start - needed) * zoom // step + 1, 0).astype(int)
+        chain, nth = np.repeat(np.arange(len(chains)), counts), ranges(np.zeros_like(counts), counts)
+        if not len(chain):
+            return chain, np.empty((0, 2)), np.empty(0)
+        # The middle of each line is tried first.
+        middle = (start + end)[chain] / 2 + (nth - (counts[chain] - 1) / 2) * step / zoom
+        order = np.argsort(np.abs(middle - (start + end)[chain] / 2), kind="stable")
+        chain, middle = chain[order], middle[order]
+        first, centre, last = (self._point(middle + side * needed[chain] / 2) * zoom for side in (-1, 0, 1))
+        chord = last - first
+        straight = (np.hypot(*(centre - (first + last) / 2).T) < 4) & (
+            np.hypot(*chord.T) > 0.85 * needed[chain] * zoom
+        )
+        degrees = (np.degrees(np.arctan2(chord[:, 1], chord[:, 0])) + 100) % 180 - 100
+        return self._street[chains[chain]][straight], centre[straight], degrees[straight]
+
+    def _point(self, along: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.interp(along, self._along, axis) for axis in self._xy.T])

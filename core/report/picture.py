@@ -1,0 +1,91 @@
+"""What a map shows. `maps` draws it for a browser and `layers.drawing` on paper."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from quakefire.core.inputs.places import Gazetteer
+from quakefire.core.inputs.streets import FREEWAY, LOCAL, MAIN, PATH, Streets
+from quakefire.core.legends.legend import ZERO_COLOUR, Legend
+from quakefire.core.report.framing import View
+from quakefire.core.spatial import geodesy
+from quakefire.core.spatial.shapes import LINE, POINT, POLYGON, Shapes, offsets
+
+INK, STREET_INK, PLACE_INK, ZONE_INK = "#1d232a", "#39424c", "#3f2a63", "#08306b"
+# Of each kind of street: its width in pixels, its opacity, and the metres a pixel beyond which it is left out.
+STREET_LINES = {
+    PATH: (0.5, 0.3, 6.0),
+    LOCAL: (0.6, 0.42, 60.0),
+    MAIN: (1.3, 0.6, 300.0),
+    FREEWAY: (2.2, 0.6, np.inf),
+}
+
+
+@dataclass(frozen=True)
+class Marker:
+    label: str
+    lonlat: np.ndarray
+    row: int = -1  # of the picture's shapes
+    place: str = ""  # in words; the streets that it names are labelled first
+    outline: Shapes | None = None  # drawn on its close-up
+
+
+@dataclass(frozen=True)
+class Picture:
+    shapes: Shapes
+    values: np.ndarray
+    legend: Legend
+    frame: np.ndarray  # longitudes and latitudes that must be seen
+    markers: Sequence[Marker] = ()
+    around: Gazetteer = field(default_factory=Gazetteer)
+    outlines: Shapes | None = None  # of districts or blocks
+    titles: Sequence[str] = ()  # of the outlines, if they are to be labelled
+    subject: Shapes | None = None  # the ground outside it is paled
+
+    @cached_property
+    def small(self) -> bool:
+        """Whether the shapes are buildings rather than tracts or zones."""
+        return bool(
+            np.median(geodesy.area_m2(self.shapes.take(np.arange(min(len(self.shapes), 1000))))) < 2000
+        )
+
+    def layers(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, int, str | None]]:
+        """Of the rows under a mask, those of each dimension and colour. The highest come last, and so on top."""
+        colours = self.legend.colour_of(self.values)
+        for colour in dict.fromkeys((None, ZERO_COLOUR, *self.legend.colours)):
+            for dimension in (POLYGON, LINE, POINT):
+                found = np.flatnonzero(rows & (colours == colour) & (self.shapes.dimension == dimension))
+                if len(found):
+                    yield found, dimension, colour
+
+    def key(self) -> list[tuple[str | None, str]]:
+        """Colours and their labels from the highest down. None is unknown."""
+        legend = self.legend
+        entries: list[tuple[str | None, str]] = list(zip(legend.colours, legend.labels))[::-1]
+        return [*entries, *([(ZERO_COLOUR, legend.zero)] if legend.zero else []), (None, legend.unknown)]
+
+
+def street_lines(
+    streets: Streets | None, view: View, zoom: float = 1, beyond: float = 0
+) -> Iterator[tuple[Shapes, int]]:
+    """In pixels, the streets of each kind that can be told apart at this zoom."""
+    if streets is not None:
+        pixels = view.project(streets.shapes)
+        seen = view.sees(pixels, beyond)
+        for kind, (_, _, coarsest) in STREET_LINES.items():
+            rows = np.flatnonzero(seen & (streets.kind == kind))
+            if len(rows) and view.metres / zoom <= coarsest:
+                yield pixels.take(rows), kind
+
+
+def snapped(pixels: Shapes, steps: int) -> Shapes:
+    """In whole steps, of which a pixel has so many, and without repeated vertices. That keeps files small."""
+    xy = np.round(pixels.xy * steps)
+    kept = np.diff(xy, axis=0, prepend=xy[:1]).any(axis=1)
+    kept[pixels.ring_offsets[:-1]] = True
+    sizes = pixels.ring_sum(kept.astype(int)).astype(int)
+    return Shapes(xy[kept], offsets(sizes), pixels.ring_feature, pixels.ring_hole, pixels.dimension)
