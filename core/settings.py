@@ -20,7 +20,7 @@ from quakefire.core.table import Table
 
 REQUIRED: Any = object()  # in place of a default
 LARGEST_WHOLE = 2**31 - 1  # that QGIS can hold
-DATA = ("layer", "editable", "file", "raster", "map")  # the kinds that a dialog shows first
+DATA = ("layer", "editable", "file", "raster", "map", "layers")  # the kinds that a dialog shows first
 Kind = TypeVar("Kind", bound="Settings")
 
 
@@ -213,7 +213,10 @@ def file(label: str, filter: str, **more: Any) -> Any:
 
 
 def special(kind: str, label: str, **more: Any) -> Any:
-    """A 'raster' gives a `Raster`, a 'point' longitude and latitude, and a 'map' a layer of either kind as it is."""
+    """A 'raster' gives a `Raster`, a 'point' longitude and latitude, and a 'map' a layer of either kind as it is.
+
+    'layers' gives a list of QGIS's own layers, to draw.
+    """
     return _declare(kind, label, None, **more)
 
 

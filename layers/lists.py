@@ -1,13 +1,14 @@
-"""Rankings as a workbook and as KML, written by GDAL."""
+"""Rankings as a workbook and as KML."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
 
-from osgeo import ogr, osr
+from osgeo import ogr
 
 from quakefire.core.errors import InputError
 from quakefire.core.jobs.response.lists import Ranking
@@ -17,11 +18,22 @@ from quakefire.core.values import as_text
 from quakefire.layers import gdal_io
 from quakefire.layers.fields import attributes
 
+# Outlines are red and nearly clear, so that a phone shows the streets under them.
+_KML = """<?xml version="1.0" encoding="utf-8"?>
+<kml xmlns="http://www.opengis.net/kml/2.2"><Document>
+<Style id="risk"><LineStyle><color>ff2600bd</color><width>3</width></LineStyle>
+<PolyStyle><color>302600bd</color></PolyStyle></Style>
+{}</Document></kml>
+"""
+
 
 def write_workbook(path: Path, rankings: Sequence[Ranking], notes: Sequence[str]) -> None:
     """Text is stored as text, so a leading '=' never becomes a formula."""
+    _check_suffix(path, "XLSX")
     with gdal_io.checked(f"write '{path.name}'"):
-        dataset = _create(path, "XLSX")
+        dataset = ogr.GetDriverByName("XLSX").CreateDataSource(str(path))
+        if dataset is None:
+            raise RuntimeError("it cannot be created")
         for title, columns in [
             *((one.title, one.columns) for one in rankings),
             ("Notes", {"Notes": objects(notes)}),
@@ -31,47 +43,51 @@ def write_workbook(path: Path, rankings: Sequence[Ranking], notes: Sequence[str]
 
 
 def write_kml(path: Path, rankings: Sequence[Ranking], event: str) -> None:
-    reference = osr.SpatialReference()
-    reference.SetWellKnownGeogCS("CRS84")
-    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    with gdal_io.checked(f"write '{path.name}'"):
-        dataset = _create(path, "KML")
-        for ranking in rankings:
-            if ranking.shapes is None:
-                raise InputError(
-                    f"The {ranking.title.lower()} have no geometry for KML. Leave OUTPUT_KML empty."
-                )
-            # Viewers show a description as HTML.
-            rows = zip(*(attributes(column) for column in ranking.columns.values()))
-            lines = (
-                [f"{k}: {as_text(v)}" for k, v in zip(ranking.columns, row) if as_text(v)] for row in rows
+    """Rankings of one title share a folder. GDAL's own writer would turn 'Station #3' into 'Station__3'."""
+    _check_suffix(path, "KML")
+    folders: dict[str, list[str]] = {}
+    for ranking in rankings:
+        if ranking.shapes is None:
+            raise InputError(
+                f"The {ranking.title.lower()} have no geometry for KML. Leave `OUTPUT_KML` empty."
             )
-            balloons = objects("<br>".join(map(escape, filter(None, [event, *one]))) for one in lines)
-            layer = dataset.CreateLayer(ranking.title, reference)
-            _fill(layer, {"Name": ranking.labels, "Description": balloons}, to_wkb(ranking.shapes))
-            del layer
-        del dataset
+        marks = folders.setdefault(ranking.title, [])
+        rows = zip(*map(attributes, ranking.columns.values()))
+        for label, row, blob in zip(ranking.labels, rows, to_wkb(ranking.shapes)):
+            lines = [
+                f"{name}: {as_text(value)}" for name, value in zip(ranking.columns, row) if as_text(value)
+            ]
+            # Viewers show a description as HTML.
+            balloon = "<br>".join(map(escape, filter(None, [*lines, event])))
+            shape = ogr.CreateGeometryFromWkb(blob).ExportToKML() if blob else ""
+            marks.append(
+                f"<Placemark><name>{_xml(label)}</name><description>{_xml(balloon)}</description>"
+                f"<styleUrl>#risk</styleUrl>{shape}</Placemark>"
+            )
+    body = (
+        f"<Folder><name>{_xml(title)}</name>{''.join(marks)}</Folder>\n" for title, marks in folders.items()
+    )
+    path.write_text(_KML.format("".join(body)), "utf-8")
 
 
-def _create(path: Path, driver: str) -> Any:
-    if path.suffix.upper() != f".{driver}":
-        raise InputError(f"'{path.name}' is written as {driver}. End the name with .{driver.lower()}.")
-    dataset = ogr.GetDriverByName(driver).CreateDataSource(str(path))
-    if dataset is None:
-        raise RuntimeError("it cannot be created")
-    return dataset
+def _xml(text: str) -> str:
+    """XML has no way to write a control character."""
+    return escape(re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", text), quote=False)
 
 
-def _fill(layer: Any, columns: Columns, blobs: Sequence[bytes | None] = ()) -> None:
+def _check_suffix(path: Path, kind: str) -> None:
+    if path.suffix.upper() != f".{kind}":
+        raise InputError(f"'{path.name}' is written as {kind}. End the name with .{kind.lower()}.")
+
+
+def _fill(layer: Any, columns: Columns) -> None:
     for name, column in columns.items():
         if layer.GetLayerDefn().GetFieldIndex(name) < 0:
             kind = {"f": ogr.OFTReal, "i": ogr.OFTInteger64}.get(column.dtype.kind, ogr.OFTString)
             gdal_io.ok(layer.CreateField(ogr.FieldDefn(name, kind)))
-    for at, row in enumerate(zip(*map(attributes, columns.values()))):
+    for row in zip(*map(attributes, columns.values())):
         feature = ogr.Feature(layer.GetLayerDefn())
         for name, value in zip(columns, row):
             if value is not None:
                 feature.SetField(feature.GetFieldIndex(name), value)
-        if blobs and blobs[at]:
-            feature.SetGeometry(ogr.CreateGeometryFromWkb(blobs[at]))
         gdal_io.ok(layer.CreateFeature(feature))

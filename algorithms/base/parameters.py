@@ -54,6 +54,8 @@ def _parameter(setting: Setting, title: str, kind: type[Settings]) -> Any:
         return qgis.QgsProcessingParameterField(name, title, None, parent, allowMultiple=setting.several)
     if setting.kind == "file":
         return qgis.QgsProcessingParameterFile(name, title, fileFilter=f"{setting.filter};;All files (*.*)")
+    if setting.kind == "layers":
+        return qgis.QgsProcessingParameterMultipleLayers(name, title, _TYPE.TypeMapLayer)
     if setting.kind == "map":
         return qgis.QgsProcessingParameterMapLayer(name, title, types=[POLYGONS, _TYPE.TypeRaster])
     made, third = {

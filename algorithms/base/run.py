@@ -192,7 +192,7 @@ class Run:
         name = setting.name
         if setting.kind == "layer":
             return self.source(name, setting.points).table if setting.required or self.given(name) else None
-        if setting.kind in ("editable", "raster", "map") and not self.given(name):
+        if setting.kind in ("editable", "raster", "map", "layers") and not self.given(name):
             return None
         if setting.kind == "editable":
             layer = self.algorithm.parameterAsVectorLayer(self.parameters, name, self.context)
@@ -200,6 +200,8 @@ class Run:
             if not table:
                 raise InputError(f"`{name}` cannot be opened or has no features. Check its path and filter.")
             return table
+        if setting.kind == "layers":
+            return self.algorithm.parameterAsLayerList(self.parameters, name, self.context)
         if setting.kind == "raster":
             layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
             if layer is None:

@@ -1,4 +1,4 @@
-"""Names the earthquake on lists and maps."""
+"""Names the earthquake, or a fire's wind, on lists and maps."""
 
 from __future__ import annotations
 
@@ -8,6 +8,12 @@ from quakefire.layers.styles import event_of
 
 def read_event(run: Run) -> str:
     """'' where nothing tells."""
-    names = filter(run.given, ("TRACTS", "BUILDINGS"))
-    layers = (run.algorithm.parameterAsVectorLayer(run.parameters, name, run.context) for name in names)
-    return run.value("EVENT") or next(filter(None, (event_of(one) for one in layers if one is not None)), "")
+    return run.value("EVENT") or noted(run, "TRACTS") or noted(run, "BUILDINGS")
+
+
+def noted(run: Run, name: str) -> str:
+    """What the algorithm that wrote a parameter's layer noted in it, or ''."""
+    layer = (
+        run.algorithm.parameterAsVectorLayer(run.parameters, name, run.context) if run.given(name) else None
+    )
+    return "" if layer is None else event_of(layer)

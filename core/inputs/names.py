@@ -42,6 +42,19 @@ ADDRESS = (
     *("addr:housenumber", "addr:street", "house_number", "street", "prop_addr", "city", "zip"),
 )
 
-ZONE_NAME = ("name", "district", "battalion", "station", "zone", "label")
+ZONE_NAME = (
+    *(
+        "name",
+        "district",
+        "battalion",
+        "station",
+        "zone",
+        "label",
+        "zone_name",
+        "common_name",
+        "station_name",
+    ),
+    *("district_name", "facility_name", "station_no", "station_num", "station_number", "district_no"),
+)
 ENGINES = ("engines", "n_engines", "num_engines", "engine_count", "n_engine", "pumpers")
 PGV = ("pgv_cms", "pgv")

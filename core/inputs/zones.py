@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
+import string
 from dataclasses import dataclass
 
 import numpy as np
 
 from quakefire.core.flags import Flags
 from quakefire.core.inputs import names
-from quakefire.core.notices import Notices
+from quakefire.core.notices import Notices, count
 from quakefire.core.settings import Settings, field, layer
 from quakefire.core.spatial import geometry, overlay
 from quakefire.core.spatial.coordinates import shapes_of
@@ -17,6 +19,7 @@ from quakefire.core.table import Table, objects
 from quakefire.core.values import texts
 
 SLIVER = 0.01  # a smaller share of a zone comes from boundaries that were drawn apart
+_NOUNS = ("Station", "Battalion", "District", "Zone")
 
 
 @dataclass(frozen=True)
@@ -30,18 +33,20 @@ class Zones:
     table: Table
     shapes: Shapes  # valid, and without the ground that an earlier zone has
     names: np.ndarray
+    titles: np.ndarray  # the names, with a bare number told by its field: 'Station 3'
+
+    def order(self) -> np.ndarray:
+        """The rows as a reader would look for them: by number where every title has one, else as in the layer."""
+        numbers = [re.search(r"\d+", title) for title in self.titles]
+        if not all(numbers):
+            return np.arange(len(self.titles))
+        return np.argsort([float(found[0]) for found in numbers if found], kind="stable")
 
 
 def read_zones(table: Table, name_field: str | None, notices: Notices) -> Zones:
     shapes = shapes_of(table, notices, POLYGON)
-    field = table.find(name_field, names.ZONE_NAME)
-    given = texts(table, field) if field else [""] * len(table)
-    titles = objects(name or f"Zone {number}" for name, number in zip(given, table.ids))
-    if len(set(titles)) < len(titles):
-        notices.warn(
-            f"'{table.name}', field '{field}': several features have one name, and each is a zone of its own. "
-            "Dissolve them first if they are one."
-        )
+    field = table.find(name_field, names.ZONE_NAME) or _telling_field(table)
+    own_names = _names(table, field, notices)
     later, earlier, share = overlay.overlaps(shapes, shapes)
     doubled = later > earlier
     if doubled.any():
@@ -56,7 +61,9 @@ def read_zones(table: Table, name_field: str | None, notices: Notices) -> Zones:
         for loser, winner in zip(later[doubled], earlier[doubled]):
             cut[loser] = geometry.ops.unary_union(geometry.polygons_in(cut[loser].difference(whole[winner])))
         shapes = geometry.from_shapely(cut)
-    return Zones(table, shapes, titles)
+    noun = next((word for word in _NOUNS if word.casefold() in (field or "").casefold()), f"{field}:")
+    titles = objects(f"{noun} {name}" if name.isdigit() else name for name in own_names)
+    return Zones(table, shapes, own_names, titles)
 
 
 def cover_flags(zones: Zones, unknown: np.ndarray, cover: np.ndarray, notices: Notices) -> Flags:
@@ -67,3 +74,37 @@ def cover_flags(zones: Zones, unknown: np.ndarray, cover: np.ndarray, notices: N
     ):
         flags.warn(name, rows, notices, text)
     return flags
+
+
+def _telling_field(table: Table) -> str | None:
+    """A field of names or addresses that tells most of the zones apart."""
+    likely = [name for name in table.fields if "name" in name.casefold()]
+    for name in [*likely, *filter(None, [table.named("address")])]:
+        if 2 * len(set(texts(table, name)) - {""}) > len(table):
+            return name
+    return None
+
+
+def _names(table: Table, field: str | None, notices: Notices) -> np.ndarray:
+    """A zone without a name gets letters, since a number would pass for a station's."""
+    given = texts(table, field) if field else np.full(len(table), "", object)
+    nameless = given == ""
+    if field:
+        notices.info(f"The zones' names come from the field '{field}' of '{table.name}' (`ZONE_NAME`).")
+    if nameless.any():
+        notices.warn(
+            f"'{table.name}', {table.where(nameless)}: {count(nameless.sum(), 'zone')} with no name, shown as "
+            "'Unnamed zone A' and so on. Choose the field of names in `ZONE_NAME`, or fill it in."
+        )
+        given[nameless] = [f"Unnamed zone {_letters(at)}" for at in range(nameless.sum())]
+    if len(set(given)) < len(given):
+        notices.warn(
+            f"'{table.name}', field '{field}': several features have one name, and each is a zone of its own. "
+            "Dissolve them first if they are one."
+        )
+    return given
+
+
+def _letters(number: int) -> str:
+    """A, B, ... Z, AA, AB, from 0."""
+    return (_letters(number // 26 - 1) if number >= 26 else "") + string.ascii_uppercase[number % 26]

@@ -6,6 +6,8 @@ FIELDS = {
     "zone_name": "Zone",
     "p_any": "Chance of at least one fire",
     "p_over": "Chance of more fires than engines",
+    "fires_p05": "Fires, low end. Of the plausible range (90%)",
+    "fires_p95": "Fires, high end. Of the plausible range (90%)",
     "zone_cover": "Share of the zone with a result",
 }
 FLAGS = {

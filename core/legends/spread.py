@@ -46,6 +46,7 @@ _PURPLES = ("#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#756bb1", "#54278f")
 _MINUTES: tuple[float, ...] = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440, 2880, 5760)
 
 BURN_CHANCE = by_odds(FIELDS["p_burn"], "p_burn", (1000, 300, 100, 30, 10), zero="Burned in no run")
+FIRE_SIZE = by_range("Lost to a fire here", "fire_size", (5, 20, 50, 200, 1000), " buildings")
 TRACT_LOSS = by_range(
     "Mean buildings burned", "burn_bldgs", (0.3, 1, 3, 10, 30), colours=_PURPLES, zero="None in any run"
 )

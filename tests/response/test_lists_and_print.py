@@ -8,6 +8,7 @@ from pytest import approx
 from qgis.core import QgsProcessingException
 
 from quakefire.core.files.tables import read_table
+from quakefire.core.legends.legend import one_in
 from quakefire.core.notices import Notices
 
 from support import shakemaps, village
@@ -76,11 +77,12 @@ def test_the_pdf_has_a_page_for_each_zone(run, results, tmp_path):
         pages, [sum(EXPECTED), *EXPECTED], ["after the earthquake", "West", AWKWARD]
     ):
         for words in (
-            f"{fires:#.3g} fires to expect",
+            f"At least one fire: {one_in(1 - (1 + fires / 3.67) ** -3.67)}",
+            "Plausible range (90%)",
             title,
             "Test fault",
             "1 in 100",
-            "km",
+            "km2",
             "structure fire",
         ):
             assert words in page

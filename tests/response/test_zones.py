@@ -14,6 +14,10 @@ from support.village import EXPECTED, point
 A, B = EXPECTED
 
 
+def counts(means):
+    return stats.nbinom(3.67, 3.67 / (3.67 + means))
+
+
 def strip(start, end):
     """From and to so many tracts' widths east of the village's edge."""
     return box(WEST + 0.02 * start, 37.8, WEST + 0.02 * end, NORTH)
@@ -33,13 +37,19 @@ def summary(run):
     return call
 
 
-def test_by_area_with_poisson_chances(summary):
+def test_by_area_with_the_chances_of_the_one_range(summary):
     result = summary(reprojected(layer([strip(0, 0.25), strip(0.25, 1.5)], engines=[0, 2]), "EPSG:3857"))
     means = np.array([A / 4, 3 * A / 4 + B / 2])
     assert result.zones["exp_ign"] == approx(means)
-    assert result.zones["p_any"] == approx(1 - np.exp(-means))
-    assert result.zones["p_over"] == approx(stats.poisson.sf([0, 2], means))
+    assert result.zones["p_any"] == approx(1 - (1 + means / 3.67) ** -3.67)
+    assert result.zones["p_over"] == approx(counts(means).sf([0, 2]))
+    assert result.zones["fires_p95"] == approx(counts(means).ppf(0.95))
     assert result["EXPECTED_OUTSIDE"] == approx(B / 2)
+
+
+def test_chance_alone_gives_poisson_chances(summary):
+    result = summary(layer([strip(0, 1), strip(1, 2)], engines=[0, 2]), EVENT_SHAPE=1e6)
+    assert result.zones["p_over"] == approx(stats.poisson.sf([0, 2], [A, B]))
 
 
 def test_the_buildings_place_the_fires(summary):
@@ -86,7 +96,7 @@ def test_zones_elsewhere(summary):
 def test_from_python(demo):
     zones = api.zone_summary(demo / "districts.gpkg", demo / "tract_risk.gpkg", demo / "building_risk.gpkg")
     assert zones["exp_ign"].sum() == approx(column(demo / "tract_risk.gpkg", "exp_ign").sum())
-    assert zones["p_over"].values == approx(stats.poisson.sf(zones["engines"], zones["exp_ign"]))
+    assert zones["p_over"].values == approx(counts(zones["exp_ign"]).sf(zones["engines"]))
 
 
 def test_the_demo_districts_hold_every_fire(run, demo):
