@@ -79,7 +79,10 @@ def job(
                 call.notices.warn(f"{body.__name__}() makes no use of '{key}'. Leave it out.")
                 del keywords[key]
             given = _bound(body.__name__, signature, values, keywords)
-            return body(kind(**{key: call.read(key, declared[key], given[key]) for key in given}), call)
+            try:
+                return body(kind(**{key: call.read(key, declared[key], given[key]) for key in given}), call)
+            finally:
+                call.notices.flush()
 
         described = "\n".join(f"{key}\n    {described_setting(declared[key])}" for key in keys)
         function.__doc__ = inspect.cleandoc(body.__doc__ or "") + f"\n\nParameters\n----------\n{described}"

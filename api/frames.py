@@ -36,7 +36,7 @@ def new_notices() -> Notices:
         if notice.level == WARNING:
             warnings.warn(notice.text, QuakeFireWarning, stacklevel=2)
 
-    return Notices(show)
+    return Notices(show, hold=True)
 
 
 @dataclass

@@ -38,11 +38,15 @@ class Flags:
         if rows.any():
             self.add(name, rows)
             table, many = self._table, count(rows.sum(), self._noun)
-            notices.warn(f"'{table.name}', {table.where(rows)}: {many} {problem} (flag {name}).")
+            text = f"'{table.name}', {table.where(rows)}: {many} {problem} (flag {name})."
+            notices.warn(text, at=(table, rows))
 
     def drop(self, *names: str) -> None:
         for name in names:
             self._masks.pop(name, None)
+
+    def keep(self, *names: str) -> None:
+        self.drop(*self._masks.keys() - set(names))
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self._masks[name] if name in self._masks else np.zeros(self._length, bool)

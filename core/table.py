@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ def objects(values: Iterable[Any]) -> np.ndarray:
     return array
 
 
+@lru_cache(maxsize=4096)
 def plain_name(name: str) -> str:
     """A field name without case, spaces or punctuation."""
     return re.sub(r"[\W_]+", "", name.casefold().replace("²", "2"))
@@ -53,6 +55,8 @@ class Table:
         self.ids = np.arange(1, length + 1) if ids is None else ids  # as the user sees them
         self.row_word = row_word
         self.decimal = decimal  # the file's decimal mark: ".", ",", "?" for in doubt, or None
+        self.domains: dict[str, dict[str, str]] = {}  # by field: what each of its codes means
+        self.units: dict[str, str] = {}  # by field, as a row under the header gives them
         self._load = load
         self._columns: Columns = {}
 
@@ -79,6 +83,10 @@ class Table:
         if found is None:
             raise InputError(f"'{self.name}' has no field '{chosen}'. Choose one of: {self._listing()}.")
         return found
+
+    def all_named(self, usual: Iterable[str]) -> list[str]:
+        """The fields that have one of these names, in that order."""
+        return list(dict.fromkeys(filter(None, map(self.named, usual))))
 
     def require(self, chosen: str | None, usual: Iterable[str], holds: str, fix: str) -> str:
         """As `find`, but an error that ends with `fix` where no field holds the thing."""
@@ -126,7 +134,9 @@ class Table:
     def _like(
         self, fields: list[str], load: Callable[[str], np.ndarray], shapes: Shapes | None, ids: np.ndarray
     ) -> Table:
-        return Table(self.name, fields, len(ids), load, shapes, ids, self.row_word, self.decimal)
+        table = Table(self.name, fields, len(ids), load, shapes, ids, self.row_word, self.decimal)
+        table.domains, table.units = self.domains, self.units
+        return table
 
     def _listing(self) -> str:
         return ", ".join(self.fields[:25]) + (", ..." if len(self.fields) > 25 else "") or "no fields"

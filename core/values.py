@@ -15,6 +15,7 @@ from quakefire.core.table import Table, objects
 
 _BLANKS = {"", "null", "none", "nan", "na", "n/a", "#n/a", "n", "-", "--", "–", "—", "(x)", "*", "**", "***"}
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_NINES = [10.0**digits - 1 for digits in range(5, 13)]
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _READS_WITH = {
     ".": re.compile(rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:,\d{{3}})+|\d+)(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII),
@@ -30,6 +31,11 @@ def as_text(value: Any) -> str:
         return str(int(value))
     text = str(value).replace("\u200b", "").strip()
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def is_blank(text: str) -> bool:
+    """Whether this is one of the ways to write that there is no value."""
+    return text.casefold() in _BLANKS
 
 
 def categories(table: Table, field: str) -> tuple[list[str], np.ndarray]:
@@ -78,17 +84,69 @@ def numbers(table: Table, field: str, whole: bool = False) -> np.ndarray:
     return values
 
 
+def readable(table: Table, field: str, whole: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """As `numbers`, but a value that is no number becomes NaN. The mask says which."""
+    try:
+        return numbers(table, field, whole), np.zeros(len(table), bool)
+    except InputError:
+        labels, codes = categories(table, field)
+    if table[field].dtype.kind in "mM":
+        return np.full(len(table), np.nan), ~np.isnat(table[field])
+    written = map(_plain_digits, labels)
+    odd = np.array([not is_blank(text) and not decimal_marks(text) for text in written])[codes]
+    return numbers(table.with_columns({field: np.where(odd, None, table[field])}), field, whole), odd
+
+
+def mostly_numbers(values: np.ndarray, odd: np.ndarray) -> bool:
+    """Whether what `readable` gave is a field of numbers with a few odd values, and not of something else."""
+    return 2 * odd.sum() <= np.count_nonzero(~np.isnan(values))
+
+
 def amounts(table: Table, field: str, notices: Notices, whole: bool = False) -> np.ndarray:
-    """Numbers that cannot be negative. NULL and codes such as -999 become NaN, with a warning."""
-    values = numbers(table, field, whole)
-    unknown = ~(values >= 0)
+    """Numbers that cannot be negative. NULL, codes such as -999 and a few odd values become NaN, with a warning."""
+    values, odd = without_odd(table, field, notices, whole)
+    unknown = ~(values >= 0) & ~odd
     if unknown.any():
         notices.warn(
             f"'{table.name}', field '{field}': {count(unknown.sum(), 'value')} NULL or negative and taken "
-            f"as unknown ({table.where(unknown)})."
+            f"as unknown ({table.where(unknown)}).",
+            at=(table, unknown),
         )
     values[unknown] = np.nan
     return values
+
+
+def positive(table: Table, field: str, notices: Notices, most: float) -> np.ndarray:
+    """Counts of which 0, or more than `most`, is a code for unknown."""
+    values = amounts(table, field, notices)
+    coded = (values == 0) | (values > most)
+    if coded.any():
+        notices.warn(
+            f"'{table.name}', field '{field}', {table.where(coded)}: 0 and values above {most:g} were taken "
+            "as unknown.",
+            at=(table, coded),
+        )
+    return np.where(coded, np.nan, values)
+
+
+def without_odd(
+    table: Table, field: str, notices: Notices, whole: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Numbers, in which a few words, or a code of nines far above the rest, become NaN with a warning."""
+    values, odd = readable(table, field, whole)
+    if not mostly_numbers(values, odd):
+        numbers(table, field, whole)  # raises, naming the first odd value
+    nines = np.isin(values, _NINES)
+    if nines.any() and (values[~nines] > 0).any():
+        odd = odd | (nines & (values > 5 * np.nanmax(values[~nines])))
+    if odd.any():
+        notices.warn(
+            f"'{table.name}', field '{field}', {table.where(odd)}: {count(odd.sum(), 'value')} such as "
+            f"'{as_text(table[field][odd][0])[:40]}' is no number or is a code, and was taken as unknown. "
+            "Correct it or leave it empty.",
+            at=(table, odd),
+        )
+    return np.where(odd, np.nan, values), odd
 
 
 def complete(table: Table, field: str, low: float = -np.inf, high: float = np.inf) -> np.ndarray:
@@ -141,14 +199,15 @@ def listing(labels: Sequence[str], tally: np.ndarray, most: int = 20) -> str:
     return f"{shown} and {more:,} more" if more > 0 else shown
 
 
+def _plain_digits(text: str) -> str:
+    return _SPACED_THOUSANDS.sub("", text).replace("−", "-").removeprefix("$")
+
+
 def _parse(table: Table, field: str, whole: bool) -> np.ndarray:
     cells = table[field].tolist()
     values = np.array([cell if isinstance(cell, (int, float)) else np.nan for cell in cells], float)
-    written = [
-        "" if isinstance(cell, (int, float)) else _SPACED_THOUSANDS.sub("", as_text(cell)).replace("−", "-")
-        for cell in cells
-    ]
-    marks = {text: decimal_marks(text) for text in set(written) if text.casefold() not in _BLANKS}
+    written = ["" if isinstance(cell, (int, float)) else _plain_digits(as_text(cell)) for cell in cells]
+    marks = {text: decimal_marks(text) for text in set(written) if not is_blank(text)}
 
     def refuse(chosen: set[str], problem: str) -> Exception:
         rows = np.array([text in chosen for text in written])

@@ -42,7 +42,7 @@ class Run:
         # The toolbox's dialog shows labels, and the panel hands over its own. A script knows the names.
         in_dialog = "Dialog" in self.feedback.metaObject().className()
         self.labels = labels(algorithm.SETTINGS) if in_dialog else getattr(feedback, "labels", {})
-        self.notices = Notices(self._log)
+        self.notices = Notices(self._log, hold=True)
         self.progress: Progress = portion(self._advance, _READ, _WORKED)  # hand this to the job
         self.staging = Staging()
         self.committed = False  # set once the user's data has changed, when it is too late to cancel
@@ -184,6 +184,7 @@ class Run:
         return {**self._results, **plain}
 
     def close(self) -> None:
+        self.notices.flush()
         self.staging.discard()
         self._sources.clear()
         vars(self).pop("settings", None)

@@ -58,7 +58,7 @@ def _from_layer(run: Run, layer: Any, measures: Sequence[str], unit: Unit | None
         pga = detect.pga_in_g(grid.values, f"'{layer.name()}'", unit, declared, run.notices)
         return ShakeMap(layer.name(), {PGA: replace(grid, values=pga)}, rasters.read_facts(layer))
     table = sources.from_features(layer, run.context.transformContext()).table
-    reduced = name.lower() == "pga" and products.is_hazus(path, run.notices)
+    reduced = name.lower() == "pga" and products.is_hazus(path, table, run.notices)
     bands = detect.pga_bands(table, name, run.value("PGA_LAYER_FIELD"), unit, run.notices)
     return ShakeMap(layer.name(), {PGA: bands}, reduced=reduced)
 

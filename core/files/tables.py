@@ -19,12 +19,16 @@ from quakefire.core.files.access import read_bytes
 from quakefire.core.files.workbook import Rows, sheet_rows
 from quakefire.core.notices import Notices, count
 from quakefire.core.table import Table, objects, plain_name
-from quakefire.core.values import as_text, decimal_marks
+from quakefire.core.values import as_text, decimal_marks, is_blank
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 RESOURCES = Path(__file__).resolve().parents[2] / "resources"
 _SAMPLE = 200  # rows from which the layout is judged
 _FOOTER = re.compile(r"(?:(?:grand )?totals?|sum):?|```", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[]?(%g?|g|deg(rees?)?|°|dd|(sq\.? ?)?(k?m|cm|mm|ft|mi|in)(\^?2|²|/s)?|years?|count|people|usd|\$)[)\]]?",
+    re.IGNORECASE,
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,7 +49,7 @@ def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> 
     if not rows:
         raise InputError(f"'{path.name}' is empty. Give a table with a header row and data.")
     limits.check_features(path.name, len(rows))
-    header, rows = _split_header(rows, path.name, notices)
+    header, units, rows = _split_header(rows, path.name, notices)
     rows = _without_footer(rows, path.name, notices)
     for number, cells in rows:
         if len(cells) > len(header) and _extent(cells) > len(header):
@@ -60,7 +64,9 @@ def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> 
         return objects(cells[at] if at < len(cells) and cells[at] != "" else None for _, cells in rows)
 
     numbers = np.array([number for number, _ in rows], np.int64)
-    return Table(path.name, header, len(rows), load, None, numbers, "row", _decimal_mark(rows, delimiter))
+    table = Table(path.name, header, len(rows), load, None, numbers, "row", _decimal_mark(rows, delimiter))
+    table.units = units
+    return table
 
 
 def bundled_table(name: str) -> Table:
@@ -89,9 +95,11 @@ def read_text(path: Path, notices: Notices) -> str:
 
 def _text_rows(text: str, name: str) -> tuple[Rows, str]:
     # Comments and Excel's "sep=" line become empty rows, which keeps the row numbers true.
-    preamble = re.match(r"(?:(?:# .*|#|sep=.|[ \t]*)(?:\r\n|\n|\r))*", text)
-    skipped = len(preamble[0].splitlines()) if preamble else 0
-    text = text[preamble.end() :] if preamble else text
+    preamble = re.match(r"(?:(?:# [^\r\n]*|#|sep=.|[ \t]*)(?:\r\n|\n|\r))*", text)
+    comments = preamble[0].splitlines() if preamble else []
+    skipped, text = len(comments), text[preamble.end() :] if preamble else text
+    # The limit is the whole process's, and is only ever raised. The size of a file has a limit of our own.
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
 
     def reader(source: str, delimiter: str, strict: bool = False) -> Any:
         stream = io.StringIO(source, newline="")
@@ -109,6 +117,9 @@ def _text_rows(text: str, name: str) -> tuple[Rows, str]:
         lines = reader(text, delimiter)
         for cells in lines:
             rows.append((skipped + lines.line_num, cells))
+        if comments and rows:
+            heading = next(reader(comments[-1], delimiter), [])
+            rows = [*_commented_header(heading, skipped, rows), *rows]
         # An unclosed quote would swallow every row after it.
         if rows and rows[-1][1] and "\n" in rows[-1][1][-1]:
             list(reader(text, delimiter, strict=True))
@@ -117,12 +128,24 @@ def _text_rows(text: str, name: str) -> tuple[Rows, str]:
     return rows, delimiter
 
 
+def _commented_header(cells: list[str], number: int, rows: Rows) -> Rows:
+    """The last comment is the header where it is as wide as the rows and they start with no header of their own."""
+    first = rows[0][1]
+    if len(cells) != len(first) or len(cells) < 2 or not cells[0].startswith("# "):
+        return []
+    if any(decimal_marks(cell.strip()) for cell in first):
+        # In '# of units' the mark is part of the name.
+        return [(number, [cells[0] if cells[0].startswith("# of ") else cells[0][2:], *cells[1:]])]
+    return []
+
+
 def _extent(cells: list[Any]) -> int:
     """How many columns a row reaches into."""
     return max((at + 1 for at, cell in enumerate(cells) if as_text(cell)), default=0)
 
 
-def _split_header(rows: Rows, name: str, notices: Notices) -> tuple[list[str], Rows]:
+def _split_header(rows: Rows, name: str, notices: Notices) -> tuple[list[str], dict[str, str], Rows]:
+    """The names, what a row of units says of each, and the data."""
     filled = [sum(bool(as_text(cell)) for cell in cells) for _, cells in rows[:_SAMPLE]]
     extents = [_extent(cells) for _, cells in rows[:_SAMPLE]]
     usual = Counter(extent for extent, n in zip(extents, filled) if n > 1)
@@ -135,10 +158,14 @@ def _split_header(rows: Rows, name: str, notices: Notices) -> tuple[list[str], R
         )
     if at:
         notices.info(f"'{name}': {count(at, 'title row')} above the column names skipped.")
-    body = rows[at + 1 :]
+    body, units = rows[at + 1 :], []
     if body and plain_name(names[0]) == "geoid" and as_text(body[0][1][0]).casefold() in ("geography", "id"):
         notices.info(f"'{name}': the census's second header row was skipped.")
         body = body[1:]
+    elif _is_row_of_units(body):
+        written = ", ".join(filter(None, map(as_text, body[0][1])))[:80]
+        notices.correct(f"'{name}', row {body[0][0]}: it holds units or labels ({written}), and was skipped.")
+        units, body = [as_text(cell) for cell in body[0][1]], body[1:]
     header: list[str] = []
     for position, text in enumerate(names, 1):
         label = text or f"field_{position}"
@@ -146,7 +173,23 @@ def _split_header(rows: Rows, name: str, notices: Notices) -> tuple[list[str], R
             label = f"{label}_{position}"
             notices.warn(f"'{name}' has two columns named '{text}'; the second was read as '{label}'.")
         header.append(label)
-    return header, body
+    return header, dict(zip(header, units)), body
+
+
+def _is_row_of_units(body: Rows) -> bool:
+    """Whether the first row has no number, but words over columns of numbers."""
+    if len(body) < 2:
+        return False
+    first = [as_text(cell) for cell in body[0][1]]
+    if any(map(decimal_marks, first)):
+        return False
+    over_numbers = []
+    for at, text in enumerate(first):
+        below = [as_text(cells[at]) for _, cells in body[1:_SAMPLE] if at < len(cells)]
+        filled = [cell for cell in below if not is_blank(cell)]
+        if not is_blank(text) and filled and 2 * sum(map(bool, map(decimal_marks, filled))) > len(filled):
+            over_numbers.append(text)
+    return len(set(over_numbers)) > 1 or any(map(_UNIT.fullmatch, over_numbers))
 
 
 def _without_footer(rows: Rows, name: str, notices: Notices) -> Rows:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from quakefire.core.files.markup import Element, parse_xml
 from quakefire.core.notices import Notices
 
 Rows = list[tuple[int, list[Any]]]  # each with its number in the file
+_DATE_FORMATS = {*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)}  # built in (ECMA-376, 18.8.30)
+_NOT_FORMAT = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')  # quoted text, colours and escapes
 
 
 def sheet_rows(path: Path, sheet: str | None, notices: Notices) -> Rows:
@@ -27,8 +30,10 @@ def sheet_rows(path: Path, sheet: str | None, notices: Notices) -> Rows:
         sheets = {s.attributes["name"]: s.attributes["id"] for s in part("xl/workbook.xml").all("sheet")}
         shared = "xl/sharedStrings.xml"
         strings = [_text(item) for item in part(shared).all("si")] if shared in archive.members else []
+        dates = _date_styles(part("xl/styles.xml")) if "xl/styles.xml" in archive.members else set()
+        epoch = _epoch(part("xl/workbook.xml"))
         for name in [sheet] if sheet else sheets:
-            rows = _rows(part(targets[sheets[name]]), strings)
+            rows = _rows(part(targets[sheets[name]]), strings, dict.fromkeys(dates, epoch))
             if any(cells for _, cells in rows):
                 if len(sheets) > 1 and not sheet:
                     notices.warn(f"'{path.name}' has {len(sheets)} sheets; only '{name}' was read.")
@@ -40,12 +45,41 @@ def sheet_rows(path: Path, sheet: str | None, notices: Notices) -> Rows:
     return []
 
 
-def _rows(sheet: Element, strings: list[str]) -> Rows:
+def _date_styles(styles: Element) -> set[str]:
+    """A date is stored as a number, and only its cell's style tells it from one."""
+    formats = {str(number) for number in _DATE_FORMATS}
+    for one in styles.all("numFmt"):
+        if re.search("[dy]", _NOT_FORMAT.sub("", one.attributes.get("formatCode", "")), re.IGNORECASE):
+            formats.add(one.attributes["numFmtId"])
+    cells = styles.first("cellXfs")
+    listed = cells.all("xf") if cells else ()
+    return {str(at) for at, style in enumerate(listed) if style.attributes.get("numFmtId") in formats}
+
+
+def _epoch(workbook: Element) -> datetime:
+    options = workbook.first("workbookPr")
+    from_1904 = options is not None and options.attributes.get("date1904") in ("1", "true")
+    return datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
+
+
+def _as_date(days: float, epoch: datetime) -> str | float:
+    """As ISO 8601 text."""
+    try:
+        moment = epoch + timedelta(seconds=round(days * 86_400))
+    except OverflowError:
+        return days
+    return moment.isoformat(" ").removesuffix(" 00:00:00")
+
+
+def _rows(sheet: Element, strings: list[str], epochs: dict[str, datetime]) -> Rows:
+    """`epochs` has the styles of dates."""
     rows = []
     for position, row in enumerate(sheet.all("row"), 1):
         cells: list[Any] = []
         for cell in row.all("c"):
             value = _value(cell, strings)
+            if isinstance(value, (int, float)) and cell.attributes.get("s") in epochs:
+                value = _as_date(value, epochs[cell.attributes["s"]])
             letters = re.match("[A-Z]{1,3}", cell.attributes.get("r", ""))
             if letters and value is not None:
                 column = sum((ord(c) - 64) * 26**power for power, c in enumerate(reversed(letters[0])))

@@ -6,14 +6,17 @@ import re
 
 import numpy as np
 
-from quakefire.core.inputs import names
+from quakefire.core.flags import Flags
+from quakefire.core.inputs import uses
+from quakefire.core.inputs.fields import Layer, meanings
+from quakefire.core.inputs.sources import UNKNOWN
 from quakefire.core.models.khorasani import CLASS_NAMES, CLASSES
-from quakefire.core.notices import Notices, count
+from quakefire.core.notices import MODERATE, ROUTINE, Notices, count
 from quakefire.core.table import Table
 from quakefire.core.values import categories, listing, mapping
 
 WOOD, MOBILE, NONCOMBUSTIBLE = range(3)
-
+MANY_MASONRY = 0.25  # of the houses. Seaside's inventory has 9% and Berkeley's 2%
 
 # The first match wins. Codes are Hazus's, with any height or design level, and the NSI's letters.
 _PATTERNS = [
@@ -24,41 +27,149 @@ _PATTERNS = [
         (NONCOMBUSTIBLE, r"^(nc|m|c|s)$|^(s[1-5]|c[1-3]|pc[12]|rm[12]|urm)[lmh]?($|[\W_])"),
         (NONCOMBUSTIBLE, r"non[\W_]*(comb|wood)|incombustible|fire[\W_]*(resist|proof)"),
         (WOOD, r"wood|timber|\blog\b"),
-        (NONCOMBUSTIBLE, r"concrete|steel|masonry|brick|stone|metal|precast|adobe|tilt[\W_]*up|^rc$"),
+        (
+            NONCOMBUSTIBLE,
+            r"concrete|steel|masonry|brick|stone|metal|precast|adobe|tilt[\W_]*up|^rc$|block|cmu",
+        ),
         (WOOD, r"^(light[\W_]*)?frame$|^combustible$"),
     )
 ]
+# A skin says nothing of what stands behind it.
+_SKIN = re.compile(
+    r"(\w+[\s_-]+)?(veneer(ed)?|ven\b|vnr\b|siding|cladding|clad\b|facing|faced|facade|trim\b|roof\b)|stucco|"
+    r"^(\w+[\s_-]+){1,2}(on|over)\b"
+)
+_FRAME_FIRST = re.compile(r"^frame\s*([/&,+-]|with\b|w/|and\b)")
+_MASONRY = re.compile(r"^m$|^(rm|urm)|masonry|brick")
+_GENERAL_NAMES = ("type", "structure", "material", "building_type")
 
 
 def class_of(text: str) -> int | None:
-    return next((kind for kind, pattern in _PATTERNS if pattern.search(text.casefold())), None)
+    text = text.casefold()
+    if _FRAME_FIRST.match(text):
+        return WOOD
+    structure = _SKIN.sub(" ", text).strip() if not re.search("mobile|manufactured", text) else text
+    kind = next((kind for kind, pattern in _PATTERNS if pattern.search(structure)), None)
+    # Veneer, siding and stucco are hung on a frame unless something else is named.
+    hung = structure != text and re.search(r"ven|vnr|siding|stucco|frame|stud|wood", text)
+    return WOOD if kind is None and hung else kind
 
 
-def building_classes(
-    table: Table, chosen: str | None, notices: Notices, codes_text: str | None = None, default: int = WOOD
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each building's place in CLASSES, and which took the default.
+def read_classes(
+    layer: Layer, chosen: str | None, codes_text: str | None, default: int, counted: np.ndarray
+) -> np.ndarray:
+    """Each building's place in CLASSES. Only the rows under `counted` are warned of.
 
     `codes_text` reads 'value=W; other value=NC' and goes before the built-in codes.
     """
-    classes = [name.casefold() for name in CLASSES]
-    given = mapping(codes_text, "`TYPE_MAPPING`", "'value=W; other=NC', with W, MH or NC", classes)
-    own = {code: classes.index(meaning) for code, meaning in given.items()}
-    name = table.find(chosen, names.CONSTRUCTION)
-    fallback = CLASS_NAMES[default].lower()
-    if name is None:
-        notices.warn(
-            f"'{table.name}' has no construction field (`BUILDING_TYPE`); all were taken as {fallback}."
+    table, notices = layer.table, layer.notices
+    own = _own_codes(codes_text)
+    name = table.find(chosen) or _detect(layer, own)
+    kind = np.full(len(table), -1, np.int8) if name is None else _classes(layer, name, own)
+    if (kind < 0).any():
+        mobile = (kind < 0) & uses.used_as(layer, uses.MOBILE_HOME)
+        kind[mobile] = MOBILE
+        if mobile.any():
+            notices.info(f"'{table.name}': {count(mobile.sum(), 'mobile home')} known by their occupancy.")
+    unknown, fallback = (kind < 0) & counted, CLASS_NAMES[default].lower()
+    layer.flags.add("default_type", unknown)
+    if name is None and layer.source.no_construction:
+        notices.assume(
+            f"'{table.name}' comes from {layer.source.name}, which gives no construction; its buildings were "
+            f"taken as {fallback} (`DEFAULT_TYPE`)."
         )
-        return np.full(len(table), default, np.int8), np.ones(len(table), bool)
-    labels, codes = categories(table, name)
-    kinds = [own.get(label.casefold(), class_of(label)) for label in labels]
-    unknown = np.array([kind is None for kind in kinds])
-    notices.info(f"Construction comes from the field '{name}' of '{table.name}'.")
-    if unknown.any():
-        tally = np.bincount(codes, minlength=len(labels)) * unknown
+    elif name is None:
+        text = f"'{table.name}' has no construction field (`BUILDING_TYPE`); all were taken as {fallback}."
+        notices.warn(text, ROUTINE)
+    elif unknown.any():
+        labels, codes = meanings(table, name)
+        tally = np.bincount(codes[unknown], minlength=len(labels))
         notices.warn(
             f"'{table.name}', field '{name}': {count(tally.sum(), 'building')} of unknown construction taken "
-            f"as {fallback} (flag default_type): {listing(labels, tally)}. Class them in `TYPE_MAPPING`."
+            f"as {fallback} (flag default_type): {listing(labels, tally)}. Class them in `TYPE_MAPPING`.",
+            MODERATE * unknown.mean(),
+            (table, unknown),
         )
-    return np.array([default if kind is None else kind for kind in kinds], np.int8)[codes], unknown[codes]
+    return np.where(kind < 0, default, kind).astype(np.int8)
+
+
+def classes_in(table: Table, name: str, codes_text: str | None) -> np.ndarray:
+    """From one field of any table, without defaults or notices: -1 for unknown."""
+    return _classes(Layer(table, UNKNOWN, Notices(), Flags(table)), name, _own_codes(codes_text))
+
+
+def _own_codes(codes_text: str | None) -> dict[str, int]:
+    classes = [name.casefold() for name in CLASSES]
+    given = mapping(codes_text, "`TYPE_MAPPING`", "'value=W; other=NC', with W, MH or NC", classes)
+    return {code: classes.index(meaning) for code, meaning in given.items()}
+
+
+def _detect(layer: Layer, own: dict[str, int]) -> str | None:
+    """The first field with a usual name in which anything can be classed, else one whose name is clear."""
+    table = layer.table
+    found = table.all_named(layer.source.usual("construction"))
+    clear = [name for name in found if name not in table.all_named(_GENERAL_NAMES)]
+    if len(found) == 1 and clear:
+        return found[0]
+    for name in found:
+        labels = meanings(table, name)[0]
+        if any(label.casefold() in own or class_of(label) is not None for label in labels[:1000]):
+            return name
+    return next(iter(clear or found), None)
+
+
+def _classes(layer: Layer, name: str, own: dict[str, int]) -> np.ndarray:
+    """-1 for unknown."""
+    table = layer.table
+    labels, codes = categories(table, name)
+    domain = table.domains.get(name, {})
+    spelt = [domain.get(label, label) for label in labels]
+    kinds, mapped = [], []
+    for label, meaning in zip(labels, spelt):
+        mine = own.get(label.casefold(), own.get(meaning.casefold()))
+        kind = class_of(meaning) if mine is None else mine
+        # A domain can rename a Hazus code, but a lone letter means only what the domain says.
+        kind = class_of(label) if kind is None and len(label) > 1 else kind
+        kinds.append(-1 if kind is None else kind)
+        mapped.append(mine is not None)
+    layer.notices.took(table, name, "the construction" + ", by its coded domain" * bool(domain))
+    built_in = [(text, kind) for text, kind, mine in zip(spelt, kinds, mapped) if not mine]
+    _check_letters(layer, name, built_in)
+    masonry = [
+        kind == NONCOMBUSTIBLE and not mine and bool(_MASONRY.search(text.casefold()))
+        for text, kind, mine in zip(spelt, kinds, mapped)
+    ]
+    _check_masonry(layer, name, np.array(masonry)[codes], labels, codes)
+    return np.array(kinds, np.int8)[codes]
+
+
+def _check_letters(layer: Layer, name: str, classed: list[tuple[str, int]]) -> None:
+    letters = {text.upper(): kind for text, kind in classed if len(text) == 1 and text.isalpha()}
+    foreign = sorted(letter for letter, kind in letters.items() if kind < 0)
+    taken = sorted(letter for letter, kind in letters.items() if kind > WOOD)
+    if foreign and taken and not layer.source.tenants:
+        layer.notices.warn(
+            f"'{layer.table.name}', field '{name}': {', '.join(taken)} were read as in the National Structure "
+            f"Inventory (M masonry, C concrete, S steel, H mobile home), but {', '.join(foreign)} are not its "
+            "letters, so these may mean something else. Class every letter in `TYPE_MAPPING`."
+        )
+
+
+def _check_masonry(
+    layer: Layer, name: str, masonry: np.ndarray, labels: list[str], codes: np.ndarray
+) -> None:
+    if masonry.mean() < MANY_MASONRY / 2:
+        return
+    houses, noun = uses.used_as(layer, uses.HOUSE), "houses"
+    commonest = labels[np.bincount(codes[masonry]).argmax()]
+    if not houses.any() and commonest.upper() == "M":
+        houses, noun = ~houses, "buildings"
+    share = (masonry & houses).sum() / max(houses.sum(), 1)
+    if houses.sum() >= 10 and share > MANY_MASONRY:
+        layer.notices.warn(
+            f"'{layer.table.name}', field '{name}': {share:.0%} of the {noun} are marked as masonry, and so "
+            "resist fire. In the western US nearly all houses are wood frame, whatever their facing, and the 2022 "
+            f"National Structure Inventory marks many wrongly. If these are, put '{commonest}=W' in `TYPE_MAPPING`.",
+            2 * MODERATE,
+            (layer.table, masonry & houses),
+        )

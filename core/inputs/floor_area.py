@@ -2,75 +2,172 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from quakefire.core.inputs import names
-from quakefire.core.notices import Notices, count
+from quakefire.core.inputs.area_unit import AreaUnit
+from quakefire.core.inputs.fields import Layer, hint, number_field, sample, within
+from quakefire.core.inputs.outlines import Ground
+from quakefire.core.inputs.repeats import DETECT, FLATS, REPEATED, Groups, copies
+from quakefire.core.notices import count
 from quakefire.core.spatial import geodesy
-from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
-from quakefire.core.table import Table, plain_name
 from quakefire.core.units import FT2_PER_M2
-from quakefire.core.values import amounts
+from quakefire.core.values import categories, without_odd
 
-MOST_STOREYS = 200  # above this a value is a code, such as 999
-UNITS = {
-    "detect": "Detect",
-    "ft2": "ft², whole building",
-    "m2": "m², whole building",
-    "floor ft2": "ft², one floor",
-    "floor m2": "m², one floor",
-}
-AREA_UNITS = tuple(UNITS.values())
-_ONE_FLOOR = re.compile("plan|footprint|ftprnt|ground|shapearea")
-_METRIC = re.compile("m2$|sqm|metre|meter")
-_STATED = re.compile("sq|ft2|m2$|planarea")
+SMALLEST_FLAT_FT2 = 300
+LARGEST_FT2 = 2e7  # a little above the largest building there is
 
 
 @dataclass
 class FloorArea:
     """NaN where unknown."""
 
-    total_ft2: np.ndarray
-    plan_ft2: np.ndarray
+    total_ft2: np.ndarray  # the rows of one building add up to it
+    plan_ft2: np.ndarray  # the whole building's
     default_storeys: np.ndarray  # where the total rests on the default number of storeys
-    default_plan: np.ndarray  # the points that took the default plan area
+    default_plan: np.ndarray  # the points and lots that took the default plan area
+
+
+@dataclass
+class AreaField:
+    """The values are as written, and NaN where unknown or where there is no such field."""
+
+    name: str | None
+    values: np.ndarray
+    unit: AreaUnit
+
+    @classmethod
+    def missing(cls, length: int) -> AreaField:
+        return cls(None, np.full(length, np.nan), AreaUnit(False, False, True))
+
+    def by_building(self, groups: Groups) -> np.ndarray:
+        """In each building's first row. Left out where equal rows may either repeat it or add up."""
+        if groups.leads.all():
+            return self.values
+        clear = groups.leads & ((groups.size == 1) | (groups.span(self.values) > 0))
+        return np.where(clear, groups.total(self.values), np.nan)
+
+
+def read_area_field(layer: Layer, chosen: str | None, option: int) -> AreaField:
+    table = layer.table
+    name = number_field(table, chosen, layer.source.usual("floor_area"), layer.notices)
+    if name is None:
+        return AreaField.missing(len(table))
+    values, odd = without_odd(table, name, layer.notices)
+    layer.flags.add("odd_area", odd)
+    huge = values > LARGEST_FT2
+    if 10 * huge.sum() <= (values > 0).sum():
+        problem = f"with more in the field '{name}' than any building has, taken as unknown"
+        layer.flags.warn("odd_area", huge, layer.notices, problem)
+        values[huge] = np.nan
+    return AreaField(name, np.where(values > 0, values, np.nan), AreaUnit.stated(layer, name, option))
+
+
+def nothing_built(layer: Layer, chosen: str | None) -> np.ndarray:
+    """The rows whose floor area or building value is 0, and in which no other field shows a building."""
+    table, usual = layer.table, layer.source.usual
+    zero, built = np.zeros(len(table), bool), np.zeros(len(table), bool)
+    for fields in ([chosen] if chosen else usual("floor_area"), usual("value")):
+        found = hint(table, fields)
+        if found:
+            zero |= found[1] == 0
+            built |= found[1] > 0
+        if not layer.source.parcels and not zero.any():
+            break  # which spares a large layer its other fields
+    found = hint(table, names.YEAR_BUILT) if zero.any() else None
+    return zero & ~built & ~(found[1] > 0 if found else np.False_)
+
+
+def is_lot_size(layer: Layer, area: AreaField, ground: Ground) -> bool:
+    """Whether the field, in a layer of lots, measures the lot."""
+    rows = sample((area.values > 0) & (ground.outline_m2 > 0))
+    ratio = area.values[rows] / ground.outline_m2[rows]
+    if not len(rows) or (within(ratio, 1.05) | within(ratio / FT2_PER_M2, 1.05)).mean() < 0.85:
+        return False
+    layer.notices.warn(
+        f"'{layer.table.name}', field '{area.name}': it is the area of the lot, not of the building, and was "
+        "not used. Name the floor area in `BUILDING_AREA`, or set `OUTLINES` if these are footprints."
+    )
+    return True
+
+
+def repeated_areas(
+    layer: Layer,
+    area: AreaField,
+    groups: Groups,
+    ground: Ground,
+    footprint_m2: np.ndarray,
+    storeys: np.ndarray,
+    mode: int,
+) -> np.ndarray:
+    """By row, how many rows repeat its area: 1 where it is the row's own."""
+    table, size = layer.table, groups.size
+    if groups.leads.all() or mode == FLATS:
+        return np.ones(len(table))
+    span = groups.span(area.values)
+    equal = (size > 1) & (span == 0)
+    holders = np.maximum(groups.total(np.where(area.values > 0, 1.0, 0.0)), 1)
+    row_key = table.find(None, layer.source.usual("row_key"))
+    if mode == DETECT and layer.source.tenants and not area.unit.one_floor:
+        return copies(groups, categories(table, row_key)[1]) if row_key else np.ones(len(table))
+    if mode == REPEATED or area.unit.one_floor or not equal.any():
+        return np.where(equal, holders, 1)
+    once = area.unit.plan_m2(area.values, storeys)
+    outline = groups.total(footprint_m2 / copies(groups, ground.spot))
+    # The outline settles it only where the storeys are known.
+    outline[np.isnan(storeys)] = np.nan
+    fits_once, fits_added = within(once / outline, 1.35), within(once * holders / outline, 1.35)
+    varied = ((span > 0) & groups.leads).sum() >= max(3, (equal & groups.leads).sum())
+    small = area.unit.plan_m2(area.values, np.ones(len(table))) * FT2_PER_M2 / holders < SMALLEST_FLAT_FT2
+    repeated = equal & ~fits_added & (fits_once | ~(varied | small))
+    open_question = equal & ~fits_once & ~fits_added & (not varied)
+    if ground.crowding(np.where(repeated, once * holders, np.nan)) > 1 > ground.crowding(once):
+        open_question &= ~repeated
+    _state_repeats(layer, area, repeated, open_question)
+    return np.where(repeated, holders, 1)
 
 
 def floor_area(
-    table: Table,
-    shapes: Shapes | None,
-    notices: Notices,
+    layer: Layer,
+    area: AreaField,
+    repeats: np.ndarray,
+    groups: Groups,
+    ground: Ground,
+    footprints: np.ndarray,
     storeys: np.ndarray,
-    area_field: str | None = None,
-    unit: int = 0,
-    default_storeys: float = np.nan,
-    default_plan_ft2: float | None = None,
+    default_storeys: float,
+    default_plan_ft2: float | None,
 ) -> FloorArea:
     """The area field where it has a value, else the (valid) footprint times the storeys."""
-    unknown = np.full(len(table), np.nan)
-    name = table.find(area_field, names.FLOOR_AREA)
-    total, plan = unknown, unknown
-    if name:
-        one_floor, metric = _reading(table, name, unit, notices)
-        given = positive(table, name, notices) * (FT2_PER_M2 if metric else 1)
-        total, plan = (unknown, given) if one_floor else (given, unknown)
-    drawn = np.isnan(total) & np.isnan(plan)
-    if shapes is not None and (drawn & (shapes.dimension == POLYGON)).any():
-        footprint = geodesy.area_m2(shapes) * FT2_PER_M2
-        drawn &= footprint > 0
-        plan = np.where(drawn, footprint, plan)
+    table, notices, unknown = layer.table, layer.notices, np.full(len(storeys), np.nan)
+    given = area.values * (FT2_PER_M2 if area.unit.metric else 1) / repeats
+    total, plan = (unknown, given) if area.unit.one_floor else (given, unknown)
+    # A row with no area adds nothing to a building whose other rows have one.
+    total = np.where(np.isnan(given) & (groups.total(given) > 0), 0, total)
+    lacking = np.isnan(total) & np.isnan(plan)
+    stated_plan = _plan_field(layer, area)
+    plan = np.where(lacking, stated_plan / groups.size, plan)
+    drawn = lacking & np.isnan(plan) & footprints
+    if drawn.any():
+        plan = np.where(
+            drawn, geodesy.area_m2(ground.shapes) * FT2_PER_M2 / copies(groups, ground.spot), plan
+        )
         notices.info(
             f"The floor area of {count(drawn.sum(), 'building')} is the footprint times the storeys."
         )
-    if shapes is not None and (shapes.dimension == POLYGON).any():
-        _warn_of_repeats(table, shapes, shapes.dimension == POLYGON, notices)
-    sizeless = np.zeros(len(table), bool)
-    if shapes is not None and default_plan_ft2 is not None:
-        sizeless = np.isnan(total) & np.isnan(plan) & (shapes.dimension == POINT)
-        plan = np.where(sizeless, default_plan_ft2, plan)
+    sizeless = lacking & np.isnan(plan) & ground.placed
+    if area.name and sizeless.any():
+        notices.warn(
+            f"'{table.name}', field '{area.name}': {count(sizeless.sum(), 'value')} NULL, zero or negative and "
+            f"taken as unknown ({table.where(sizeless)}).",
+            at=(table, sizeless),
+        )
+    if default_plan_ft2 is None:
+        sizeless = np.zeros(len(table), bool)
+    else:
+        plan = np.where(sizeless, default_plan_ft2 / groups.size, plan)
     assumed = np.isnan(storeys) & ~np.isnan(plan) & ~np.isnan(default_storeys)
     if assumed.any():
         notices.assume(
@@ -78,47 +175,43 @@ def floor_area(
             f"taken to have {default_storeys:g} (`DEFAULT_STOREYS`; flag default_storeys)."
         )
     storeys = np.where(np.isnan(storeys), default_storeys, storeys)
+    whole_plan = groups.total(np.where(np.isnan(plan), total / storeys, plan))
     return FloorArea(
         np.where(np.isnan(total), plan * storeys, total),
-        np.where(np.isnan(plan), total / storeys, plan),
+        np.where(np.isnan(stated_plan), whole_plan, stated_plan),
         assumed,
         sizeless,
     )
 
 
-def positive(table: Table, name: str, notices: Notices, most: float = np.inf) -> np.ndarray:
-    """Sizes and counts of which 0, or more than `most`, is a code for unknown."""
-    values = amounts(table, name, notices)
-    coded = (values == 0) | (values > most)
-    if coded.any():
-        codes = "0 was" if most == np.inf else f"0 and values above {most:g} were"
-        notices.warn(f"'{table.name}', field '{name}', {table.where(coded)}: {codes} taken as unknown.")
-    return np.where(coded, np.nan, values)
+def _plan_field(layer: Layer, area: AreaField) -> np.ndarray:
+    """In ft², from a field for the footprint that stands beside the floor area's."""
+    found = hint(layer.table, names.PLAN_AREA)
+    if found is None or found[0] == area.name:
+        return np.full(len(layer.table), np.nan)
+    unit = AreaUnit.in_name(found[0])
+    layer.notices.took(layer.table, found[0], str(unit))
+    return np.where(found[1] > 0, found[1], np.nan) * (FT2_PER_M2 if unit.metric else 1)
 
 
-def _reading(table: Table, name: str, unit: int, notices: Notices) -> tuple[bool, bool]:
-    """Whether the field is of one floor, and whether it is in m²."""
-    plain = plain_name(name)
-    reading = unit or 1 + 2 * bool(_ONE_FLOOR.search(plain)) + bool(_METRIC.search(plain))
-    text = f"The field '{name}' of '{table.name}' was read as {AREA_UNITS[reading]}."
-    if unit or _STATED.search(plain):
-        notices.info(text)
-    else:
-        notices.warn(f"{text} Its name gives no unit; set `BUILDING_AREA_UNIT` to confirm or change it.")
-    return reading > 2, reading % 2 == 0
-
-
-def _warn_of_repeats(table: Table, shapes: Shapes, drawn: np.ndarray, notices: Notices) -> None:
-    rows = np.flatnonzero(drawn)
-    box = shapes.bounds()[rows]
-    # One number that only equal boxes share in practice; sorting it is far quicker than sorting rows.
-    key = box.view(np.uint64) @ np.array(
-        [0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9, 1], np.uint64
-    )
-    repeated = drawn.copy()
-    repeated[rows[np.unique(key, return_index=True)[1]]] = False
-    if repeated.any():
-        notices.warn(
-            f"'{table.name}': {count(repeated.sum(), 'footprint')} repeating an earlier one "
-            f"({table.where(repeated)}), each counted as a building. Delete duplicates if they are not."
+def _state_repeats(layer: Layer, area: AreaField, repeated: np.ndarray, unsure: np.ndarray) -> None:
+    table = layer.table
+    about = f"'{table.name}', field '{area.name}'"
+    settled = repeated & ~unsure
+    if settled.any():
+        layer.notices.correct(
+            f"{about}, {table.where(settled)}: rows repeat their building's floor area, so it was counted "
+            "once. Added up, it would not fit on the ground (`SHARED_PLACE`).",
+            (table, settled),
         )
+    for rows, taken, other, mode in (
+        (unsure & repeated, "the building's, and counted once", "each flat's own", FLATS),
+        (unsure & ~repeated, "each flat's own, and added up", "the building's", REPEATED),
+    ):
+        if rows.any():
+            layer.notices.warn(
+                f"{about}, {table.where(rows)}: the rows of one building repeat the same floor area. It was "
+                f"taken for {taken}. If it is {other}, set `SHARED_PLACE`.",
+                at=(table, rows),
+                instead={"shared_place": mode},
+            )

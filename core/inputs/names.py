@@ -3,13 +3,26 @@
 TRACT_ID = (
     *("tract_id", "GEOID", "GEOID20", "GEOID10", "GEOID00", "GEO_ID", "GEOIDFQ", "AFFGEOID", "CTIDFP00"),
     *("tract_fips", "FIPS", "CENSUSCODE", "CensusTract", "tract_geoid", "tract", "loc3", "cbfips"),
+    *("GISJOIN", "TRACTCE", "TRACTCE20", "TRACTCE10", "TRACTA"),
 )
+# The pieces of a census id, with their digits.
+ID_PIECES = (
+    (("STATEFP", "STATEFP20", "STATEFP10", "STATEA", "state_fips", "state_code", "state"), 2),
+    (
+        ("COUNTYFP", "COUNTYFP20", "COUNTYFP10", "COUNTYA", "county_fips", "cnty_fips", "STCOFIPS", "county"),
+        3,
+    ),
+    (("TRACTCE", "TRACTCE20", "TRACTCE10", "TRACTA", "tract_fips", "tract_code", "tract"), 6),
+    (("BLKGRPCE", "BLKGRPCE20", "BLKGRPCE10", "BLKGRPA", "block group", "blkgrp"), 1),
+    (("BLOCKCE", "BLOCKCE20", "BLOCKCE10", "BLOCKA", "block"), 4),
+)
+CENSUS_TOTALS = ("P1_001N", "P0010001", "P001001", "B01003_001E", "B01003_001", "DP1_0001C")
 POPULATION = (
     *("population", "pop", "total_population", "total_pop", "totpop", "pop_total", "residents"),
-    *("P1_001N", "P0010001", "P001001", "B01003_001E", "B01003_001", "DP1_0001C", "POP100"),
+    *(*CENSUS_TOTALS, "POP100", "B01001_001E", "DP05_0001E", "TOTPOP_CY", "population_2020"),
     *("pop2020", "pop20", "pop2010", "pop10", "pop2000", "pop00"),
 )
-DENSITY = ("pop_km2", "density", "pop_density", "pop_dens")
+DENSITY = ("pop_km2", "density", "pop_density", "pop_dens", "pop_sqmi", "pop20_sqmi", "pop10_sqmi")
 LAND_AREA = ("ALAND", "ALAND20", "ALAND10", "ALAND00", "AREALAND", "land_m2")
 TRACT_FLOOR_AREA = ("floor_kft2", "floor_area")
 COUNTS = {"n_w": ("n_w", "n_wood"), "n_mh": ("n_mh", "n_mobile"), "n_nc": ("n_nc", "n_noncomb")}
@@ -22,11 +35,28 @@ CONSTRUCTION = (
 )
 STOREYS = (
     *("NumberOfStories", "num_story", "no_stories", "storeys", "stories", "num_stories", "n_storeys"),
-    *("floors", "num_floors", "building:levels", "levels", "NumberOfSt", "num_storie"),
+    *("floors", "num_floors", "building:levels", "levels", "NumberOfSt", "num_storie", "building_l"),
+)
+HEIGHT = (
+    *("height_m", "height_ft", "bldg_height", "building_height", "bldheight", "height", "height_roof"),
+    "hgt_median_m",
 )
 FLOOR_AREA = (
     *("sqft", "sq_foot", "sq_feet", "floor_ft2", "floor_m2", "floor_area", "gross_sq_ft", "bldg_sqft"),
     *("PlanArea", "ftprntsqft"),
+)
+PLAN_AREA = ("ftprntsqft", "footprint_sqft", "footprint_ft2", "footprint_m2")
+LOT_AREA = ("lot_sqft", "lot_area", "lot_size", "land_sqft", "land_area", "lot_acres", "acres", "acreage")
+PARCEL_ID = (
+    *("APN", "AIN", "PIN", "parcel", "parcel_id", "parcel_no", "parcel_num", "parcel_number", "PARID"),
+    *("blklot", "mapblklot", "taxlot", "TLID", "BBL"),
+)
+FLAT = ("unit", "unit_no", "unit_num", "unit_number", "unit_id", "apt", "apartment", "suite", "flat")
+# Unlike BUILDING_ID, these are never an address or a name, which several buildings can share.
+BUILDING_KEY = ("bldg_id", "building_id", "build_id", "bld_id", "bin", "struct_id", "osm_way_id", "osm_id")
+USE = (
+    *("use", "bldg_use", "building_use", "occupancy", "building", "building_type", "bldg_type", "type"),
+    *("feature_type", "status"),
 )
 RESIDENTS = ("residents", "Population", "pop", "pop_night")
 OCCUPANTS = ("occupants", "num_occupants", "n_occupants", "occupant_load")
@@ -58,3 +88,19 @@ ZONE_NAME = (
 )
 ENGINES = ("engines", "n_engines", "num_engines", "engine_count", "n_engine", "pumpers")
 PGV = ("pgv_cms", "pgv")
+
+# The meanings for which a known source can have names of its own.
+USUAL: dict[str, tuple[str, ...]] = {
+    "tract_id": TRACT_ID,
+    "population": POPULATION,
+    "construction": CONSTRUCTION,
+    "storeys": STOREYS,
+    "height": HEIGHT,
+    "floor_area": FLOOR_AREA,
+    "residents": RESIDENTS,
+    "occupants": OCCUPANTS,
+    "value": VALUE,
+    "use": USE,
+    "building_key": BUILDING_KEY,
+    "row_key": (),
+}

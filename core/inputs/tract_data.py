@@ -9,19 +9,28 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
-from quakefire.core.inputs import tract_ids
+from quakefire.core.inputs import density as densities
+from quakefire.core.inputs import sources, tract_ids, tract_rows
+from quakefire.core.inputs.fields import number_field
 from quakefire.core.inputs.names import COUNTS, DENSITY, LAND_AREA, POPULATION, TRACT_FLOOR_AREA, TRACT_ID
+from quakefire.core.inputs.sheets import Sheet
 from quakefire.core.inputs.tracts import Tracts
-from quakefire.core.notices import Notices
+from quakefire.core.notices import GRAVE, SERIOUS, Notices, count
 from quakefire.core.settings import Settings, choice, field, layer, number
 from quakefire.core.table import Table, objects
 from quakefire.core.units import FT2_PER_M2
-from quakefire.core.values import amounts, texts
+from quakefire.core.values import texts
 
 # The label of each unit of a tract's floor area, and the thousand ft² in it.
 FLOOR_UNITS = (("thousand ft²", 1.0), ("ft²", 1e-3), ("m²", FT2_PER_M2 / 1000), ("million ft²", 1e3))
 # The occupancy groups of tract summaries of FEMA's USA Structures.
 OCCUPANCIES = ("RESIDENTIAL_SINGLE FAMILY", "RESIDENTIAL_MULTI FAMILY", "RESIDENTIAL_OTHER", "OTHER_OTHER")
+_MEANINGS = {
+    "floor_kft2": "the tract's floor area",
+    "n_w": "the count of wood buildings",
+    "n_mh": "the count of mobile homes",
+    "n_nc": "the count of noncombustible buildings",
+}
 
 
 @dataclass(frozen=True)
@@ -62,7 +71,8 @@ class TractFields(Estimate):
     tracts: Table = layer("Census tracts", points=False)
     population: str | None = field("tracts", "Population field (detected if empty)", POPULATION, main=True)
     tract_id: str | None = field("tracts", "Tracts: id", TRACT_ID)
-    density: str | None = field("tracts", "Tracts: people per km²", DENSITY)
+    density: str | None = field("tracts", "Tracts: population density", DENSITY)
+    density_unit: int = choice(densities.UNITS, "Tracts: unit of density")
     land_area: str | None = field(
         "tracts", "Tracts: land area", LAND_AREA, unit="m²", help="Without it, the polygon's true area."
     )
@@ -101,79 +111,59 @@ class TractData:
     floor_kft2: np.ndarray
     counts: np.ndarray  # (tracts, 3)
     bad_stock: np.ndarray  # a stock field exists, but is NULL or negative here
-
-
-@dataclass
-class _Sheet:
-    """Rows that belong to tracts. Rows of one `unit` are parts of one census area."""
-
-    table: Table
-    tract: np.ndarray
-    unit: np.ndarray
-    tracts: int
-    notices: Notices
-
-    def read(self, field: str, whole: bool = False) -> np.ndarray:
-        self.notices.info(f"The field '{field}' of '{self.table.name}' was used.")
-        return amounts(self.table, field, self.notices, whole)
-
-    def amount(self, field: str, whole: bool = False) -> np.ndarray:
-        """A value that the parts repeat counts once; different values add up."""
-        values = self.read(field, whole)
-        size = self.unit.max() + 1
-        # An earlier result has shared these among the parts, and equal parts have equal shares.
-        shared = bool(self.table.named("stock_src")) and field.casefold() in (*COUNTS, "floor_kft2")
-        low, high = np.full(size, np.nan), np.full(size, np.nan)
-        np.fmin.at(low, self.unit, values)
-        np.fmax.at(high, self.unit, values)
-        summed = (low != high) | shared
-        if (low < high).any() and not shared:
-            self.notices.assume(
-                f"'{self.table.name}', field '{field}': the parts of a tract hold different values, which were "
-                f"added up ({self.table.where((low < high)[self.unit])})."
-            )
-        each = np.where(summed[self.unit], values, (high / np.maximum(np.bincount(self.unit), 1))[self.unit])
-        total = np.bincount(self.tract, each, self.tracts)
-        return np.where(np.bincount(self.tract, minlength=self.tracts) > 0, total, np.nan)
+    km2: np.ndarray  # of land, else of the polygons
+    no_land: np.ndarray  # the land area is given as 0
 
 
 def read_tract_data(tracts: Tracts, settings: CensusFields, notices: Notices) -> TractData:
-    own, joined = _Sheet(tracts.table, tracts.tract, tracts.unit, len(tracts), notices), settings.tract_table
+    own, joined = Sheet.of(tracts, notices), settings.tract_table
     sheets = [own] if joined is None else [_join(tracts, joined, settings.table_id, notices), own]
-    population, density = _people(tracts, sheets, settings)
+    km2, no_land = _land(tracts, _find(sheets, settings.land_area, LAND_AREA))
+    population, density = _people(tracts, sheets, km2, settings)
     floor, counts, bad = _stock(tracts, sheets, settings)
-    return TractData(population, density, floor, counts, bad)
+    return TractData(population, density, floor, counts, bad, km2, no_land)
 
 
 def read_population(tracts: Tracts, chosen: str | None, notices: Notices) -> np.ndarray | None:
     """By tract, from the layer's own field, if it has one."""
-    field = tracts.table.find(chosen, POPULATION)
-    sheet = _Sheet(tracts.table, tracts.tract, tracts.unit, len(tracts), notices)
-    return sheet.amount(field, whole=True) if field else None
+    found = _find_population([Sheet.of(tracts, notices)], chosen)
+    return found[0].amount(found[1], "the population", whole=True) if found else None
 
 
-def _find(sheets: list[_Sheet], chosen: str | None, usual: Sequence[str]) -> tuple[_Sheet, str] | None:
+def _find(sheets: list[Sheet], chosen: str | None, usual: Sequence[str]) -> tuple[Sheet, str] | None:
     """A chosen field is the layer's before it is the table's; a detected one, the table's first."""
     for sheet in sheets[::-1] if chosen else sheets:
-        field = sheet.table.find(None, [chosen] if chosen else usual)
+        table = sheet.table
+        field = table.named(chosen) if chosen else number_field(table, None, usual, sheet.notices)
         if field:
             return sheet, field
     sheets[-1].table.find(chosen)  # raises for a chosen field
     return None
 
 
-def _people(tracts: Tracts, sheets: list[_Sheet], settings: CensusFields) -> tuple[np.ndarray, np.ndarray]:
+def _find_population(sheets: list[Sheet], chosen: str | None) -> tuple[Sheet, str] | None:
+    if chosen:
+        return _find(sheets, chosen, ())
+    for sheet in sheets:
+        usual = sources.source_of(sheet.table, sources.TRACTS).usual("population")
+        found = _find([sheet], None, usual if sheet.variable() is None else [*usual, "estimate", "value"])
+        if found:
+            return found
+    # One that holds no numbers is better refused for that than called missing.
+    return next(((sheet, name) for sheet in sheets for name in sheet.table.all_named(POPULATION)), None)
+
+
+def _people(
+    tracts: Tracts, sheets: list[Sheet], km2: np.ndarray, settings: CensusFields
+) -> tuple[np.ndarray, np.ndarray]:
     own, notices = sheets[-1], sheets[-1].notices
     if settings.table_population and len(sheets) > 1:
-        people = _find(sheets[:1], settings.table_population, ())
+        people = _find_population(sheets[:1], settings.table_population)
     else:
-        people = _find(sheets, settings.population, POPULATION)
-    crowding = _find(sheets, settings.density, DENSITY)
-    if people and crowding and not settings.density:
-        # The population wins over a density that states no unit or that an earlier run derived.
-        named = settings.population or settings.table_population
-        if named or crowding[1].casefold() != "pop_km2" or own.table.named("stock_src"):
-            crowding = None
+        people = _find_population(sheets, settings.population)
+    # The population wins over a density that states no unit or that an earlier run derived.
+    named = settings.population or settings.table_population or own.table.named("stock_src")
+    crowding = _find(sheets, settings.density, DENSITY if not people else () if named else DENSITY[:1])
     if not people and not crowding:
         sheets[0].table.require(
             None,
@@ -181,22 +171,17 @@ def _people(tracts: Tracts, sheets: list[_Sheet], settings: CensusFields) -> tup
             "the population",
             "Name it in `POPULATION` or `DENSITY`, or join a census table in `TRACT_TABLE`.",
         )
-    area = tracts.total(tracts.area_m2)
-    land = _find(sheets, settings.land_area, LAND_AREA)
-    if land:
-        area = _land_area(tracts, *land, area)
-    km2 = np.where(area > 0, area / 1e6, np.nan)
-    population = people[0].amount(people[1], whole=True) if people else None
+    population = density = np.full(len(tracts), np.nan)
+    if people:
+        densities.refuse_as_population(people[0].table, people[1])
+        population = people[0].amount(people[1], "the population", whole=True)
     if crowding:
         sheet, field = crowding
-        if field.casefold() != "pop_km2":
-            notices.assume(f"The field '{field}' of '{sheet.table.name}' was taken to be in people/km².")
-        density = tracts.mean(sheet.read(field)) if sheet is own else sheet.amount(field)
-    else:
-        density = np.full(len(tracts), np.nan)
-    if population is None:
-        return density * km2, density
-    if not crowding and np.isnan(km2).all():
+        given = tracts.mean(sheet.read(field)) if sheet is own else sheet.amount(field, None)
+        density = densities.per_km2(
+            sheet.table, field, given, population / km2, settings.density_unit, notices
+        )
+    elif np.isnan(km2).all():
         raise InputError(
             f"'{own.table.name}' has no polygons to take areas from. Give `LAND_AREA` or `DENSITY`."
         )
@@ -204,23 +189,21 @@ def _people(tracts: Tracts, sheets: list[_Sheet], settings: CensusFields) -> tup
     return np.where(np.isnan(population), density * km2, population), density
 
 
-def _land_area(tracts: Tracts, sheet: _Sheet, field: str, drawn: np.ndarray) -> np.ndarray:
-    land = sheet.amount(field)
-    both = (land > 0) & (drawn > 0)
-    ratio = np.median(land[both] / drawn[both]) if both.any() else 1
-    if not 0.005 < ratio < 5:
-        raise InputError(
-            f"'{sheet.table.name}', field '{field}': it is {ratio:.2g} times the polygons' area, so not in m². "
-            "Give `LAND_AREA` in m², or rename the field to have the polygons' area used."
-        )
-    lacking = ~(land > 0) & (drawn > 0)
-    if lacking.any():
-        sheet.notices.assume(f"{tracts.naming(lacking)} with no land area: the polygon's area was used.")
-    return np.where(land > 0, land, drawn)
+def _land(tracts: Tracts, found: tuple[Sheet, str] | None) -> tuple[np.ndarray, np.ndarray]:
+    """The area in km², and which tracts are said to have no land."""
+    area, no_land = tracts.total(tracts.area_m2), np.zeros(len(tracts), bool)
+    if found:
+        sheet, field = found
+        land = densities.land_m2(sheet.table, field, sheet.amount(field, None), area, sheet.notices)
+        no_land, lacking = land == 0, np.isnan(land) & (area > 0)
+        if lacking.any():
+            sheet.notices.assume(f"{tracts.naming(lacking)} with no land area: the polygon's area was used.")
+        area = np.where(land > 0, land, area)
+    return np.where(area > 0, area / 1e6, np.nan), no_land
 
 
 def _stock(
-    tracts: Tracts, sheets: list[_Sheet], settings: CensusFields
+    tracts: Tracts, sheets: list[Sheet], settings: CensusFields
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     own, notices = sheets[-1], sheets[-1].notices
     floor_given, counts_given = _given_in_result(tracts)
@@ -234,7 +217,7 @@ def _stock(
         ours = found[0] is own and found[1].casefold() == usual[0]
         if ours and not given.any():
             return None
-        values = found[0].amount(found[1], whole and not ours)
+        values = found[0].amount(found[1], _MEANINGS[usual[0]], whole and not ours)
         if found[1].casefold() != "floor_kft2" and usual is TRACT_FLOOR_AREA:
             label, factor = FLOOR_UNITS[settings.floor_area_unit]
             notices.info(f"The tracts' floor area was read as {label} (`FLOOR_AREA_UNIT`).")
@@ -256,7 +239,10 @@ def _stock(
             )
         counts = np.column_stack([np.zeros(len(tracts)) if values is None else values for values in by_type])
     elif totals:
-        total = np.sum([sheets[0].amount(table.find(name) or "", True) for name in totals], axis=0)
+        total = np.sum(
+            [sheets[0].amount(table.find(name) or "", "a count of buildings", True) for name in totals],
+            axis=0,
+        )
         notices.assume("The table's building counts were split by type as in an estimated stock.")
         bad |= np.isnan(total)
         counts = np.outer(total, settings.shares())
@@ -275,11 +261,19 @@ def _given_in_result(tracts: Tracts) -> tuple[np.ndarray, np.ndarray]:
     return ~tracts.any(~floor), ~tracts.any(~counts)
 
 
-def _join(tracts: Tracts, table: Table, chosen: str | None, notices: Notices) -> _Sheet:
-    field = table.require(chosen, TRACT_ID, "the tract id", "Name it in `TABLE_ID`.")
-    labels, codes = tract_ids.read_ids(table, field)
+def _join(tracts: Tracts, table: Table, chosen: str | None, notices: Notices) -> Sheet:
+    sources.recognise(table, sources.TRACTS, notices)
+    field = tract_ids.require_id_field(table, chosen, "Name it in `TABLE_ID`.")
+    labels, codes = tract_ids.read_ids(table, field, notices)
+    written = objects(tract_ids.as_known(labels, tracts.ids))[codes]
     tract = tract_ids.match(labels, tracts.ids)[codes]
-    rows = np.flatnonzero(tract >= 0)
+    covered = tract_rows.covered(written) & (tract >= 0)
+    if covered.any():
+        notices.correct(
+            f"'{table.name}', {table.where(covered)}: {count(covered.sum(), 'row')} are block groups or blocks "
+            "of an area that has a row of its own, so were not added to it."
+        )
+    rows = np.flatnonzero((tract >= 0) & ~covered)
     missing = np.bincount(tract[rows], minlength=len(tracts)) == 0
     if missing.any():
         problem = (
@@ -288,8 +282,11 @@ def _join(tracts: Tracts, table: Table, chosen: str | None, notices: Notices) ->
         )
         if missing.all():
             raise InputError(f"{problem} The table's ids look like '{labels[0]}'.")
-        notices.warn(f"{problem} If not, even matched tracts may have other boundaries.")
+        harm = GRAVE if missing.mean() > 0.02 else SERIOUS
+        notices.warn(
+            f"{problem} If not, even matched tracts may have other boundaries.", harm, tracts.at(missing)
+        )
     tracts.flag("not_in_table", missing)
     notices.info(f"{len(rows):,} of the {len(table):,} rows of '{table.name}' were joined to the tracts.")
-    unit = np.unique(objects(labels)[codes[rows]], return_inverse=True)[1]
-    return _Sheet(table.take(rows), tract[rows], unit, len(tracts), notices)
+    unit = np.unique(written[rows], return_inverse=True)[1]
+    return Sheet(table.take(rows), tract[rows], unit, unit, len(tracts), notices)

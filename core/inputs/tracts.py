@@ -9,9 +9,8 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
-from quakefire.core.inputs import names
-from quakefire.core.inputs.tract_ids import read_ids, tract_of
-from quakefire.core.notices import Notices, count
+from quakefire.core.inputs import sources, tract_ids, tract_rows
+from quakefire.core.notices import MODERATE, Notices, count
 from quakefire.core.settings import layer
 from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import describe_extent, shapes_of
@@ -20,6 +19,7 @@ from quakefire.core.table import Columns, Table, objects
 from quakefire.core.values import numbers
 
 TOUCHING = 1e-6  # a smaller overlap is rounding along a shared edge
+READER_FLAGS = ("no_id", "repeated_tract", "other_level")
 RUN_FIRST = "Give the tracts that 'Ignition risk' or 'Tract ignition' wrote."
 
 
@@ -34,11 +34,12 @@ class Tracts:
     table: Table
     rows: np.ndarray | None  # the features kept, where a boundary left some out
     shapes: Shapes | None  # valid
-    area_m2: np.ndarray
+    area_m2: np.ndarray  # features that lie on each other share theirs
     ids: np.ndarray  # by tract, sorted
     tract: np.ndarray  # each feature's place in `ids`
     unit: np.ndarray  # the same for the id as written, which may be a block's
     flags: Flags
+    piece: np.ndarray  # a number that the copies of one outline share; -1 where another feature covers it
     added: Columns = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -83,11 +84,17 @@ class Tracts:
     def flag(self, name: str, by_tract: np.ndarray) -> None:
         self.flags.add(name, by_tract[self.tract])
 
-    def warn(self, name: str, by_tract: np.ndarray, notices: Notices, problem: str) -> None:
+    def warn(
+        self, name: str, by_tract: np.ndarray, notices: Notices, problem: str, harm: float | None = None
+    ) -> None:
         """As `Flags.warn`, naming the tracts by their ids."""
         if by_tract.any():
             self.flag(name, by_tract)
-            notices.warn(f"{self.naming(by_tract)} {problem} (flag {name}).")
+            notices.warn(f"{self.naming(by_tract)} {problem} (flag {name}).", harm, self.at(by_tract))
+
+    def at(self, by_tract: np.ndarray) -> tuple[Table, np.ndarray]:
+        """The features of these tracts, for a notice."""
+        return self.table, by_tract[self.tract]
 
     def largest(self) -> np.ndarray:
         """By tract: the row of its largest feature."""
@@ -101,7 +108,7 @@ class Tracts:
             raise InputError(f"'{self.table.name}' has no geometry. Give a layer of polygons.")
         place = np.full(len(self), -1)
         place[chosen] = np.arange(len(chosen))
-        rows = np.flatnonzero(place[self.tract] >= 0)
+        rows = np.flatnonzero((place[self.tract] >= 0) & tract_rows.first_copies(self.piece))
         rows = rows[np.argsort(place[self.tract[rows]], kind="stable")]
         parts = self.shapes.take(rows)
         owner = place[self.tract[rows]][parts.ring_feature]
@@ -117,47 +124,63 @@ class Tracts:
 def read_tracts(table: Table, id_field: str | None, notices: Notices, area: Table | None = None) -> Tracts:
     """Groups the features by tract id, and keeps the tracts that overlap `area`."""
     shapes = None if table.shapes is None else shapes_of(table, notices, POLYGON)
-    written, nameless = _written_ids(table, id_field, notices)
-    ids, tract = np.unique(objects(map(tract_of, written)), return_inverse=True)
+    size = np.zeros(len(table)) if shapes is None else geodesy.area_m2(shapes)
+    outline = tract_rows.outline_numbers(shapes, size)
+    written, nameless = _written_ids(table, id_field, shapes, outline, notices)
+    ids, tract = np.unique(objects(map(tract_ids.tract_of, written)), return_inverse=True)
+    tract_rows.refuse_footprints(table, size, tract)
     rows = None
     if area is not None:
         rows = np.flatnonzero(np.isin(tract, tract[_overlapping(table, shapes, area, notices)]))
         before, table, written, nameless = len(ids), table.take(rows), written[rows], nameless[rows]
-        shapes = shapes and shapes.take(rows)
+        shapes, size, outline = shapes and shapes.take(rows), size[rows], outline[rows]
         ids, tract = np.unique(ids[tract[rows]], return_inverse=True)
         notices.info(
             f"{len(ids):,} of {count(before, 'tract')} overlap '{area.name}' and were kept, each whole."
         )
-    units, unit = np.unique(written, return_inverse=True)
-    if (written != ids[tract]).any():
+    unit = np.unique(written, return_inverse=True)[1]
+    flags = Flags.carried(table)
+    flags.add("no_id", nameless)
+    piece = tract_rows.pieces(table, written, outline, flags, notices)
+    counted = tract_rows.first_copies(piece)
+    if not counted.all():
+        whole, once = np.bincount(tract, size), np.bincount(tract, size * counted)
+        size = size * (once / np.maximum(whole, 1e-9))[tract]
+        shapes = shapes and shapes.without((once == 0)[tract])
+    tracts = Tracts(table, rows, shapes, size, ids, tract, unit, flags, piece)
+    if ((written != ids[tract]) & counted).any():
         notices.warn(
             f"'{table.name}' has the ids of blocks or block groups. The model was fitted on tracts and does not "
-            f"add up across scales, so they were merged into {count(len(ids), 'tract')}, which must be complete."
+            f"add up across scales, so they were merged into {count(len(ids), 'tract')}, which must be complete.",
+            MODERATE,
         )
-    size = np.zeros(len(table)) if shapes is None else geodesy.area_m2(shapes)
-    tracts = Tracts(table, rows, shapes, size, ids, tract, unit, Flags.carried(table))
-    tracts.flags.add("no_id", nameless)
-    if len(units) < len(table):
-        split = tracts.any(np.bincount(unit)[unit] > 1)
+    split = tracts.any(counted & (np.bincount(unit, counted)[unit] > 1))
+    if split.any():
         notices.info(
             f"'{table.name}': {tracts.naming(split)} in several features, each counted as one tract."
         )
     return tracts
 
 
-def _written_ids(table: Table, chosen: str | None, notices: Notices) -> tuple[np.ndarray, np.ndarray]:
-    name = table.find(chosen, names.TRACT_ID)
+def _written_ids(
+    table: Table, chosen: str | None, shapes: Shapes | None, outline: np.ndarray, notices: Notices
+) -> tuple[np.ndarray, np.ndarray]:
+    sources.recognise(table, sources.TRACTS, notices)
+    name = tract_ids.id_field(table, chosen)
     if name is None:
-        notices.assume(f"'{table.name}' has no tract id (`TRACT_ID`), so each feature is one tract.")
-        return objects(map(str, table.ids)), np.zeros(len(table), bool)
-    labels, codes = read_ids(table, name)
+        notices.assume(f"'{table.name}' has no tract id (`TRACT_ID`), so each outline is one tract.")
+        return objects(map(str, table.ids[outline] if shapes else table.ids)), np.zeros(len(table), bool)
+    labels, codes = tract_ids.read_ids(table, name, notices)
     written = objects(labels)[codes]
     nameless = written == ""
     if nameless.any():
         notices.warn(
-            f"'{table.name}', field '{name}', {table.where(nameless)}: no id, so each is a tract of its own."
+            f"'{table.name}', field '{name}', {table.where(nameless)}: no id, so each is a tract of its own.",
+            at=(table, nameless),
         )
         written[nameless] = [f"{table.row_word} {number}" for number in table.ids[nameless]]
+    if shapes is not None:
+        written = tract_rows.told_apart(table, name, written, shapes, notices)
     return written, nameless
 
 

@@ -19,19 +19,25 @@ from quakefire.core.values import numbers
 HIGHEST_G = 5  # no earthquake has been recorded above it
 USUAL_PEAK_G = 2  # few maps peak higher, so a layer that does may as well be in another unit
 LOWEST_PEAK_G = 0.01  # nobody maps fires for a weaker peak
+_HIGHEST_INTENSITY = 12
 
 BAND_FIELDS = ("PARAMVALUE", "VALUE")
 PGA_FIELDS = ("pga_g", "pga", "pga_pctg", "pga_pct", "pga_ms2", "pga_cms2", "pga_gal", "ln_pga", "pga_mean")
-_OTHER_MEASURE = re.compile(r"(?:^|[\W_])(mi|mmi|pgv|psa[\dp]*|pga_std|pga_sigma|stdpga)(?:$|[\W_])")
+_OTHER_MEASURE = re.compile(
+    r"(?:^|[\W_])(mi|mmi|pgv|pgd|psa[\dp]*|sa[\dp]+s?|vs30|pga_std|pga_sigma|stdpga)(?:$|[\W_])"
+    r"|(intensit|mercalli|velocity|spectral|liquefaction)"
+)
+_MEASURE_WORDS = {"intensit": "intensity", "mercalli": "intensity", "spectral": "spectral acceleration"}
 PRODUCTS = "Download shape.zip, grid.xml or raster.zip from the event's ShakeMap page."
 
 
 def refuse_other_measure(name: str) -> None:
     """The shapefiles of every measure have the same fields, so only the name tells them apart."""
     other = _OTHER_MEASURE.search(name.casefold())
-    if other and not re.search(r"pga(?!_std|_sigma)", name.casefold().replace("stdpga", "")):
+    if other and not re.search(r"pga(?!_std|_sigma)|peak.*accel", name.casefold().replace("stdpga", "")):
+        measure = other[1].upper() if other[1] else _MEASURE_WORDS.get(other[2], other[2])
         raise InputError(
-            f"'{name}' holds {other[1].upper()}, not peak ground acceleration. "
+            f"'{name}' holds {measure}, not peak ground acceleration. "
             "Choose pga.shp or pga_mean.flt of the same download, or the whole ZIP."
         )
 
@@ -107,8 +113,29 @@ def pga_bands(
     if field.upper() == "GRID_CODE":
         if not values.any():
             raise InputError(f"'{table.name}': GRID_CODE is always 0 in ShakeMap 4. Choose PARAMVALUE.")
-        declared = units.PERCENT_G
+        declared = _grid_code_unit(table, values, file_stem, chosen)
     elif field.upper() in BAND_FIELDS and file_stem.casefold() == "pga":
         declared = units.G
     pga = pga_in_g(values, f"'{table.name}' (field '{field}')", chosen, declared, notices)
     return Bands(shapes_of(table, notices, POLYGON), pga)
+
+
+def is_version_4(bands: Table) -> bool:
+    """Its shapefiles keep the field GRID_CODE, but always at 0."""
+    field = bands.named("GRID_CODE")
+    return field is not None and not numbers(bands, field).any()
+
+
+def _grid_code_unit(table: Table, codes: np.ndarray, file_stem: str, chosen: Unit | None) -> Unit | None:
+    """ShakeMap 3.5 writes percent of g there, but any raster that was turned into polygons has the field."""
+    beside = table.find(None, (*BAND_FIELDS, "grid_value"))
+    values = numbers(table, beside) if beside else np.full(len(table), np.nan)
+    named = "pga" in f"{file_stem} {table.name}".casefold()
+    if named or (codes > _HIGHEST_INTENSITY).any() or np.allclose(codes, 100 * values, atol=1):
+        return units.PERCENT_G
+    if chosen is None:
+        raise InputError(
+            f"'{table.name}': its GRID_CODE runs from {np.nanmin(codes):g} to {np.nanmax(codes):g}, like an "
+            "intensity or a class, and nothing shows it to be PGA. If it is, set `PGA_UNIT`."
+        )
+    return None

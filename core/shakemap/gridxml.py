@@ -10,6 +10,8 @@ from quakefire.core.files.markup import Element, parse_xml
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.grid import Grid
 
+_MOST_MISSING = 0.001  # of the points. USGS has published grids that lack one; more is a broken file
+
 
 class GridXml:
     """The columns of a ShakeMap grid by name, in the file's own units."""
@@ -39,18 +41,32 @@ class GridXml:
         # The nominal spacing is rounded, so it comes from the extent.
         dx, dy = (east - west) / (columns - 1), (north - south) / (rows - 1)
         self._frame = (west - dx / 2, north + dy / 2, dx, dy)
+        short = self._damaged(f"it does not hold {columns} × {rows} rows of {len(fields)} numbers")
         try:
-            self._data = np.array(body.text.split(), float).reshape(rows, columns, len(self.units))
+            points = np.array(body.text.split(), float).reshape(-1, len(self.units))
         except ValueError as error:
-            raise self._damaged(
-                f"it does not hold {columns} × {rows} rows of {len(fields)} numbers"
-            ) from error
-        if "LON" in self.units and "LAT" in self.units:
-            lon, lat = west + dx * np.arange(columns), north - dy * np.arange(rows)[:, None]
-            with np.errstate(invalid="ignore"):
-                off_x = np.abs(geodesy.near(self.grid("LON").values - lon, 0)) / dx
-            if not ((off_x < 0.5) & (np.abs(self.grid("LAT").values - lat) < dy / 2)).all():
-                raise self._damaged("its points do not run row by row from the north-west of its extent")
+            raise short from error
+        self.missing, located = rows * columns - len(points), {"LON", "LAT"} <= set(self.units)
+        if not 0 <= self.missing <= located * max(1, _MOST_MISSING * rows * columns):
+            raise short
+        self._data = np.full((rows, columns, len(self.units)), np.nan)
+        cells = self._cells(points) if located else np.arange(len(points))
+        self._data.reshape(rows * columns, -1)[cells] = points
+
+    def _cells(self, points: np.ndarray) -> np.ndarray:
+        """The number of each point's cell, by its own coordinates."""
+        (west, north, dx, dy), (rows, columns, _) = self._frame, self._data.shape
+        lon, lat = (points[:, list(self.units).index(name)] for name in ("LON", "LAT"))
+        with np.errstate(invalid="ignore"):
+            column = np.floor((geodesy.near(lon, west + dx * columns / 2) - west) / dx)
+            row = np.floor((north - lat) / dy)
+            cells, inside = (
+                row * columns + column,
+                (column >= 0) & (column < columns) & (row >= 0) & (row < rows),
+            )
+        if not inside.all() or (np.diff(cells) <= 0).any():
+            raise self._damaged("its points do not run row by row from the north-west of its extent")
+        return cells.astype(int)
 
     def grid(self, column: str) -> Grid:
         return Grid(self._data[:, :, list(self.units).index(column)], *self._frame)

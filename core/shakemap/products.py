@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from quakefire.core import units
 from quakefire.core.errors import InputError
 from quakefire.core.files.access import Archive, read_bytes
-from quakefire.core.notices import Notices
+from quakefire.core.notices import Notices, count
 from quakefire.core.shakemap import detect
 from quakefire.core.shakemap.flt import read_flt
 from quakefire.core.shakemap.gridxml import GridXml, event_facts
@@ -110,6 +110,12 @@ class _Product:
         if "PGA" not in xml.units:
             raise InputError(f"'{self.path.name}' has no PGA column. Choose grid.xml of the same download.")
 
+        if xml.missing:
+            self.notices.warn(
+                f"'{self.path.name}' lacks {count(xml.missing, 'point')} of its grid. The shaking in that gap "
+                "is unknown."
+            )
+
         def stored(source: GridXml, column: str) -> Unit:
             text = source.units[column]
             unit = units.acceleration_unit(text) if text else units.PERCENT_G
@@ -166,8 +172,10 @@ class _Product:
             return loaded
 
         detect.refuse_other_measure(entry)
-        reduced = is_hazus(self.path, self.notices)
-        pga = detect.pga_bands(table(entry), entry[:-4], None, self.unit, self.notices)
+        pga_table = table(entry)
+        # The Hazus product has no map of intensity.
+        reduced = not self.folder.first("mi.shp") and is_hazus(self.path, pga_table, self.notices)
+        pga = detect.pga_bands(pga_table, entry[:-4], None, self.unit, self.notices)
         surfaces: dict[str, Surface] = {PGA: pga}
         for measure in measures:
             bands = table(self._sibling(measure, ".shp"))
@@ -211,10 +219,10 @@ class _Product:
         )
 
 
-def is_hazus(path: Path, notices: Notices) -> bool:
-    """Only its name, or its folder's once unpacked, marks the Hazus product."""
+def is_hazus(path: Path, bands: Table, notices: Notices) -> bool:
+    """Only its name, or its folder's once unpacked, marks the Hazus product. Version 4 has none."""
     name = path.name if path.suffix.lower() == ".zip" else path.parent.name
-    if "hazus" not in name.lower():
+    if "hazus" not in name.lower() or detect.is_version_4(bands):
         return False
     notices.warn(
         f"'{name}' was taken for the Hazus form of the ShakeMap, whose values are reduced by 15% "

@@ -9,7 +9,7 @@ import numpy as np
 from quakefire.core.errors import InputError
 from quakefire.core.inputs import coefficients, names, tract_ids
 from quakefire.core.inputs.buildings import ConstructionFields
-from quakefire.core.inputs.construction import building_classes
+from quakefire.core.inputs.construction import classes_in
 from quakefire.core.inputs.tracts import Tracts, read_tracts
 from quakefire.core.jobs.calibration import calibration
 from quakefire.core.jobs.calibration.calibration import Calibration
@@ -235,7 +235,8 @@ def _type_factors(
     factors, errors, burned = np.array(CALIFORNIA.type_factors), np.full(3, np.nan), np.zeros(3)
     field = fires and settings.find("fire_type")
     if fires and field:
-        kind, unknown = building_classes(fires, field, Notices(), settings.type_mapping)
+        kind = classes_in(fires, field, settings.type_mapping)
+        unknown = kind < 0
         burned = np.bincount(kind[counted & ~unknown], minlength=3).astype(float)
         if (counted & unknown).any():
             values = ", ".join(

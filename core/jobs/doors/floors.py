@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.inputs.floor_area import MOST_STOREYS
 from quakefire.core.inputs.names import BUILDING_ID
+from quakefire.core.inputs.storeys import MOST_STOREYS
 from quakefire.core.jobs.doors.fields import read_drift
 from quakefire.core.jobs.doors.settings import DoorSettings
 from quakefire.core.notices import Notices, count

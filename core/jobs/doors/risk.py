@@ -8,7 +8,6 @@ import numpy as np
 
 from quakefire.core import ranks
 from quakefire.core.flags import Flags
-from quakefire.core.inputs.floor_area import positive
 from quakefire.core.jobs.doors.curves import read_curves
 from quakefire.core.jobs.doors.drifts import Drifts, read_drifts
 from quakefire.core.jobs.doors.fields import read_answers, rounded_up
@@ -23,7 +22,7 @@ from quakefire.core.shakemap.model import ShakeMap
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.table import Columns, Table, objects
-from quakefire.core.values import texts
+from quakefire.core.values import positive, texts
 
 FLAGS = (
     *("one_storey", "no_storeys", "no_drift", "large_drift", "no_ignition", "below_normal"),

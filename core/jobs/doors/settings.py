@@ -8,8 +8,8 @@ from typing import Any
 from quakefire.core.errors import InputError
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings import AreaFields, StoreyField, building_layer
-from quakefire.core.inputs.floor_area import MOST_STOREYS
 from quakefire.core.inputs.shaking import ShakeMapFile
+from quakefire.core.inputs.storeys import MOST_STOREYS
 from quakefire.core.inputs.tract_data import Estimate
 from quakefire.core.jobs.doors.fields import DOUBTFUL_DRIFT, DRIFT_FIELDS, drift_field, drift_units
 from quakefire.core.models import hazus_drift, nishino

@@ -84,12 +84,15 @@ def _sum(
     notices: Notices,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Floor area and counts by tract; NaN where the buildings are not the whole tract's."""
-    inside, n = buildings.tract >= 0, len(tracts)
-    tract, ft2 = buildings.tract[inside], buildings.floor_ft2[inside]
-    counts = np.bincount(tract * 3 + buildings.kind[inside], minlength=3 * n).reshape(n, 3).astype(float)
+    inside, n = (buildings.tract >= 0) & (buildings.weight > 0), len(tracts)
+    tract, ft2, weight = buildings.tract[inside], buildings.floor_ft2[inside], buildings.weight[inside]
+    counts = np.bincount(tract * 3 + buildings.kind[inside], weight, 3 * n).reshape(n, 3).round(9)
     total, known = counts.sum(axis=1), ~np.isnan(ft2)
     if known.any():
-        measured, floor = np.bincount(tract[known], minlength=n), np.bincount(tract[known], ft2[known], n)
+        measured, floor = (
+            np.bincount(tract[known], weight[known], n).round(9),
+            np.bincount(tract[known], ft2[known], n),
+        )
         typical = np.where(measured > 0, floor / np.maximum(measured, 1), np.median(ft2[known]))
         seen = floor = floor + (total - measured) * typical
         imputed = (total > measured) & needed

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quakefire.core.flags import Flags
 from quakefire.core.inputs import coefficients
 from quakefire.core.inputs import shaking as shaking_job
 from quakefire.core.inputs.buildings import Stock, read_stock
 from quakefire.core.inputs.names import COUNTS
+from quakefire.core.inputs.readings import state_other_readings
 from quakefire.core.inputs.shaking import Shaking
-from quakefire.core.inputs.tracts import Tracts, read_tracts
+from quakefire.core.inputs.tracts import READER_FLAGS, Tracts, read_tracts
 from quakefire.core.jobs.ignition.inventory import add_inventory
 from quakefire.core.jobs.ignition.settings import (
     BuildingSettings,
@@ -88,10 +88,23 @@ def expected_total(tracts: Tracts) -> float:
 def ignition_risk(
     settings: IgnitionSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> IgnitionRisk:
+    risk = _risk(settings, shaking, notices, progress)
+    state_other_readings(
+        settings,
+        notices,
+        risk.expected,
+        lambda other: _risk(other, shaking, Notices()).expected,
+        "expected fires",
+    )
+    return risk
+
+
+def _risk(
+    settings: IgnitionSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
+) -> IgnitionRisk:
     fit = coefficients.tract_fit(settings.coefficients, notices)
     tracts = read_tracts(settings.tracts, settings.tract_id, notices, settings.area)
-    nameless, tracts.flags = tracts.flags["no_id"], Flags(tracts.table)
-    tracts.flags.add("no_id", nameless)
+    tracts.flags.keep(*READER_FLAGS)
     _add_shaking(tracts, shaking, notices, portion(progress, 0, 0.5))
     stock = _add_stock(tracts, settings, notices, portion(progress, 0.5, 0.95))
     _add_ignition(tracts, fit, notices)
@@ -201,6 +214,7 @@ def _building_columns(buildings: Stock, tracts: Tracts, fit: Fit, notices: Notic
         common = expected.sum(axis=1) / (counts @ np.array(fit.type_factors))
         by_type = np.where(counts > 0, expected / counts, np.minimum(np.outer(common, fit.type_factors), 1))
     p_building = np.vstack([by_type, np.full(3, np.nan)])[buildings.tract, buildings.kind]
+    p_building = p_building * buildings.weight
 
     flags = buildings.flags
     for name in INHERITED:
@@ -212,7 +226,7 @@ def _building_columns(buildings: Stock, tracts: Tracts, fit: Fit, notices: Notic
         )
     return {
         "tract_id": of_tract(tracts.ids, None),
-        "bldg_class": objects(khorasani.CLASSES)[buildings.kind],
+        "bldg_class": np.where(buildings.read.is_building, objects(khorasani.CLASSES)[buildings.kind], None),
         "pga_g": of_tract(tracts.mean(tracts.values("pga_g")), np.nan),
         "p_ig_tr": of_tract(tracts.mean(tracts.values("p_ig_tr")), np.nan),
         "p_ig_bldg": p_building,

@@ -51,10 +51,11 @@ class Placement:
             classing = replace(classing, building_type=table.named("bldg_class"))
         self._buildings = buildings = read_stock(table, tracts, classing, notices)
         factors, ft2 = np.array(fit.type_factors), buildings.floor_ft2
-        weight, stock = factors[buildings.kind], exposure.counts @ factors
+        weight, stock = factors[buildings.kind] * buildings.weight, exposure.counts @ factors
         by_floor_area = by_floor_area and not np.isnan(ft2).all()
         if by_floor_area:
-            weight, stock = np.nan_to_num(ft2, nan=np.nanmedian(ft2)), 1000 * exposure.floor_kft2
+            weight = np.where(np.isnan(ft2), np.nanmedian(ft2) * buildings.weight, ft2)
+            stock = 1000 * exposure.floor_kft2
         inside = buildings.tract >= 0
         self._lottery = Lottery(np.maximum(buildings.tract, 0), weight * inside, len(tracts))
         self._share = np.round(self._lottery.total / np.fmax(stock, 1e-9), 9)

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.flags import Flags
 from quakefire.core.inputs import tract_ids
-from quakefire.core.inputs.buildings import tie_to_tracts
 from quakefire.core.inputs.tract_data import read_population
 from quakefire.core.inputs.tracts import Tracts, read_tracts
 from quakefire.core.jobs.spread.settings import SimulationSettings
@@ -57,9 +55,7 @@ def _tracts(
         tracts = read_tracts(given, settings.tract_id, notices)
         tracts.flags.drop(*_FLAGS)
         # The shared warning speaks of unknown results, but these buildings burn like any other.
-        tract = tie_to_tracts(
-            table, sites.buildings.shapes, tracts, settings.building_tract, Flags(table), Notices(), progress
-        )
+        tract = sites.buildings.tract(tracts, progress, needed=False)
     else:
         field = table.find(settings.building_tract, ["tract_id"])
         labels, codes = tract_ids.read_ids(table, field) if field else ([], np.zeros(0, int))

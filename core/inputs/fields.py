@@ -1,0 +1,89 @@
+"""Finding a layer's fields, where a usual name is only a hint that the values must bear out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakefire.core.errors import InputError
+from quakefire.core.flags import Flags
+from quakefire.core.inputs.sources import Source
+from quakefire.core.notices import ROUTINE, Notices
+from quakefire.core.table import Table
+from quakefire.core.values import categories, mostly_numbers, readable
+
+Parser = Callable[[Table, str], tuple[np.ndarray, np.ndarray]]  # as `readable`
+
+
+@dataclass
+class Layer:
+    """A building layer under way, as each of its readers needs it."""
+
+    table: Table
+    source: Source
+    notices: Notices
+    flags: Flags
+
+    def unit_of(self, name: str) -> str | None:
+        """The unit that the source gives a field, as a word of its setting."""
+        return next((unit for key, unit in self.source.units.items() if self.table.named(key) == name), None)
+
+    def label(self, name: str) -> str:
+        """The field's name, with the unit that the file writes under it."""
+        return f"{name} {self.table.units.get(name, '')}"
+
+
+def number_field(
+    table: Table, chosen: str | None, usual: Iterable[str], notices: Notices, parse: Parser = readable
+) -> str | None:
+    """The chosen field, else the first with a usual name that holds numbers."""
+    if chosen:
+        return table.find(chosen)
+    for name in table.all_named(usual):
+        try:
+            values, odd = parse(table, name)
+        except InputError:
+            return name  # numbers, whose decimal mark the reader will ask about
+        if not mostly_numbers(values, odd):
+            notices.warn(
+                f"'{table.name}', field '{name}': it was not used, as {table.where(odd)} hold no number. "
+                "Correct them if it should be.",
+                ROUTINE,
+            )
+        elif (values >= 0).any():
+            return name
+    return None
+
+
+def hint(table: Table, usual: Iterable[str]) -> tuple[str, np.ndarray] | None:
+    """A field of numbers that serves only as evidence, and so never stops a run or warns."""
+    for name in table.all_named(usual):
+        try:
+            values = readable(table, name)[0]
+        except InputError:
+            continue
+        if (values > 0).any():
+            return name, values
+    return None
+
+
+def meanings(table: Table, name: str) -> tuple[list[str], np.ndarray]:
+    """As `categories`, with the codes of a coded domain spelt out."""
+    labels, codes = categories(table, name)
+    domain = table.domains.get(name, {})
+    return [domain.get(label, label) for label in labels], codes
+
+
+def sample(rows: np.ndarray, most: int = 2000) -> np.ndarray:
+    """The numbers of some rows under a mask: enough to judge a whole field by."""
+    found = np.flatnonzero(rows)
+    if len(found) <= most:
+        return found
+    return found[np.random.default_rng(0).integers(len(found), size=most)]
+
+
+def within(ratio: np.ndarray, factor: float) -> np.ndarray:
+    """Which ratios are 1, to this factor either way."""
+    return (ratio < factor) & (ratio > 1 / factor)
