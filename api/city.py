@@ -10,13 +10,14 @@ from typing import Any
 import geopandas
 
 from quakefire.api import network
-from quakefire.api.calls import Call, job
+from quakefire.api.calls import Call, Reported, job
 from quakefire.api.frames import read_shapefile
 from quakefire.api.shakemaps import read_shaking
-from quakefire.core.jobs.city import region
+from quakefire.core.jobs.city import checkdata, region
 from quakefire.core.jobs.city.settings import CitySettings, RegionSettings, geopackage_path
 from quakefire.core.jobs.city.setup import set_up_city
 from quakefire.core.notices import Notice
+from quakefire.core.report.checkdata import check_report
 from quakefire.core.table import Table
 
 
@@ -63,6 +64,23 @@ class ShakenRegion:
     notices: list[Notice] = field(repr=False)
     tracts: Any = field(repr=False)
     places: Any = field(repr=False)
+
+
+@dataclass(frozen=True)
+class DataCheckResult(Reported):
+    """`doubts` are the doubts, worst first, and then the readings that were corrected. `problems` counts them."""
+
+    problems: int
+    doubts: list[Notice] = field(repr=False)
+    points: Any = field(repr=False)
+
+
+@job(checkdata.CheckSettings, "tracts", "buildings")
+def check_data(settings: checkdata.CheckSettings, call: Call) -> DataCheckResult:
+    """Reads the layers as a run would, and says what is in doubt."""
+    check = checkdata.check_data(settings, call.notices)
+    found, points = check.problems, call.new(*check.points())
+    return DataCheckResult(list(call.notices), lambda: check_report(check), len(found), found, points)
 
 
 @job(CitySettings, "place")

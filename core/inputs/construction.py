@@ -73,6 +73,8 @@ def read_classes(
             notices.info(f"'{table.name}': {count(mobile.sum(), 'mobile home')} known by their occupancy.")
     unknown, fallback = (kind < 0) & counted, CLASS_NAMES[default].lower()
     layer.flags.add("default_type", unknown)
+    if name is not None and name == table.named("bldg_class"):
+        _keep_defaults(layer, kind, default)
     if name is None and layer.source.no_construction:
         notices.assume(
             f"'{table.name}' comes from {layer.source.name}, which gives no construction; its buildings were "
@@ -96,6 +98,18 @@ def read_classes(
 def classes_in(table: Table, name: str, codes_text: str | None) -> np.ndarray:
     """From one field of any table, without defaults or notices: -1 for unknown."""
     return _classes(Layer(table, UNKNOWN, Notices(), Flags(table)), name, _own_codes(codes_text))
+
+
+def _keep_defaults(layer: Layer, kind: np.ndarray, default: int) -> None:
+    """A class that an earlier run assumed is still an assumption, and gives way to another default."""
+    assumed = Flags.carried(layer.table)["default_type"] & (kind >= 0)
+    if assumed.any():
+        layer.flags.add("default_type", assumed)
+        kind[assumed] = kind[assumed] if default == WOOD else default
+        layer.notices.assume(
+            f"{count(assumed.sum(), 'building')} of '{layer.table.name}' had no construction in the run that wrote "
+            f"'bldg_class', and are still taken as {CLASS_NAMES[kind[assumed][0]].lower()} (flag default_type)."
+        )
 
 
 def _own_codes(codes_text: str | None) -> dict[str, int]:

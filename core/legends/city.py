@@ -1,5 +1,7 @@
 """The legends, fields and flags of the city family."""
 
+from quakefire.core.legends.legend import Legend
+
 FIELDS: dict[str, str] = {
     "GEOID": "Census id",
     "population": "People in 2020",
@@ -17,5 +19,24 @@ FIELDS: dict[str, str] = {
     "layer": "Layer",
     "publisher": "Publisher",
     "downloaded": "Downloaded on. The day, in UTC",
+    "problem": "Problem. Its number on the page of the data check, where 1 is the worst",
+    "severity": "Severity. 0 is a reading that was corrected, 1 a doubt, and 2 one that may spoil much of a result",
+    "feature": "Feature. Its id or row in that layer",
+    "message": "What was found, and the fix",
 }
 FLAGS: dict[str, str] = {}
+
+SEVERITY = Legend(
+    "Features in doubt",
+    "severity",
+    (1, 2),
+    ("Corrected", "Doubt", "Serious"),
+    ("#74a9cf", "#feb24c", "#bd0026"),
+)
+COVERAGE = Legend(
+    "Covered by the buildings",
+    "",
+    (1, 2),
+    ("Not at all", "In part", "In full"),
+    ("#f4f5f7", "#feb24c", "#74a9cf"),
+)
