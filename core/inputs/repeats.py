@@ -86,7 +86,9 @@ def find_groups(layer: Layer, ground: Ground, among: np.ndarray, storeys: np.nda
         return spots.only(np.zeros(len(table), bool))
     if stacked.any() and mode == DETECT and not layer.source.tenants:
         apart = _disagreeing(layer, spots, storeys)
-        one_point = spots.size.max() == ground.placed.sum() and not ground.drawn.any()
+        # As where addresses were located only to their town or tract.
+        one_point = 2 * spots.size.max() > ground.placed.sum() and not ground.drawn.any()
+        one_point = one_point and not table.find(None, names.FLAT)
         # Where many disagree, the place is a lot's or a block's, and those that agree do so by chance.
         if one_point or 3 * (apart & spots.leads).sum() > (stacked & spots.leads).sum():
             apart = stacked
@@ -148,7 +150,7 @@ def _disagreeing(layer: Layer, groups: Groups, storeys: np.ndarray) -> np.ndarra
 def _warn_of_stacks(layer: Layer, ground: Ground, later: np.ndarray, one_point: bool) -> None:
     if later.any():
         table, noun = layer.table, "footprint" if ground.drawn.any() else "point"
-        why = "the whole layer is at one point" if one_point else "their construction or storeys differ"
+        why = "most of the layer is at one point" if one_point else "their construction or storeys differ"
         layer.notices.warn(
             f"'{table.name}': {count(later.sum(), noun)} repeating an earlier one ({table.where(later)}), each "
             f"counted as a building, since {why}. If they are one, set `SHARED_PLACE`.",
