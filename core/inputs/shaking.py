@@ -40,9 +40,10 @@ def acceleration_units(listed: Sequence[Unit | None], label: str, first: str, **
 class ShakeMapFile(Settings):
     shakemap: Any = file(
         "ShakeMap, as downloaded from USGS",
-        "ShakeMap (*.zip *.xml *.shp *.flt *.tif)",
+        "ShakeMap (*.zip *.xml *.shp *.flt *.covjson *.tif)",
         main=True,
-        help="shape.zip, pga.shp, grid.xml, grid.xml.zip, raster.zip, pga_mean.flt, pga.flt or hazus.zip.",
+        help="shape.zip, pga.shp, grid.xml, grid.xml.zip, raster.zip, pga_mean.flt, pga.flt, hazus.zip or "
+        "coverage_pga_high_res.covjson.",
     )
 
 

@@ -14,6 +14,7 @@ from quakefire.core.errors import InputError
 from quakefire.core.files.access import Archive, read_bytes
 from quakefire.core.notices import Notices, count
 from quakefire.core.shakemap import detect
+from quakefire.core.shakemap.covjson import is_coverage, read_coverage
 from quakefire.core.shakemap.flt import read_flt
 from quakefire.core.shakemap.gridxml import GridXml, event_facts
 from quakefire.core.shakemap.model import MEASURES, PGA, ShakeMap
@@ -80,19 +81,24 @@ def read_shakemap(
     path = Path(path)
     if not path.is_file():
         raise InputError(f"The ShakeMap '{path}' does not exist. Check the path.")
-    if path.suffix.lower() in (".json", ".geojson", ".kmz"):
+    coverage = path.suffix.lower() == ".json" and is_coverage(read_bytes(path))
+    if path.suffix.lower() in (".json", ".geojson", ".kmz") and not coverage:
         raise InputError(
             f"'{path.name}' holds contour lines or other data, not a map of PGA. {detect.PRODUCTS}"
         )
     folder, entry = _Folder(path), path.name.lower()
     if entry.endswith(".zip"):
         grids = [name for name in folder.files if name.endswith("grid.xml")]
-        entry = folder.first(*_ENTRIES, *grids) or ""
+        # By name, the high resolution comes before the low and the medium.
+        coverages = sorted(name for name in folder.files if name.endswith(".covjson") and "pga" in name)
+        entry = folder.first(*_ENTRIES, *grids, *coverages) or ""
     product = _Product(path, folder, notices, unit)
     if entry.endswith(".xml"):
         shakemap = product.from_grid(entry, measures)
     elif entry.endswith(".flt"):
         shakemap = product.from_rasters(entry, measures)
+    elif coverage or entry.endswith(".covjson"):
+        shakemap = product.from_coverages(entry, measures)
     elif entry.endswith(".shp"):
         shakemap = product.from_shapefiles(entry, measures, read_shapefile)
     else:
@@ -155,6 +161,32 @@ class _Product:
             spectral = units.LN_G if logarithmic else units.PERCENT_G
             unit = {"pgv_cms": speed, "pga_sigma": units.LOG_SIGMA}.get(measure, spectral)
             surfaces[measure] = _converted(raster(name), unit)
+        return ShakeMap(self.path.name, surfaces)
+
+    def from_coverages(self, entry: str, measures: Sequence[str]) -> ShakeMap:
+        pga = read_coverage(self.folder.read(entry), self.path.name)
+        if pga.measure.upper() != "PGA":
+            raise InputError(
+                f"'{self.path.name}' holds {pga.measure}, not peak ground acceleration. Download "
+                "coverage_pga_high_res.covjson of the same event."
+            )
+        declared = units.acceleration_unit(pga.unit)
+        if pga.unit and not (declared or self.unit):
+            raise InputError(
+                f"'{self.path.name}' gives PGA in '{pga.unit}', an unknown unit. Set `PGA_UNIT`."
+            )
+        surfaces: dict[str, Surface] = {PGA: self._pga(pga.grid, declared)}
+        for measure in measures:
+            name = entry.replace("pga", _NAMES[measure][0])
+            if measure == "pga_sigma" or name == entry or not self.folder.first(name):
+                raise self._lacks(
+                    measure, "another product" if measure == "pga_sigma" else "its own .covjson"
+                )
+            other = read_coverage(self.folder.read(name), name, _NAMES[measure][0].upper())
+            stated, unit = ("ln(cm/s)", units.LN_CM_S) if measure == "pgv_cms" else ("ln(g)", units.LN_G)
+            if other.unit != stated:
+                raise InputError(f"'{name}' is in '{other.unit}', not in USGS's {stated}. Download it again.")
+            surfaces[measure] = _converted(other.grid, unit)
         return ShakeMap(self.path.name, surfaces)
 
     def from_shapefiles(self, entry: str, measures: Sequence[str], read: ShapefileReader) -> ShakeMap:
