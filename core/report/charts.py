@@ -1,4 +1,4 @@
-"""Line and bar charts as inline SVG, since matplotlib is not in every QGIS install."""
+"""Line and bar charts as inline markup that reads on a phone, since matplotlib is not in every QGIS install."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 WIDTH = 820
-_LEFT, _RIGHT, _TOP, _BOTTOM = 84, 590, 12, 292
+_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 500, 84, 470, 12, 272
 
 
 @dataclass(frozen=True)
@@ -84,20 +84,17 @@ def line_chart(
             f'<path d="M{_LEFT} {at:.1f}H{_RIGHT}" stroke="#e3e6e9"/>',
             text(_LEFT - 6, at + 4, label, "end"),
         ]
-    key_y = _TOP + 10
+    key = []
     for index, one in enumerate(series):
         colour = one.colour or COLOURS[index % len(COLOURS)]
         xy = np.column_stack([x_axis.place(one.x), y_axis.place(one.y)])
         parts.append(_marks(xy[np.isfinite(xy).all(axis=1)], one.style, colour))
         if one.label:
-            ends = [_RIGHT + 28] if one.style == "points" else [_RIGHT + 16, _RIGHT + 40]
-            sample = np.array([[x, key_y] for x in ends])
-            parts += [
-                _marks(sample, one.style.replace("columns", "line"), colour),
-                text(_RIGHT + 46, key_y + 4, one.label),
-            ]
-            key_y += 20
-    return svg(_BOTTOM + 48, parts, f"{y_label} against {x_label}")
+            ends = np.array([[12, 6]] if one.style == "points" else [[0, 6], [24, 6]])
+            sample = _marks(ends, one.style.replace("columns", "line"), colour)
+            key.append(f'<span><svg width="24" height="12">{sample}</svg>{escape(one.label)}</span>')
+    frame = f'viewBox="0 0 {_WIDTH} {_BOTTOM + 48}" role="img" aria-label="{escape(f"{y_label} against {x_label}")}"'
+    return f'<svg class="chart" {frame}>{"".join(parts)}</svg><div class="chart-key">{" ".join(key)}</div>'
 
 
 def _marks(xy: np.ndarray, style: str, colour: str) -> str:
@@ -115,12 +112,10 @@ def _marks(xy: np.ndarray, style: str, colour: str) -> str:
 def bar_chart(bars: Sequence[tuple[str, float, str]], label: str) -> str:
     """Horizontal bars from a name, a value and the text beside the bar."""
     longest = max((value for _, value, _ in bars if value > 0), default=1.0)
-    parts = []
-    for row, (name, value, beside) in enumerate(bars):
-        y, width = 4 + 26 * row, 400 * value / longest if value > 0 else 0
-        parts += [
-            text(190, y + 14, name, "end", 'font-size="14"'),
-            f'<rect x="200" y="{y}" width="{width:.1f}" height="19" fill="{COLOURS[0]}"/>',
-            text(208 + width, y + 14, beside, extra='font-size="14"'),
-        ]
-    return svg(26 * len(bars) + 6, parts, label)
+    rows = []
+    for name, value, beside in bars:
+        bar = (
+            f'<i style="width:{100 * value / longest if value > 0 else 0:.1f}%;background:{COLOURS[0]}"></i>'
+        )
+        rows.append(f"<span>{escape(name)}</span><span>{bar}</span><span>{escape(beside)}</span>")
+    return f'<div class="bars" role="group" aria-label="{escape(label)}">{"".join(rows)}</div>'

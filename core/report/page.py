@@ -8,7 +8,7 @@ from html import escape
 import numpy as np
 
 from quakefire import __version__
-from quakefire.core.notices import ASSUMPTION, INFO, WARNING, Notices
+from quakefire.core.notices import ASSUMPTION, INFO, WARNING, Notices, count
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, "Segoe UI", "DejaVu Sans", sans-serif; color: #1d232a; background: #fff;
@@ -23,8 +23,22 @@ h1 { font-size: 26px; margin: 0; } h2 { font-size: 18px; margin: 30px 0 8px; bre
 table { border-collapse: collapse; width: 100%; font-size: 14px; }
 th, td { text-align: left; padding: 4px 8px; border-bottom: 1px solid #dde1e5; vertical-align: top; }
 thead th { border-bottom: 2px solid #9aa4ad; vertical-align: bottom; }
+td.n { white-space: nowrap; }
 .n { text-align: right; font-variant-numeric: tabular-nums; } .facts th { width: 30%; font-weight: 600; }
 svg { max-width: 100%; height: auto; font-size: 12px; } li { margin: 3px 0; }
+.headline { font-size: 34px; line-height: 1.15; font-weight: 700; color: #a50f15; margin: 8px 0; }
+.headline.long { font-size: 22px; } .say { font-size: 17px; margin: 6px 0; }
+.wide { overflow-x: auto; } .chart { width: 600px; font-size: 13px; }
+.chart-key span { display: inline-block; margin-right: 16px; font-size: 13px; } .chart-key svg { margin-right: 4px; }
+.bars { display: grid; grid-template-columns: fit-content(35%) 1fr fit-content(35%); gap: 6px 10px;
+        align-items: center; max-width: 680px; font-size: 14px; }
+.bars i { display: block; height: 18px; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
+.part { margin-top: 40px; padding-top: 12px; border-top: 3px solid #9aa4ad; font-size: 22px; }
+@media (max-width: 520px) {
+  body { margin: 12px auto; padding: 0 12px; } h1 { font-size: 20px; } .sub { margin-bottom: 10px; }
+  .say { font-size: 16px; } table { font-size: 13px; } th, td { padding: 4px; } ul { padding-left: 18px; }
+  .tile b { font-size: 22px; } .chart { font-size: 15px; } li, .facts td { overflow-wrap: anywhere; }
+}
 """
 
 
@@ -47,6 +61,18 @@ class Page:
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
 
+    def part(self, text: str) -> None:
+        """A heading over several others."""
+        self._parts.append(f'<h2 class="part">{escape(text)}</h2>')
+
+    def headline(self, text: str) -> None:
+        """The answer, in a few words."""
+        self._parts.append(f'<p class="headline{" long" * (len(text) > 40)}">{escape(text)}</p>')
+
+    def say(self, label: str, text: str) -> None:
+        """A line to be read aloud after the headline."""
+        self._parts.append(f'<p class="say"><b>{escape(label)}:</b> {escape(text)}</p>')
+
     def paragraph(self, text: str) -> None:
         self._parts.append(f"<p>{escape(text)}</p>")
 
@@ -57,6 +83,11 @@ class Page:
     def alert(self, text: str) -> None:
         """Something that the reader must not miss."""
         self._parts.append(f'<p class="alert">{escape(text)}</p>')
+
+    def alert_to_warnings(self, notices: Notices) -> None:
+        if notices.texts(WARNING):
+            warnings = count(len(notices.texts(WARNING)), "warning")
+            self.alert(f"Read the {warnings} below before you plan on these figures.")
 
     def bullets(self, items: Iterable[str]) -> None:
         self._parts.append("<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>")
@@ -83,16 +114,18 @@ class Page:
             return "<tr>" + "".join(f"<{tag}{k}>{escape(c)}</{tag}>" for k, c in zip(kinds, shown)) + "</tr>"
 
         body = "\n".join(line(row, "td") for row in rows)
-        self._parts.append(f"<table><thead>{line(header, 'th')}</thead><tbody>{body}</tbody></table>")
+        table = f"<table><thead>{line(header, 'th')}</thead><tbody>{body}</tbody></table>"
+        self._parts.append(f'<div class="wide">{table}</div>')
 
     def figure(self, svg: str, caption: str) -> None:
         """`svg` comes from `charts` or `maps`, which escape their own text."""
         self._parts.append(f"<figure>{svg}<figcaption>{escape(caption)}</figcaption></figure>")
 
-    def notices(self, notices: Notices) -> None:
-        for level, title in ((WARNING, "Warnings"), (ASSUMPTION, "Assumptions"), (INFO, "What was read")):
+    def notices(self, notices: Notices, levels: Sequence[str] = (WARNING, ASSUMPTION, INFO)) -> None:
+        titles = {WARNING: "Warnings", ASSUMPTION: "Assumptions", INFO: "What was read"}
+        for level in levels:
             if notices.texts(level):
-                self.heading(title)
+                self.heading(titles[level])
                 self.bullets(notices.texts(level))
 
     def html(self) -> str:
