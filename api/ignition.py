@@ -8,7 +8,7 @@ from typing import Any
 from quakefire.api.calls import Call, Reported, job
 from quakefire.api.shakemaps import read_shaking
 from quakefire.core.inputs.shaking import ShakingSources
-from quakefire.core.jobs.ignition import hazus, risk
+from quakefire.core.jobs.ignition import hazus, revision, risk, update
 from quakefire.core.jobs.ignition.settings import (
     BuildingSettings,
     IgnitionSettings,
@@ -16,6 +16,7 @@ from quakefire.core.jobs.ignition.settings import (
     TractSettings,
 )
 from quakefire.core.report.ignition import ignition_report
+from quakefire.core.report.updates import revision_report, update_report
 
 # Release 0.1.0 let each step take the keywords of the others.
 _OF_OTHER_STEPS = (
@@ -28,6 +29,24 @@ class IgnitionResult(Reported):
     tracts: Any = field(repr=False)
     buildings: Any = field(repr=False)  # None where none were given
     expected_ignitions: float
+    p05: int  # the ends of the 90% range
+    p95: int
+
+
+@dataclass(frozen=True)
+class UpdatedForecast(Reported):
+    tracts: Any = field(repr=False)  # with `exp_more`
+    still_to_come: float
+    p05: int
+    p95: int
+
+
+@dataclass(frozen=True)
+class ComparedRuns(Reported):
+    tracts: Any = field(repr=False)  # the later run's, with `exp_change`
+    change: float
+    expected_before: float
+    expected_after: float
 
 
 @job(IgnitionSettings, "tracts", "shakemap", "buildings")
@@ -36,8 +55,15 @@ def ignition_risk(settings: IgnitionSettings, call: Call) -> IgnitionResult:
     found = risk.ignition_risk(settings, read_shaking(settings, call.notices), call.notices)
     tracts = call.added("tracts", found.tracts.columns(), found.tracts.rows)
     buildings = found.buildings and call.added("buildings", found.buildings)
+    forecast = found.forecast()
     return IgnitionResult(
-        list(call.notices), lambda: ignition_report(found), tracts, buildings, found.expected
+        list(call.notices),
+        lambda: ignition_report(found),
+        tracts,
+        buildings,
+        found.expected,
+        forecast.low,
+        forecast.high,
     )
 
 
@@ -59,6 +85,25 @@ def tract_ignition(settings: TractSettings, call: Call) -> Any:
 def building_ignition(settings: BuildingSettings, call: Call) -> Any:
     """The buildings with their probabilities, from tracts that are a result."""
     return call.added("buildings", risk.building_ignition(settings, call.notices))
+
+
+@job(update.UpdateSettings, "tracts", "reported", "elapsed")
+def update_forecast(settings: update.UpdateSettings, call: Call) -> UpdatedForecast:
+    """The fires still to come, from the tracts of a result and the fires reported so far."""
+    found = update.update_forecast(settings, call.notices)
+    tracts = call.added("tracts", found.columns())
+    return UpdatedForecast(
+        list(call.notices), lambda: update_report(found), tracts, found.still_to_come, *found.range()
+    )
+
+
+@job(revision.RevisionSettings, "before", "after")
+def compare_runs(settings: revision.RevisionSettings, call: Call) -> ComparedRuns:
+    """What changed between the tracts of two results."""
+    found = revision.compare_runs(settings, call.notices)
+    totals = (found.change, found.before.expected, found.after.expected)
+    tracts = call.added("after", found.columns())
+    return ComparedRuns(list(call.notices), lambda: revision_report(found), tracts, *totals)
 
 
 @job(hazus.HazusSettings, "tracts")

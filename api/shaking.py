@@ -11,9 +11,8 @@ import numpy as np
 from quakefire.api import network
 from quakefire.api.calls import Call, job
 from quakefire.api.shakemaps import read_shaking
-from quakefire.core.inputs import shaking as shaken
 from quakefire.core.jobs.shaking import scenario, usgs
-from quakefire.core.jobs.shaking.mean import MeanSettings
+from quakefire.core.jobs.shaking.mean import MeanSettings, mean_shaking
 from quakefire.core.notices import Notice
 from quakefire.core.settings import file
 from quakefire.core.shakemap.model import ShakeMap
@@ -39,7 +38,7 @@ def scenario_shaking(settings: scenario.ScenarioSettings, call: Call) -> Scenari
 def areal_mean(settings: MeanSettings, call: Call) -> Any:
     """The features with their mean shaking."""
     shaking = read_shaking(settings, call.notices, settings.fields())
-    return call.added("features", shaken.areal_mean(settings.features, shaking, call.notices))
+    return call.added("features", mean_shaking(settings, shaking, call.notices))
 
 
 @dataclass(frozen=True)

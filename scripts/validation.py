@@ -13,7 +13,7 @@ from quakefire import api
 from quakefire.api.frames import as_table
 from quakefire.core.inputs.tracts import read_tracts
 from quakefire.core.jobs.ignition.comparison import three_models
-from quakefire.core.jobs.ignition.risk import Exposure
+from quakefire.core.jobs.ignition.exposure import Exposure
 from quakefire.core.models import kelly_tell, khorasani
 from quakefire.core.notices import Notices
 

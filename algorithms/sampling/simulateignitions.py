@@ -21,7 +21,8 @@ class SimulateIgnitions(Algorithm):
         summary="Repeats the earthquake many times, to show how many fires could start, where and when.",
         needs="The tracts that 'Ignition risk' wrote. Buildings, and zones such as station districts, are optional. "
         "For shaking uncertainty, sigma comes from the ShakeMap or a raster, else the field pga_sigma, else SIGMA.",
-        gives="The mean and the 90% range of the count, and the chance of each count, for the region and each zone. "
+        gives="The mean and the range of the count, as 'Ignition risk' gives it, and "
+        " the chance of each count, for the region and each zone. "
         "Points with their run and start time (t_min); filter them by run to see one outcome. The same seed "
         "repeats a result exactly.",
         limits="The start times are an assumption. The published coefficients have standard errors but no covariances, "

@@ -2,8 +2,7 @@ from __future__ import annotations
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.core.inputs.shaking import areal_mean
-from quakefire.core.jobs.shaking.mean import MeanSettings
+from quakefire.core.jobs.shaking.mean import MeanSettings, mean_shaking
 from quakefire.core.legends.shaking import SHAKING
 from quakefire.layers.styles import classed
 
@@ -25,7 +24,5 @@ class ArealMean(Algorithm):
         add.layer("OUTPUT", "Peak ground acceleration")
 
     def execute(self, settings: MeanSettings, run: Run) -> None:
-        columns = areal_mean(
-            settings.features, read_shaking(run, settings.fields()), run.notices, run.progress
-        )
+        columns = mean_shaking(settings, read_shaking(run, settings.fields()), run.notices, run.progress)
         run.write("OUTPUT", "INPUT", columns, classed(SHAKING))

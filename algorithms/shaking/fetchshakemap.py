@@ -4,7 +4,7 @@ from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.core.jobs.shaking.usgs import FetchSettings, fetch
-from quakefire.core.report.ignition import event_line
+from quakefire.core.report.event import event_line
 from quakefire.layers import network
 
 

@@ -10,15 +10,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quakefire.core.inputs.shaking import Shaking
+from quakefire.core.models import bssa14
 from quakefire.core.models.event_factor import CHANCE_ALONE, FITTED_SHAPE, Uncertainty
 from quakefire.core.models.start_times import LAST_MINUTE, StartCurve
 from quakefire.core.notices import Notices
 from quakefire.core.settings import Settings, number
+from quakefire.core.shakemap.model import PGA
 from quakefire.core.table import Columns, Table, objects
 from quakefire.core.values import categories, numbers
 
 MEAN_FIELDS = {"exp_ign": "exp_mean", "p_ig_bldg": "p_ig_mean"}
 LOWEST_SHAPE, HIGHEST_SCATTER = 0.01, 3.0
+HIGHEST_SIGMA = 1.5  # of ln PGA; ground-motion models stay under 1
 RUN_AGAIN = "Run 'Ignition risk' again."
 
 
@@ -31,6 +35,20 @@ class EventShape(Settings):
         "Range: how alike earthquakes are (shape k)",
         help=f"Smaller is wider. If empty, that of the result given, or else the {FITTED_SHAPE:g} fitted on seven "
         f"earthquakes. {CHANCE_ALONE:,.0f} leaves the model's error out, and the count is Poisson.",
+    )
+
+
+@dataclass(frozen=True)
+class RangeSettings(EventShape):
+    """For a job that makes a result."""
+
+    scenario_sigma: float | None = number(
+        None,
+        0,
+        HIGHEST_SIGMA,
+        "Range: scatter of a scenario's shaking (sigma of ln PGA)",
+        help="If empty, that of Boore et al. (2014) for a map that is marked as a scenario, and none for any "
+        "other. Give 0.6 for a scenario that is not marked, and 0 to take a map as exact.",
     )
 
 
@@ -58,6 +76,27 @@ class StartTimes(Settings):
         return curve
 
 
+def scenario_sigma(shaking: Shaking, table: Table) -> float:
+    """How far real shaking strays from this, in ln PGA. Zero unless it is known to be a scenario's."""
+    if shaking.shakemap is None:
+        from_earlier_step = table.named(shaking.field or PGA) == table.named(PGA)
+        return stored_number(table, "scen_sigma", 0.0, 0, HIGHEST_SIGMA) if from_earlier_step else 0.0
+    facts = shaking.shakemap.facts
+    if facts.get("Kind of event", "").upper() != "SCENARIO":
+        return 0.0
+    try:
+        magnitude = float(facts["Magnitude"])
+    except (KeyError, ValueError):
+        magnitude = np.nan
+    low, high = bssa14.MAGNITUDE_RANGE
+    return round(bssa14.pga_sigma(magnitude if low <= magnitude <= high else high), 3)
+
+
+def sigma_column(sigma: float, table: Table) -> Columns:
+    """Tells a later step that `pga_g` is a scenario's."""
+    return {"scen_sigma": np.full(len(table), sigma)} if sigma or table.named("scen_sigma") else {}
+
+
 def read_uncertainty(table: Table, notices: Notices, shape: float | None = None) -> Uncertainty:
     """Of a result's tracts or buildings. `shape` is the user's, and overrides the result's."""
     shape = shape or stored_number(table, "ev_shape", FITTED_SHAPE, LOWEST_SHAPE, np.inf)
@@ -79,7 +118,7 @@ def mean_fires(table: Table, name: str) -> np.ndarray:
 
 
 def carried(doubt: Uncertainty, table: Table, name: str, mean: np.ndarray) -> Columns:
-    """The fields that the two functions above read. Those of an earlier run in `table` are replaced."""
+    """The fields that `read_uncertainty` and `mean_fires` read. Those of an earlier run in `table` are replaced."""
     fields = {
         "ev_shape": (doubt.shape != FITTED_SHAPE, np.full(len(mean), doubt.shape)),
         "ev_scatter": (doubt.scenario, np.full(len(mean), doubt.scatter)),

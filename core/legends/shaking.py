@@ -3,6 +3,7 @@
 from quakefire.core.legends.legend import BLUES, by_range
 
 FIELDS = {
+    "scen_sigma": "Scatter of a scenario's shaking. Only for a scenario: the sigma of ln PGA that its range covers",
     "pga_g": "PGA (g). Peak ground acceleration, as the mean over the feature",
     "pga_scale": "PGA scaled by",
     "pga_cover": "Share inside the ShakeMap",

@@ -64,6 +64,9 @@ PGV = Coefficients(  # cm/s
 )
 # fmt: on
 
+# The share of PGA's variance that lies between events, above magnitude 5.5.
+BETWEEN_EVENTS = PGA.tau[1] ** 2 / (PGA.tau[1] ** 2 + PGA.phi[1] ** 2)
+
 
 class Motion(NamedTuple):
     """A median with its between-event and within-event standard deviations, in natural logs."""
@@ -95,6 +98,11 @@ def motion(
     )
     tau = float(np.interp(magnitude, (4.5, 5.5), measure.tau))
     return Motion(np.exp(ln_median), tau, _phi(measure, magnitude, distance, soil))
+
+
+def pga_sigma(magnitude: float) -> float:
+    """The standard deviation of ln PGA within 110 km, on all but soft ground."""
+    return float(motion(PGA, magnitude, 0.0, _V_REF).sigma)
 
 
 def _source(row: Coefficients, magnitude: float, mechanism: str) -> float:

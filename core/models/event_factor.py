@@ -66,10 +66,12 @@ class Uncertainty:
         """The chance that the fires number more than `count`. NaN in gives NaN out."""
         factors, weights = self._mixture()
         most, means = np.floor(count)[..., None], np.asarray(mean, float)[..., None] * factors
-        if self.chance_alone:
-            return special.gammainc(most + 1, means) @ weights
         shape = self.shape + self.reported
-        return special.betainc(most + 1, shape, means / (shape + means)) @ weights
+        if self.chance_alone:
+            chances = special.gammainc(most + 1, means)
+        else:
+            chances = special.betainc(most + 1, shape, means / (shape + means))
+        return np.where(np.isnan(most + means), np.nan, chances) @ weights
 
     def factors(self, runs: int, rng: np.random.Generator) -> np.ndarray:
         """One for each simulated earthquake. A part that does not vary draws no numbers."""
@@ -91,6 +93,9 @@ class Uncertainty:
         log_weights = log_weights + log_likelihood
         weights = np.exp(log_weights - log_weights.max())
         return factors, weights / weights.sum()
+
+
+POISSON = Uncertainty(CHANCE_ALONE)
 
 
 def fit_shape(expected: np.ndarray, observed: np.ndarray) -> float:

@@ -11,9 +11,6 @@ import numpy as np
 
 from quakefire.core.models import hazus_ignition, khorasani
 
-# The fitted data hold the fires of the first ten days.
-LAST_MINUTE = 10 * 24 * 60
-
 
 def stream(seed: int, purpose: str) -> np.random.Generator:
     """Each purpose has its own stream, so that one option does not change another's draws."""
@@ -61,11 +58,12 @@ def khorasani_rates(
     replaced by the number of like ones that agrees with them to second order in their probability.
     """
     intercept, per_g, per_person, per_kft2 = coefficients.T[:, :, None]
-    logit = intercept + per_g * pga_g + per_person * stock.people_per_km2 + per_kft2 * stock.floor_kft2
+    pga, density, floor = fit.within(pga_g, stock.people_per_km2, stock.floor_kft2)
+    logit = intercept + per_g * pga + per_person * density + per_kft2 * floor
     hazard = np.log1p(np.exp(np.minimum(logit, 700))) * (pga_g > fit.threshold_g)
     factors = np.asarray(fit.type_factors)
     alike = (stock.counts @ factors) ** 2 / np.maximum(stock.counts @ factors**2, 1e-300)
-    return -alike * np.expm1(-hazard / np.maximum(alike, 1e-9))
+    return np.where(alike > 0, -np.maximum(alike, 1) * np.expm1(-hazard / np.maximum(alike, 1)), 0.0)
 
 
 def hazus_rates(
@@ -90,12 +88,6 @@ def fires(rates: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.n
     counts = rng.poisson(rates)
     run, tract = np.nonzero(counts)
     return np.repeat(run, counts[run, tract]), np.repeat(tract, counts[run, tract])
-
-
-def start_minutes(uniform: np.ndarray, median_min: float, shape: float) -> np.ndarray:
-    """Weibull times after the earthquake, cut off at ten days. A shape of 1 is a constant rate."""
-    within = -np.expm1(-np.log(2) * (LAST_MINUTE / median_min) ** shape)
-    return median_min * (-np.log1p(-uniform * within) / np.log(2)) ** (1 / shape)
 
 
 def quantile(counts: np.ndarray, level: float) -> np.ndarray:

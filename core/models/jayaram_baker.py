@@ -9,11 +9,16 @@ from quakefire.core.libraries import linalg, spatial
 RANGE_KM = 8.5
 
 
-def correlation_factor(positions_km: np.ndarray, range_km: float = RANGE_KM) -> np.ndarray:
-    """The lower triangle L for which L Lᵀ is exp(-3h / b) between the sites, one a row."""
+def correlation(positions_km: np.ndarray, range_km: float = RANGE_KM) -> np.ndarray:
+    """exp(-3h / b) between the sites, one a row."""
     matrix = spatial.distance.cdist(positions_km, positions_km)
     matrix *= -3 / range_km
-    np.exp(matrix, out=matrix)
+    return np.exp(matrix, out=matrix)
+
+
+def correlation_factor(positions_km: np.ndarray, range_km: float = RANGE_KM) -> np.ndarray:
+    """The lower triangle L for which L Lᵀ is the correlation."""
+    matrix = correlation(positions_km, range_km)
     # Sites that coincide would make the matrix singular.
     matrix.flat[:: len(matrix) + 1] += 1e-9
     # The transpose is the same matrix in the order that LAPACK can overwrite.

@@ -32,7 +32,7 @@ class Fit:
     data_limits: tuple[float, ...]  # the highest PGA, density and floor area behind the fit
     covariance: tuple[tuple[float, ...], ...] | None = None
     # Above each PGA, the lowest density and floor area of a tract that had a fire.
-    lower_limits: tuple[tuple[float, float, float], ...] = ()
+    lower_limits: tuple[tuple[float, float, float], ...] = field(default=(), compare=False)
     # Which inputs stop at their data limit. It is how the fit is applied, and no part of the fit.
     held: tuple[bool, bool, bool] = field(default=AS_PRINTED, compare=False)
 

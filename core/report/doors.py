@@ -11,7 +11,7 @@ from quakefire.core.legends.legend import one_in
 from quakefire.core.models import nishino
 from quakefire.core.notices import WARNING, count
 from quakefire.core.report.charts import Series, line_chart
-from quakefire.core.report.ignition import alert_if_unreal, event_line
+from quakefire.core.report.event import alert_if_unreal, event_line
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 

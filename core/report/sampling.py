@@ -9,6 +9,7 @@ from quakefire.core.legends.legend import one_in
 from quakefire.core.legends.sampling import ZONE_FIRES
 from quakefire.core.models.ignition_sampling import quantile
 from quakefire.core.notices import count
+from quakefire.core.report import wording
 from quakefire.core.report.charts import Series, line_chart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
@@ -20,33 +21,25 @@ def simulation_report(simulation: Simulation) -> str:
         "Simulated fires",
         f"{settings.label('model')} rate · {count(settings.runs, 'run')} · seed {settings.seed}",
     )
+    varied = " and ".join(settings.options())
+    # Only the plain run is the account that the other tools give.
+    label = "5th to 95th percentile" if varied or settings.model else wording.RANGE
     page.tiles(
         [
-            (
-                figure_text(figures["MEAN"]),
-                f"fires on average (± {figure_text(figures['MEAN_ERROR'], 2)} from sampling)",
-            ),
-            (
-                f"{figures['P05']:,} to {figures['P95']:,}",
-                f"in 90% of the runs; the median is {figures['P50']:,}",
-            ),
-            (figure_text(simulation.expected), "expected from the shaking as mapped and the model as fitted"),
+            (wording.about(figures["MEAN"]), "fires on average"),
+            (wording.span(figures["P05"], figures["P95"]), label),
+            (wording.about(simulation.expected), "from the shaking as mapped and the model as fitted"),
         ]
     )
-    options = {
-        "the coefficients": settings.coefficient_uncertainty,
-        "the shaking": settings.shaking_uncertainty,
-        "the Hazus rate": settings.hazus_residual > 0,
-    }
-    varied = " and ".join(name for name, on in options.items() if on)
-    page.paragraph(
-        f"The range covers chance and the uncertainty of {varied}."
-        if varied
-        else "The range covers chance alone. Errors in the shaking and the model add to it."
+    added = f" These runs add the uncertainty of {varied}." if varied else ""
+    page.paragraph(wording.how_sure(simulation.doubt) + added)
+    page.note(
+        f"The mean is {figure_text(figures['MEAN'])}, give or take {figure_text(figures['MEAN_ERROR'], 2)} from "
+        f"sampling, and the median {figures['P50']:,}."
     )
-    if varied and figures["MEAN"] > 1.5 * simulation.expected:
+    if figures["MEAN"] > 2 * max(figures["P50"], 1):
         page.alert(
-            "The mean is far above the expected figure, because a few runs with very many fires pull it up. Read "
+            "The mean is far above the median, because a few runs with very many fires pull it up. Read "
             "the median and the range, and the warnings below."
         )
     page.heading("How many")
@@ -64,22 +57,18 @@ def simulation_report(simulation: Simulation) -> str:
         page.figure(classed_map(zones.shapes, columns["sim_mean"], ZONE_FIRES), "North is up.")
         flags, rows = columns["flags"], []
         for at in np.argsort(-columns["sim_mean"], kind="stable")[:100]:
-            span = (
-                f"{columns['sim_p05'][at]:,.0f} to {columns['sim_p95'][at]:,.0f}"
-                if zones.known[at]
-                else "unknown"
-            )
+            span = wording.span(columns["sim_p05"][at], columns["sim_p95"][at])
             remarks = flags[at].replace("_", " ").replace(";", ", ")
             rows.append(
                 (
                     zones.names[at],
-                    float(columns["sim_mean"][at]),
+                    figure_text(columns["sim_mean"][at], 2),
                     span,
                     one_in(columns["sim_p_any"][at]),
                     remarks,
                 )
             )
-        page.table(("Zone", "Mean fires", "90% range", "Chance of a fire", "Remarks"), rows, text=(0, 4))
+        page.table(("Zone", "Mean fires", label, "Chance of a fire", "Remarks"), rows, text=(0, 4))
         page.note(
             "The zones' means add up. Their ranges do not."
             + " The highest 100 are listed." * (len(zones) > 100)

@@ -6,7 +6,6 @@ import math
 
 from quakefire.core.jobs.ignition.forecast import Forecast
 from quakefire.core.models.event_factor import FITTED_SHAPE, Uncertainty
-from quakefire.core.notices import count
 
 RANGE = "Plausible range (90%)"
 
@@ -53,15 +52,26 @@ def headline(forecast: Forecast) -> str:
     """It never gives a small total for an area of which most is unknown."""
     if not forecast.known:
         return "The fires are unknown: no tract has a result"
-    total = fires(forecast.expected)
-    if not forecast.expected:
-        total = "no fires at the median shaking" if forecast.mean else "no fires expected"
+    if mostly_unknown(forecast) and not rounded(forecast.mean):
+        return f"{mostly_unknown(forecast).capitalize()}, so the fires are unknown"
+    total = fires(forecast.expected) if forecast.mean else "no fires expected"
+    if about(forecast.mean) != about(forecast.expected):
+        total += f" at the median shaking, {about(forecast.mean)} on average"
+    return qualified(total, forecast)
+
+
+def qualified(total: str, forecast: Forecast) -> str:
+    """A headline from a total, which says so if it leaves most of the area out."""
+    return (f"{total}, but {mostly_unknown(forecast)}" if mostly_unknown(forecast) else total).capitalize()
+
+
+def mostly_unknown(forecast: Forecast) -> str:
+    """Why most of the tracts have no result, or ''."""
     if 2 * forecast.known >= forecast.tracts:
-        return total.capitalize()
-    unknown = forecast.tracts - forecast.known
-    why = "lie outside the map" if 2 * forecast.outside > forecast.tracts else "have no result"
-    lead = f"Most tracts {why}, and {unknown:,} of {forecast.tracts:,} are unknown"
-    return f"{lead}. In the other {count(forecast.known, 'tract')}: {total}" if forecast.expected else lead
+        return ""
+    return (
+        f"most tracts {'lie outside the map' if 2 * forecast.outside > forecast.tracts else 'have no result'}"
+    )
 
 
 def how_sure(doubt: Uncertainty) -> str:

@@ -27,7 +27,7 @@ def report_row(path, model):
     ("algorithm", "output"), [("ignitionrisk", "OUTPUT_TRACTS"), ("tractignition", "OUTPUT")]
 )
 def test_a_coefficient_file_replaces_the_published_model(run, algorithm, output):
-    result = run(algorithm, TRACTS=tracts(), COEFFICIENTS=LOCAL, **{output: MEMORY})
+    result = run(algorithm, TRACTS=tracts(), COEFFICIENTS=LOCAL, BEYOND_DATA=1, **{output: MEMORY})
     logits = [-6 + 7 * 0.3 + 0.5 + 6, -6 + 7 * 0.5 + 0.5 + 2]
     assert column(result[output], "p_ig_tr")[:3] == approx([*special.expit(logits), 0])
     assert column(result[output], "exp_nc")[0] / column(result[output], "exp_w")[0] == approx(

@@ -104,16 +104,20 @@ def test_the_report(run, tmp_path):
         OUTPUT_TRACTS=MEMORY,
     )
     html = out.read_text()
-    text = " ".join(re.sub("<[^>]+>", " ", html).split())
+    text = " ".join(re.sub(r"(?s)<(style|script).*?</\1>|<[^>]+>", " ", html).split())
     total, reduced = (
         sum(map(village.expected, 2 * scale * village.PGA, village.PEOPLE)) for scale in (1, 0.85)
     )
-    assert f"{total:.2f} fires expected in 2 tracts" in text
-    assert f"{reduced:.2f} in the tracts with the map scaled by 0.85" in text
-    assert "{:.0f} to {:.0f} 90% range".format(*stats.poisson.ppf([0.05, 0.95], total)) in text
-    assert "of these in the 10 buildings given" in text
-    assert "M 6.5 · Test fault · 2020-01-01T00:00:00Z · ShakeMap version 7" in text
-    assert text.index(village.IDS[1]) < text.index(village.IDS[0])
+    first_screen, for_analysts = text.split("For analysts")
+    span = "{:.0f} to {:.0f}".format(*stats.nbinom.ppf([0.05, 0.95], 3.67, 3.67 / (3.67 + total)))
+    assert f"About {total:.0f} fires Plausible range (90%): {span} fires, in 2 tracts" in first_screen
+    assert f"{total:.2f}" not in first_screen.split("Warnings")[0] and "scaled by" not in first_screen
+    assert f"Expected fires in 2 tracts {total:.2f}" in for_analysts
+    assert f"with the map scaled by 0.85 {reduced:.2f}" in for_analysts
+    assert "Expected in the 10 buildings given" in for_analysts
+    assert re.search(r"M 6.5 · Test fault · 20\d\d-\d\d-\d\d \d\d:\d\d \S+ · ShakeMap version 7", text)
+    table = text[text.index("The highest tracts") :]
+    assert table.index(village.IDS[1]) < table.index(village.IDS[0])
     for line in result.log.splitlines():
         assert (
             line.removeprefix("Warning: ").removeprefix("Assumption: ") in unescape(text) or "Results" in line

@@ -66,7 +66,7 @@ def test_splitting_tracts_changes_nothing(town):
 
 
 def test_equation_7_holds_and_the_buildings_add_up(town):
-    result = api.ignition_risk(**town)
+    result = api.ignition_risk(**town, min_buildings_per_resident=0, min_extent=0)
     covered = result.tracts[result.tracts["stock_src"] == "buildings"].set_index("tract_id")
     assert len(covered) > 4
     for name, tract in covered.iterrows():

@@ -29,7 +29,7 @@ def houses(n, tract=0, **columns):
 
 def test_a_covered_tract_takes_its_stock_from_the_buildings(risk):
     kinds = ["W1"] * 6 + ["MH"] + ["C2"] * 3
-    result = risk(BUILDINGS=houses(10, struct_typ=kinds, sq_foot=[250_000] * 10))
+    result = risk(BUILDINGS=houses(10, struct_typ=kinds, sq_foot=[250_000] * 10), MIN_FT2_PER_RESIDENT=0)
     p_tract = village.probability(0.3, 4000 / KM2, 2500)
     assert result.tracts["stock_src"] == ["buildings", "estimated"]
     assert result.buildings["p_ig_tr"] == approx([p_tract] * 10)

@@ -136,8 +136,8 @@ def test_a_missing_population_is_unknown_and_not_zero(risk, value):
     assert result.tracts["flags"] == ["no_population", ""]
 
 
-def test_nobody_is_zero_and_not_unknown(risk):
-    assert risk(TRACTS=village.tracts(population=[0, 3000])).tracts["exp_ign"] == [0, approx(EXPECTED[1])]
+def test_land_with_nobody_is_unknown(risk):
+    assert risk(TRACTS=village.tracts(population=[0, 3000])).tracts["exp_ign"] == [None, approx(EXPECTED[1])]
 
 
 def test_land_area_gives_the_density(risk):

@@ -11,6 +11,7 @@ from shapely import wkt
 
 from quakefire.core.models import ignition_sampling as sampling
 from quakefire.core.models import jayaram_baker, khorasani
+from quakefire.core.models.start_times import StartCurve
 from quakefire.core.spatial import geodesy, geometry, rupture, scatter
 from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes
 
@@ -64,9 +65,9 @@ def test_the_hazus_residual_keeps_the_mean():
 def test_times_are_weibull_within_ten_days(median, shape):
     uniform = np.linspace(0, 1, 11)
     weibull = stats.weibull_min(shape, scale=median / np.log(2) ** (1 / shape))
-    assert weibull.cdf(sampling.start_minutes(uniform, median, shape)) / weibull.cdf(14_400) == approx(
-        uniform
-    )
+    curve = StartCurve(median, shape)
+    assert weibull.cdf(curve.minutes(uniform)) / weibull.cdf(14_400) == approx(uniform)
+    assert curve.share_by([0, 90, 14_400, 1e6]) == approx([0, weibull.cdf(90) / weibull.cdf(14_400), 1, 1])
 
 
 def test_quantiles_are_counts_that_occurred():

@@ -15,6 +15,7 @@ from support.qgis import MEMORY, Log, box, column, layer, opened, read, wkts
 LOCAL = ROOT / "tests/calibration/coefficients_v1.json"
 Z, WEIGHT = np.linspace(-6, 6, 2401), stats.norm.pdf(np.linspace(-6, 6, 2401)) / 200
 LOGIT = -6.755 + 98.4e-6 * 3000 + 152.3e-6 * 3000  # without PGA's term
+CHANCE = {"EVENT_SHAPE": 1e6}
 
 
 def xy(output):
@@ -40,7 +41,11 @@ def shaken(run):
 def test_the_count_is_poisson_about_the_check_values(run, shaken):
     mean = 9.1988982 + 0.030823952
     result = run(
-        "simulateignitions", TRACTS=shaken([1.8, 0.3, 0.05, None]), RUNS=40_000, OUTPUT_COUNTS=MEMORY
+        "simulateignitions",
+        TRACTS=shaken([1.8, 0.3, 0.05, None]),
+        RUNS=40_000,
+        OUTPUT_COUNTS=MEMORY,
+        **CHANCE,
     )
     assert result["MEAN_ERROR"] == approx(np.sqrt(mean / 40_000), 0.02)
     assert result["MEAN"] == near(mean, result)
@@ -111,6 +116,7 @@ def test_zones_share_a_tract_by_area(run, shaken):
         TRACTS=shaken([1.8, None]),
         ZONES=zones,
         RUNS=8000,
+        **CHANCE,
         OUTPUT_ZONES=MEMORY,
         OUTPUT_COUNTS=MEMORY,
     )
@@ -127,7 +133,13 @@ def test_zones_share_a_tract_by_area(run, shaken):
 def test_the_hazus_rate_and_its_residual(run):
     tracts = result_layer([0.5], pop_km2=[5000], floor_kft2=[20_000])
     result = run(
-        "simulateignitions", TRACTS=tracts, MODEL=1, HAZUS_RESIDUAL=0.1, RUNS=40_000, OUTPUT_COUNTS=MEMORY
+        "simulateignitions",
+        TRACTS=tracts,
+        MODEL=1,
+        HAZUS_RESIDUAL=0.1,
+        RUNS=40_000,
+        OUTPUT_COUNTS=MEMORY,
+        **CHANCE,
     )
     assert moments(result["OUTPUT_COUNTS"]) == approx((20 * 0.130752, 20 * 0.130752 + 2**2), 0.04)
 
@@ -138,6 +150,7 @@ def test_coefficient_uncertainty_against_quadrature(run, shaken):
         TRACTS=shaken([0.6] * 20),
         COEFFICIENT_UNCERTAINTY=True,
         RUNS=40_000,
+        **CHANCE,
         OUTPUT_COUNTS=MEMORY,
     )
     error = np.linalg.norm([0.252, 0.561 * 0.6, 14e-6 * 3000, 29.12e-6 * 3000])
@@ -161,7 +174,9 @@ def test_shaking_uncertainty_against_quadrature(run, shaken, options, alike):
         "simulateignitions",
         TRACTS=tracts,
         SHAKING_UNCERTAINTY=True,
+        BEYOND_DATA=1,
         RUNS=40_000,
+        **CHANCE,
         OUTPUT_COUNTS=MEMORY,
         **options,
     )
@@ -190,8 +205,31 @@ def test_a_tract_below_the_threshold_can_pass_it(run, shaken, tmp_path, route):
     given = {route: files[route]} if route else {}
     result = run("simulateignitions", TRACTS=tracts, SHAKING_UNCERTAINTY=True, RUNS=100_000, **given)
     pga = 0.07 * np.exp((np.hypot(0.695, 0.398) if route else 0.6) * Z)
-    rate = np.logaddexp(0, -6.755 + 0.2952 + 6.092 + 8.463 * pga) * (pga > 0.08)
+    rate = np.logaddexp(0, -6.755 + 0.2952 + 152.3e-6 * 22_000 + 8.463 * np.minimum(pga, 0.655)) * (
+        pga > 0.08
+    )
     assert result["MEAN"] == near(rate @ WEIGHT, result)
+
+
+def test_drawn_shaking_is_held_at_the_limit_of_the_data(run, shaken):
+    result = run("simulateignitions", TRACTS=shaken([0.5] * 10), SHAKING_UNCERTAINTY=True, RUNS=20_000)
+    rate = np.logaddexp(0, LOGIT + 8.463 * np.minimum(0.5 * np.exp(0.6 * Z), 0.655))
+    assert result["MEAN"] == near(10 * rate @ WEIGHT, result)
+    assert "held at 0.655 g" in result.log and "rest on that extrapolation" not in result.log
+
+
+def test_by_default_the_count_is_negative_binomial(run, shaken):
+    result = run("simulateignitions", TRACTS=shaken([1.8]), RUNS=20_000, OUTPUT_COUNTS=MEMORY)
+    table, exact = result["OUTPUT_COUNTS"], stats.nbinom(3.67, 3.67 / (3.67 + 9.1988982))
+    assert column(table, "p_at_least") == approx(exact.sf(column(table, "n") - 1), abs=0.012)
+
+
+def test_a_result_that_extrapolated_is_taken_with_a_warning(run):
+    made = run("tractignition", TRACTS=result_layer([0.2], pop_km2=[60_000]), BEYOND_DATA=1, OUTPUT=MEMORY)
+    assert (
+        "had another BEYOND_DATA"
+        in run("simulateignitions", TRACTS=made["OUTPUT"], SHAKING_UNCERTAINTY=True).log
+    )
 
 
 def test_a_local_result_needs_its_coefficients_only_for_the_options(run):

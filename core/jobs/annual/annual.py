@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quakefire.core.inputs import coefficients
-from quakefire.core.inputs.coefficients import CoefficientFile
+from quakefire.core.inputs.coefficients import TractModel
 from quakefire.core.inputs.tracts import Tracts, read_tracts
 from quakefire.core.jobs.annual.hazard import Curve, CurveSettings, read_curve
 from quakefire.core.jobs.ignition.results import checked_exposure, state_unknown
@@ -16,10 +15,7 @@ from quakefire.core.jobs.limits.settings import Site
 from quakefire.core.models import kelly_tell
 from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress, silent
-from quakefire.core.settings import (
-    layer,
-    number,
-)
+from quakefire.core.settings import layer, number
 from quakefire.core.spatial import rupture
 from quakefire.core.table import Columns, Table
 
@@ -41,13 +37,13 @@ class Annual:
 
 
 @dataclass(frozen=True)
-class AnnualSettings(CurveSettings, CoefficientFile):
+class AnnualSettings(CurveSettings, TractModel):
     tracts: Table = layer("Tracts with inventory", points=False)
 
 
 def annual_ignitions(settings: AnnualSettings, notices: Notices, progress: Progress = silent) -> Annual:
     """The tract model, with one curve for every tract."""
-    curve, fit = read_curve(settings, notices), coefficients.tract_fit(settings.coefficients, notices)
+    curve, fit = read_curve(settings, notices), settings.tract_fit(notices)
     tracts = read_tracts(settings.tracts, None, notices)
     notices.info(f"Ignition model: {fit.name}.")
     exposure = checked_exposure(tracts, shaken=False)
@@ -60,7 +56,6 @@ def annual_ignitions(settings: AnnualSettings, notices: Notices, progress: Progr
         fires[at] = np.nansum(each)
         expected += each
         frequency -= rate * np.expm1(shaken.log_none(fit))
-    frequency = np.where(expected > 0, frequency, expected)
     state_unknown(tracts, np.isnan(expected), notices)
     tracts.flags.drop("annual_unknown")
     tracts.flag("annual_unknown", np.isnan(expected))
@@ -70,7 +65,8 @@ def annual_ignitions(settings: AnnualSettings, notices: Notices, progress: Progr
         "freq_yr": frequency[tracts.tract],
         "flags": tracts.flags.column(),
     }
-    return _stated(Annual(curve, levels, fires, columns, notices), fit.data_limits[0])
+    way = "PGA was held there (`BEYOND_DATA`)." if fit.held[0] else "`BEYOND_DATA` can hold PGA there."
+    return _stated(Annual(curve, levels, fires, columns, notices), fit.data_limits[0], way)
 
 
 @dataclass(frozen=True)
@@ -113,12 +109,13 @@ def annual_limits(settings: AnnualLimitsSettings, notices: Notices, progress: Pr
     return _stated(Annual(curve, levels, attended.mean() * rates, columns, notices), strongest)
 
 
-def _stated(annual: Annual, fitted_to_g: float) -> Annual:
+def _stated(annual: Annual, fitted_to_g: float, advice: str = "") -> Annual:
     share, curve = annual.fires / (annual.total or 1), annual.curve
     beyond = share[annual.levels > fitted_to_g].sum()
     if beyond > 0:
         say = annual.notices.warn if beyond > TAIL_SHARE else annual.notices.info
-        say(f"{beyond:.0%} of the fires come from shaking above {fitted_to_g:g} g, beyond the model's data.")
+        above = f"shaking above {fitted_to_g:g} g, beyond the model's data"
+        say(f"{beyond:.0%} of the fires come from {above}. {advice}".strip())
     if share[-1] > TAIL_SHARE:
         annual.notices.warn(
             f"'{curve.name}' ends at {curve.pga_g[-1]:.3g} g. Stronger shaking was counted at that level, where it "

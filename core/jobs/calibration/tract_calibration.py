@@ -13,19 +13,13 @@ from quakefire.core.inputs.construction import classes_in
 from quakefire.core.inputs.tracts import Tracts, read_tracts
 from quakefire.core.jobs.calibration import calibration
 from quakefire.core.jobs.calibration.calibration import Calibration
+from quakefire.core.jobs.ignition.exposure import Exposure
 from quakefire.core.jobs.ignition.results import checked_exposure
-from quakefire.core.jobs.ignition.risk import Exposure
 from quakefire.core.models import regression
 from quakefire.core.models.khorasani import CALIFORNIA, CLASS_NAMES, CLASSES, Fit
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, silent
-from quakefire.core.settings import (
-    field,
-    layer,
-    like,
-    number,
-    switch,
-)
+from quakefire.core.settings import field, layer, like, number, switch
 from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON
@@ -37,7 +31,7 @@ FEW_OF_A_TYPE = 5
 
 
 @dataclass(frozen=True)
-class TractSettings(calibration.FitSettings):
+class TractSettings(calibration.FitSettings, coefficients.BeyondData):
     tracts: Table = layer("Tracts with shaking and inventory", points=False)
     fires: Table | None = layer(
         "Observed fires", optional=True, help="One row a fire: points, or a table with tract ids."
@@ -125,7 +119,9 @@ def calibrate_tracts(settings: TractSettings, notices: Notices, progress: Progre
         (*fit.standard_errors, *errors),
         (*CALIFORNIA.coefficients, *CALIFORNIA.type_factors),
     )
-    fitted, published = (exposure.expected(one).sum(axis=1) for one in (fit, CALIFORNIA))
+    fitted, published = (
+        exposure.expected(one.holding(settings.held())).sum(axis=1) for one in (fit, CALIFORNIA)
+    )
     rows = {"obs_ign": observed[cases.of_row] * cases.share, "fit_ign": fitted[cases.of_row] * cases.share}
     pga, seen, ours, theirs = np.array([exposure.pga_g, observed, fitted, published])[:, used]
     return Calibration(replace(before, tracts=fit), terms, rows, pga, seen, ours, theirs, notices)

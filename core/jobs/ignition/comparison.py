@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.jobs.ignition.risk import Exposure
+from quakefire.core.jobs.ignition.exposure import Exposure
 from quakefire.core.jobs.limits.limits import beyond_data, data_range
-from quakefire.core.models import hazus_ignition, kelly_tell, khorasani, poisson
+from quakefire.core.models import hazus_ignition, kelly_tell, khorasani
+from quakefire.core.models.event_factor import POISSON
 from quakefire.core.notices import count
 
 
@@ -16,7 +17,7 @@ from quakefire.core.notices import count
 class Opinion:
     model: str
     expected: float
-    low: int  # of the central 90% of the count
+    low: int  # the 5th and 95th percentiles of the count
     high: int
     basis: str
 
@@ -33,13 +34,13 @@ def three_models(exposure: Exposure, fit: khorasani.Fit, count_fit: kelly_tell.C
         Opinion(
             "Khorasani (this report)" if fit == khorasani.CALIFORNIA else "Your calibration (this report)",
             main,
-            *poisson.count_range(main),
+            *POISSON.range(main),
             f"{count(shaken.sum(), 'tract')} over {fit.threshold_g:g} g.",
         ),
         Opinion(
             "Hazus 2009",
             float(hazus.sum()),
-            *poisson.count_range(hazus.sum()),
+            *POISSON.range(hazus.sum()),
             f"{count(np.count_nonzero(hazus), 'tract')} over {limits}.",
         ),
         _as_one_area(pga[shaken], floor[shaken] / 1000, count_fit),

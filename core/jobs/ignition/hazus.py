@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.inputs.tracts import Tracts, read_tracts, result_layer
+from quakefire.core.jobs.ignition.exposure import Exposure
 from quakefire.core.jobs.ignition.results import checked_exposure, state_unknown
-from quakefire.core.jobs.ignition.risk import Exposure
 from quakefire.core.models import hazus_ignition as model
 from quakefire.core.notices import Notices
 from quakefire.core.settings import Settings, choice, switch

@@ -6,8 +6,9 @@ import numpy as np
 
 from quakefire.core.inputs.buildings import Stock
 from quakefire.core.inputs.names import COUNTS
-from quakefire.core.inputs.tract_data import read_tract_data
+from quakefire.core.inputs.tract_data import TractData, read_tract_data
 from quakefire.core.inputs.tracts import Tracts
+from quakefire.core.jobs.ignition import coverage
 from quakefire.core.jobs.ignition.settings import InventorySettings
 from quakefire.core.notices import Notices
 from quakefire.core.table import objects
@@ -15,7 +16,15 @@ from quakefire.core.table import objects
 SOURCES = ("given", "buildings", "estimated")
 GIVEN, FROM_BUILDINGS, ESTIMATED = range(3)
 FLAGS = (
-    *("no_population", "not_in_table", "bad_stock", "partly_covered", "no_buildings", "floor_imputed"),
+    *(
+        "no_population",
+        "no_residents",
+        "not_in_table",
+        "bad_stock",
+        "partly_covered",
+        "no_buildings",
+        "floor_imputed",
+    ),
     *(f"counts_{source}" for source in SOURCES),
 )
 # Census tracts hold 1,200 to 8,000 people. A median this far outside that is another kind of area.
@@ -33,32 +42,30 @@ def add_inventory(
     tracts.flags.drop(*FLAGS)
     data = read_tract_data(tracts, settings, notices)
     people, n = data.population, len(tracts)
-    floors = np.stack([data.floor_kft2, np.full(n, np.nan), people * settings.ft2_per_resident / 1000])
-    estimate = np.outer(people * settings.buildings_per_resident, settings.shares())
-    counts = np.stack([data.counts, np.full((n, 3), np.nan), estimate])
+    floors, counts = np.full((3, n), np.nan), np.full((3, n, 3), np.nan)  # by source
+    floors[GIVEN], counts[GIVEN] = data.floor_kft2, data.counts
     if buildings is not None:
-        needed = np.isnan(data.floor_kft2) | np.isnan(data.counts).any(axis=1)
-        floors[FROM_BUILDINGS], counts[FROM_BUILDINGS] = _sum(
-            tracts, buildings, people, needed, settings, notices
-        )
+        _add_buildings(floors, counts, tracts, buildings, data, settings, notices)
+    water, vacant = _add_estimate(floors, counts, tracts, data, settings, notices)
     floor_source, count_source = _first_known(floors), _first_known(counts.sum(axis=2))
     floor, count = floors[floor_source, np.arange(n)], counts[count_source, np.arange(n)]
 
-    tracts.added["pop_km2"] = data.density[tracts.tract]
+    density = np.where(water, 0.0, data.density)
+    tracts.added["pop_km2"] = density[tracts.tract]
     tracts.added["floor_kft2"] = tracts.divide(floor)
     tracts.added.update({name: tracts.divide(column) for name, column in zip(COUNTS, count.T)})
     tracts.added["stock_src"] = objects(SOURCES)[floor_source][tracts.tract]
     for source, name in enumerate(SOURCES):
         tracts.flag(f"counts_{name}", (count_source == source) & (floor_source != source))
-    unknown = np.isnan(data.density + floor + count.sum(axis=1))
+    unknown = np.isnan(density + floor + count.sum(axis=1))
     for flag, rows, text in (
-        ("no_population", unknown, "with unknown population or area, so unknown and in no total"),
+        ("no_population", unknown & ~vacant, "with unknown population or area, so unknown and in no total"),
+        ("no_residents", vacant, "with no residents and no known buildings, so unknown and in no total"),
         ("bad_stock", data.bad_stock, "with a missing stock value, which came from buildings or population"),
     ):
         tracts.warn(flag, rows, notices, text)
-    _state_estimate(
-        tracts, ((floor_source == ESTIMATED) | (count_source == ESTIMATED)) & ~unknown, settings, notices
-    )
+    estimated = (floor_source == ESTIMATED) | (count_source == ESTIMATED)
+    _state_estimate(tracts, estimated & ~unknown & (count.sum(axis=1) > 0), settings, notices)
     _check_scale(tracts, people, notices)
     _check_floor(
         np.where(floor_source == GIVEN, floor, np.nan),
@@ -75,53 +82,113 @@ def _first_known(candidates: np.ndarray) -> np.ndarray:
     return np.where(known.any(axis=0), known.argmax(axis=0), ESTIMATED)
 
 
-def _sum(
+def _add_estimate(
+    floors: np.ndarray,
+    counts: np.ndarray,
     tracts: Tracts,
-    buildings: Stock,
-    people: np.ndarray,
-    needed: np.ndarray,
+    data: TractData,
     settings: InventorySettings,
     notices: Notices,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Floor area and counts by tract; NaN where the buildings are not the whole tract's."""
-    inside, n = (buildings.tract >= 0) & (buildings.weight > 0), len(tracts)
-    tract, ft2, weight = buildings.tract[inside], buildings.floor_ft2[inside], buildings.weight[inside]
-    counts = np.bincount(tract * 3 + buildings.kind[inside], weight, 3 * n).reshape(n, 3).round(9)
-    total, known = counts.sum(axis=1), ~np.isnan(ft2)
-    if known.any():
-        measured, floor = (
-            np.bincount(tract[known], weight[known], n).round(9),
-            np.bincount(tract[known], ft2[known], n),
+    """Fills in the rest of the estimates. Returns the tracts of open water, and those of which nothing is known."""
+    people = data.population
+    floor = np.where(np.isnan(floors[GIVEN]), floors[FROM_BUILDINGS], floors[GIVEN])
+    count = np.where(np.isnan(counts[GIVEN]), counts[FROM_BUILDINGS], counts[GIVEN]).sum(axis=1)
+    # Where nobody lives, the known half of the stock gives the other, as the residents that it would house.
+    housed = np.fmax(1000 * floor / settings.ft2_per_resident, count / settings.buildings_per_resident)
+    contradicted = data.no_land & (people >= TRACT_POPULATION[0])
+    if contradicted.any():
+        notices.warn(
+            f"{tracts.naming(contradicted)} with a land area of 0 but many residents. The 0 was taken as missing, "
+            "and the polygon's area was used."
         )
-        typical = np.where(measured > 0, floor / np.maximum(measured, 1), np.median(ft2[known]))
-        seen = floor = floor + (total - measured) * typical
-        imputed = (total > measured) & needed
-        tracts.flag("floor_imputed", imputed)
-        if imputed.any():
-            notices.assume(
-                f"In {tracts.naming(imputed)}, buildings of unknown floor area took the mean of the tract's "
-                "others, or failing that the layer's median (flag floor_imputed)."
-            )
-        counted = np.where((total > 0) & needed, floor / 1000, np.nan)
-        _check_floor(counted, people, "buildings'", "`BUILDING_AREA_UNIT` and `STOREYS`", settings, notices)
-    else:
-        floor = np.full(n, np.nan)
-        seen = total * settings.ft2_per_resident / settings.buildings_per_resident
+    water = data.no_land & ~contradicted & ~(housed > 0)
+    vacant = (people == 0) & np.isnan(housed) & ~water
+    residents = np.where(water | (housed == 0), 0, np.where(people == 0, housed, people))
+    # Whoever lives in a tract has at least one building.
+    number = np.maximum(residents * settings.buildings_per_resident, residents > 0)
+    open_floor, open_count = np.isnan(floors[ESTIMATED]), np.isnan(counts[ESTIMATED, :, 0])
+    floors[ESTIMATED, open_floor] = residents[open_floor] * settings.ft2_per_resident / 1000
+    counts[ESTIMATED, open_count] = np.outer(number[open_count], settings.shares())
+    return water, vacant
+
+
+def _add_buildings(
+    floors: np.ndarray,
+    counts: np.ndarray,
+    tracts: Tracts,
+    buildings: Stock,
+    data: TractData,
+    settings: InventorySettings,
+    notices: Notices,
+) -> None:
+    """A complete tract's stock goes under FROM_BUILDINGS, and one that was made up under ESTIMATED."""
+    rows, n, people = (
+        np.flatnonzero((buildings.tract >= 0) & (buildings.weight > 0)),
+        len(tracts),
+        data.population,
+    )
+    tract, weight, shapes = buildings.tract[rows], buildings.weight[rows], buildings.table.shapes
+    by_type = np.bincount(tract * 3 + buildings.kind[rows], weight, 3 * n).reshape(n, 3).round(9)
+    total = by_type.sum(axis=1)
+    needs_floor, needs_counts = np.isnan(data.floor_kft2), np.isnan(data.counts).any(axis=1)
+    floor = _floor_ft2(tracts, buildings, rows, needs_floor | needs_counts, notices)
+    counted = np.where((total > 0) & (needs_floor | needs_counts), floor / 1000, np.nan)
+    _check_floor(counted, people, "buildings'", "`BUILDING_AREA_UNIT` and `STOREYS`", settings, notices)
+
+    measured = ~np.isnan(floor)
+    seen = np.where(measured, floor, total * settings.ft2_per_resident / settings.buildings_per_resident)
+    spanned = np.full(n, np.nan)
+    if shapes is not None and tracts.shapes is not None:
+        spanned = coverage.extent(shapes.first_vertices()[rows], tract, data.km2)
+    whole_floor, whole_count = coverage.whole_stock(coverage.Supplied(seen, total, spanned), people, settings)
+    some = total > 0
+    small, few = some & measured & (whole_floor != seen), some & (whole_count > total)
+    floors[FROM_BUILDINGS, some & ~small] = floor[some & ~small] / 1000
+    floors[ESTIMATED, small] = whole_floor[small] / 1000
+    counts[FROM_BUILDINGS, some & ~few] = by_type[some & ~few]
+    counts[ESTIMATED, few] = by_type[few] + np.outer((whole_count - total)[few], settings.shares())
+
+    tracts.flag("no_buildings", ~some & (people != 0) & (needs_floor | needs_counts))
+    partial = (small & needs_floor) | (few & needs_counts)
+    tracts.flag("partly_covered", partial)
+    if partial.any():
+        notices.warn(
+            f"'{buildings.table.name}' seems to cover only part of {tracts.naming(partial)}. It gives under "
+            f"{settings.min_ft2_per_resident:g} ft² (`MIN_FT2_PER_RESIDENT`) or "
+            f"{settings.min_buildings_per_resident:g} buildings (`MIN_BUILDINGS_PER_RESIDENT`) a resident there, or "
+            f"spans under {settings.min_extent:.0%} of the land (`MIN_EXTENT`); these are assumptions. The missing "
+            "stock was estimated, so that a few buildings do not carry a whole tract's risk (flag partly_covered)."
+        )
+
+
+def _floor_ft2(
+    tracts: Tracts, buildings: Stock, rows: np.ndarray, needed: np.ndarray, notices: Notices
+) -> np.ndarray:
+    """By tract, of the buildings at `rows`. NaN if the layer gives no floor area at all."""
+    tract, weight, ft2, n = (
+        buildings.tract[rows],
+        buildings.weight[rows],
+        buildings.floor_ft2[rows],
+        len(tracts),
+    )
+    known = ~np.isnan(ft2)
+    if not known.any():
         notices.warn(
             f"'{buildings.table.name}' gives no floor area (`BUILDING_AREA`), so it only gives the counts."
         )
-    empty = (total == 0) & (people != 0)
-    partial = (total > 0) & (seen < settings.min_ft2_per_resident * people)
-    tracts.flag("no_buildings", empty & needed)
-    tracts.flag("partly_covered", partial & needed)
-    if (partial & needed).any():
-        notices.warn(
-            f"'{buildings.table.name}' seems to cover only part of {tracts.naming(partial & needed)}: under "
-            f"{settings.min_ft2_per_resident:g} ft² a resident (`MIN_FT2_PER_RESIDENT`, an assumption). Their stock "
-            "was estimated, so that a few buildings do not carry a whole tract's risk (flag partly_covered)."
+        return np.full(n, np.nan)
+    measured, lacking = np.bincount(tract, weight * known, n), np.bincount(tract, weight * ~known, n)
+    floor = np.bincount(tract[known], ft2[known], n)
+    typical = np.divide(floor, measured, out=np.full(n, np.median((ft2 / weight)[known])), where=measured > 0)
+    imputed = (lacking > 0) & needed
+    tracts.flag("floor_imputed", imputed)
+    if imputed.any():
+        notices.assume(
+            f"In {tracts.naming(imputed)}, buildings of unknown floor area took the mean of the tract's "
+            "others, or failing that the layer's median (flag floor_imputed)."
         )
-    counts[empty | partial] = np.nan
-    return np.where(empty | partial, np.nan, floor / 1000), counts
+    return floor + lacking * typical
 
 
 def _state_estimate(

@@ -7,7 +7,7 @@ import numpy as np
 from quakefire.core.errors import InputError
 from quakefire.core.inputs.tract_data import COUNTS
 from quakefire.core.inputs.tracts import Tracts
-from quakefire.core.jobs.ignition.risk import Exposure
+from quakefire.core.jobs.ignition.exposure import Exposure
 from quakefire.core.notices import Notices
 from quakefire.core.shakemap.detect import HIGHEST_G
 

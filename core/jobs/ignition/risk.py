@@ -6,14 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quakefire.core.inputs import coefficients
+from quakefire.core.inputs import coefficients, uncertainty
 from quakefire.core.inputs import shaking as shaking_job
 from quakefire.core.inputs.buildings import Stock, read_stock
 from quakefire.core.inputs.names import COUNTS
 from quakefire.core.inputs.readings import state_other_readings
 from quakefire.core.inputs.shaking import Shaking
 from quakefire.core.inputs.tracts import READER_FLAGS, Tracts, read_tracts
+from quakefire.core.jobs.ignition.exposure import Exposure
+from quakefire.core.jobs.ignition.forecast import Forecast, forecast_of, mean_by_tract
 from quakefire.core.jobs.ignition.inventory import add_inventory
+from quakefire.core.jobs.ignition.places import TractPlaces, add_places
+from quakefire.core.jobs.ignition.scatter import scattered
 from quakefire.core.jobs.ignition.settings import (
     BuildingSettings,
     IgnitionSettings,
@@ -21,6 +25,7 @@ from quakefire.core.jobs.ignition.settings import (
     TractSettings,
 )
 from quakefire.core.models import khorasani
+from quakefire.core.models.event_factor import FITTED_SHAPE, Uncertainty
 from quakefire.core.models.kelly_tell import PUBLISHED, CountFit
 from quakefire.core.models.khorasani import Fit
 from quakefire.core.notices import Notices, count
@@ -29,34 +34,14 @@ from quakefire.core.table import Columns, objects
 
 EXPECTED = ("exp_w", "exp_mh", "exp_nc")
 # The flags of a tract that bear on its buildings' probabilities.
-INHERITED = (*shaking_job.FLAGS[1:], "no_population", "partly_covered", "beyond_data", "no_stock")
-
-
-@dataclass(frozen=True)
-class Exposure:
-    """What the ignition models need, by tract."""
-
-    pga_g: np.ndarray
-    people_per_km2: np.ndarray
-    floor_kft2: np.ndarray
-    counts: np.ndarray  # (tracts, 3)
-
-    @classmethod
-    def of(cls, tracts: Tracts) -> Exposure:
-        """From the fields of a result, or of the job under way."""
-        return cls(
-            tracts.mean(tracts.values("pga_g")),
-            tracts.mean(tracts.values("pop_km2")),
-            tracts.total(tracts.values("floor_kft2")),
-            np.column_stack([tracts.total(tracts.values(name)) for name in COUNTS]),
-        )
-
-    def log_none(self, fit: Fit) -> np.ndarray:
-        return khorasani.log_no_ignition(self.pga_g, self.people_per_km2, self.floor_kft2, fit)
-
-    def expected(self, fit: Fit) -> np.ndarray:
-        """(tracts, 3): ignitions by building type."""
-        return khorasani.expected_ignitions(self.log_none(fit), self.counts, fit)
+INHERITED = (
+    *shaking_job.FLAGS[1:],
+    "no_population",
+    "no_residents",
+    "partly_covered",
+    "beyond_data",
+    "no_stock",
+)
 
 
 @dataclass
@@ -69,10 +54,15 @@ class IgnitionRisk:
     fit: Fit
     notices: Notices
     count_fit: CountFit
+    doubt: Uncertainty
+    places: TractPlaces
 
     @property
     def expected(self) -> float:
         return expected_total(self.tracts)
+
+    def forecast(self) -> Forecast:
+        return forecast_of(self.tracts, self.doubt)
 
     def expected_at_scale(self, scale: float) -> float:
         """The total if PGA_SCALE had been this."""
@@ -102,16 +92,18 @@ def ignition_risk(
 def _risk(
     settings: IgnitionSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> IgnitionRisk:
-    fit = coefficients.tract_fit(settings.coefficients, notices)
+    fit = settings.tract_fit(notices)
     tracts = read_tracts(settings.tracts, settings.tract_id, notices, settings.area)
     tracts.flags.keep(*READER_FLAGS)
     _add_shaking(tracts, shaking, notices, portion(progress, 0, 0.5))
     stock = _add_stock(tracts, settings, notices, portion(progress, 0.5, 0.95))
     _add_ignition(tracts, fit, notices)
-    columns = _building_columns(stock, tracts, fit, notices) if stock else None
+    doubt = _add_range(tracts, fit, settings, shaking, notices)
+    columns = _building_columns(stock, tracts, fit, doubt, notices) if stock else None
+    places = add_places(settings, tracts, stock.table if stock else None, columns, notices)
     # The count model serves only the report's comparison.
     count_fit = coefficients.read(settings.coefficients).counts or PUBLISHED
-    return IgnitionRisk(tracts, columns, shaking, fit, notices, count_fit)
+    return IgnitionRisk(tracts, columns, shaking, fit, notices, count_fit, doubt, places)
 
 
 def tract_inventory(settings: InventorySettings, notices: Notices, progress: Progress = silent) -> Tracts:
@@ -124,7 +116,7 @@ def tract_ignition(
     settings: TractSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> Tracts:
     """On the inventory step's fields. Without them, or with stock fields named, it takes that step too."""
-    fit, table = coefficients.tract_fit(settings.coefficients, notices), settings.tracts
+    fit, table = settings.tract_fit(notices), settings.tracts
     tracts, inventory = read_tracts(table, settings.tract_id, notices), settings.to(InventorySettings)
     _add_shaking(tracts, shaking, notices, progress)
     if inventory != InventorySettings(tracts=table, tract_id=settings.tract_id) or not table.named(
@@ -137,19 +129,18 @@ def tract_ignition(
             if negative.any():
                 raise table.error(name, negative, "it is negative. Run 'Tract inventory' again.")
     _add_ignition(tracts, fit, notices)
+    _add_range(tracts, fit, settings, shaking, notices)
     return tracts
 
 
 def building_ignition(settings: BuildingSettings, notices: Notices, progress: Progress = silent) -> Columns:
     """The building fields, from tracts that are a result."""
-    fit, tracts = (
-        coefficients.tract_fit(settings.coefficients, notices),
-        read_tracts(settings.tracts, None, notices),
-    )
+    fit = coefficients.tract_fit(settings.coefficients, notices)
+    tracts = read_tracts(settings.tracts, None, notices)
     tracts.values("p_ig_tr")  # fails early where they are none
-    return _building_columns(
-        read_stock(settings.buildings, tracts, settings, notices, progress), tracts, fit, notices
-    )
+    doubt = uncertainty.read_uncertainty(tracts.table, Notices())
+    stock = read_stock(settings.buildings, tracts, settings, notices, progress)
+    return _building_columns(stock, tracts, fit, doubt, notices)
 
 
 def _add_stock(
@@ -189,32 +180,80 @@ def _add_ignition(tracts: Tracts, fit: Fit, notices: Notices) -> None:
 
     tracts.flags.drop("beyond_data", "no_stock")
     tracts.flag("no_stock", exposure.counts.sum(axis=1) == 0)
-    tracts.flag("no_population", np.isnan(expected[:, 0]) & ~np.isnan(exposure.pga_g))
-    inputs = np.column_stack([exposure.pga_g, exposure.people_per_km2, exposure.floor_kft2])
-    beyond = (inputs > fit.data_limits).any(axis=1) & (probability > 0)
-    tracts.flag("beyond_data", beyond)
+    unexplained = ~np.isnan(exposure.pga_g) & ~tracts.any(tracts.flags["no_residents"])
+    tracts.flag("no_population", np.isnan(probability) & unexplained)
     notices.info(f"Ignition model: {fit.name}.")
-    if beyond.any():
-        pga, density, floor = fit.data_limits
-        notices.warn(
-            f"{tracts.naming(beyond)} beyond the data that the model was fitted on ({pga:g} g, {density:,.0f} "
-            f"people/km², {floor:,.0f} thousand ft²) account for {np.nansum(expected[beyond]):.3g} of the "
-            f"{np.nansum(expected):.3g} expected ignitions (flag beyond_data)."
+    _flag_limits(tracts, exposure, expected.sum(axis=1), fit, notices)
+
+
+def _flag_limits(
+    tracts: Tracts, exposure: Exposure, expected: np.ndarray, fit: Fit, notices: Notices
+) -> None:
+    inputs = (exposure.pga_g, exposure.people_per_km2, exposure.floor_kft2)
+    over = (np.column_stack(inputs) > fit.data_limits) & (expected > 0)[:, None]
+    pga, density, floor = fit.data_limits
+    limits = np.array([f"{pga:.3g} g", f"{density:,.0f} people/km²", f"{floor:,.0f} thousand ft²"])
+    held, total = np.array(fit.held), np.nansum(expected)
+
+    def tell(rows: np.ndarray, problem: str, more: str = "") -> None:
+        share = f"They account for {expected[rows].sum():.3g} of the {total:.3g} expected fires{more}"
+        tracts.warn("beyond_data", rows, notices, f"{problem}. {share}")
+
+    stopped, free = (over & held).any(axis=1), (over & ~held).any(axis=1)
+    if stopped.any():
+        printed = exposure.expected(fit.holding(khorasani.AS_PRINTED))[stopped].sum()
+        passed = " or ".join(limits[over.any(axis=0) & held])
+        problem = f"beyond the model's data, over {passed}, and held at that limit (`BEYOND_DATA`)"
+        tell(stopped, problem, f", and would have {printed:.3g} without it")
+    passed = " or ".join(limits[over.any(axis=0) & ~held])
+    tell(free, f"beyond the model's data, over {passed}, and extrapolated (`BEYOND_DATA`)")
+    below = khorasani.below_data(*inputs, fit) & (expected > 0)
+    tell(
+        below, "with fewer people or less floor area than any in which such strong shaking has started a fire"
+    )
+
+
+def _add_range(
+    tracts: Tracts, fit: Fit, settings: uncertainty.RangeSettings, shaking: Shaking, notices: Notices
+) -> Uncertainty:
+    sigma, mean, scatter = settings.scenario_sigma, tracts.added["exp_ign"], 0.0
+    if sigma is None:
+        sigma = uncertainty.scenario_sigma(shaking, tracts.table)
+    if sigma:
+        by_tract, scatter = scattered(tracts, Exposure.of(tracts), fit, sigma)
+        mean = tracts.divide(by_tract)
+        notices.assume(
+            f"Real shaking strays from this scenario's median with a sigma of {sigma:g} (`SCENARIO_SIGMA`). With PGA "
+            f"held at {fit.data_limits[0]:g} g, that brings {np.nansum(mean):.3g} fires on average (exp_mean), against "
+            f"{expected_total(tracts):.3g} at the median (exp_ign). The range is about that average."
         )
+    model = "" if fit == khorasani.CALIFORNIA else fit.name or "unnamed"
+    doubt = Uncertainty(settings.event_shape or FITTED_SHAPE, scatter, model)
+    uncertainty.state(doubt, notices)
+    tracts.added.update(uncertainty.sigma_column(sigma, tracts.table))
+    tracts.added.update(uncertainty.carried(doubt, tracts.table, "exp_ign", mean))
+    return doubt
 
 
-def _building_columns(buildings: Stock, tracts: Tracts, fit: Fit, notices: Notices) -> Columns:
+def _building_columns(
+    buildings: Stock, tracts: Tracts, fit: Fit, doubt: Uncertainty, notices: Notices
+) -> Columns:
     def of_tract(values: np.ndarray, otherwise: object) -> np.ndarray:
         return np.append(values, np.array([otherwise], values.dtype))[buildings.tract]
+
+    def of_type(by_type: np.ndarray) -> np.ndarray:
+        return np.vstack([by_type, np.full(3, np.nan)])[buildings.tract, buildings.kind] * buildings.weight
 
     # From the expected ignitions rather than from p_ig_tr, which rounds to 1 under strong shaking.
     counts = np.column_stack([tracts.total(tracts.values(name)) for name in COUNTS])
     expected = np.column_stack([tracts.total(tracts.values(name)) for name in EXPECTED])
+    p_tract = tracts.mean(tracts.values("p_ig_tr"))
     with np.errstate(invalid="ignore", divide="ignore"):
-        common = expected.sum(axis=1) / (counts @ np.array(fit.type_factors))
-        by_type = np.where(counts > 0, expected / counts, np.minimum(np.outer(common, fit.type_factors), 1))
-    p_building = np.vstack([by_type, np.full(3, np.nan)])[buildings.tract, buildings.kind]
-    p_building = p_building * buildings.weight
+        share = np.array(fit.type_factors) / (counts @ np.array(fit.type_factors))[:, None]
+        by_type = np.where(counts > 0, expected / counts, expected.sum(axis=1)[:, None] * share)
+        p_building = p_mean = of_type(np.minimum(by_type, p_tract[:, None]))
+        if doubt.scenario:
+            p_mean = of_type(np.minimum(mean_by_tract(tracts)[:, None] * share, 1))
 
     flags = buildings.flags
     for name in INHERITED:
@@ -228,7 +267,8 @@ def _building_columns(buildings: Stock, tracts: Tracts, fit: Fit, notices: Notic
         "tract_id": of_tract(tracts.ids, None),
         "bldg_class": np.where(buildings.read.is_building, objects(khorasani.CLASSES)[buildings.kind], None),
         "pga_g": of_tract(tracts.mean(tracts.values("pga_g")), np.nan),
-        "p_ig_tr": of_tract(tracts.mean(tracts.values("p_ig_tr")), np.nan),
+        "p_ig_tr": of_tract(p_tract, np.nan),
         "p_ig_bldg": p_building,
+        **uncertainty.carried(doubt, buildings.table, "p_ig_bldg", p_mean),
         "flags": flags.column(),
     }

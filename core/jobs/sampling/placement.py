@@ -9,7 +9,7 @@ import numpy as np
 from quakefire.core.errors import InputError
 from quakefire.core.inputs.buildings import BuildingFields, read_stock
 from quakefire.core.inputs.tracts import Tracts
-from quakefire.core.jobs.ignition.risk import Exposure
+from quakefire.core.jobs.ignition.exposure import Exposure
 from quakefire.core.models.khorasani import CLASSES, Fit
 from quakefire.core.notices import Notices
 from quakefire.core.spatial.scatter import Lottery, points_in

@@ -9,13 +9,12 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.inputs.buildings import ConstructionFields, building_layer
-from quakefire.core.inputs.coefficients import CoefficientFile
+from quakefire.core.inputs.coefficients import TractModel
 from quakefire.core.inputs.tracts import result_layer
+from quakefire.core.inputs.uncertainty import HIGHEST_SIGMA, EventShape, StartTimes
 from quakefire.core.inputs.zones import ZoneFields
 from quakefire.core.jobs.ignition.hazus import HazusSettings
-from quakefire.core.jobs.sampling.sigma import HIGHEST
 from quakefire.core.limits import FEATURES
-from quakefire.core.models.ignition_sampling import LAST_MINUTE
 from quakefire.core.models.jayaram_baker import RANGE_KM
 from quakefire.core.settings import Raster, choice, file, like, number, seed, special, switch, whole
 from quakefire.core.table import Table
@@ -24,7 +23,7 @@ MODELS = {"khorasani": "Khorasani", "hazus2009": "Hazus 2009", "hazus99": "Hazus
 
 
 @dataclass(frozen=True)
-class SimulationSettings(ZoneFields, ConstructionFields, CoefficientFile):
+class SimulationSettings(ZoneFields, ConstructionFields, TractModel, EventShape, StartTimes):
     tracts: Table = result_layer()
     buildings: Table | None = building_layer(optional=True)
     model: int = choice(MODELS, "Ignition rate", main=True)
@@ -41,7 +40,7 @@ class SimulationSettings(ZoneFields, ConstructionFields, CoefficientFile):
     sigma: float = number(
         0.6,  # Boore et al. (2014) above magnitude 5.5
         0,
-        HIGHEST,
+        HIGHEST_SIGMA,
         "Shaking: sigma of ln PGA where none is given",
         assumed=True,
         help="0.6 is that of a scenario.",
@@ -67,17 +66,6 @@ class SimulationSettings(ZoneFields, ConstructionFields, CoefficientFile):
     hazus_residual: float = number(
         0.0, 0, 10, "Hazus: standard deviation of a tract's fires a million ft²", assumed=True
     )
-    median_minutes: float = number(
-        60.0, 1, LAST_MINUTE / 2, "Start times: median", unit="minutes", assumed=True
-    )
-    time_shape: float = number(
-        0.5,
-        0.1,
-        10,
-        "Start times: Weibull shape",
-        assumed=True,
-        help="1 is a steady decline. Under 1, more fires start at once and more start late.",
-    )
     max_points: int = whole(
         50_000,
         1,
@@ -85,6 +73,15 @@ class SimulationSettings(ZoneFields, ConstructionFields, CoefficientFile):
         "Most points to write",
         help="Whole runs are written, from the first, up to this many points. The figures use every run.",
     )
+
+    def options(self) -> list[str]:
+        """What varies from run to run, besides chance and the earthquake's factor."""
+        chosen = {
+            "the coefficients": self.coefficient_uncertainty,
+            "the shaking": self.shaking_uncertainty,
+            "the Hazus rate": self.hazus_residual > 0,
+        }
+        return [name for name, on in chosen.items() if on]
 
     def check(self) -> None:
         super().check()

@@ -7,16 +7,16 @@ import numpy as np
 from quakefire.core import limits
 from quakefire.core.errors import InputError
 from quakefire.core.inputs.tracts import Tracts
-from quakefire.core.jobs.ignition.risk import Exposure
+from quakefire.core.inputs.uncertainty import HIGHEST_SIGMA
+from quakefire.core.jobs.ignition.exposure import Exposure
+from quakefire.core.jobs.ignition.scatter import positions_km
 from quakefire.core.models import jayaram_baker
 from quakefire.core.models.ignition_sampling import ShakingScatter
 from quakefire.core.notices import Notices
-from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.surfaces import Surface, mean_over
 from quakefire.core.values import amounts
 
-HIGHEST = 1.5  # ground-motion models stay under 1
 REACH = 4  # sigmas: a tract further below the threshold passes it in under 1 run in 30,000
 MAX_TRACTS = 10_000  # their correlation matrix takes 800 MB
 
@@ -36,7 +36,7 @@ def tract_sigma(
             "less: give its `SHAKEMAP`."
         )
         return np.full(len(tracts), float(default))
-    lacking, wrong = needed & np.isnan(values), needed & ((values < 0) | (values > HIGHEST))
+    lacking, wrong = needed & np.isnan(values), needed & ((values < 0) | (values > HIGHEST_SIGMA))
     if wrong.any() or (lacking == needed).all():
         found = (
             f"is {values[wrong][0]:.3g} in {tracts.naming(wrong)}"
@@ -44,7 +44,8 @@ def tract_sigma(
             else "is missing for every tract"
         )
         raise InputError(
-            f"Sigma from {source} {found}. Give the standard deviation of ln PGA, 0 to {HIGHEST:g}, for this event."
+            f"Sigma from {source} {found}. Give the standard deviation of ln PGA, 0 to {HIGHEST_SIGMA:g}, for "
+            "this event."
         )
     notices.info(f"Sigma comes from {source}; its median is {np.nanmedian(values[needed]):.2f}.")
     if lacking.any():
@@ -69,8 +70,7 @@ def scatter(
         return None
     fix = "Run 'Ignition risk' on a smaller `AREA`, or turn `SHAKING_UNCERTAINTY` off."
     limits.check_size("The shaken area", len(live), MAX_TRACTS, "tracts", fix)
-    centres = geodesy.earth_centred(geodesy.centres(_shapes(tracts)))
-    km = np.column_stack([tracts.mean(axis) for axis in centres.T])[live] / 1000
+    km = positions_km(tracts)[live]
     nowhere = np.isin(np.arange(len(tracts)), live[np.isnan(km[:, 0])])
     if nowhere.any():
         raise InputError(

@@ -19,6 +19,17 @@ def examples(demo, out):
             "BUILDINGS": buildings,
             "OUTPUT": out / "each.shp",
         },
+        "updateforecast": {
+            "TRACTS": out / "risk.gpkg",
+            "REPORTED": 3,
+            "ELAPSED": 45,
+            "OUTPUT": out / "more.gpkg",
+        },
+        "compareruns": {
+            "BEFORE": out / "result.gpkg",
+            "AFTER": out / "risk.gpkg",
+            "OUTPUT": out / "change.gpkg",
+        },
         "writeback": {"TRACTS": out / "result.gpkg", "BUILDINGS": shutil.copy(buildings, out)},
         "ShakeMap to ignition map": {
             **inputs,
