@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the tests on QGIS 3.40, shapely 2 and numpy 2, in a Debian 13 chroot that it builds once.
-# Arguments go to pytest. With --run, they are a command to run there instead.
+# The whole suite runs on two cores. Arguments go to pytest instead. With --run, they are a command to run there.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 jail=$CACHE/trixie
@@ -12,6 +12,7 @@ if [ ! -e "$jail/.built" ]; then
     as_root touch "$jail/.built"
 fi
 
+[ $# != 0 ] || set -- "${TWO_CORES[@]}"
 if [ "${1:-}" = --run ]; then command=("${@:2}"); else command=(pytest -q -p no:cacheprovider "$@"); fi
 data=$(realpath -m "${QUAKEFIRE_DATA:-$ROOT/../shared/data}")
 

@@ -2,6 +2,8 @@
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 CACHE=${QUAKEFIRE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/quakefire}
 VENV=$CACHE/venv
+# A file stays on one worker, so that its fixtures are built once.
+TWO_CORES=(-n 2 --dist loadfile)
 
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
