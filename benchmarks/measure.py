@@ -48,4 +48,5 @@ def _measure(prepare: Callable[..., Callable[[], Any]], arguments: tuple[Any, ..
         wall, cpu = time.perf_counter(), time.process_time()
         result = work()
         times.append((time.perf_counter() - wall, time.process_time() - cpu))
-    return Measured(*min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, result)
+    seconds, cpu_seconds = map(min, zip(*times))
+    return Measured(seconds, cpu_seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, result)

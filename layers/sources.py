@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,14 +25,15 @@ from qgis.core import (
 )
 
 from quakefire.core import limits
+from quakefire.core.errors import InputError
 from quakefire.core.progress import Progress, silent
 from quakefire.core.spatial.coordinates import coordinate_fields, with_points
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.wkb import UnreadableGeometryError, from_wkb, to_wkb
 from quakefire.core.table import Table
 from quakefire.layers import crs as crs_module
-from quakefire.layers import gdal_io
-from quakefire.layers.fields import column_of, field_for
+from quakefire.layers import dbf, gdal_io
+from quakefire.layers.fields import MAP, column_of, domains, field_for
 from quakefire.layers.geopackage import FeatureTable
 
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
@@ -48,7 +50,10 @@ class Source:
     wkb_type: Any
     crs: QgsCoordinateReferenceSystem
     rows: Callable[[], Iterator[Row]]
-    stored: FeatureTable | None = None  # where the rows can be copied in bulk
+    # For writing in bulk: where the rows can be copied from, or whether `table` holds all that there is,
+    stored: FeatureTable | None = None
+    made: bool = False
+    bounds: np.ndarray | None = None  # and each feature's box in `crs`, for the index
 
 
 def file_of(layer: Any) -> tuple[Path | None, str | None]:
@@ -58,12 +63,12 @@ def file_of(layer: Any) -> tuple[Path | None, str | None]:
 
 
 def is_as_stored(layer: QgsVectorLayer) -> bool:
-    """Whether reading the file gives what QGIS shows: no filter, edit, join or virtual field."""
-    _, _, options = layer.source().partition("|")
+    """Whether the file holds the values that QGIS shows: no edit, join, virtual field or query."""
+    options = layer.source().partition("|subset=")[0].split("|")[1:]
     return (
         layer.providerType() == "ogr"
-        and not (layer.subsetString() or layer.isModified())
-        and all(option.startswith("layername=") for option in options.split("|") if option)
+        and not (layer.isModified() or layer.subsetString().lstrip().lower().startswith("select"))
+        and all(option.startswith("layername=") for option in options if option)
         and layer.fields().names() == layer.dataProvider().fields().names()
     )
 
@@ -76,7 +81,27 @@ def from_table(table: Table, points: bool = True) -> Source:
     def rows() -> Iterator[Row]:
         return ((None, list(cells)) for cells in zip(*(table[name].tolist() for name in table.fields)))
 
-    return _with_made_points(Source(table, fields, NO_GEOMETRY, QgsCoordinateReferenceSystem(), rows))
+    return _with_made_points(
+        Source(table, fields, NO_GEOMETRY, QgsCoordinateReferenceSystem(), rows, made=True)
+    )
+
+
+def from_layer(
+    layer: QgsVectorLayer | None,
+    source: Any,
+    context: QgsCoordinateTransformContext,
+    scratch: Callable[[], Path],
+    progress: Progress = silent,
+    points: bool = True,
+    whole: bool = True,
+) -> Source:
+    """The features of `source`, which are all or some of the layer's. In bulk where the file allows it."""
+    as_stored = layer is not None and is_as_stored(layer)
+    found = _in_bulk(layer, source, context, scratch, progress, whole) if as_stored else None
+    # A selection comes in no fixed order.
+    found = found or from_features(source, context, progress, points, not whole, layer)
+    found.table.domains = domains(found.fields)
+    return found
 
 
 def from_features(
@@ -85,12 +110,13 @@ def from_features(
     progress: Progress = silent,
     points: bool = True,
     in_id_order: bool = False,
+    layer: QgsVectorLayer | None = None,
 ) -> Source:
     """Any layer or Processing source, with its selection, filter and unsaved edits."""
     name, expected = source.sourceName(), max(source.featureCount(), 1)
     limits.check_features(name, expected)
     features = []
-    for feature in _every_feature(source):
+    for feature in _every_feature(source, layer):
         features.append(feature)
         if len(features) % 2000 == 0:
             progress(min(len(features) / expected, 1))
@@ -116,36 +142,66 @@ def from_features(
     return _with_made_points(Source(table, _plain_fields(source.fields()), wkb_type, crs, rows))
 
 
-def from_geopackage(
-    layer: QgsVectorLayer, source: Any, context: QgsCoordinateTransformContext, progress: Progress
+def _in_bulk(
+    layer: QgsVectorLayer,
+    source: Any,
+    context: QgsCoordinateTransformContext,
+    scratch: Callable[[], Path],
+    progress: Progress,
+    whole: bool,
 ) -> Source | None:
-    """A GeoPackage layer that `is_as_stored`, read in bulk. None where that cannot be done."""
+    """QGIS says which rows a filter or selection leaves, and SQL reads them. None where that cannot be done."""
     path, layer_name = file_of(layer)
-    if path is None or path.suffix.lower() != ".gpkg" or not crs_module.is_known(layer.crs()):
+    name, names, crs = layer.name(), layer.fields().names(), layer.crs()
+    if path is None or path.suffix.lower() not in (".gpkg", ".shp") or not path.is_file():
         return None
-    name, names = layer.name(), layer.fields().names()
-    limits.check_features(name, layer.featureCount())
+    if not (layer.isSpatial() and crs_module.is_known(crs)):
+        return None
+    limits.check_features(name, source.featureCount())
+    ids = (
+        None if whole and not layer.subsetString() else np.sort(np.fromiter(source.allFeatureIds(), np.int64))
+    )
     try:
-        stored = FeatureTable.find(path, layer_name)
-        if stored is None or set(stored.columns) != set(names):
+        if path.suffix.lower() == ".gpkg":
+            stored = FeatureTable.find(path, layer_name)
+        else:
+            stored = _shapefile_table(layer, path, scratch)
+        if stored is None or not stored.geometry or {*stored.columns} != {*names, stored.key}:
             return None
-        ids = stored.column(stored.key)
-        shapes = stored.shapes(progress, len(ids))
-    except (sqlite3.Error, UnreadableGeometryError):
+        ids = stored.ids() if ids is None else ids
+        native = stored.shapes(ids, progress)
+    except (sqlite3.Error, InputError):
         return None
-    shapes = crs_module.to_lonlat(name, shapes, layer.crs(), context)
 
     def rows() -> Iterator[Row]:
-        return ((feature.geometry(), feature.attributes()) for feature in _every_feature(source))
+        features = _in_order(_every_feature(source, layer), ids)
+        return ((feature.geometry(), feature.attributes()) for feature in features)
 
-    table = Table(name, names, len(ids), stored.column, shapes, ids)
-    return Source(table, _plain_fields(layer.fields()), layer.wkbType(), layer.crs(), rows, stored)
+    shapes = crs_module.to_lonlat(name, native, crs, context)
+    table = Table(name, names, len(ids), partial(stored.column, ids=ids), shapes, ids)
+    # Shapes keep only part of a mixed collection.
+    mixed = QgsWkbTypes.flatType(layer.wkbType()) in (
+        QgsWkbTypes.Type.Unknown,
+        QgsWkbTypes.Type.GeometryCollection,
+    )
+    bounds = None if mixed else native.bounds()
+    return Source(table, _plain_fields(layer.fields()), layer.wkbType(), crs, rows, stored, bounds=bounds)
+
+
+def _shapefile_table(layer: QgsVectorLayer, path: Path, scratch: Callable[[], Path]) -> FeatureTable | None:
+    """A copy as a GeoPackage, which GDAL makes far quicker than Python can go through the features."""
+    codec, crs = dbf.codec_of(layer.dataProvider().encoding()), layer.crs()
+    if codec is None or not dbf.reads_as(dbf.beside(path), codec):
+        return None
+    copy = scratch() / "copy.gpkg"
+    definition = crs.authid() if crs.authid().startswith(("EPSG:", "ESRI:")) else crs.toWkt()
+    gdal_io.to_geopackage(path, copy, codec.upper(), definition, QgsWkbTypes.isMultiType(layer.wkbType()))
+    return FeatureTable.find(copy, None)
 
 
 def read_shapefile(path: Path) -> Table:
     """For ShakeMap products. Not through QGIS, whose pool would hold the file open."""
-    with gdal_io.checked("read it"):
-        dataset = gdal_io.open_vector(path)
+    with gdal_io.checked("read it"), gdal_io.opened(path) as dataset:
         layer = dataset.GetLayer(0)
         limits.check_features(path.name, layer.GetFeatureCount())
         features = list(layer)
@@ -159,7 +215,6 @@ def read_shapefile(path: Path) -> Table:
         if isinstance(wkt, bytes):
             wkt = wkt.decode("cp1252", "replace")
         crs = QgsCoordinateReferenceSystem.fromWkt(wkt) if wkt else crs_module.wgs84()
-        del dataset
     shapes = crs_module.to_lonlat(path.name, from_wkb(blobs), crs, QgsCoordinateTransformContext())
     return Table.of(path.name, columns, shapes)
 
@@ -173,12 +228,51 @@ def geometries(shapes: Shapes, multi: bool = False) -> Iterator[QgsGeometry | No
             yield geometry if blob else None
 
 
-def _every_feature(source: Any) -> Iterator[QgsFeature]:
+def _every_feature(source: Any, layer: QgsVectorLayer | None) -> Iterator[QgsFeature]:
     """Invalid geometries too, whatever the Processing setting: we repair them ourselves."""
-    if isinstance(source, QgsProcessingFeatureSource):
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        return source.getFeatures(QgsFeatureRequest(), unchecked)
-    return source.getFeatures()
+    texts = {} if layer is None else _json_texts(layer)
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    flags = [unchecked] if isinstance(source, QgsProcessingFeatureSource) else []
+    for feature in source.getFeatures(QgsFeatureRequest(), *flags):
+        for at, by_id in texts.items():
+            if feature.id() in by_id:
+                feature.setAttribute(at, by_id[feature.id()])
+        yield feature
+
+
+def _json_texts(layer: QgsVectorLayer) -> dict[int, dict[int, str | None]]:
+    """JSON fields as the file has them, by field and feature.
+
+    A field that mixes numbers and text counts as JSON, and QGIS reads every such value as NULL.
+    """
+    (path, name), stored = file_of(layer), layer.dataProvider().fields()
+    names = [
+        field.name() for field in stored if field.type() == MAP and field.name() in layer.fields().names()
+    ]
+    if not names or path is None or layer.providerType() != "ogr":
+        return {}
+    texts: dict[str, dict[int, str | None]] = {field: {} for field in names}
+    with gdal_io.checked(f"read '{layer.name()}'"), gdal_io.opened(path) as dataset:
+        for row in gdal_io.layer_of(dataset, name):
+            for field, by_id in texts.items():
+                by_id[row.GetFID()] = row.GetFieldAsString(field) if row.IsFieldSetAndNotNull(field) else None
+    found = {layer.fields().indexOf(field): by_id for field, by_id in texts.items()}
+    for fid, changes in layer.editBuffer().changedAttributeValues().items() if layer.isEditable() else ():
+        for at in found.keys() & changes:
+            found[at].pop(fid, None)
+    return found
+
+
+def _in_order(features: Iterator[QgsFeature], ids: np.ndarray) -> Iterator[QgsFeature]:
+    """A filter or selection may give them in another order. It ends early if one has gone."""
+    early: dict[int, QgsFeature] = {}
+    for fid in ids.tolist():
+        while fid not in early:
+            feature = next(features, None)
+            if feature is None:
+                return
+            early[feature.id()] = feature
+        yield early.pop(fid)
 
 
 def _shapes(geometries: list[QgsGeometry]) -> Shapes:
@@ -202,4 +296,5 @@ def _with_made_points(source: Source) -> Source:
     def located() -> Iterator[Row]:
         return zip(geometries(shapes), (cells for _, cells in rows()))
 
-    return Source(source.table, source.fields, QgsWkbTypes.Type.Point, crs_module.wgs84(), located)
+    point, crs = QgsWkbTypes.Type.Point, crs_module.wgs84()
+    return replace(source, wkb_type=point, crs=crs, rows=located, bounds=shapes.bounds())

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 from qgis.core import (
     QgsColorRampShader,
     QgsCoordinateReferenceSystem,
+    QgsEditorWidgetSetup,
     QgsExpression,
     QgsFields,
     QgsFillSymbol,
@@ -25,10 +29,13 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from quakefire.core.legends.legend import UNKNOWN_COLOUR, ZERO_COLOUR, Legend
+from quakefire.core.table import Columns
+from quakefire.layers.fields import REAL
 
 # Sets a layer's renderer, aliases and whatever else belongs in its saved style.
 Style = Callable[[Any], None]
 EVENT_PROPERTY = "quakefire/event"  # saved with the style, so that lists and maps can name the earthquake
+_CLASSES_PROPERTY = "quakefire/classes"
 _GEOMETRY = QgsWkbTypes.GeometryType
 
 
@@ -76,8 +83,42 @@ def titled(style: Style | None, aliases: Mapping[str, str]) -> Style:
         set_aliases(layer, aliases)
         if style:
             style(layer)
+            layer.setCustomProperty(_CLASSES_PROPERTY, classes_of(layer))
 
     return apply
+
+
+def readable(style: Style, columns: Columns) -> Style:
+    """The style, with the small numbers of these columns written out."""
+
+    def apply(layer: QgsVectorLayer) -> None:
+        style(layer)
+        show_small_numbers(layer, columns)
+
+    return apply
+
+
+def show_small_numbers(layer: QgsVectorLayer, columns: Columns) -> None:
+    """QGIS shows 0.000023 as 2.3456789012e-05, which a narrow column cuts to 2.34.
+
+    Call it after `set_aliases`, which in QGIS 3.22 makes a field forget its format.
+    """
+    for name, column in columns.items():
+        at = layer.fields().lookupField(name)
+        smallest = np.abs(column[np.abs(column) > 0]).min(initial=1) if column.dtype.kind == "f" else 1
+        if smallest < 1e-3 and at >= 0 and layer.fields().at(at).type() == REAL:
+            decimals = min(2 - math.floor(math.log10(smallest)), 12)
+            limits = {"Min": -sys.float_info.max, "Max": sys.float_info.max, "AllowNull": True}
+            layer.setEditorWidgetSetup(at, QgsEditorWidgetSetup("Range", {"Precision": decimals, **limits}))
+
+
+def classes_of(layer: QgsVectorLayer) -> str:
+    return "|".join(item.label() for item in layer.renderer().legendSymbolItems()) if layer.renderer() else ""
+
+
+def has_our_classes(layer: QgsVectorLayer) -> bool:
+    """Whether the legend still reads as a run left it."""
+    return layer.customProperty(_CLASSES_PROPERTY) == classes_of(layer)
 
 
 def set_aliases(layer: QgsVectorLayer, aliases: Mapping[str, str] | None = None) -> None:

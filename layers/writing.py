@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import repeat
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import count, repeat
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
     QgsFeatureSink,
+    QgsField,
     QgsFields,
     QgsMemoryProviderUtils,
     QgsVectorFileWriter,
@@ -22,16 +25,19 @@ from qgis.core import (
 )
 
 from quakefire.core.errors import InputError
+from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress, silent
 from quakefire.core.spatial.shapes import POINT, Shapes
 from quakefire.core.table import Columns, Table
 from quakefire.layers import crs as crs_module
-from quakefire.layers import gdal_io, geopackage
-from quakefire.layers.fields import attributes, fields_with
+from quakefire.layers import dbf, gdal_io, geopackage_writing
+from quakefire.layers.fields import BINARY, LISTS, MAP, TEXT, attributes, fields_with, text_of
+from quakefire.layers.geopackage import FeatureTable
 from quakefire.layers.sources import NO_GEOMETRY, Row, Source, geometries
 from quakefire.layers.styles import Style, as_qml
 
 _BLOCK = 5000
+_SHAPEFILE = "ESRI Shapefile"
 _MULTI = (QgsWkbTypes.Type.MultiPoint, QgsWkbTypes.Type.MultiLineString, QgsWkbTypes.Type.MultiPolygon)
 
 
@@ -42,6 +48,7 @@ class Output:
     source: Source
     columns: Columns
     rows: np.ndarray | None = None
+    driver: str = ""  # of the file that it goes to; none for a temporary layer or a database
 
     @classmethod
     def new(
@@ -56,11 +63,9 @@ class Output:
         table = Table.of("", columns, shapes)
         if shapes is None:
             blank: Row = (None, [])
+            nowhere = QgsCoordinateReferenceSystem()
             return cls(
-                Source(
-                    table, [], NO_GEOMETRY, QgsCoordinateReferenceSystem(), lambda: repeat(blank, len(table))
-                ),
-                columns,
+                Source(table, [], NO_GEOMETRY, nowhere, lambda: repeat(blank, len(table)), made=True), columns
             )
         crs = crs if crs is not None and crs.isValid() else crs_module.wgs84()
         xy = crs_module.transform(
@@ -70,10 +75,8 @@ class Output:
         dimension = int(shapes.dimension.max()) if len(shapes.xy) else dimension
         multi = dimension != POINT or bool((np.diff(shapes.feature_offsets) > 1).any())
         wkb_type = _MULTI[dimension] if multi else QgsWkbTypes.Type.Point
-        return cls(
-            Source(table, [], wkb_type, crs, lambda: ((one, []) for one in geometries(placed, multi))),
-            columns,
-        )
+        source = Source(table, [], wkb_type, crs, lambda: ((one, []) for one in geometries(placed, multi)))
+        return cls(source if multi else replace(source, made=True, bounds=placed.bounds()), columns)
 
     def __len__(self) -> int:
         return len(self.source.table if self.rows is None else self.rows)
@@ -84,7 +87,19 @@ class Output:
         return [at for at, field in enumerate(self.source.fields) if field.name().casefold() not in replaced]
 
     def fields(self) -> QgsFields:
-        return fields_with((self.source.fields[at] for at in self.kept()), self.columns)
+        """Kept fields become text where the format lacks their type, and get a number where names clash."""
+        size = 10 if self.driver == _SHAPEFILE else None
+        taken, kept = {name[:size].casefold() for name in self.columns}, []
+        for at in self.kept():
+            old = self.source.fields[at]
+            field = QgsField(old.name(), TEXT) if self._as_text(old) else QgsField(old)
+            endings = (f"_{n}" for n in count(1))
+            while field.name()[:size].casefold() in taken:
+                ending = next(endings)
+                field.setName(old.name()[: size and size - len(ending)] + ending)
+            taken.add(field.name()[:size].casefold())
+            kept.append(field)
+        return fields_with(kept, self.columns)
 
     def features(self) -> Iterator[QgsFeature]:
         kept, fields = self.kept(), self.fields()
@@ -93,9 +108,12 @@ class Output:
             wanted = set(self.rows.tolist())
             rows = (row for at, row in enumerate(rows) if at in wanted)
         whole = len(kept) == len(self.source.fields)
+        texts = [at for at in kept if self._as_text(self.source.fields[at])]
         for start in range(0, len(self), _BLOCK):
             added = zip(*(attributes(column[start : start + _BLOCK]) for column in self.columns.values()))
             for values, (geometry, cells) in zip(added, rows):
+                for at in texts:
+                    cells[at] = text_of(cells[at])
                 feature = QgsFeature(fields)
                 feature.setAttributes([*(cells if whole else (cells[at] for at in kept)), *values])
                 if geometry is not None:
@@ -104,6 +122,11 @@ class Output:
 
     def qml(self, style: Style) -> str:
         return as_qml(style, self.fields(), self.source.wkb_type, self.source.crs)
+
+    def _as_text(self, field: QgsField) -> bool:
+        """Lists and maps always, since no two formats or versions of QGIS take the same ones."""
+        lacking = field.type() == BINARY and self.driver not in ("", "GPKG", "SQLite", "FlatGeobuf")
+        return lacking or field.type() in (MAP, *LISTS)
 
 
 def pour(output: Output, sink: Any, name: str, progress: Progress) -> None:
@@ -141,13 +164,16 @@ def write_file(
     layer: str | None = None,
     style: Style | None = None,
     progress: Progress = silent,
+    notices: Notices | None = None,
 ) -> None:
     """A new file in the format of its suffix. The style goes into a GeoPackage, or beside any other map."""
     driver = QgsVectorFileWriter.driverForExtension(path.suffix)
     if not driver:
         raise InputError(f"'{path.name}' is in no format that QGIS writes. End the name with .gpkg.")
-    layer = layer or path.stem
-    if not (driver == "GPKG" and _copied_in_bulk(output, path, layer, progress)):
+    layer, output = layer or path.stem, replace(output, driver=driver)
+    if notices is not None and driver == _SHAPEFILE:
+        _warn_of_cuts(output, path, notices)
+    if not (driver == "GPKG" and _written_in_bulk(output, path, layer, progress)):
         writer = _create(output, path, driver, layer)
         # QGIS's writer does not report all that fails, such as a full disk under a shapefile.
         with gdal_io.checked(f"write '{path.name}'; check the free space on the disk"):
@@ -157,8 +183,8 @@ def write_file(
                 del writer
             _check_whole(output, path, driver, layer)
     if style and driver == "GPKG":
-        geopackage.save_default_style(path, layer, output.qml(style))
-    elif style and driver in ("ESRI Shapefile", "GeoJSON", "FlatGeobuf"):
+        geopackage_writing.save_default_style(path, layer, output.qml(style))
+    elif style and driver in (_SHAPEFILE, "GeoJSON", "FlatGeobuf"):
         path.with_suffix(".qml").write_text(output.qml(style), "utf-8")
 
 
@@ -196,30 +222,45 @@ def _geopackage_options(output: Output) -> list[str]:
     return [f"FID={free('fid')}", f"GEOMETRY_NAME={free('geom')}"]
 
 
-def _copied_in_bulk(output: Output, path: Path, layer: str, progress: Progress) -> bool:
+def _written_in_bulk(output: Output, path: Path, layer: str, progress: Progress) -> bool:
     """QGIS creates the empty table either way, so both routes give the same file."""
-    stored = output.source.stored
-    if stored is None or output.rows is not None or any(c.dtype.kind == "M" for c in output.columns.values()):
+    source, rows = output.source, slice(None) if output.rows is None else output.rows
+    stored, kept = source.stored, [source.fields[at].name() for at in output.kept()]
+    if not (stored or source.made) or (source.bounds is None) != (source.wkb_type == NO_GEOMETRY):
+        return False
+    columns = output.columns if stored else {**{k: source.table[k][rows] for k in kept}, **output.columns}
+    if any(column.dtype.kind == "M" for column in columns.values()):
         return False
     _create(output, path, "GPKG", layer)
-    target = geopackage.FeatureTable.find(path, layer)
-    kept = [output.source.fields[at].name() for at in output.kept()]
-    # Each geometry carries its CRS's id, and a CRS set in QGIS may differ from the file's.
-    if (
-        target is None
-        or target.srs_id != stored.srs_id
-        or not {*kept, *output.columns} <= set(target.columns)
-    ):
-        path.unlink()
-        return False
-    geopackage.fill(target, stored, output.source.table.ids, kept, output.columns, progress)
-    return True
+    # SQLite may refuse a value, or any write to an index's own tables.
+    with suppress(sqlite3.Error, OverflowError):
+        target = FeatureTable.find(path, layer)
+        # Each geometry carries its CRS's id, and a CRS set in QGIS may differ from the file's.
+        if target and {*kept, *columns} <= {*target.columns} and (stored or target).srs_id == target.srs_id:
+            bounds = None if source.bounds is None else source.bounds[rows]
+            copied = (stored, source.table.ids[rows], kept) if stored else None
+            geopackage_writing.fill(target, columns, bounds, copied, progress)
+            return True
+    path.unlink()
+    return False
+
+
+def _warn_of_cuts(output: Output, path: Path, notices: Notices) -> None:
+    table, rows = output.source.table, slice(None) if output.rows is None else output.rows
+    for at, field in zip(output.kept(), output.fields()):
+        if field.type() == TEXT and not 0 < field.length() <= dbf.LONGEST_TEXT // 4:
+            name = output.source.fields[at].name()
+            texts = map(text_of, set(table[name][rows].tolist()))
+            if any(len(text.encode()) > dbf.LONGEST_TEXT for text in texts if text):
+                notices.warn(
+                    f"'{path.name}': long values of '{name}' were cut to the {dbf.LONGEST_TEXT} bytes that a "
+                    "shapefile holds. Choose a GeoPackage to keep them whole."
+                )
 
 
 def _check_whole(output: Output, path: Path, driver: str, layer: str) -> None:
-    if driver not in ("GPKG", "ESRI Shapefile", "GeoJSON", "CSV") or not len(output):
+    if driver not in ("GPKG", _SHAPEFILE, "GeoJSON", "CSV") or not len(output):
         return
-    dataset = gdal_io.open_vector(path if path.exists() else path.with_suffix(".dbf"))
-    stored = dataset.GetLayer(0)
-    if stored is None or stored.GetFeatureCount() != len(output):
-        raise RuntimeError(f"'{layer}' lacks features")
+    with gdal_io.opened(path if path.exists() else path.with_suffix(".dbf")) as dataset:
+        if gdal_io.layer_of(dataset, None).GetFeatureCount() != len(output):
+            raise RuntimeError(f"'{layer}' lacks features")

@@ -23,10 +23,18 @@ def processing():
 
 @pytest.fixture(scope="session")
 def run(processing):
-    """run("ignitionrisk", TRACTS=...) gives the outputs, with the log as `.log`. Paths may be Path objects."""
-    from support.qgis import run_algorithm
+    """run("ignitionrisk", TRACTS=...) gives the outputs, with the log as `.log`. Paths may be Path objects.
 
-    return lambda algorithm, **parameters: run_algorithm(processing, algorithm, parameters)
+    Every run is under Windows's rules for open files, which are the stricter.
+    """
+    from support.qgis import run_algorithm
+    from support.windows import windows_rules
+
+    def run_one(algorithm, **parameters):
+        with windows_rules():
+            return run_algorithm(processing, algorithm, parameters)
+
+    return run_one
 
 
 @pytest.fixture(scope="session")

@@ -125,6 +125,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback)
         try:
+            run.check_outputs()
             return run.finish(self.execute(run.settings, run) or {})
         except InputError as error:
             message = worded(error.marked, run.labels)

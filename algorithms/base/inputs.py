@@ -65,10 +65,9 @@ def read_source(
         raise InputError(
             f"`{name}`: '{value}' cannot be opened as a layer or table. Check the path and the format."
         )
-    transforms = context.transformContext()
-    bulk = sources.from_geopackage(layer, features, transforms, progress) if as_stored else None
-    # A selection comes in no fixed order.
-    return bulk or sources.from_features(features, transforms, progress, points, in_id_order=not whole)
+    return sources.from_layer(
+        layer, features, context.transformContext(), staging.scratch, progress, points, whole
+    )
 
 
 def _layer(value: Any, context: Any) -> QgsVectorLayer | None:

@@ -1,8 +1,9 @@
-"""Reads a destination, and styles the layers that QGIS loads when the run ends."""
+"""Checks and writes a destination, and styles the layers that QGIS loads when the run ends."""
 
 from __future__ import annotations
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,12 @@ from qgis.core import (
     QgsProperty,
 )
 
+from quakefire.core.notices import Notices
+from quakefire.core.progress import Progress
+from quakefire.layers.geopackage_writing import save_default_style
+from quakefire.layers.staging import Staging
 from quakefire.layers.styles import Style
+from quakefire.layers.writing import Output, write_file
 
 # QGIS does not keep the Python object alive.
 _waiting: list[Styler] = []
@@ -21,16 +27,40 @@ _waiting: list[Styler] = []
 
 def is_file(value: Any, context: Any) -> bool:
     """False for a temporary layer or a database, which QGIS's own sink writes."""
-    if isinstance(value, QgsProcessingOutputLayerDefinition):
-        if value.useRemapping():
-            return False
-        value = value.sink
-    if isinstance(value, QgsProperty):
-        value = value.valueAsString(context.expressionContext())[0]
-    provider = re.match(r"(\w{3,}):", str(value))
+    if isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping():
+        return False
+    text = _text(value, context)
+    provider = re.match(r"(\w{3,}):", text)
     if provider:
-        return provider[1] == "ogr" and file_and_layer(str(value))[0].suffix.lower() == ".gpkg"
-    return value != "TEMPORARY_OUTPUT"
+        return provider[1] == "ogr" and file_and_layer(text)[0].suffix.lower() == ".gpkg"
+    return text != "TEMPORARY_OUTPUT"
+
+
+def check(definition: Any, value: Any, context: Any, staging: Staging) -> None:
+    """Fails if the destination parameter's file or folder cannot be written."""
+    text = _text(value, context)
+    if not (text and is_file(value, context)):
+        return
+    if definition.type() == "folderDestination":
+        staging.check_folder(Path(text).resolve())
+    elif definition.type() == "sink":
+        staging.expect(*file_and_layer(text))
+    else:
+        staging.expect(Path(text))
+
+
+def stage(
+    output: Output, asked: str, style: Style, staging: Staging, notices: Notices, progress: Progress
+) -> str:
+    """Writes a layer for the destination `asked`. Returns the source that QGIS will open it by."""
+    path, layer = file_and_layer(asked)
+    staging.restyle(path, layer, style)
+    if layer:
+        write_file(output, staging.layer(path, layer), layer, None, progress)
+        staging.after_commit(partial(save_default_style, path, layer, output.qml(style)))
+        return f"{path}|layername={layer}"
+    write_file(output, staging.file(path), None, style, progress, notices)
+    return asked if asked.endswith(path.name) else str(path)
 
 
 def file_and_layer(destination: str) -> tuple[Path, str | None]:
@@ -67,6 +97,14 @@ def style_on_load(context: Any, output: str, loaded_as: str, style: Style | None
             _waiting[:] = [*_waiting[-200:], Styler(style, backdrop)]
             details.setPostProcessor(_waiting[-1])
             context.setLayersToLoadOnCompletion({**pending, loaded_as: details})
+
+
+def _text(value: Any, context: Any) -> str:
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    return (
+        value.valueAsString(context.expressionContext())[0] if isinstance(value, QgsProperty) else str(value)
+    )
 
 
 def _sink_below_others(layer: Any, context: Any) -> None:

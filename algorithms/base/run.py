@@ -21,12 +21,12 @@ from quakefire.core.progress import Progress, portion
 from quakefire.core.settings import DATA, Raster, Setting
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import POINT, Shapes
-from quakefire.core.table import Columns
-from quakefire.layers import geopackage, rasters, writing
+from quakefire.core.table import Columns, Table
+from quakefire.layers import rasters, writeback, writing
 from quakefire.layers.crs import wgs84
-from quakefire.layers.sources import Source, file_of, from_features
+from quakefire.layers.sources import Source, file_of, from_layer
 from quakefire.layers.staging import Staging
-from quakefire.layers.styles import Style, titled
+from quakefire.layers.styles import Style, readable, titled
 
 _READ, _WORKED = 0.15, 0.8  # how far the progress bar is once the inputs are read, and the job is done
 
@@ -44,13 +44,19 @@ class Run:
         self.labels = labels(algorithm.SETTINGS) if in_dialog else getattr(feedback, "labels", {})
         self.notices = Notices(self._log, hold=True)
         self.progress: Progress = portion(self._advance, _READ, _WORKED)  # hand this to the job
-        self.staging = Staging()
+        self.staging = Staging(context)
         self.committed = False  # set once the user's data has changed, when it is too late to cancel
         self._results: dict[str, Any] = {
             one.name(): None for one in algorithm.destinationParameterDefinitions()
         }
         self._sources: dict[str, Source] = {}
         self._done = 0.0
+
+    def check_outputs(self) -> None:
+        """Refuses before the work what could not be written after it."""
+        for definition in self.algorithm.destinationParameterDefinitions():
+            if self.given(definition.name()):
+                outputs.check(definition, self.parameters[definition.name()], self.context, self.staging)
 
     def given(self, name: str) -> bool:
         """Whether the user set the parameter, or asked for the output."""
@@ -196,11 +202,7 @@ class Run:
         if setting.kind in ("editable", "raster", "map", "layers") and not self.given(name):
             return None
         if setting.kind == "editable":
-            layer = self.algorithm.parameterAsVectorLayer(self.parameters, name, self.context)
-            table = None if layer is None else from_features(layer, self.context.transformContext()).table
-            if not table:
-                raise InputError(f"`{name}` cannot be opened or has no features. Check its path and filter.")
-            return table
+            return self._editable(name)
         if setting.kind == "layers":
             return self.algorithm.parameterAsLayerList(self.parameters, name, self.context)
         if setting.kind == "raster":
@@ -211,24 +213,24 @@ class Run:
             return Raster(*rasters.read_raster(layer, self.context.transformContext()))
         return self.parameters[name] if setting.kind == "map" else setting.checked(self.value(name))
 
+    def _editable(self, name: str) -> Table:
+        layer, table = self.algorithm.parameterAsVectorLayer(self.parameters, name, self.context), None
+        if layer is not None:
+            writeback.check_layer(layer, self.staging)
+            progress = portion(self._advance, self._done, (self._done + _READ) / 2)
+            transforms = self.context.transformContext()
+            table = from_layer(layer, layer, transforms, self.staging.scratch, progress).table
+        if not table:
+            raise InputError(f"`{name}` cannot be opened or has no features. Check its path and filter.")
+        return table
+
     def _write(self, name: str, output: writing.Output, style: Style | None, backdrop: bool) -> None:
         start = max(self._done, _WORKED)
-        progress, style = (
-            portion(self._advance, start, (start + 1) / 2),
-            titled(style, aliases(self.algorithm.groupId())),
-        )
+        progress = portion(self._advance, start, (start + 1) / 2)
+        style = readable(titled(style, aliases(self.algorithm.groupId())), output.columns)
         if outputs.is_file(self.parameters[name], self.context):
             asked = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
-            path, layer = outputs.file_and_layer(asked)
-            if layer:
-                writing.write_file(output, self.staging.layer(path, layer), layer, None, progress)
-                qml = output.qml(style)
-                self.staging.after_commit(lambda: geopackage.save_default_style(path, layer, qml))
-            else:
-                writing.write_file(output, self.staging.file(path), None, style, progress)
-            written = (
-                f"{path}|layername={layer}" if layer else asked if asked.endswith(path.name) else str(path)
-            )
+            written = outputs.stage(output, asked, style, self.staging, self.notices, progress)
         else:
             shape = (output.fields(), output.source.wkb_type, output.source.crs)
             sink, written = self.algorithm.parameterAsSink(self.parameters, name, self.context, *shape)

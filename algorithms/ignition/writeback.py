@@ -1,22 +1,44 @@
 from __future__ import annotations
 
+import sqlite3
 from dataclasses import dataclass
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputVectorLayer
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputVectorLayer, QgsVectorLayer
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
+from quakefire.core.errors import InputError
 from quakefire.core.jobs.ignition.risk import building_ignition
 from quakefire.core.jobs.ignition.settings import BuildingSettings
+from quakefire.core.legends import aliases
+from quakefire.core.legends.ignition import BUILDING_IGNITION
+from quakefire.core.notices import count
 from quakefire.core.progress import portion
-from quakefire.core.settings import layer
-from quakefire.core.table import Table
-from quakefire.layers.writeback import write_back
+from quakefire.core.settings import layer, switch
+from quakefire.core.table import Columns, Table
+from quakefire.layers import writeback
+from quakefire.layers.styles import (
+    EVENT_PROPERTY,
+    classed,
+    event_of,
+    readable,
+    set_aliases,
+    show_small_numbers,
+    titled,
+)
+
+_STYLE_NAME = "Chance of a fire"
 
 
 @dataclass(frozen=True)
 class WriteBackSettings(BuildingSettings):
     buildings: Table = layer("Buildings to change", kind="editable")
+    style: bool = switch(
+        True,
+        "Colour the layer by its chance of a fire",
+        main=True,
+        help="The layer keeps its earlier style too. A file that has no saved style gets this one.",
+    )
 
 
 class WriteBack(Algorithm):
@@ -39,10 +61,37 @@ class WriteBack(Algorithm):
 
     def outputs(self, add: Outputs) -> None:
         self.addOutput(QgsProcessingOutputVectorLayer("OUTPUT", "Changed buildings"))
+        add.number("CHANGED", "Rows that changed")
 
     def execute(self, settings: WriteBackSettings, run: Run) -> dict[str, Any]:
         target = self.parameterAsVectorLayer(run.parameters, "BUILDINGS", run.context)
-        columns = building_ignition(settings, run.notices, portion(run.progress, 0, 0.3))
-        write_back(target, settings.buildings.ids, columns, run.notices, portion(run.progress, 0.3, 1))
+        table, columns = (
+            settings.buildings,
+            building_ignition(settings, run.notices, portion(run.progress, 0, 0.3)),
+        )
+        changed = writeback.changed_rows(table, columns)
+        writeback.write_back(
+            target, table.ids, columns, run.staging, run.notices, portion(run.progress, 0.3, 1)
+        )
         run.committed = True
-        return {"OUTPUT": target.id()}
+        run.notices.info(f"Changed {changed:,} of {count(len(table), 'row')} in '{target.name()}'.")
+        set_aliases(
+            target, {name: alias for name, alias in aliases(self.groupId()).items() if name in columns}
+        )
+        show_small_numbers(target, columns)
+        if settings.style and target.isSpatial():
+            self._restyle(target, columns, run)
+        return {"OUTPUT": target.id(), "CHANGED": changed}
+
+    def _restyle(self, target: QgsVectorLayer, columns: Columns, run: Run) -> None:
+        tracts = self.parameterAsVectorLayer(run.parameters, "TRACTS", run.context)
+        symbols = classed(BUILDING_IGNITION, event=event_of(tracts) if tracts else "")
+        style = readable(titled(symbols, aliases(self.groupId())), columns)
+        target.removeCustomProperty(EVENT_PROPERTY)
+        try:
+            writeback.restyle(target, style, _STYLE_NAME, run.staging)
+        except (InputError, OSError, sqlite3.Error) as error:
+            run.notices.warn(f"The fields were written, but the style could not be saved with them: {error}")
+        run.notices.info(
+            f"The layer has the style '{_STYLE_NAME}'. Its earlier one is under Styles in its menu."
+        )

@@ -22,6 +22,8 @@ shapely: Any = Lazy("shapely")
 ops: Any = Lazy("shapely.ops")
 prepared: Any = Lazy("shapely.prepared")
 _errors: Any = Lazy("shapely.errors")
+_geometry: Any = Lazy("shapely.geometry")
+_geos: Any = Lazy("shapely.geos")
 _validation: Any = Lazy("shapely.validation")
 _vectorized: Any = Lazy("shapely.vectorized")
 _wkb: Any = Lazy("shapely.wkb")
@@ -42,7 +44,10 @@ def to_shapely(shapes: Shapes) -> list[Geometry]:
 def from_shapely(geometries: Sequence[Geometry]) -> Shapes:
     if vectorised():
         return from_wkb(shapely.to_wkb(np.array(geometries, object)).tolist())
-    return from_wkb([None if one is None or one.is_empty else one.wkb for one in geometries])
+    # `.wkb` makes a writer for each geometry, which takes longer than the writing. Old GEOS refuses an empty point.
+    writer, point = _geos.WKBWriter(_geos.lgeos, output_dimension=2), _geometry.Point
+    lacking = (one is None or (isinstance(one, point) and one.is_empty) for one in geometries)
+    return from_wkb([None if none else writer.write(one) for one, none in zip(geometries, lacking)])
 
 
 def polygons_in(geometry: Geometry) -> list[Geometry]:

@@ -115,8 +115,7 @@ def _integrals(
     per_ring = []
     for whole, pieces in zip(along(u, u1, v, v1), along(ua, ub, va, vb)):
         whole[long] = 0
-        np.add.at(whole, edge, pieces)
-        per_ring.append(shapes.ring_sum(whole))
+        per_ring.append(shapes.ring_sum(whole + np.bincount(edge, pieces, len(whole))))
     sign = np.sign(per_ring[-1]) * np.where(shapes.ring_hole, -1, 1)
     return np.array([shapes.feature_sum(sign * values) for values in per_ring])
 
