@@ -12,6 +12,7 @@ import geopandas
 import numpy as np
 import pandas
 
+from quakefire.api.domains import coded_domains
 from quakefire.core import limits
 from quakefire.core.errors import InputError
 from quakefire.core.files.tables import SUFFIXES, read_table
@@ -66,6 +67,7 @@ def read(data: Data, name: str, notices: Notices, points: bool = True) -> Frame:
         else:
             frame = _read_file(path)
             table = as_table(frame, path.name)
+            table.domains = coded_domains(path, table.fields)
     elif isinstance(data, pandas.DataFrame):
         frame, table = data, as_table(data, name)
     else:

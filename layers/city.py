@@ -19,7 +19,7 @@ from qgis.core import (
 from quakefire.core.progress import Progress, portion
 from quakefire.core.spatial.shapes import POINT, POLYGON
 from quakefire.core.table import Table
-from quakefire.layers import gdal_io, geopackage
+from quakefire.layers import gdal_io, geopackage_writing
 from quakefire.layers.styles import Style
 from quakefire.layers.writing import Output, write_file
 
@@ -68,4 +68,4 @@ def write_layers(tables: Mapping[str, Table], path: Path, progress: Progress) ->
         else:
             write_file(output, path, name, None, step)
         if name in _SYMBOLS:
-            geopackage.save_default_style(path, name, output.qml(plain_style(name)))
+            geopackage_writing.save_default_style(path, name, output.qml(plain_style(name)))

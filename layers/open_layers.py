@@ -110,6 +110,7 @@ def wait_for_files(seconds: float) -> None:
     if QThread.currentThread() != QCoreApplication.instance().thread():
         time.sleep(seconds)
         return
+    gc.collect()  # a script's finished runs may still have layers
     for widget in QApplication.allWidgets():
         if widget.inherits("QgsMapCanvas"):
             QMetaObject.invokeMethod(widget, "refresh")

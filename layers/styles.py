@@ -93,12 +93,12 @@ def readable(style: Style, columns: Columns) -> Style:
 
     def apply(layer: QgsVectorLayer) -> None:
         style(layer)
-        show_small_numbers(layer, columns)
+        _show_small_numbers(layer, columns)
 
     return apply
 
 
-def show_small_numbers(layer: QgsVectorLayer, columns: Columns) -> None:
+def _show_small_numbers(layer: QgsVectorLayer, columns: Columns) -> None:
     """QGIS shows 0.000023 as 2.3456789012e-05, which a narrow column cuts to 2.34.
 
     Call it after `set_aliases`, which in QGIS 3.22 makes a field forget its format.

@@ -31,7 +31,7 @@ from quakefire.core.spatial.shapes import POINT, Shapes
 from quakefire.core.table import Columns, Table
 from quakefire.layers import crs as crs_module
 from quakefire.layers import dbf, gdal_io, geopackage_writing
-from quakefire.layers.fields import BINARY, LISTS, MAP, TEXT, attributes, fields_with, text_of
+from quakefire.layers.fields import BINARY, INTEGER, LISTS, MAP, TEXT, attributes, fields_with, text_of
 from quakefire.layers.geopackage import FeatureTable
 from quakefire.layers.sources import NO_GEOMETRY, Row, Source, geometries
 from quakefire.layers.styles import Style, as_qml
@@ -99,7 +99,8 @@ class Output:
                 field.setName(old.name()[: size and size - len(ending)] + ending)
             taken.add(field.name()[:size].casefold())
             kept.append(field)
-        return fields_with(kept, self.columns)
+        fields = fields_with(kept, self.columns)
+        return _for_shapefile(fields) if self.driver == _SHAPEFILE else fields
 
     def features(self) -> Iterator[QgsFeature]:
         kept, fields = self.kept(), self.fields()
@@ -127,6 +128,16 @@ class Output:
         """Lists and maps always, since no two formats or versions of QGIS take the same ones."""
         lacking = field.type() == BINARY and self.driver not in ("", "GPKG", "SQLite", "FlatGeobuf")
         return lacking or field.type() in (MAP, *LISTS)
+
+
+def _for_shapefile(fields: QgsFields) -> QgsFields:
+    """QGIS gives long integers 20 digits, and GDAL reads more than 18 back as real numbers."""
+    narrowed = QgsFields()
+    for field in map(QgsField, fields):
+        if field.type() == INTEGER and not 0 < field.length() <= 18:
+            field.setLength(18)
+        narrowed.append(field)
+    return narrowed
 
 
 def pour(output: Output, sink: Any, name: str, progress: Progress) -> None:

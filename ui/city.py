@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import tempfile
+import secrets
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -77,5 +77,6 @@ class CityBox(QtWidgets.QGroupBox):
     def new_folder(self) -> Path:
         """One for each run, so that no run replaces another's files."""
         parent = Path(self.folder.filePath() or QgsProcessingUtils.tempFolder())
-        parent.mkdir(parents=True, exist_ok=True)
-        return Path(tempfile.mkdtemp(prefix=f"quakefire_{datetime.now():%Y-%m-%d_%H%M}_", dir=parent))
+        folder = parent / f"quakefire_{datetime.now():%Y-%m-%d_%H%M}_{secrets.token_hex(4)}"
+        folder.mkdir(parents=True)
+        return folder

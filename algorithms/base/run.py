@@ -192,8 +192,8 @@ class Run:
     def close(self) -> None:
         self.notices.flush()
         self.staging.discard()
-        self._sources.clear()
-        vars(self).pop("settings", None)
+        # A run refers to itself, so its layers would hold their files open until Python next collects.
+        vars(self).clear()
 
     def _read(self, setting: Setting) -> Any:
         name = setting.name

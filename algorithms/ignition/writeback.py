@@ -17,15 +17,7 @@ from quakefire.core.progress import portion
 from quakefire.core.settings import layer, switch
 from quakefire.core.table import Columns, Table
 from quakefire.layers import writeback
-from quakefire.layers.styles import (
-    EVENT_PROPERTY,
-    classed,
-    event_of,
-    readable,
-    set_aliases,
-    show_small_numbers,
-    titled,
-)
+from quakefire.layers.styles import EVENT_PROPERTY, classed, event_of, readable, titled
 
 _STYLE_NAME = "Chance of a fire"
 
@@ -49,8 +41,8 @@ class WriteBack(Algorithm):
         summary="As 'Building ignition', but it changes your building layer instead of writing a copy.",
         needs="A building layer that can be edited, and the tracts that 'Ignition risk' wrote.",
         gives="tract_id, bldg_class, pga_g, p_ig_tr, p_ig_bldg and flags in that layer, in place of any fields of "
-        "those names. If it fails or is cancelled, the layer is unchanged. In a layer that is being edited, "
-        "the change is one unsaved edit.",
+        "those names, and the number of rows that changed. If it fails or is cancelled, the layer is unchanged. "
+        "In a layer that is being edited, the change is one unsaved edit.",
         limits="It takes GeoPackages, shapefiles, GeoJSON, plain CSV, databases and temporary layers. Features "
         "that the layer's filter hides are left as they are.",
     )
@@ -65,20 +57,14 @@ class WriteBack(Algorithm):
 
     def execute(self, settings: WriteBackSettings, run: Run) -> dict[str, Any]:
         target = self.parameterAsVectorLayer(run.parameters, "BUILDINGS", run.context)
-        table, columns = (
-            settings.buildings,
-            building_ignition(settings, run.notices, portion(run.progress, 0, 0.3)),
-        )
-        changed = writeback.changed_rows(table, columns)
-        writeback.write_back(
-            target, table.ids, columns, run.staging, run.notices, portion(run.progress, 0.3, 1)
-        )
+        table = settings.buildings
+        columns = building_ignition(settings, run.notices, portion(run.progress, 0, 0.3))
+        changed, progress = writeback.changed_rows(table, columns), portion(run.progress, 0.3, 1)
+        writeback.write_back(target, table.ids, columns, run.staging, run.notices, progress)
         run.committed = True
         run.notices.info(f"Changed {changed:,} of {count(len(table), 'row')} in '{target.name()}'.")
-        set_aliases(
-            target, {name: alias for name, alias in aliases(self.groupId()).items() if name in columns}
-        )
-        show_small_numbers(target, columns)
+        ours = {name: alias for name, alias in aliases(self.groupId()).items() if name in columns}
+        readable(titled(None, ours), columns)(target)
         if settings.style and target.isSpatial():
             self._restyle(target, columns, run)
         return {"OUTPUT": target.id(), "CHANGED": changed}

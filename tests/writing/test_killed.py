@@ -18,9 +18,12 @@ N = 200  # enough for every file to grow
 @pytest.fixture(scope="module")
 def wrecks(tracts, tmp_path_factory):
     """By format: the buildings as they were, and as each killed run left them. The last run finished."""
-    sources = [save(buildings(N), tmp_path_factory.mktemp("source") / f"b{suffix}") for suffix in FORMATS]
-    command = [sys.executable, ROOT / "tests/support/killer.py", tmp_path_factory.mktemp("runs"), tracts]
-    done = subprocess.run([*command, *sources], capture_output=True, text=True, timeout=900)
+    made = buildings(N, material=["wood"] * N)
+    sources = [save(made, tmp_path_factory.mktemp("source") / f"b{suffix}") for suffix in FORMATS]
+    command = [sys.executable, "-m", "support.killer", tmp_path_factory.mktemp("runs"), tracts]
+    done = subprocess.run(
+        [*command, *sources], cwd=ROOT / "tests", capture_output=True, text=True, timeout=900
+    )
     assert not done.returncode, done.stderr
     copies = json.loads(done.stdout)
     return {one.suffix: [one, *(Path(copy, one.name) for copy in copies[str(one)])] for one in sources}

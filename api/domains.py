@@ -1,0 +1,65 @@
+"""What the codes in a file's fields mean. geopandas drops that, so it is read from the file's own catalogue."""
+
+from __future__ import annotations
+
+import sqlite3
+import warnings
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+
+import geopandas
+
+from quakefire.core.files.markup import Element, parse_xml
+
+Domains = dict[str, dict[str, str]]
+
+
+def coded_domains(path: Path, fields: Sequence[str]) -> Domains:
+    """By field and code, for the file's layer that has these fields."""
+    name = path.name.lower()
+    if name.endswith((".gdb", ".gdb.zip")):
+        tables = _of_geodatabase(path)
+    else:
+        tables = _of_geopackage(path) if name.endswith(".gpkg") else []
+    return next((domains for names, domains in tables if names >= {*fields}), {})
+
+
+def _of_geodatabase(path: Path) -> list[tuple[set[str], Domains]]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            texts = geopandas.read_file(path, layer="GDB_Items", LIST_ALL_TABLES="YES")["Definition"]
+        except Exception:  # one from before ArcGIS 10 has no such table, and each engine has its own errors
+            return []
+    items = [parse_xml(text.encode(), path.name) for text in texts.dropna() if text]
+    coded = {
+        _text(item, "DomainName"): {_text(one, "Code"): _text(one, "Name") for one in item.all("CodedValue")}
+        for item in items
+        if item.tag.startswith("GPCodedValueDomain")
+    }
+    tables = []
+    for item in items:
+        named = {_text(field, "Name"): _text(field, "DomainName") for field in item.all("GPFieldInfoEx")}
+        tables.append(({*named}, {field: coded[one] for field, one in named.items() if one in coded}))
+    return tables
+
+
+def _of_geopackage(path: Path) -> list[tuple[set[str], Domains]]:
+    by_table: dict[str, Domains] = {}
+    address = f"{path.resolve().as_uri()}?mode=ro"
+    # Most GeoPackages lack these tables.
+    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
+        for table, field, code, meaning in database.execute(
+            "SELECT table_name, column_name, value, c.description FROM gpkg_data_columns "
+            "JOIN gpkg_data_column_constraints c USING (constraint_name) WHERE constraint_type = 'enum'"
+        ):
+            by_table.setdefault(table, {}).setdefault(field, {})[code] = meaning or code
+        columns = "SELECT name FROM pragma_table_info(?)"
+        return [({row[0] for row in database.execute(columns, [one])}, by_table[one]) for one in by_table]
+    return []
+
+
+def _text(element: Element, tag: str) -> str:
+    found = element.first(tag)
+    return found.text.strip() if found else ""
