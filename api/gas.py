@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from quakefire.api import frames
@@ -31,6 +32,7 @@ class GasLossResult(Reported):
     expected_fires: float
     fire_loss: float
     total_loss: float
+    eventual_fires: float = float("nan")  # with unlimited time
 
 
 @job(DamageSettings, "pipes", "shakemap")
@@ -58,7 +60,9 @@ def collapse_capacity(settings: capacity.CapacitySettings, call: Call) -> Any:
 @job(collapse.CollapseSettings, "buildings", "shakemap")
 def building_collapse(settings: collapse.CollapseSettings, call: Call) -> Any:
     """The buildings with their chance of collapse."""
-    shaking = read_shaking(settings, call.notices)
+    shaking = collapse.shaking_with_sigma(
+        partial(read_shaking, settings, call.notices), settings, call.notices
+    )
     return call.added("buildings", collapse.building_collapse(settings, shaking, call.notices))
 
 
@@ -88,7 +92,9 @@ def gas_loss(settings: LossSettings, call: Call) -> GasLossResult:
     )
     tables = (regions, call.new(found.curves), found.by_age and call.new(found.by_age))
     fires, fire, total = map(found.total, ("exp_fires", "loss_fire", "loss_total"))
-    return GasLossResult(list(call.notices), lambda: loss_report(found), *tables, fires, fire, total)
+    return GasLossResult(
+        list(call.notices), lambda: loss_report(found), *tables, fires, fire, total, found.eventual_fires()
+    )
 
 
 def gas_example() -> tuple[Any, ...]:

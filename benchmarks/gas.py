@@ -51,7 +51,7 @@ def inputs(data: Path, folder: Path) -> Work:
         "city_source": new_frame(
             {"id": np.arange(10)}, PLANE.unproject(Shapes.points(random.choice(ends[:, 0], 10)))
         ),
-        "buildings": points(300_000, p_collapse=np.full(300_000, 0.01)),
+        "buildings": points(300_000, p_collapse=np.full(300_000, 0.01), p_ig_bldg=np.full(300_000, 1e-3)),
     }
     return lambda: [frame.to_file(folder / f"{name}.gpkg") for name, frame in layers.items()]
 
@@ -88,13 +88,9 @@ def main() -> None:
         )
         case("Damage, 100,800 pipes", "gasdamage", "damage", PIPES="city")
         case("Supply, 100,800 pipes", "gassupply", "supply", PIPES="damage", SOURCES="city_source", **listed)
-        case(
-            "Loss, 100,800 regions, 300,000 buildings",
-            "gasloss",
-            "loss",
-            PIPES="supply",
-            BUILDINGS="buildings",
-        )
+        loss = {"PIPES": "supply", "BUILDINGS": "buildings"}
+        case("Loss, 100,800 regions, 300,000 buildings", "gasloss", "loss", **loss)
+        case("The same with its report", "gasloss", "reported", **loss, OUTPUT_REPORT=folder / "b.html")
 
 
 if __name__ == "__main__":

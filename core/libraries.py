@@ -37,6 +37,7 @@ class Lazy:
 
 
 csgraph: Any = Lazy("scipy.sparse.csgraph")
+fft: Any = Lazy("scipy.fft")
 integrate: Any = Lazy("scipy.integrate")
 linalg: Any = Lazy("scipy.linalg")
 ndimage: Any = Lazy("scipy.ndimage")

@@ -6,7 +6,7 @@ import numpy as np
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.core.jobs.gas.collapse import CollapseSettings, building_collapse
+from quakefire.core.jobs.gas.collapse import CollapseSettings, building_collapse, shaking_with_sigma
 from quakefire.core.legends.gas import COLLAPSE
 from quakefire.layers.styles import classed
 
@@ -21,7 +21,8 @@ class BuildingCollapse(Algorithm):
         "For other types, give your own table: type, median_g, beta and fraction, as 'Collapse PGA from a record' "
         "writes it; or type and p_collapse, which needs no shaking.",
         gives="p_collapse, pga_g at the building's centre, the row of the table that was used (frag_type) and "
-        "flags. A type with no fragility is NULL.",
+        "flags. A type with no fragility is NULL. With tracts, also the chance of a fire (p_ig_bldg), which "
+        "'Gas loss' needs to keep gas fires to their share of all fires.",
         limits="Hazus's curves describe classes of United States buildings, under shaking alone. They say nothing "
         "of the safety of any one building.",
     )
@@ -31,6 +32,7 @@ class BuildingCollapse(Algorithm):
         add.number("EXPECTED_COLLAPSES", "Collapses to expect")
 
     def execute(self, settings: CollapseSettings, run: Run) -> dict[str, Any]:
-        columns = building_collapse(settings, read_shaking(run), run.notices, run.progress)
+        shaking = shaking_with_sigma(lambda measures: read_shaking(run, measures), settings, run.notices)
+        columns = building_collapse(settings, shaking, run.notices, run.progress)
         run.write("OUTPUT", "BUILDINGS", columns, classed(COLLAPSE))
         return {"EXPECTED_COLLAPSES": np.nansum(columns["p_collapse"])}

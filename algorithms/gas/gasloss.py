@@ -18,15 +18,16 @@ class GasLoss(Algorithm):
     HELP = Help(
         summary="Ranks regions by what gas fires will cost them, and adds the losses to outage and repair.",
         needs="Pipes that have been through 'Pipe damage' and 'Gas supply', and buildings that have been through "
-        "'Building collapse'. Regions are your polygons, or else the ground nearest each main. In place of "
-        "buildings, the regions or mains may hold n_bldg and p_collapse.",
-        gives="For each region, the expected losses to fire, service, mains, consumer pipes and regulators "
+        "'Building collapse' with census tracts, so that they have p_collapse and p_ig_bldg. Regions are your "
+        "polygons, or else the ground nearest each main. In place of buildings, the regions or mains may hold n_bldg "
+        "and p_collapse.",
+        gives="For each region, the expected losses to fire, service, mains, house connections and regulators "
         "(loss_…), the amounts behind them, and its rank by fire loss (dispatch); the same over time and over the "
-        "age of the pipes; and a report.",
-        limits="After Rajabipour and Behnamfar 2016. The prices are placeholders and the ignition constants are the "
-        "paper's examples: set your own. Nobody fights a fire or shuts a valve. A fire stops at its region's edge, "
-        "so small regions understate it. Only mains and regulators start fires. It has not been checked against a "
-        "real earthquake.",
+        "age of the pipes; and a report, which says what closing the mains would save.",
+        limits="After Rajabipour and Behnamfar 2016. Gas fires are a part of those that 'Ignition risk' counts: do not "
+        "add the two. The prices are placeholders, and the timing of ignition is the paper's example: set your own. "
+        "Nobody fights a fire, and no street stops one. Only mains and regulators start fires. It has not been "
+        "checked against a real earthquake.",
     )
 
     def outputs(self, add: Outputs) -> None:
@@ -34,7 +35,8 @@ class GasLoss(Algorithm):
         add.layer("OUTPUT_CURVES", "Gas loss over time", TABLES, by_default=False)
         add.layer("OUTPUT_AGES", "Gas loss over pipe age", TABLES, by_default=False)
         add.report()
-        add.number("EXPECTED_FIRES", "Gas fires to expect")
+        add.number("EXPECTED_FIRES", "Gas fires to expect by that time")
+        add.number("EVENTUAL_FIRES", "Gas fires to expect in the end")
         add.number("FIRE_LOSS", "Expected fire loss")
         add.number("TOTAL_LOSS", "Expected total loss")
 
@@ -45,11 +47,16 @@ class GasLoss(Algorithm):
             run.write("OUTPUT", "REGIONS", loss.columns, style, backdrop=True)
         else:
             run.write_new("OUTPUT", loss.columns, loss.regions.shapes, style, "PIPES", POLYGON, backdrop=True)
-        run.write_new("OUTPUT_CURVES", loss.curves)
-        if loss.by_age:
-            run.write_new("OUTPUT_AGES", loss.by_age)
-        elif run.given("OUTPUT_AGES"):
-            run.notices.warn("There is no table over pipe age. Give 'Pipe damage' a table by age first.")
+        if run.given("OUTPUT_CURVES"):
+            run.write_new("OUTPUT_CURVES", loss.curves)
+        if run.given("OUTPUT_AGES"):
+            if loss.by_age:
+                run.write_new("OUTPUT_AGES", loss.by_age)
+            else:
+                run.notices.warn("There is no table over pipe age. Give 'Pipe damage' a table by age first.")
         run.write_report(lambda: loss_report(loss))
         totals = {"EXPECTED_FIRES": "exp_fires", "FIRE_LOSS": "loss_fire", "TOTAL_LOSS": "loss_total"}
-        return {name: loss.total(field) for name, field in totals.items()}
+        return {
+            "EVENTUAL_FIRES": loss.eventual_fires(),
+            **{name: loss.total(field) for name, field in totals.items()},
+        }

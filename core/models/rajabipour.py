@@ -38,11 +38,12 @@ class Ignition:
     of_leak: IgnitionTime
     of_regulator: IgnitionTime
     p_plume: float = behnamfar.P_PLUME
+    shutoff: float = np.inf  # the minute after which no gas ignites; the paper has none
 
     def times(self, t: float) -> Quadrature:
         """The moments of ignition up to `t`, close enough to resolve each plume, however quick."""
         plumes = (self.of_break, self.of_leak, self.of_regulator)
-        return Quadrature({min(t, plume.quantile(1 - 1e-12)) for plume in plumes})
+        return Quadrature({min(t, self.shutoff, plume.quantile(1 - 1e-12)) for plume in plumes})
 
 
 EXAMPLE_IGNITION = Ignition(
@@ -130,7 +131,7 @@ def burned_shares(
 
         broken = over.integral(f_break * at_main)  # Eq. 22
         whole = _overlapped(over.integral(at_regulators))  # Eq. 28 and 29
-        unlit_leak = (1 - ignition.of_leak.cdf(t)) * whole  # Eq. 24: sub-event a
+        unlit_leak = (1 - ignition.of_leak.cdf(min(t, ignition.shutoff))) * whole  # Eq. 24: sub-event a
         before_leak = _overlapped(over.running_integral(at_regulators))
         lit_leak = over.integral(f_leak * (at_main + (1 - at_main) * before_leak))  # Eq. 25: sub-event b
         result[:, rows] = broken, unlit_leak + lit_leak, whole
@@ -159,6 +160,7 @@ def free_area(
 
 def fires(t: float, regulators: np.ndarray, main_share: np.ndarray, ignition: Ignition) -> Burned:
     """The number of fires by `t`. Behind a leak, a regulator ignites only if it does so before the leak."""
+    t = min(t, ignition.shutoff)
     return Burned(
         main_share * ignition.of_break.cdf(t),
         main_share * ignition.of_leak.cdf(t) + regulators * ignition.of_regulator.first(ignition.of_leak, t),

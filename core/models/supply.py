@@ -30,6 +30,7 @@ class Supply:
     """Results for each edge of the graph."""
 
     p_unfed: np.ndarray
+    at_ends: np.ndarray  # (2, edges): the chance that its start is not fed, and its end
     error: np.ndarray  # standard error; 0 where the result is exact
     runs: int  # 0 where nothing was sampled
 
@@ -70,7 +71,8 @@ def unfed_probability(
         mean[v], variance[v] = _in_series(mean[entry], variance[entry], mean[v], variance[v])
     inlet = np.where(graph.meshed, graph.entry[graph.lower], graph.upper)
     p_unfed, spread = _in_series(np.array(mean)[inlet], np.array(variance)[inlet], edge[:, 0], edge[:, 1])
-    return Supply(np.clip(p_unfed, 0, 1), np.sqrt(spread), runs)
+    ends = np.where(graph.starts_lower, [graph.lower, graph.upper], [graph.upper, graph.lower])
+    return Supply(np.clip(p_unfed, 0, 1), np.clip(np.array(mean)[ends], 0, 1), np.sqrt(spread), runs)
 
 
 def _either(p: np.ndarray, q: np.ndarray) -> np.ndarray:

@@ -20,6 +20,7 @@ class SupplyGraph:
     pipe: np.ndarray  # by edge: its row in the caller's arrays
     upper: np.ndarray  # by edge: the end found first
     lower: np.ndarray  # by edge: the other end, a descendant of `upper` or the same node
+    starts_lower: np.ndarray  # by edge: whether the caller's start is the lower end
     parent: np.ndarray  # by node
     tree_edge: np.ndarray  # by node: the edge to its parent
     stop: np.ndarray  # by node: v and its descendants are the nodes from v to stop[v] - 1
@@ -82,7 +83,7 @@ def supply_graph(start: np.ndarray, end: np.ndarray, sources: np.ndarray) -> Sup
             block[v] = block[up[v]]
     bridge = ~back & (np.array(high)[lower] == lower)
     return SupplyGraph(
-        pipe[reached], upper, lower, parent, tree_edge, np.array(stop), np.array(block), bridge
+        pipe[reached], upper, lower, a > b, parent, tree_edge, np.array(stop), np.array(block), bridge
     )
 
 

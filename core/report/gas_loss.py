@@ -14,15 +14,14 @@ from quakefire.core.report.page import Page, figure_text
 from quakefire.core.table import Columns
 
 CURVES = 6
-_KINDS = dict(zip(LOSSES, ("Fire", "Service", "Mains", "Consumer pipes", "Regulators")))
+_KINDS = dict(zip(LOSSES, ("Fire", "Service", "Mains", "House connections", "Regulators")))
 
 
 def loss_report(loss: Loss) -> str:
     columns, minutes = loss.columns, loss.settings.time
-    known = ~np.isnan(columns["loss_total"])
     page = Page(
         "Losses of the gas network",
-        f"{count(known.sum(), 'region')}, {minutes:g} minutes after the earthquake",
+        f"{count(loss.known.sum(), 'region')}, {minutes:g} minutes after the earthquake",
     )
     page.tiles(
         [
@@ -32,14 +31,10 @@ def loss_report(loss: Loss) -> str:
             (_money(loss.total("loss_total")), "expected total loss"),
         ]
     )
-    page.paragraph(
-        "These are means over all outcomes, in the currency of the values and costs given. Nobody fights a fire or "
-        "shuts a valve. The timing of ignition rests on example constants, not measurements, so rely on the order "
-        "of the regions more than on the amounts."
-    )
+    _how_many(page, loss)
     if loss.placeholder_costs():
         page.alert(
-            f"The total rests on placeholder prices. Set your own in {', '.join(loss.placeholder_costs())}."
+            "The total rests on placeholder prices. Set your own costs of outage and repair in 'Gas loss'."
         )
     alert_of_warnings(page, loss.notices)
     ranked = sorted((rank, row) for row, rank in enumerate(columns["dispatch"]) if isinstance(rank, int))[
@@ -47,6 +42,7 @@ def loss_report(loss: Loss) -> str:
     ]
     top = [row for _, row in ranked if columns["loss_fire"][row] > 0]
     _dispatch(page, loss, top)
+    _closing(page, loss)
     page.heading("By kind of loss")
     total = loss.total("loss_total") or 1
     bars = [
@@ -65,7 +61,7 @@ def loss_report(loss: Loss) -> str:
     if loss.settings.pipes.shapes is not None:
         page.heading("The network")
         caption = "The chance that breaks elsewhere leave neither end of a pipe fed. A pipe with no gas cannot burn."
-        page.figure(classed_map(loss.settings.pipes.shapes, loss.p_unfed, gas_legends.UNFED), caption)
+        page.figure(classed_map(loss.settings.pipes.shapes, loss.chances.p_unfed, gas_legends.UNFED), caption)
     page.notices(loss.notices)
     return page.html()
 
@@ -76,13 +72,60 @@ def _money(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else figure_text(value, 2)
 
 
+def _how_many(page: Page, loss: Loss) -> None:
+    eventual = f"In the end, expect {figure_text(loss.eventual_fires(), 2)} gas fires"
+    if loss.all_causes is None:
+        page.alert(
+            f"{eventual}. That rests on a paper's example, which can give several times the fires of all causes "
+            "together. Rely on the order of the regions, not on the amounts."
+        )
+    else:
+        page.paragraph(
+            f"{eventual}. They are among the {figure_text(loss.all_causes, 2)} fires of all causes that the network's "
+            "customers can expect: in past earthquakes, gas caused about one in four."
+        )
+    closed = "never closed" if np.isinf(loss.shutoff) else f"closed after {loss.shutoff:g} minutes"
+    page.paragraph(
+        "The figures are means over all outcomes, in the currency of the values and costs given. Nobody fights a "
+        f"fire, and the mains are {closed}. The timing of ignition is an example, not a measurement."
+    )
+
+
+def _closing(page: Page, loss: Loss) -> None:
+    *closings, never = loss.closings
+    if not never.fires:
+        return
+    by = f"by {loss.town.last_min:g} minutes"
+    page.heading("What closing the mains would save")
+    rows = [
+        (
+            f"{one.minutes:g} minutes",
+            figure_text(one.fires, 2),
+            f"{1 - one.fires / never.fires:.0%}",
+            _money(one.fire_loss),
+            _money(round(never.fire_loss - one.fire_loss, 2)),
+        )
+        for one in closings
+    ]
+    rows.append(("Never", figure_text(never.fires, 2), "", _money(never.fire_loss), ""))
+    page.table(
+        ("Closed after", "Gas fires in the end", "Fires prevented", f"Fire loss {by}", "Loss saved"),
+        rows,
+        text=(0,),
+    )
+    page.note(
+        "Fires that have started burn on. Gas left in the pipes is not counted, nor is the cost of relighting every "
+        "customer, so these savings are the most that closing can give."
+    )
+
+
 def _dispatch(page: Page, loss: Loss, top: list[int]) -> None:
     columns = loss.columns
     page.heading("Where to send engines first")
     legend = gas_legends.fire_loss(columns["loss_fire"], loss.settings.time)
     labels = {row: str(rank) for rank, row in enumerate(top, 1)}
     page.figure(
-        classed_map(loss.regions.shapes, columns["loss_fire"], legend, None, labels),
+        classed_map(loss.regions.shapes, columns["loss_fire"], legend, None, labels, loss.around),
         "North is up. The numbers are the ranks in the table below, by expected fire loss.",
     )
     if not top:
@@ -91,13 +134,18 @@ def _dispatch(page: Page, loss: Loss, top: list[int]) -> None:
     rows = (
         (
             rank,
-            columns["region_id"][row],
+            _title(loss, row),
             figure_text(columns["exp_fires"][row], 2),
             *(_money(columns[field][row]) for field in (*LOSSES, "loss_total")),
         )
         for rank, row in enumerate(top, 1)
     )
     page.table(("Rank", "Region", "Fires", *_KINDS.values(), "Total"), rows, text=(0, 1))
+
+
+def _title(loss: Loss, row: int) -> str:
+    place, name = loss.columns["place"][row] if "place" in loss.columns else None, loss.regions.names[row]
+    return f"{place} ({name})" if place else name
 
 
 def _scaled(highest: float, what: str) -> tuple[float, str]:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import islice
 
 import numpy as np
 
@@ -10,7 +13,7 @@ from quakefire.core.libraries import spatial
 from quakefire.core.progress import Progress, silent
 from quakefire.core.spatial import geometry
 from quakefire.core.spatial.network import Network, snap
-from quakefire.core.spatial.shapes import LINE, NONE, Shapes, ranges
+from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes, ranges
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,13 @@ class Stretches:
     @property
     def length(self) -> np.ndarray:
         return np.hypot(*self.step.T)
+
+    def spans(self) -> tuple[np.ndarray, np.ndarray]:
+        """Where each piece starts and stops, as shares of the way along its line."""
+        length = self.length
+        total = np.bincount(self.line, length)
+        stop = np.cumsum(length) - (np.cumsum(total) - total)[self.line]
+        return np.maximum(stop - length, 0) / total[self.line], np.minimum(stop / total[self.line], 1)
 
 
 def ends(lines: Shapes, tolerance: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -45,6 +55,51 @@ def ends(lines: Shapes, tolerance: float) -> tuple[np.ndarray, np.ndarray, np.nd
         tangled[row] = len(free) > 2 or path.pieces().any()
         result[row] = own[free[:2]] if len(free) else own[0]
     return result[:, 0], result[:, 1], tangled
+
+
+def in_order(lines: Shapes) -> Shapes:
+    """The parts of each multi-part line, sorted and turned to run from one end to the other."""
+    xy, ring_offsets = lines.xy.copy(), lines.ring_offsets.copy()
+    for row in np.flatnonzero(np.diff(lines.feature_offsets) > 1):
+        first, stop = lines.feature_offsets[row : row + 2]
+        parts = [
+            lines.xy[lines.ring_offsets[ring] : lines.ring_offsets[ring + 1]] for ring in range(first, stop)
+        ]
+        ends_xy = np.concatenate([part[[0, -1]] for part in parts])
+        gap = spatial.cKDTree(ends_xy).query(ends_xy, 2)[0][:, 1]
+        here = ends_xy[np.argsort(-gap, kind="stable")[:2].min()]  # the earlier of the two loose ends
+        for ring in range(first, stop):
+            nearest, backwards = divmod(int(np.nanargmin(np.hypot(*(ends_xy - here).T))), 2)
+            part = parts[nearest][::-1] if backwards else parts[nearest]
+            ring_offsets[ring + 1] = ring_offsets[ring] + len(part)
+            xy[ring_offsets[ring] : ring_offsets[ring + 1]] = part
+            here, ends_xy[2 * nearest : 2 * nearest + 2] = part[-1], np.nan
+    return replace(lines, xy=xy, ring_offsets=ring_offsets)
+
+
+def end_points(lines: Shapes) -> np.ndarray:
+    """(2, lines, 2): the first and the last vertex of each line, NaN where it has none."""
+    last, known = np.full((len(lines), 2), np.nan), lines.dimension == LINE
+    last[known] = lines.xy[lines.ring_offsets[lines.feature_offsets[1:][known]] - 1]
+    return np.stack([lines.first_vertices(), last])
+
+
+def drawn_backwards(line_tips: np.ndarray, network: Network) -> np.ndarray:
+    """Which lines run from their end node to their start node. The lines that share each node tell."""
+    rows = np.flatnonzero(network.placed & np.isfinite(line_tips).all(axis=(0, 2)))
+    node, line = np.r_[network.start[rows], network.end[rows]], np.r_[rows, rows]
+    side, order = np.repeat([0, 1], len(rows)), np.argsort(node, kind="stable")
+    votes = np.zeros(len(network.start))
+    for step in (1, -1, 2, -2):  # a twin pipe ties the vote, so look past it
+        own, other = order, np.roll(order, step)
+        shared = (node[own] == node[other]) & (line[own] != line[other])
+        own, other = own[shared], other[shared]
+        here, there = (
+            np.linalg.norm(line_tips[:, line[other]] - line_tips[end, line[own]], axis=2).min(axis=0)
+            for end in (side[own], 1 - side[own])
+        )
+        votes += np.bincount(line[own], np.sign(here - there), len(votes))
+    return votes > 0
 
 
 def stretches(lines: Shapes, longest: float, most: int = 500_000) -> Stretches:
@@ -96,7 +151,7 @@ class Nearest:
 
     def __init__(self, lines: Shapes, spacing: float = 5.0) -> None:
         pieces = stretches(lines, spacing, most=200_000)
-        self._lines, self._line = lines, pieces.line
+        self._lines, self._pieces, self._line = lines, pieces, pieces.line
         self.slack = pieces.length.max() / 2  # how far a distance may be overstated
         # A millimetre of noise parts lines that lie on each other, and breaks the ties of a street grid.
         self._xy = pieces.centre + np.random.default_rng(0).uniform(-1e-3, 1e-3, pieces.centre.shape)
@@ -104,37 +159,79 @@ class Nearest:
 
     def line_at(self, xy: np.ndarray, reach: float = np.inf) -> np.ndarray:
         """The nearest line to each point, or -1 where none is within `reach`."""
+        return np.r_[self._line, -1][self._piece_at(xy, reach)]
+
+    def foot(self, xy: np.ndarray, reach: float = np.inf) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """That line, the share of the way along it at which it is nearest, and its distance (infinite for none)."""
+        piece = self._piece_at(xy, reach)
+        step, offset = self._pieces.step[piece], xy - self._pieces.centre[piece]
+        within = np.clip((offset * step).sum(axis=1) / (step**2).sum(axis=1), -0.5, 0.5)
+        start, stop = (limit[piece] for limit in self._pieces.spans())
+        distance = np.where(piece < 0, np.inf, np.hypot(*(offset - within[:, None] * step).T))
+        return np.r_[self._line, -1][piece], start + (within + 0.5) * (stop - start), distance
+
+    def _piece_at(self, xy: np.ndarray, reach: float) -> np.ndarray:
         known, result = np.isfinite(xy).all(axis=1), np.full(len(xy), -1)
-        distance, point = self._tree.query(xy[known])
-        result[known] = np.where(distance <= np.hypot(reach, self.slack), self._line[point], -1)
+        distance, piece = self._tree.query(xy[known], distance_upper_bound=np.hypot(reach, self.slack))
+        result[known] = np.where(np.isfinite(distance), piece, -1)
         return result
 
     def regions(self, reach: float, progress: Progress = silent) -> Shapes:
         """For each line, the ground that is nearest to it and within `reach` of it."""
+        rings, owner, overreaching = self._outlines(reach)
+        first = np.searchsorted(owner, np.arange(len(self._lines) + 1))
+        cells = geometry.repaired(Shapes.simple(rings, POLYGON))[0]
+        # A lone ring within reach is the region as it stands. Only the others need the slow geometry.
+        rows = np.flatnonzero(overreaching | (np.diff(first) != 1))
+        counts = np.diff(first)[rows]
+        parts, regions = iter(geometry.to_shapely(cells.take(ranges(first[rows], counts)))), []
+        for line, count in zip(geometry.to_shapely(self._lines.take(rows)), counts):
+            own = list(filter(None, islice(parts, count)))
+            # A ring inside another is a hole: the cell of a line that this one surrounds.
+            ground = reduce(lambda a, b: a.symmetric_difference(b), own) if own else None
+            clipped = geometry.polygons_in(ground.intersection(line.buffer(reach))) if ground else []
+            regions.append(geometry.ops.unary_union(clipped) if len(clipped) != 1 else clipped[0])
+            progress(len(regions) / len(rows))
+        order = first[:-1].copy()
+        order[rows] = len(cells) + np.arange(len(rows))
+        return Shapes.join([cells, geometry.from_shapely(regions)]).take(order)
+
+    def _outlines(self, reach: float) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
+        """The rings round each line's Voronoi cells, the line of each, and which lines' cells pass `reach`."""
         centre, far = self._xy.mean(axis=0), 3 * (np.ptp(self._xy, axis=0).max() + reach)
         # Four distant points close the outermost cells.
         guards = far * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
-        diagram = spatial.Voronoi(np.concatenate([self._xy - centre, guards]))
-        sides = np.r_[self._line, np.full(4, -1)][diagram.ridge_points]
-        border = sides[:, 0] != sides[:, 1]
-        segments = (diagram.vertices + centre)[np.array(diagram.ridge_vertices)[border]]
-        owner = sides[border].ravel()
-        order = np.argsort(owner, kind="stable")[np.count_nonzero(owner < 0) :]
-        kinds = np.where(np.bincount(self._line, minlength=len(self._lines)) > 0, LINE, NONE).astype(np.int8)
-        borders = replace(
-            Shapes.simple(segments[order // 2], LINE), ring_feature=owner[order], dimension=kinds
-        )
+        mesh = spatial.Delaunay(np.concatenate([self._xy - centre, guards]))
+        corner, radius = _circumcircles(mesh.points[mesh.simplices])
+        line = np.r_[self._line, np.full(4, -1)][mesh.simplices]
+        # A cell's border crosses each side of a triangle that joins two lines. Corners run anticlockwise, so
+        # a line's border leaves a triangle by one side at most: that from its own corner to the next.
+        triangle, side = np.nonzero((line != np.roll(line, -1, axis=1)) & (line >= 0))
+        owner, across = line[triangle, side].astype(np.int64), mesh.neighbors[triangle, side - 1]
+        key = owner * len(line) + triangle
+        order = np.argsort(key)
+        following = np.searchsorted(key[order], (owner * len(line) + across)[order])
+        loops = [order[loop] for loop in _loops(following.tolist())]
+        rings = [corner[triangle[loop]] + centre for loop in loops]
+        overreaching = np.isin(np.arange(len(self._lines)), line[radius > reach])
+        return rings, owner[[loop[0] for loop in loops]], overreaching
 
-        regions = []
-        for row, (line, edges) in enumerate(
-            zip(geometry.to_shapely(self._lines), geometry.to_shapely(borders))
-        ):
-            faces = [] if edges is None else list(geometry.ops.polygonize([edges]))
-            if len(faces) > 1:  # some may be other lines' cells, which this one surrounds
-                inside = np.array([face.representative_point().coords[0] for face in faces])
-                faces = [face for face, nearest in zip(faces, self.line_at(inside)) if nearest == row]
-            regions.append(
-                geometry.ops.unary_union(faces).intersection(line.buffer(reach)) if faces else None
-            )
-            progress(row / len(self._lines))
-        return geometry.from_shapely(regions)
+
+def _circumcircles(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The centres and radii of the circles through corners (n, 3, 2)."""
+    b, c = (triangles[:, corner] - triangles[:, 0] for corner in (1, 2))
+    turned = ((c**2).sum(axis=1)[:, None] * b - (b**2).sum(axis=1)[:, None] * c)[:, ::-1] * [-1, 1]
+    offset = turned / (2 * (b[:, 0] * c[:, 1] - b[:, 1] * c[:, 0]))[:, None]
+    return triangles[:, 0] + offset, np.hypot(*offset.T)
+
+
+def _loops(following: list[int]) -> Iterator[list[int]]:
+    """The cycles of a permutation, each closed by its first member. It uses up `following`."""
+    for start in range(len(following)):
+        loop = [start]
+        while following[loop[-1]] >= 0:
+            at = loop[-1]
+            loop.append(following[at])
+            following[at] = -1
+        if len(loop) > 1:
+            yield loop

@@ -13,14 +13,27 @@ def main() -> None:
         "ShakeMap to gas loss",
         "Runs 'Pipe damage', 'Gas supply', 'Building collapse' and 'Gas loss' in turn. It needs a ShakeMap with "
         "PGV, gas pipes with their material, the points where gas enters, and buildings with Hazus types. "
-        "Liquefaction, a table by age and your own regions are optional. It gives the network map, the loss map "
-        "with a dispatch ranking, and a report. The prices are placeholders and the ignition constants are "
-        "examples, so rely on the ranking more than on the amounts. It does not apply to transmission lines.",
+        "Give census tracts with population too: they keep gas fires to their share of all fires, and without them "
+        "there can be several times too many. Liquefaction, a table by age and your own regions are optional. It "
+        "gives the network map, the loss map with a dispatch ranking, and a report. The prices are placeholders, so "
+        "rely on the ranking more than on the amounts. It does not apply to transmission lines.",
     )
     shakemap, pipes = chain.input("gasdamage", "SHAKEMAP"), chain.input("gasdamage", "PIPES")
-    sources, buildings = chain.input("gassupply", "SOURCES"), chain.input("buildingcollapse", "BUILDINGS")
+    sources = chain.input("gassupply", "SOURCES")
+    town = {name: chain.input("buildingcollapse", name) for name in ("BUILDINGS", "TRACTS", "POPULATION")}
     ground = {name: chain.input("gasdamage", name) for name in ("SUSCEPTIBILITY", "MAGNITUDE", "AGE_TABLE")}
-    choices = {name: chain.input("gasloss", name) for name in ("REGIONS", "TIME", *map(str.upper, COSTS))}
+    choices = {
+        name: chain.input("gasloss", name)
+        for name in (
+            "REGIONS",
+            "TIME",
+            "SHUTOFF_MIN",
+            "IGNITION_BASIS",
+            *map(str.upper, COSTS),
+            "LOSS_RULES",
+            "ROADS",
+        )
+    }
     damage = chain.step("gasdamage", None, PIPES=pipes, SHAKEMAP=shakemap, **ground)
     supply = chain.step(
         "gassupply",
@@ -29,7 +42,7 @@ def main() -> None:
         SOURCES=sources,
         P_BREAK="p_break",
     )
-    collapse = chain.step("buildingcollapse", BUILDINGS=buildings, SHAKEMAP=shakemap)
+    collapse = chain.step("buildingcollapse", SHAKEMAP=shakemap, **town)
     outputs = {"OUTPUT": "Gas loss by region", "OUTPUT_REPORT": "Report"}
     chain.step("gasloss", outputs, PIPES=supply["OUTPUT"], BUILDINGS=collapse["OUTPUT"], **choices)
     chain.save("gas_loss")

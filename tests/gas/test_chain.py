@@ -16,11 +16,13 @@ def test_the_graphical_model_and_the_api_agree(run, demo, tmp_path):
     run(
         "ShakeMap to gas loss",
         **{"SHAKEMAP": shakemap, "PIPES": pipes, "SOURCES": sources, "BUILDINGS": buildings},
-        **{"SUSCEPTIBILITY": ground, "REGIONS": tracts, "TIME": 45, "COST_MAIN": 100},
+        **{"SUSCEPTIBILITY": ground, "TRACTS": tracts, "REGIONS": tracts, "TIME": 45, "COST_MAIN": 100},
         **{"gassupply:Chance of no gas supply": MEMORY, "gasloss:Gas loss by region": out},
     )
     fed = api.gas_supply(api.gas_damage(pipes, shakemap, susceptibility=ground), sources).pipes
-    result = api.gas_loss(fed, api.building_collapse(buildings, shakemap), tracts, time=45, cost_main=100)
+    result = api.gas_loss(
+        fed, api.building_collapse(buildings, shakemap, tracts=tracts), tracts, time=45, cost_main=100
+    )
     assert column(out, "loss_total") == pytest.approx(result.regions["loss_total"].to_numpy())
     assert result.regions["main_m"].sum() == pytest.approx(fed["pipe_m"].sum(), rel=1e-6)
     assert "loss_fire" in opened(out).renderer().dump()

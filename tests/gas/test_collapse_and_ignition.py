@@ -33,7 +33,9 @@ def test_every_hazus_type_follows_its_published_curve(collapse):
 
 def test_types_are_completed_from_storeys_and_year(collapse):
     cases = [
-        ("W1", 1, 1940, "W1.PC", ""),
+        ("W1-PC", 1, 1940, "W1.PC", ""),
+        ("W1", 1, 1940, "W1.MC", ""),
+        ("W2", 1, 1940, "W2.PC", ""),
         ("wood frame", 2, 1941, "W1.MC", ""),
         ("C2", 4, 1976, "C2M.HC", ""),
         ("s1", 8, 0, "S1H.MC", "default_level"),
@@ -108,3 +110,19 @@ def test_plumes_take_their_own_rates_and_refuse_calm_air(run):
     assert "feature 2: no footprint" in result.log
     with pytest.raises(QgsProcessingException, match="needs 1 to 60 m/s"):
         run("gasplume", RELEASES=leaks, RELEASE=1, WIND_SPEED=0)
+
+
+@pytest.mark.parametrize(("own", "given", "sigma"), [(0.2, None, 0.2), (0.2, 0.6, 0.6), (None, None, 0.5)])
+def test_the_shakemap_s_own_sigma_is_used_where_it_has_one(collapse, tmp_path, own, given, sigma):
+    names = [("LON", "dd"), ("LAT", "dd"), ("PGA", "pctg"), *[("STDPGA", "ln(pctg)")] * bool(own)]
+    fields = "".join(
+        f'<grid_field index="{at}" name="{n}" units="{u}"/>' for at, (n, u) in enumerate(names, 1)
+    )
+    rows = "\n".join(f"{x} {y} 50 {own or ''}" for y in (38, 36) for x in (-123, -121))
+    frame = 'lon_min="-123" lat_min="36" lon_max="-121" lat_max="38" nlon="2" nlat="2"'
+    (tmp_path / "grid.xml").write_text(
+        f"<shakemap_grid><grid_specification {frame}/>{fields}<grid_data>\n{rows}\n</grid_data></shakemap_grid>"
+    )
+    house = points((0, 0), struct_typ=["W1"], YearBuilt=[1920])
+    out = collapse(house, SHAKEMAP=tmp_path / "grid.xml", PGA_SIGMA=given)
+    assert out["p_collapse"] == pytest.approx([0.03 * lognorm.cdf(0.5, math.hypot(0.4, sigma), scale=1.34)])

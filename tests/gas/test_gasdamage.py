@@ -152,3 +152,27 @@ def test_bad_input_is_named(damage, parameters, message):
     pipes = in_a_row(2, percent=[0.8, 36.4], own=[0.6, 0.1], material=["steel", "PE"])
     with pytest.raises(QgsProcessingException, match=message):
         damage(pipes, **{name: value() if callable(value) else value for name, value in parameters.items()})
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ("3/15/1925", "3/15/1975"),
+        ("1925-03-15", "1975-03-15T00:00:00+01:00"),
+        ("15.03.1925", "15-Mar-1975"),
+        ("3/15/1925 12:00:00 AM", "March 1975"),
+        (19250315, 19750315),
+        (-1413763200000.0, 164073600000.0),
+        ("1,925", "1975.0"),
+    ],
+)
+def test_the_year_laid_is_found_in_any_form_of_date(damage, dates):
+    out, _ = damage(in_a_row(2, pgv_cms=[50, 50], MATERIAL=["steel"] * 2, INSTALLDATE=list(dates)))
+    assert out["rr_break"] == pytest.approx([0.133, 0.040], abs=5e-4)
+
+
+@pytest.mark.parametrize("odd", ["3/15/25", "unknown", "9999", "0"])
+def test_a_date_with_no_year_is_unknown_and_named(damage, odd):
+    out, log = damage(in_a_row(2, pgv_cms=[50, 50], material=["steel"] * 2, date_laid=["1925", odd]))
+    assert out["rr_break"] == pytest.approx([0.133, 0.040], abs=5e-4)
+    assert f"feature 2: '{odd}' is no year" in log

@@ -17,8 +17,10 @@ def circle():
 
 @pytest.fixture
 def loss(run):
+    """Under the paper's own rules."""
+
     def call(pipes, **parameters):
-        result = run("gasloss", PIPES=pipes, OUTPUT=MEMORY, **parameters)
+        result = run("gasloss", PIPES=pipes, OUTPUT=MEMORY, **{"LOSS_RULES": 1, **parameters})
         return read(result["OUTPUT"]), result
 
     return call
@@ -109,7 +111,7 @@ def test_drawn_consumer_pipes_get_no_region_and_count_their_own_repairs(loss):
         **{"p_break": [0.1, 0.3], "p_leak": [0, 0.2], "p_unfed": [0, 0.1], "n_bldg": [4, None]},
     )
     out, _ = loss(pipes, P_COLLAPSE=0.5)
-    assert (out["n_repairs"], out["n_regul"]) == (pytest.approx([math.log(2)]), [1])
+    assert (out["n_repairs"], out["n_regul"]) == (pytest.approx([math.log(2)]), pytest.approx([1]))
 
 
 def test_a_main_on_a_border_is_shared_and_one_across_it_is_split(loss):

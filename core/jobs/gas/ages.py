@@ -1,23 +1,29 @@
 """Corrosion: the chance of a break by pipe age, from a table laid out as Table 6 of the 2016 paper.
 
 The steps hand the curve on in fields: `brk_y25` is `p_break` with every pipe in the band that starts at
-25 years, `lek_y25` is `p_leak` and `unf_y25` is `p_unfed`.
+25 years, `lek_y25` is `p_leak`, and so on for the fields of `SUPPLY`.
 """
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.jobs.gas import inputs
 from quakefire.core.notices import Notices
-from quakefire.core.table import Table
-from quakefire.core.values import complete, numbers, probabilities
+from quakefire.core.table import Table, objects
+from quakefire.core.values import categories, complete, numbers, probabilities
 
-BREAK, LEAK, UNFED = "brk_y", "lek_y", "unf_y"
+BREAK, LEAK = "brk_y", "lek_y"
+SUPPLY = {"p_unfed": "unf_y", "unfed_from": "uff_y", "unfed_to": "uft_y"}  # each field, and its prefix by age
+OLDEST_YEARS = 250
+_YEAR = re.compile(r"(?<![\d:+])([12]\d{3})(?:[01]\d[0-3]\d(?:\d{6})?)?(?![\d])")  # alone, or as in 19250315
+_MILLISECONDS = re.compile(r"-?\d{9,13}")  # since 1970, as ArcGIS exports dates
+_YEAR_MS = 365.2425 * 86_400_000
 _BAND = re.compile(r"\D*?(\d{1,3})\s*(?:(?:[-–—_]|to)\s*(\d{1,3})|\+)\D*", re.I)
 _LAYOUT = "Give one column for each band of ages, named like 'Year 0-5', 'Year 5-10' and 'Year 10+'."
 
@@ -58,6 +64,29 @@ def read_ages(table: Table, pipes: Table, key: str | None, percent: bool, notice
     )
     rows = _rows(table, [field for field in table.fields if field not in fields], pipes, key, notices)
     return AgeTable(np.array([start for start, _, _ in bands]), reached, values[rows])
+
+
+def years_laid(table: Table, field: str | None, notices: Notices) -> np.ndarray:
+    """From years, or dates in any order of day and month. Where the century is missing, the year is unknown."""
+    if not field:
+        return np.full(len(table), np.nan)
+    labels, code = categories(table, field)
+    years = np.array([_year_in(label) for label in labels])
+    years[np.abs(years - date.today().year) > OLDEST_YEARS] = np.nan
+    odd = (np.isnan(years) & (objects(labels) != ""))[code]
+    if odd.any():
+        notices.warn(
+            f"'{table.name}', field '{field}', {table.where(odd)}: '{labels[code[odd][0]]}' is no year of laying, and "
+            "was taken as unknown. Write the year with four digits, alone or in a date."
+        )
+    return years[code]
+
+
+def _year_in(text: str) -> float:
+    if _MILLISECONDS.fullmatch(text):
+        return 1970 + int(text) // _YEAR_MS
+    found = _YEAR.search(re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text))  # a thousands mark, as in 1,925
+    return float(found[1]) if found else np.nan
 
 
 def band_fields(table: Table, prefix: str) -> dict[int, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,12 +16,14 @@ from quakefire.core.inputs.buildings import Buildings, StoreyField, building_lay
 from quakefire.core.inputs.shaking import Shaking, ShakingSources, areal_mean
 from quakefire.core.jobs.gas import inputs
 from quakefire.core.jobs.gas.settings import assumption
+from quakefire.core.jobs.ignition.risk import ignition_risk
+from quakefire.core.jobs.ignition.settings import IgnitionSettings
 from quakefire.core.models import collapse
 from quakefire.core.notices import Notices
-from quakefire.core.progress import Progress, silent
-from quakefire.core.settings import choice, field, layer, text, whole
+from quakefire.core.progress import Progress, portion, silent
+from quakefire.core.settings import choice, field, layer, like, text, whole
 from quakefire.core.spatial import geodesy
-from quakefire.core.spatial.shapes import Shapes
+from quakefire.core.spatial.shapes import POLYGON, Shapes
 from quakefire.core.table import Columns, Table, objects, plain_name
 from quakefire.core.values import amounts, complete, mapping, numbers, probabilities, texts
 
@@ -42,6 +45,13 @@ _BY_CLASS = {construction.WOOD: "w1", construction.MOBILE: "mh"}
 @dataclass(frozen=True)
 class CollapseSettings(ShakingSources, StoreyField):
     buildings: Table = building_layer()
+    tracts: Table | None = layer(
+        "Census tracts, for the chance of a fire",
+        POLYGON,
+        optional=True,
+        help="With them the result has p_ig_bldg, by which 'Gas loss' keeps gas fires to their share of all fires.",
+    )
+    population: str | None = like(IgnitionSettings, "population", main=False)
     fragility: Table | None = layer(
         "Own table of collapse by type",
         optional=True,
@@ -73,8 +83,8 @@ class CollapseSettings(ShakingSources, StoreyField):
         None,
         2,
         "Uncertainty of the shaking",
-        help=f"σ, the standard deviation of ln PGA. If empty, the field pga_sigma, or else {PGA_SIGMA}. "
-        "Use 0 if your betas include it.",
+        help=f"σ, the standard deviation of ln PGA. If empty, the ShakeMap's own, else the field pga_sigma, else "
+        f"{PGA_SIGMA}. Use 0 if your betas include it.",
     )
 
     def check(self) -> None:
@@ -92,6 +102,20 @@ class _Fragility:
     fixed: np.ndarray | None = None
 
 
+def shaking_with_sigma(
+    read: Callable[[list[str]], Shaking], settings: CollapseSettings, notices: Notices
+) -> Shaking:
+    """`read` takes the further measures. Many products have no sigma, and the run goes on without it."""
+    if settings.pga_sigma is not None or (settings.shakemap is None and settings.pga_layer is None):
+        return read([])
+    try:
+        return read(["pga_sigma"])
+    except InputError as lacking:
+        shaking = read([])
+        notices.info(f"The map's own uncertainty was not read. {lacking.marked}")
+        return shaking
+
+
 def building_collapse(
     settings: CollapseSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> Columns:
@@ -101,7 +125,9 @@ def building_collapse(
     columns: Columns = {}
     if types.fixed is None:
         points = table.shapes and shaking.shakemap and Shapes.points(geodesy.centres(table.shapes))
-        columns = areal_mean(table.with_shapes(points or table.shapes), shaking, notices, progress)
+        columns = areal_mean(
+            table.with_shapes(points or table.shapes), shaking, notices, portion(progress, 0, 0.5)
+        )
     flags = Flags.carried(table.with_columns(columns), FLAGS, "building")
     row = _rows(types, settings, flags, notices)
     if types.fixed is None:
@@ -111,6 +137,8 @@ def building_collapse(
         notices.info("The table gives each type's chance of collapse outright, so no shaking was used.")
         p = types.fixed[row]
     columns.pop("flags", None)
+    if settings.tracts:
+        columns["p_ig_bldg"] = _p_ignition(settings, shaking, notices, portion(progress, 0.5, 1))
     spelt = objects([*(name.upper() for name in types.rows), None])
     return {
         **columns,
@@ -118,6 +146,16 @@ def building_collapse(
         "p_collapse": np.where(row < 0, np.nan, p),
         "flags": flags.column(),
     }
+
+
+def _p_ignition(
+    settings: CollapseSettings, shaking: Shaking, notices: Notices, progress: Progress
+) -> np.ndarray:
+    """As 'Ignition risk' gives it with its defaults."""
+    shared = ("tracts", "population", "buildings", "building_type", "storeys")
+    ignition = IgnitionSettings(**{key: getattr(settings, key) for key in shared})
+    columns = ignition_risk(ignition, shaking, notices, progress).buildings or {}
+    return columns["p_ig_bldg"]
 
 
 def _read_fragility(table: Table) -> _Fragility:
@@ -138,7 +176,7 @@ def _read_fragility(table: Table) -> _Fragility:
 def _sigma(table: Table, settings: CollapseSettings, notices: Notices) -> np.ndarray:
     field = table.named("pga_sigma") if settings.pga_sigma is None else None
     if field:
-        notices.info(f"The uncertainty of the shaking comes from the field '{field}'.")
+        notices.info(f"The uncertainty of the shaking is that in '{field}', from the ShakeMap if it has one.")
         sigma = amounts(table, field, notices)
     else:
         sigma = np.full(len(table), np.nan)
@@ -192,7 +230,8 @@ def _hazus_rows(
 ) -> np.ndarray:
     """Completes codes such as 'c2' with a height and a design level, to 'c2m.mc'."""
     storeys = np.nan_to_num(Buildings(settings.buildings, settings, notices).storeys)
-    levels = _levels(settings.buildings, settings, notices)
+    small_wood = np.array([code.startswith("w1") for code in codes])
+    levels = _levels(settings.buildings, small_wood, settings, notices)
 
     def find(code: str, floors: int, level: int) -> tuple[int, bool, bool]:
         parts = _CODE.fullmatch(code)
@@ -222,7 +261,7 @@ def _hazus_rows(
     return row
 
 
-def _levels(table: Table, settings: CollapseSettings, notices: Notices) -> np.ndarray:
+def _levels(table: Table, small_wood: np.ndarray, settings: CollapseSettings, notices: Notices) -> np.ndarray:
     """Each building's place in LEVELS, from its own field or else its year; -1 where neither tells."""
     level, field = np.full(len(table), -1), settings.find("design_level")
     if field:
@@ -238,8 +277,11 @@ def _levels(table: Table, settings: CollapseSettings, notices: Notices) -> np.nd
         level[dated] = np.array([0, 2, 3])[
             np.searchsorted([settings.code_from, settings.high_code_from], year[dated], "right")
         ]
+        # Hazus Table 5.20, for seismic zones 3 and 4: old wooden houses do as well as later ones.
+        level[dated & small_wood & (level == 0)] = LEVELS.index("mc")
         notices.assume(
             f"By '{field}', buildings are pre-code before {settings.code_from} (`CODE_FROM`), high code from "
-            f"{settings.high_code_from} (`HIGH_CODE_FROM`) and moderate code between. This is meant for California."
+            f"{settings.high_code_from} (`HIGH_CODE_FROM`) and moderate code between. Wooden houses (W1) are never "
+            "below moderate code. This is meant for California; elsewhere give `DESIGN_LEVEL`."
         )
     return level

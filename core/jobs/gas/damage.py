@@ -16,10 +16,9 @@ from quakefire.core.models import pipe_repairs, rajabipour
 from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress, silent
 from quakefire.core.table import Columns, Table
-from quakefire.core.values import amounts, numbers, probabilities
+from quakefire.core.values import amounts, probabilities
 
 FLAGS = (*repairs.FLAGS, "default_material", "no_probability", "no_age", "beyond_ages")
-OLDEST_YEARS = 250
 Chances = tuple[np.ndarray, np.ndarray]  # of a break, and of a leak with no break
 
 
@@ -53,7 +52,7 @@ def pipe_damage(
             f"{settings.label('relation')} was fitted mostly on water mains, and is applied to gas."
         )
         columns["mat_class"], factors = material_factors(
-            settings, _installed(table, settings, notices), flags, notices
+            settings, ages.years_laid(table, settings.find("installed"), notices), flags, notices
         )
         columns |= repairs.repair_rates(pipes, shaking, factors, settings, flags, notices, progress)
         km = columns["pipe_m"] / 1000
@@ -93,27 +92,6 @@ def assumed_leaks(p_break: np.ndarray, leaks_per_break: float, notices: Notices)
     return rajabipour.leak_probability(p_break, leaks_per_break)
 
 
-def _installed(table: Table, settings: DamageSettings, notices: Notices) -> np.ndarray:
-    """The year in which each pipe was laid, from a year or a date."""
-    field = settings.find("installed")
-    if not field:
-        return np.full(len(table), np.nan)
-    cells = table[field].astype(str) if table[field].dtype.kind == "M" else table[field]
-    dated = [
-        cell[:4] if isinstance(cell, str) and cell[4:5] in ("-", "/") else cell for cell in cells.tolist()
-    ]
-    years = numbers(
-        table.with_columns({field: np.array([None if c == "NaT" else c for c in dated], object)}), field
-    )
-    odd = (years < date.today().year - OLDEST_YEARS) | (years > date.today().year + OLDEST_YEARS)
-    if odd.any():
-        notices.warn(
-            f"'{table.name}', field '{field}', {table.where(odd)}: {years[odd][0]:g} is no year of laying, and "
-            "was taken as unknown."
-        )
-    return np.where(odd, np.nan, years)
-
-
 def _age(table: Table, settings: DamageSettings, notices: Notices) -> np.ndarray:
     if settings.pipe_age is not None:
         notices.assume(f"Every pipe is {settings.pipe_age:g} years old (`PIPE_AGE`).")
@@ -121,13 +99,13 @@ def _age(table: Table, settings: DamageSettings, notices: Notices) -> np.ndarray
     if not settings.age and settings.find("installed"):
         year = settings.year or date.today().year
         notices.info(f"Ages are counted from the year of laying to {year} (`YEAR`).")
-        age = year - _installed(table, settings, notices)
+        age = year - ages.years_laid(table, settings.find("installed"), notices)
         return np.where(age < 0, np.nan, age)
     field = settings.require("age", "the age", fix="Give `AGE`, `INSTALLED` or `PIPE_AGE`.")
     age = amounts(table, field, notices)
-    if (age > OLDEST_YEARS).any():
+    if (age > ages.OLDEST_YEARS).any():
         raise table.error(
-            field, age > OLDEST_YEARS, f"{np.nanmax(age):g} is no age. Give years as `INSTALLED`."
+            field, age > ages.OLDEST_YEARS, f"{np.nanmax(age):g} is no age. Give years as `INSTALLED`."
         )
     return age
 
@@ -168,10 +146,10 @@ def _with_ages(
 
 def _outdated(table: Table, columns: Columns, settings: DamageSettings, notices: Notices) -> Columns:
     """Empties what earlier runs left and this one does not renew, so that no later step takes it for new."""
-    left = ["p_unfed", "unfed_se"] if table.named("unfed_se") else []
+    left = [*ages.SUPPLY, "unfed_se"] if table.named("unfed_se") else []
     left += ["rr_break", "rr_leak", "p_liq", "liq_cm"] if table.named("pipe_m") else []
     earlier = list(map(table.named, left))
-    for prefix in (ages.BREAK, ages.LEAK, ages.UNFED):
+    for prefix in (ages.BREAK, ages.LEAK, *ages.SUPPLY.values()):
         earlier += ages.band_fields(table, prefix).values()
     read = {table.find(settings.p_ground), table.find(settings.pgd_field), table.find(settings.p_break)}
     stale = [field for field in earlier if field and field.casefold() not in columns and field not in read]

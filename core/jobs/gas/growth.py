@@ -8,8 +8,8 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.jobs.gas import inputs
-from quakefire.core.jobs.gas.settings import LossSettings
-from quakefire.core.models import front
+from quakefire.core.jobs.gas.settings import BY_PLACE, LossSettings
+from quakefire.core.models import front, hamada
 from quakefire.core.models.rajabipour import Growth
 from quakefire.core.notices import Notices
 from quakefire.core.table import Table
@@ -55,7 +55,10 @@ def read_growth(regions: Table, settings: LossSettings, notices: Notices) -> Gro
 
 def _free(settings: LossSettings, notices: Notices) -> Growth:
     town = (settings.building_size, settings.building_gap, settings.resistant_share, settings.wind_speed)
-    after_a_minute = float(front.burned_area(front.component_speed(*town), 1))
+    # The ellipse agrees with the spread tools. The paper's Eq. 17 is slower in wind.
+    by_place = settings.loss_rules == BY_PLACE
+    speed = front.ellipse_speed(hamada.rates(*town)) if by_place else front.component_speed(*town)
+    after_a_minute = float(front.burned_area(speed, 1))
     notices.assume(
         "A fire spreads unfought at Hamada's rates among buildings {:g} m wide (`BUILDING_SIZE`) and {:g} m apart "
         "(`BUILDING_GAP`), of which {:.0%} resist fire (`RESISTANT_SHARE`), in a wind of {:g} m/s (`WIND_SPEED`): "

@@ -10,7 +10,7 @@ import numpy as np
 from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
 from quakefire.core.notices import Notices
-from quakefire.core.spatial import geodesy
+from quakefire.core.spatial import geodesy, lines
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import LINE, NONE
 from quakefire.core.table import Table, objects
@@ -31,7 +31,7 @@ class Pipes:
         if not self.length_m.any():
             raise InputError(f"Every pipe of '{table.name}' has zero length or no geometry. Check the layer.")
         self.plane = geodesy.LocalPlane.around(shapes.xy)
-        self.lines = self.plane.project(shapes)
+        self.lines = lines.in_order(self.plane.project(shapes))
         flags.drop("no_geometry", "zero_length")
         flags.warn("no_geometry", ~self.placed, notices, "with no geometry. Draw or delete them")
         flags.warn("zero_length", empty, notices, "of zero length. Redraw or delete them")

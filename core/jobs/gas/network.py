@@ -118,21 +118,4 @@ def _placed_sources(
             f"{settings.source_distance:g} m, or remove it."
         )
     side, pipe = side[nearest], pipe[nearest]
-    if settings.from_node:
-        return np.array([_node_at(net, tips, *end) for end in zip(side, pipe)])
-    return np.where(side, net.end[pipe], net.start[pipe])
-
-
-def _node_at(net: Network, tips: np.ndarray, side: int, pipe: int) -> int:
-    """A line need not be drawn from its first node to its second. The pipes that share each node tell."""
-
-    def doubt(node: int) -> int:
-        others = (net.start == node) ^ (net.end == node)
-        others[pipe] = False
-        here, there = (
-            np.linalg.norm(tips[:, others] - tips[end, pipe], axis=2).min(axis=0) for end in (side, 1 - side)
-        )
-        return int((here > there).sum() - (here < there).sum())
-
-    drawn = [int(net.start[pipe]), int(net.end[pipe])]
-    return min((drawn[side], drawn[1 - side]), key=doubt)
+    return np.where(side != lines.drawn_backwards(tips, net)[pipe], net.end[pipe], net.start[pipe])

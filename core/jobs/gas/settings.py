@@ -10,6 +10,7 @@ from numpy import inf
 from quakefire.core import units
 from quakefire.core.errors import InputError
 from quakefire.core.inputs.buildings import ValueField, building_layer
+from quakefire.core.inputs.places import PlaceFields
 from quakefire.core.inputs.shaking import ShakingSources
 from quakefire.core.models import behnamfar, hazus_liquefaction, rajabipour
 from quakefire.core.settings import (
@@ -30,10 +31,20 @@ from quakefire.core.spatial.shapes import LINE, POLYGON
 from quakefire.core.table import Table
 from quakefire.core.units import Unit
 
+RECORD, BY_PLACE = 0, 0  # the defaults of IGNITION_BASIS and LOSS_RULES
 PAPER = "Rajabipour and Behnamfar 2016"
 PGV_UNITS = (units.CM_S, Unit("m/s", 100), units.IN_S)
 PGD_UNITS = (Unit("cm"), Unit("m", 100), Unit("in", units.CM_PER_INCH))
 PIPE_IDS = ("pipe_id", "pipe", "asset_id", "facility_id", "id", "name")
+DIAMETER_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}  # in metres
+_DIAMETERS = (
+    *(f"{stem}_{unit}" for stem in ("diameter", "diam") for unit in DIAMETER_UNITS),
+    *("diameter", "nominal_diameter", "pipe_diameter", "diam", "dia", "dn", "pipe_size"),
+)
+_INSTALLED = (
+    *("installed", "year_installed", "install_year", "inst_year", "year_laid", "year_built", "install_date"),
+    *("installation_date", "date_installed", "inst_date", "date_laid", "in_service_date", "INSTALLDAT"),
+)
 
 
 def assumption(default: float | None, high: float, label: str, **more: Any) -> Any:
@@ -171,8 +182,9 @@ class DamageSettings(ShakingSources, LeakRatio):
     )
     installed: str | None = field(
         "pipes",
-        "Ages: year laid",
-        ("installed", "year_installed", "install_year", "inst_year", "year_laid", "year_built"),
+        "Pipes: year or date laid",
+        _INSTALLED,
+        help="Steel from before 1935 is brittle. It also gives the age.",
     )
     year: int | None = whole(None, 1800, 2300, "Ages: year of the earthquake", help="This year if empty.")
     age: str | None = field(
@@ -247,18 +259,43 @@ class SupplySettings(PipeId):
 
 
 @dataclass(frozen=True)
-class LossSettings(Sparks, PipeId, LeakRatio, ValueField):
+class LossSettings(Sparks, PipeId, LeakRatio, ValueField, PlaceFields):
     pipes: Table = layer("Pipes, from 'Gas supply'", LINE)
     buildings: Table | None = building_layer("Buildings, from 'Building collapse'", optional=True)
     regions: Table | None = layer(
         "Regions", POLYGON, optional=True, help="If empty, the ground nearest each main."
     )
     time: float = number(60.0, 0, inf, "Count the losses after", unit="minutes", above=True, main=True)
+    shutoff_min: float | None = number(
+        None,
+        0,
+        inf,
+        "Close the mains after",
+        unit="minutes",
+        main=True,
+        help="No gas ignites later, and fires that have started burn on. If empty, nobody closes them.",
+    )
+    ignition_basis: int = choice(
+        {"record": "The record of past earthquakes", "paper": "The paper's example constants"},
+        "Number of gas fires follows",
+        main=True,
+        help="The record makes gas fires 41 in 154 of the fires that the buildings' p_ig_bldg expects (Table 10 of "
+        f"Khorasani, Gernay and Garlock 2017). Without that field, the constants of {PAPER} apply, with a warning.",
+    )
     # Round placeholders: neither paper prints a price.
     cost_outage: float = assumption(500.0, inf, "Cost of a building without gas", main=True)
     cost_main: float = assumption(300.0, inf, "Cost of replacing a metre of main", main=True)
     cost_consumer: float = assumption(2000.0, inf, "Cost of repairing a house connection", main=True)
     cost_regulator: float = assumption(1000.0, inf, "Cost of a broken regulator", main=True)
+    repair_length: float = assumption(
+        10.0, inf, "Main replaced at each repair", unit="m", above=True, help="Priced at `COST_MAIN`."
+    )
+    loss_rules: int = choice(
+        {"place": "Where each break and fire is", "paper": "Whole mains and regions, as in the paper"},
+        "Count the losses by",
+        help=f"Under Eq. 18 to 38 of {PAPER}, a damaged main is replaced whole and cuts off all its customers, and a "
+        "fire stops at its region's edge. The result then depends on how the pipes and regions are drawn.",
+    )
     duration: float = number(120.0, 0, inf, "Length of the curves", unit="minutes", above=True)
 
     p_break: str | None = field("pipes", "Pipes: chance of a break", ["p_break"])
@@ -301,6 +338,24 @@ class LossSettings(Sparks, PipeId, LeakRatio, ValueField):
     nu_break: float = _quickness(behnamfar.NU_BREAK, "a break")
     nu_leak: float = _quickness(behnamfar.NU_LEAK, "a leak")
     nu_regulator: float = _quickness(behnamfar.NU_REGULATOR, "a regulator")
+    by_discharge: bool = switch(
+        True,
+        "Ignition: wider mains ignite sooner",
+        help=f"Where the diameter is known, ν of a break and of a leak follows the discharge (section 2.3 of {PAPER}).",
+    )
+    diameter: str | None = field("pipes", "Pipes: diameter", _DIAMETERS)
+    diameter_unit: int = choice(["Detect", *DIAMETER_UNITS], "Pipes: unit of diameter")
+    pressure: float = assumption(
+        400.0, 10_000, "Ignition: pressure in the mains", unit="kPa above the air's", above=True
+    )
+    reference_discharge: float = assumption(
+        7.0,
+        inf,
+        "Ignition: discharge of a typical break",
+        unit="kg/s",
+        above=True,
+        help="The one at which `NU_BREAK` holds. The default is about that of a 100 mm main at 400 kPa.",
+    )
 
     growth: Table | None = layer(
         "Spread: burned area by time",

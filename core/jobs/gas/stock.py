@@ -9,12 +9,12 @@ import numpy as np
 from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
 from quakefire.core.inputs.buildings import Buildings
+from quakefire.core.jobs.gas.connections import Taps
 from quakefire.core.jobs.gas.regions import Regions
 from quakefire.core.jobs.gas.settings import LossSettings
 from quakefire.core.notices import Notices, count
 from quakefire.core.spatial import geodesy
-from quakefire.core.spatial.coordinates import describe_extent, shapes_of
-from quakefire.core.spatial.shapes import POINT, POLYGON
+from quakefire.core.spatial.coordinates import describe_extent
 from quakefire.core.table import Table
 from quakefire.core.values import amounts, probabilities
 
@@ -25,79 +25,106 @@ _DOUBTS = {
 
 
 @dataclass(frozen=True)
-class Stock:
-    """A cell is a main and a region in which it lies or feeds buildings."""
+class Customers:
+    """A building that takes gas, or the share of a region's buildings that a stretch of main feeds."""
 
-    pipe: np.ndarray  # by cell
-    region: np.ndarray  # by cell
-    metres: np.ndarray  # by cell: of the main
-    fed: np.ndarray  # by cell: buildings
-    collapsed: np.ndarray  # by cell: buildings
+    taps: Taps
+    region: np.ndarray  # -1 for none
+    xy: np.ndarray
+    number: np.ndarray
+    collapsed: np.ndarray
+
+
+@dataclass(frozen=True)
+class Assets:
+    """Each building, whether it takes gas or not."""
+
+    xy: np.ndarray
+    region: np.ndarray
+    value: np.ndarray
+
+
+@dataclass(frozen=True)
+class Stock:
+    customers: Customers
+    assets: Assets | None  # None without buildings: value then lies evenly over each region
     buildings: np.ndarray  # by region, fed or not
     value: np.ndarray  # by region
+    rows: np.ndarray  # by customer: its row of the buildings, or else of the regions
 
 
 def read_stock(regions: Regions, settings: LossSettings, flags: Flags, notices: Notices) -> Stock:
     """From a building layer, or else from a count on each region or main. `flags` are the regions'."""
-    n, mains, buildings = len(regions), regions.mains, settings.buildings
-    if buildings is None:
-        table, region = regions.table, np.arange(n)
+    if settings.buildings is None:
+        table, region, mains = regions.table, np.arange(len(regions)), regions.mains
         fix = "Give `BUILDINGS`, or name a field of the regions or mains in `BUILDING_COUNT`."
         number = amounts(table, settings.require("building_count", "buildings", table, fix), notices, True)
         flags.add("no_count", np.isnan(number))
-        # Without their places, the mains of a region share its buildings by length.
-        row, pipe = mains.region, mains.pipe
-        share = mains.metres / np.bincount(mains.region, mains.metres, n)[mains.region]
+        # Without their places, a region's buildings lie evenly along its mains.
+        fed = mains.region >= 0
+        rows, xy = mains.region[fed], mains.xy
+        taps = Taps(mains.pipe, (mains.start + mains.stop) / 2, np.full(len(fed), -1))
+        share = mains.metres[fed] / regions.total(mains.region, mains.metres)[rows]
+        values, value_field = Buildings(table, settings, notices).values()
     else:
-        table, number = buildings, np.ones(len(buildings))
-        region, main = _located(buildings, regions, notices)
-        carried = Flags.carried(buildings)
+        table, number = settings.buildings, np.ones(len(settings.buildings))
+        read = Buildings(table, settings, notices)
+        xy, taps, region = _located(read, regions, notices)
+        fed = taps.main >= 0
+        rows = np.flatnonzero(fed)
+        share = np.ones(len(rows))
+        values, value_field = read.values()
+        carried = Flags.carried(table)
         for name, doubt in _DOUBTS.items():
             if carried[name].any():
                 notices.warn(
                     f"'{table.name}' has {count(carried[name].sum(), 'building')} {doubt} (flag {name})."
                 )
-        row = np.flatnonzero((region >= 0) & (main >= 0))
-        pipe, share = main[row], np.ones(len(row))
     inside = region >= 0
     p_collapse, guessed = _p_collapse(table, inside, settings, notices)
-    value, unpriced = _value(table, number, inside, settings, notices)
-    for name, rows in (("assumed_collapse", guessed), ("assumed_value", unpriced)):
-        flags.add(name, np.bincount(region[rows], minlength=n) > 0)
-
-    cells, cell = np.unique(np.r_[mains.pipe * n + mains.region, pipe * n + region[row]], return_inverse=True)
-    of_main, of_row = cell[: len(mains.pipe)], cell[len(mains.pipe) :]
-    return Stock(
-        cells // n,
-        cells % n,
-        np.bincount(of_main, mains.metres, len(cells)),
-        np.bincount(of_row, number[row] * share, len(cells)),
-        np.bincount(of_row, (number * p_collapse)[row] * share, len(cells)),
-        np.bincount(region[inside], number[inside], n),
-        np.bincount(region[inside], value[inside], n),
+    unpriced = np.isnan(values) & inside
+    if unpriced.any():
+        notices.assume(
+            f"{count(np.nansum(number[unpriced]), 'building')} with no value (`BUILDING_VALUE`) taken to be worth "
+            f"{settings.default_value:,.0f} each (`DEFAULT_VALUE`)."
+        )
+    value = np.where(np.isnan(values), number * settings.default_value, values)
+    flags.add("assumed_collapse", regions.total(region, guessed) > 0)
+    flags.add("assumed_value", regions.total(region, unpriced & bool(value_field)) > 0)
+    customers = Customers(
+        Taps(taps.main[fed], taps.along[fed], taps.node[fed]),
+        region[rows],
+        xy[fed],
+        number[rows] * share,
+        (number * p_collapse)[rows] * share,
     )
+    assets = None if settings.buildings is None else Assets(xy, region, value)
+    return Stock(customers, assets, regions.total(region, number), regions.total(region, value), rows)
 
 
-def _located(buildings: Table, regions: Regions, notices: Notices) -> tuple[np.ndarray, np.ndarray]:
-    shapes = shapes_of(buildings, notices, POINT, POLYGON)
-    region, main = regions.locate(geodesy.centres(shapes))
-    if not ((region >= 0) & (main >= 0)).any():
+def _located(read: Buildings, regions: Regions, notices: Notices) -> tuple[np.ndarray, Taps, np.ndarray]:
+    """Each building's place in metres, its tap and its region."""
+    table = read.table
+    if read.shapes is None:
         raise InputError(
-            f"No building of '{buildings.name}' ({describe_extent(shapes.extent())}) is near a main in a region "
+            f"'{table.name}' has no geometry. Give a layer, or columns named longitude and latitude."
+        )
+    xy = regions.pipes.plane.metres(geodesy.centres(read.shapes))
+    taps = regions.connections.taps(xy)
+    region = regions.at(xy) if regions.own else regions.of_main[taps.main]
+    if not ((region >= 0) & (taps.main >= 0)).any():
+        raise InputError(
+            f"No building of '{table.name}' ({describe_extent(read.shapes.extent())}) is near a main in a region "
             f"({describe_extent(regions.shapes.extent())}). Check the layers' CRS, and `REACH`."
         )
+    outside = "and in no total" if regions.own else "and so no customer (see `REACH`)"
     for rows, problem in (
-        (
-            region < 0,
-            f"in no region{'' if regions.own else ' (see REACH)'} or with no place, and in no total",
-        ),
-        ((region >= 0) & (main < 0), "beyond `REACH` of every main, which can burn but take no gas"),
+        (region < 0, f"in no region or with no place, {outside}"),
+        ((region >= 0) & (taps.main < 0), "beyond `REACH` of every main, which can burn but take no gas"),
     ):
         if rows.any():
-            notices.warn(
-                f"'{buildings.name}', {buildings.where(rows)}: {count(rows.sum(), 'building')} {problem}."
-            )
-    return region, main
+            notices.warn(f"'{table.name}', {table.where(rows)}: {count(rows.sum(), 'building')} {problem}.")
+    return xy, taps, region
 
 
 def _p_collapse(
@@ -124,17 +151,3 @@ def _p_collapse(
     elif given is not None:
         notices.warn(f"`P_COLLAPSE` was not used: every row of '{table.name}' has its own in '{field}'.")
     return np.nan_to_num(values, nan=stand_in), missing & bool(field)
-
-
-def _value(
-    table: Table, number: np.ndarray, inside: np.ndarray, settings: LossSettings, notices: Notices
-) -> tuple[np.ndarray, np.ndarray]:
-    """What each row's buildings are worth together, and where that stands in for a missing value."""
-    values, field = Buildings(table, settings, notices).values()
-    missing = np.isnan(values) & inside
-    if missing.any():
-        notices.assume(
-            f"{count(np.nansum(number[missing]), 'building')} with no value (`BUILDING_VALUE`) taken to be worth "
-            f"{settings.default_value:,.0f} each (`DEFAULT_VALUE`)."
-        )
-    return np.where(np.isnan(values), number * settings.default_value, values), missing & bool(field)

@@ -15,6 +15,7 @@ from quakefire.core.models.supply_graph import SupplyGraph, supply_graph
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion, silent
 from quakefire.core.ranks import ranks
+from quakefire.core.spatial import lines
 from quakefire.core.spatial.network import Network
 from quakefire.core.table import Columns, Table, objects
 from quakefire.core.values import probabilities
@@ -56,12 +57,20 @@ def gas_supply(
     piece = _pieces(net, graph, fed, settings.sources.name, flags, notices)
 
     bands = _bands(table, field, notices)
+    backwards = (
+        lines.drawn_backwards(lines.end_points(pipes.lines), net) if pipes else np.zeros(len(table), bool)
+    )
     share = 0.8 / (1 + len(bands))
 
     def solve(p: np.ndarray, turn: int) -> tuple[np.ndarray, np.ndarray, int]:
-        return _unfed(graph, net, p, settings, portion(progress, turn * share, (turn + 1) * share))
+        unfed, error, runs = _unfed(
+            graph, net, p, settings, portion(progress, turn * share, (turn + 1) * share)
+        )
+        unfed[1:, backwards] = unfed[:0:-1, backwards]
+        return unfed, error, runs
 
-    p_unfed, error, runs = solve(p_break, 0)
+    unfed, error, runs = solve(p_break, 0)
+    p_unfed = unfed[0]
     flags.warn("no_p_break", np.isnan(p_break), notices, f"with nothing in '{field}'")
     problem = "whose supply depends on pipes of unknown probability, so unknown"
     flags.warn("unknown_upstream", np.isnan(p_unfed) & net.placed, notices, problem)
@@ -77,14 +86,16 @@ def gas_supply(
     )
 
     columns = {
-        "p_unfed": p_unfed,
+        **dict(zip(ages.SUPPLY, unfed)),
         "unfed_se": error,
         "piece": piece,
         **_cut_off(graph, net, length_m, p_break),
     }
-    columns |= {name: np.full(len(table), np.nan) for name in ages.band_fields(table, ages.UNFED).values()}
+    for prefix in ages.SUPPLY.values():
+        columns |= {name: np.full(len(table), np.nan) for name in ages.band_fields(table, prefix).values()}
     for turn, (start, name) in enumerate(bands.items(), 1):
-        columns[f"{ages.UNFED}{start}"] = solve(probabilities(table, name), turn)[0]
+        fields = (f"{prefix}{start}" for prefix in ages.SUPPLY.values())
+        columns |= dict(zip(fields, solve(probabilities(table, name), turn)[0]))
     sets = None
     if with_cut_sets:
         sets = _cut_sets(graph, p_break, length_m, names, settings, notices, portion(progress, 0.8, 1))
@@ -125,7 +136,10 @@ def _pieces(
 def _unfed(
     graph: SupplyGraph, net: Network, p_break: np.ndarray, settings: SupplySettings, progress: Progress
 ) -> tuple[np.ndarray, np.ndarray, int]:
-    """Pipes of unknown probability are tried whole and broken. A result that they sway is unknown."""
+    """The chances that neither end, the start and the end is not fed; the first one's error; and the runs.
+
+    Pipes of unknown probability are tried whole and broken. A result that they sway is unknown.
+    """
     p = p_break[graph.pipe]
     guesses = (0.0, 1.0) if np.isnan(p).any() else (0.0,)
     found = [
@@ -138,10 +152,12 @@ def _unfed(
         )
         for at, guess in enumerate(guesses)
     ]
-    swayed = np.abs(found[-1].p_unfed - found[0].p_unfed) > UNKNOWN_SWAY
-    p_unfed, error = np.where(net.placed, 1.0, np.nan), np.where(net.placed, 0.0, np.nan)
-    p_unfed[graph.pipe], error[graph.pipe] = np.where(swayed, np.nan, [found[-1].p_unfed, found[-1].error])
-    return p_unfed, error, found[-1].runs
+    low, high = (np.vstack([one.p_unfed, one.at_ends]) for one in (found[0], found[-1]))
+    swayed = np.abs(high - low) > UNKNOWN_SWAY
+    unfed, error = np.tile(np.where(net.placed, 1.0, np.nan), (3, 1)), np.where(net.placed, 0.0, np.nan)
+    unfed[:, graph.pipe] = np.where(swayed, np.nan, high)
+    error[graph.pipe] = np.where(swayed[0], np.nan, found[-1].error)
+    return unfed, error, found[-1].runs
 
 
 def _beyond_m(graph: SupplyGraph, cuts: np.ndarray, length_m: np.ndarray) -> np.ndarray:
