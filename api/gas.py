@@ -63,7 +63,7 @@ def building_collapse(settings: collapse.CollapseSettings, call: Call) -> Any:
     shaking = collapse.shaking_with_sigma(
         partial(read_shaking, settings, call.notices), settings, call.notices
     )
-    return call.added("buildings", collapse.building_collapse(settings, shaking, call.notices))
+    return call.added("buildings", collapse.building_collapse(settings, shaking, call.notices)[0])
 
 
 @job(ignition.IgnitionTimeSettings)

@@ -2,8 +2,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
 from quakefire.core.jobs.gas.collapse import CollapseSettings, building_collapse, shaking_with_sigma
@@ -33,6 +31,6 @@ class BuildingCollapse(Algorithm):
 
     def execute(self, settings: CollapseSettings, run: Run) -> dict[str, Any]:
         shaking = shaking_with_sigma(lambda measures: read_shaking(run, measures), settings, run.notices)
-        columns = building_collapse(settings, shaking, run.notices, run.progress)
+        columns, expected = building_collapse(settings, shaking, run.notices, run.progress)
         run.write("OUTPUT", "BUILDINGS", columns, classed(COLLAPSE))
-        return {"EXPECTED_COLLAPSES": np.nansum(columns["p_collapse"])}
+        return {"EXPECTED_COLLAPSES": expected}

@@ -216,3 +216,13 @@ def test_a_region_is_named_by_the_place_of_its_main(supplied, loss, tmp_path):
     out, _ = loss(supplied(main(2)), homes((10, 100)), PLACES=places, OUTPUT_REPORT=tmp_path / "report.html")
     assert out["place"] == ["Docks", "Hill"]
     assert "Docks (1)" in (tmp_path / "report.html").read_text()
+
+
+def test_flats_count_as_one_building_and_a_park_as_none(run, supplied, loss):
+    outlines = [box(10, 10, 20, 20)] * 4 + [box(10, y, 20, y + 10) for y in range(50, 350, 50)]
+    tags = {"building": ["house"] * 9 + [None], "leisure": [None] * 9 + ["park"]}
+    given = {"BUILDINGS": drawn(outlines, "osm", struct_typ=["a"] * 10, **tags), "OUTPUT": MEMORY}
+    collapse = run("buildingcollapse", FRAGILITY=layer(type=["a"], p_collapse=[0.5]), **given)
+    assert (collapse["EXPECTED_COLLAPSES"], read(collapse["OUTPUT"])["p_collapse"][-1]) == (3, None)
+    out, _ = loss(supplied(main()), collapse["OUTPUT"])
+    assert (out["n_bldg"], out["n_regul"], out["asset_val"]) == ([6], [1.5], [6 * 300_000])

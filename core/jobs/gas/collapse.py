@@ -118,8 +118,8 @@ def shaking_with_sigma(
 
 def building_collapse(
     settings: CollapseSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
-) -> Columns:
-    """By the user's table of types, or else by Hazus's."""
+) -> tuple[Columns, float]:
+    """By the user's table of types, or else by Hazus's. With the collapses to expect."""
     table = settings.buildings
     types = _read_fragility(settings.fragility or bundled_table("hazus_collapse.csv"))
     columns: Columns = {}
@@ -129,7 +129,8 @@ def building_collapse(
             table.with_shapes(points or table.shapes), shaking, notices, portion(progress, 0, 0.5)
         )
     flags = Flags.carried(table.with_columns(columns), FLAGS, "building")
-    row = _rows(types, settings, flags, notices)
+    read = Buildings(table, settings, notices, flags)
+    row = _rows(types, read, settings, notices)
     if types.fixed is None:
         sigma = _sigma(table.with_columns(columns), settings, notices)
         p = collapse.probability(columns["pga_g"], *(values[row] for values in types.curve), sigma)  # type: ignore[call-arg]
@@ -140,12 +141,9 @@ def building_collapse(
     if settings.tracts:
         columns["p_ig_bldg"] = _p_ignition(settings, shaking, notices, portion(progress, 0.5, 1))
     spelt = objects([*(name.upper() for name in types.rows), None])
-    return {
-        **columns,
-        "frag_type": spelt[row],
-        "p_collapse": np.where(row < 0, np.nan, p),
-        "flags": flags.column(),
-    }
+    p = np.where(row < 0, np.nan, p)
+    columns |= {"frag_type": spelt[row], "p_collapse": p, "flags": flags.column()}
+    return columns, float(np.nansum(p * read.share))
 
 
 def _p_ignition(
@@ -186,7 +184,7 @@ def _sigma(table: Table, settings: CollapseSettings, notices: Notices) -> np.nda
     return np.nan_to_num(sigma, nan=default)
 
 
-def _rows(types: _Fragility, settings: CollapseSettings, flags: Flags, notices: Notices) -> np.ndarray:
+def _rows(types: _Fragility, read: Buildings, settings: CollapseSettings, notices: Notices) -> np.ndarray:
     """Each building's row of the fragility table, or -1."""
     table, hazus = settings.buildings, settings.fragility is None
     mapped = mapping(settings.type_mapping, "`TYPE_MAPPING`", "'M=URM; C=C2'")
@@ -211,25 +209,26 @@ def _rows(types: _Fragility, settings: CollapseSettings, flags: Flags, notices: 
     labels = inputs.codes(table, field) if field else np.full(len(table), "", object)
     meaning = {label: known(mapped.get(label.casefold(), label.casefold())) for label in set(labels.tolist())}
     codes = objects(map(meaning.get, labels))
-    unknown = codes == ""
-    if unknown.all() and not fallback:
+    codes[~read.is_building] = ""
+    unknown = (codes == "") & read.is_building
+    if (codes == "").all() and not fallback:
         raise table.error(field or "", unknown, f"{inputs.commonest(labels)}: no known type. {fix}")
     outcome = (
         f"taken as {fallback.upper()}" if fallback else "so unknown. See `TYPE_MAPPING` and `FALLBACK_TYPE`"
     )
     problem = f"of a type with no fragility, {inputs.commonest(labels[unknown])}, {outcome}"
-    flags.warn("fallback_type" if fallback else "unknown_type", unknown, notices, problem)
+    read.flags.warn("fallback_type" if fallback else "unknown_type", unknown, notices, problem)
     codes[unknown] = known(fallback) if fallback else ""
     if hazus:
-        return _hazus_rows(codes, types.rows, settings, flags, notices)
+        return _hazus_rows(codes, types.rows, read, settings, notices)
     return np.array([types.rows.get(code, -1) for code in codes])
 
 
 def _hazus_rows(
-    codes: np.ndarray, rows: dict[str, int], settings: CollapseSettings, flags: Flags, notices: Notices
+    codes: np.ndarray, rows: dict[str, int], read: Buildings, settings: CollapseSettings, notices: Notices
 ) -> np.ndarray:
     """Completes codes such as 'c2' with a height and a design level, to 'c2m.mc'."""
-    storeys = np.nan_to_num(Buildings(settings.buildings, settings, notices).storeys)
+    storeys, flags = np.nan_to_num(read.storeys), read.flags
     small_wood = np.array([code.startswith("w1") for code in codes])
     levels = _levels(settings.buildings, small_wood, settings, notices)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from quakefire.core.jobs.gas.rules import Lighting, Town
 from quakefire.core.jobs.gas.settings import BY_PLACE, RECORD
-from quakefire.core.notices import Notices, count
+from quakefire.core.notices import GRAVE, Notices, count
 from quakefire.core.values import probabilities
 
 GAS_FIRES, ALL_FIRES = (
@@ -28,7 +28,8 @@ def fires_of_all_causes(town: Town, notices: Notices) -> float | None:
         notices.warn(
             "No building has a chance of a fire (p_ig_bldg), so the number of gas fires rests on the paper's example "
             "constants. They can give several times the fires of all causes together. Give 'Building collapse' the "
-            "census tracts, or run it on the buildings of 'Ignition risk'."
+            "census tracts, or run it on the buildings of 'Ignition risk'.",
+            harm=GRAVE,
         )
         return None
     if np.isnan(chance).any():
@@ -36,7 +37,8 @@ def fires_of_all_causes(town: Town, notices: Notices) -> float | None:
         notices.warn(
             f"'{table.name}', field '{field}', {table.where(unknown)}: {count(unknown.sum(), 'customer')} of "
             f"{len(rows):,} with no chance of a fire. They add no gas fires, so the total is too low. Give tracts "
-            "that cover them."
+            "that cover them.",
+            at=(table, unknown),
         )
     return float(np.nansum(chance))
 

@@ -67,10 +67,10 @@ def read_stock(regions: Regions, settings: LossSettings, flags: Flags, notices: 
         share = mains.metres[fed] / regions.total(mains.region, mains.metres)[rows]
         values, value_field = Buildings(table, settings, notices).values()
     else:
-        table, number = settings.buildings, np.ones(len(settings.buildings))
-        read = Buildings(table, settings, notices)
+        read = Buildings(settings.buildings, settings, notices)
+        table, number = read.table, read.share
         xy, taps, region = _located(read, regions, notices)
-        fed = taps.main >= 0
+        fed = (taps.main >= 0) & ~read.outbuilding
         rows = np.flatnonzero(fed)
         share = np.ones(len(rows))
         values, value_field = read.values()
@@ -119,11 +119,14 @@ def _located(read: Buildings, regions: Regions, notices: Notices) -> tuple[np.nd
         )
     outside = "and in no total" if regions.own else "and so no customer (see `REACH`)"
     for rows, problem in (
-        (region < 0, f"in no region or with no place, {outside}"),
+        ((region < 0) & read.is_building, f"in no region or with no place, {outside}"),
         ((region >= 0) & (taps.main < 0), "beyond `REACH` of every main, which can burn but take no gas"),
     ):
         if rows.any():
-            notices.warn(f"'{table.name}', {table.where(rows)}: {count(rows.sum(), 'building')} {problem}.")
+            notices.warn(
+                f"'{table.name}', {table.where(rows)}: {count(rows.sum(), 'building')} {problem}.",
+                at=(table, rows),
+            )
     return xy, taps, region
 
 

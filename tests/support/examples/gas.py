@@ -43,6 +43,7 @@ def examples(demo, out):
             **pipes,
             "SOURCES": sources,
             "BUILDINGS": buildings,
+            "TRACTS": demo / "tracts.gpkg",
             "gassupply:Chance of no gas supply": out / "model_pipes.gpkg",
             "gasloss:Gas loss by region": out / "model_loss.gpkg",
             "gasloss:Report": out / "model.html",
