@@ -21,6 +21,7 @@ from support.city import (
     [
         (" alder   ca ", "Alder, CA", ALDER),
         ("City of Alder, California, USA", "Alder, CA", ALDER),
+        ("Alder, CA 94704", "Alder, CA", ALDER),
         ("Alder, Nevada", "Alder, NV", 12_100),
         ("Ash County, CA", "Ash County, CA", ALDER + 6100),
         ("birch, ca", "Birch County, CA", 18_200),

@@ -37,7 +37,7 @@ class Area:
 
     def spellings(self) -> set[str]:
         forms = (self.name, f"{self.name} {self.kind}", f"{self.kind} of {self.name}", self.geoid)
-        return set(map(plain, forms))
+        return set(map(plain, (*forms, f"City and County of {self.name}")))
 
     def nicknames(self) -> set[str]:
         """Ventura for "San Buenaventura (Ventura)", Nashville for "Nashville-Davidson ... (balance)"."""
@@ -58,6 +58,7 @@ def split_state(text: str, states: Sequence[State]) -> tuple[str, State]:
     """What stands before the state, and the state. The comma may be left out."""
     known = {plain(name): state for state in states for name in (state.postal, state.name)}
     text = re.sub(r",\s*(USA?|United States)\W*$", "", text.strip(" ,"), flags=re.IGNORECASE)
+    text = re.sub(r"[\s,]+\d{5}(-\d{4})?$", "", text)  # a ZIP code, as in a pasted address
     # From the left, so that West Virginia is found before Virginia.
     for gap in re.finditer(r"\s*,\s*" if "," in text else r"\s+", text):
         if plain(text[gap.end() :]) in known:
