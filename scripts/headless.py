@@ -11,6 +11,7 @@ from functools import cache
 from typing import Any
 
 from qgis.core import QgsApplication, QgsSettings
+from qgis.PyQt.QtCore import QSettings
 
 import quakefire
 
@@ -21,6 +22,9 @@ def start() -> Any:
     profile = tempfile.mkdtemp(prefix="quakefire-profile-")
     atexit.register(shutil.rmtree, profile, ignore_errors=True)
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile
+    # Otherwise every headless process shares one file of settings, with the addresses of the test servers.
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, profile)
     application = QgsApplication([], True, profile)
     QgsSettings().setValue("fonts/downloadMissingFonts", False)
     application.initQgis()
