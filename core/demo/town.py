@@ -49,9 +49,9 @@ class Town:
         block, lot = block[built], lot[built]
         n, north_side = len(block), lot[:, 1] == 1
 
-        downtown = (
-            rng.random(n) < 1.3 - np.hypot(*((block + 0.5) * BLOCK_M - self.size_m * [0.4, 0.5]).T) / 260
-        )
+        from_centre = (block + 0.5) * BLOCK_M - self.size_m * [0.4, 0.5]
+        away_m = np.hypot(*from_centre.T)
+        downtown = rng.random(n) < 1.3 - away_m / 260
         trailers = (block[:, 0] >= self.blocks[0] - 2) & (block[:, 1] < 4)
         size = np.column_stack([rng.uniform(9, 12, n), rng.uniform(11, 19, n)])
         size[downtown], size[trailers] = (13.2, 24), (5, 17)

@@ -115,7 +115,8 @@ def _near(box: np.ndarray, widest_m: float, progress: Progress) -> Pairs:
     for i, j, done in segments.touching_circles(middle, radius, middle, radius):
         progress(done)
         i, j = i[i < j], j[i < j]
-        gap = np.hypot(*np.maximum(np.maximum(box[i, :2] - box[j, 2:], box[j, :2] - box[i, 2:]), 0).T)
+        apart = np.maximum(box[i, :2] - box[j, 2:], box[j, :2] - box[i, 2:])
+        gap = np.hypot(*apart.clip(0).T)
         found.append(Pairs(i.astype(np.int32), j.astype(np.int32), gap).take(gap <= widest_m))
     pairs = Pairs(*map(np.concatenate, zip(*found)))
     # A block of pairs then shares its buildings, whatever the order of the layer.
