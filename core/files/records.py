@@ -1,4 +1,4 @@
-"""Ground-motion records: PEER's AT2 files, and tables of time and acceleration."""
+"""Ground-motion records: PEER's AT2 files, ESM's ASCII files, and tables of time and acceleration."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,10 @@ IN_S2 = Unit("in/s²", units.CM_PER_INCH / 100 / GRAVITY_MS2)
 # In the order of the RECORD_UNIT parameter. None is "as the file states".
 RECORD_UNITS = (None, units.G, units.M_S2, units.CM_S2, units.PERCENT_G, IN_S2)
 
+FORMATS = (
+    "A record can be a PEER AT2 file, an ASCII file of the Engineering Strong Motion database (ESM), a CSV file "
+    "or workbook with columns such as 'time' and 'accel (g)', or numbers alone in one or two columns."
+)
 HIGHEST_G, FAINT_G = 5.0, 0.005
 LONGEST_STEP_S = 0.1  # sampled more coarsely, a record misses the periods of buildings
 ROUNDING = 0.1  # of a step: how far a printed time may lie from its even place
@@ -36,6 +41,7 @@ _STATED = re.compile(
 )
 _TIME = re.compile(r"(?:t|time|sec|secs|seconds)(?:[\W_]+(?:s|sec|secs|seconds|ms))?\W*", re.I)
 _VERTICAL = re.compile(r"[,_-]\s*(?:up|dwn|down|ud|u-d|v|vert|vertical|z|[bhe][hnl]z)\s*$", re.I | re.M)
+_ESM_STEP = re.compile(r"^\W*SAMPLING_INTERVAL_S\s*:", re.I | re.M)
 _OTHER_MOTION = re.compile(r"vel|disp", re.I)
 
 
@@ -58,6 +64,15 @@ class Record:
         )
 
 
+class _Stated(NamedTuple):
+    """What a file holds. None where it does not say."""
+
+    name: str
+    values: np.ndarray
+    dt: float | None
+    unit: Unit | None
+
+
 def read_record(
     path: str | Path,
     notices: Notices,
@@ -67,17 +82,18 @@ def read_record(
 ) -> Record:
     """`unit` and `step_s` supply what the file does not state, and must agree with what it does."""
     path = Path(path)
-    text = "" if path.suffix.lower() == ".xlsx" else "\n".join(read_text(path, notices).splitlines())
+    text = "" if path.suffix.lower() == ".xlsx" else _text(path, notices)
     size = _SIZE.search(text[:5000])
     if size:
-        name, (values, dt, stated) = path.name, _from_peer(path.name, text, size)
-        if _VERTICAL.search(text[: size.start()]):
-            notices.warn(f"The header of '{name}' marks it as vertical. Give a horizontal component.")
+        read = _from_peer(path.name, text, size, notices)
+    elif _ESM_STEP.search(text[:10_000]):
+        read = _from_esm(path.name, text, notices)
     elif path.suffix.lower() in (".at2", ".vt2", ".dt2"):
         raise InputError(f"'{path.name}' has no line with NPTS and DT. Give the AT2 file with its header.")
     else:
-        name, values, dt, stated = _from_table(_bare(path.name, text) or read_table(path, notices), column)
-    return checked_record(name, values, _one_step(name, dt, step_s), _one_unit(name, stated, unit), notices)
+        read = _from_other(path, text, column, notices)
+    step, unit = _one_step(read.name, read.dt, step_s), _one_unit(read.name, read.unit, unit)
+    return checked_record(read.name, read.values, step, unit, notices)
 
 
 def checked_record(name: str, values: np.ndarray, dt: float, unit: Unit, notices: Notices) -> Record:
@@ -117,27 +133,83 @@ def unit_in(label: str) -> Unit | None:
     return None
 
 
-def _from_peer(name: str, text: str, size: re.Match[str]) -> tuple[np.ndarray, float | None, Unit | None]:
+def _text(path: Path, notices: Notices) -> str:
+    try:
+        return "\n".join(read_text(path, notices).splitlines())
+    except InputError as error:
+        if not path.is_file():
+            raise
+        raise InputError(f"{error.marked} {FORMATS}") from None
+
+
+def _from_peer(name: str, text: str, size: re.Match[str], notices: Notices) -> _Stated:
     header, body = text[: size.start()], text[size.end() :]
     if re.search(r"(?:velocity|displacement)\s+(?:time|in\b)", header, re.I):
         raise InputError(f"'{name}' holds velocity or displacement. Give the record's AT2 file.")
+    if _VERTICAL.search(header):
+        _warn_vertical(name, notices)
+    values, stated = _counted(name, body, int(size[1] or size[3]), "NPTS"), _STATED.search(header)
+    step = float((size[2] or size[4]).upper().replace("D", "E"))
+    return _Stated(name, values, step, unit_in(stated[1]) if stated else None)
+
+
+def _from_esm(name: str, text: str, notices: Notices) -> _Stated:
+    """Lines of 'KEY: value', and then one acceleration a line."""
+    lines = text.splitlines()
+    start = next((at for at, line in enumerate(lines) if _is_number(line.strip())), len(lines))
+    entries = (line.partition(":") for line in lines[:start])
+    header = {key.strip("# \t").upper(): value.strip() for key, _, value in entries}
+    kind, step, size = (header.get(key, "") for key in ("DATA_TYPE", "SAMPLING_INTERVAL_S", "NDATA"))
+    if kind.upper() not in ("", "ACC", "ACCELERATION"):
+        raise InputError(f"'{name}' holds {kind.lower()}. Give the record's file of acceleration (ACC.ASC).")
+    if not (_is_number(step) and size.isdecimal()):
+        raise InputError(
+            f"'{name}' needs a number for both SAMPLING_INTERVAL_S and NDATA in its header. Download it again."
+        )
+    if _VERTICAL.search(f",{header.get('STREAM', '')}"):
+        _warn_vertical(name, notices)
+    stated = header.get("UNITS", "")
+    if stated and not unit_in(stated):
+        raise InputError(f"'{name}' is in '{stated}'. Give a file of acceleration, in cm/s^2, m/s^2 or g.")
+    values = _counted(name, "\n".join(lines[start:]), int(size), "NDATA")
+    return _Stated(name, values, float(step.upper().replace("D", "E")), unit_in(stated))
+
+
+def _is_number(word: str) -> bool:
+    return bool(re.fullmatch(f"[+-]?{_NUMBER}", word.upper()))
+
+
+def _warn_vertical(name: str, notices: Notices) -> None:
+    notices.warn(f"The header of '{name}' marks it as vertical. Give a horizontal component.")
+
+
+def _counted(name: str, body: str, expected: int, key: str) -> np.ndarray:
+    """The values under a header, whose `key` says how many there are."""
     words = _JOINED.sub(" ", body.upper().replace("D", "E")).split()
-    expected = int(size[1] or size[3])
-    wrong = next(
-        (at for at, word in enumerate(words) if not re.fullmatch(f"[+-]?{_NUMBER}", word)), len(words)
-    )
+    wrong = next((at for at, word in enumerate(words) if not _is_number(word)), len(words))
     if wrong < min(expected, len(words)):
         raise InputError(f"'{name}': value {wrong + 1:,} is not a number. Download the file again.")
     values = np.array(words[:wrong], float)
     # Some files fill their last line with zeros.
     if len(values) < expected or values[expected:].any():
         raise InputError(
-            f"'{name}' holds {len(values):,} values, but its header says {expected:,} (NPTS). "
+            f"'{name}' holds {len(values):,} values, but its header says {expected:,} ({key}). "
             "Download the file again, or correct the header."
         )
-    stated = _STATED.search(header)
-    step = float((size[2] or size[4]).upper().replace("D", "E"))
-    return values[:expected], step, unit_in(stated[1]) if stated else None
+    return values[:expected]
+
+
+def _from_other(path: Path, text: str, column: str | None, notices: Notices) -> _Stated:
+    """A table, or else a format that we do not read."""
+    try:
+        return _from_table(_bare(path.name, text) or read_table(path, notices), column)
+    except InputError as error:
+        if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+            raise InputError(f"{error.marked} {FORMATS}") from None
+        raise InputError(
+            f"'{path.name}' cannot be read as a record. {FORMATS} Export other formats, such as CSMIP, COSMOS, "
+            f"SMC, K-NET or miniSEED, to one of these. If it is meant as a table: {error.marked}"
+        ) from None
 
 
 def _bare(name: str, text: str) -> Table | None:
@@ -146,7 +218,7 @@ def _bare(name: str, text: str) -> Table | None:
     for number, line in enumerate(text.splitlines(), 1):
         if line.strip() and not line.lstrip().startswith("#"):
             rows[number] = re.split(r"\s*,\s*|\s+", line.strip())
-            if not all(re.fullmatch(f"[+-]?{_NUMBER}", word.upper()) for word in rows[number]):
+            if not all(map(_is_number, rows[number])):
                 return None
     widths = {len(words) for words in rows.values()}
     if widths not in ({1}, {2}):
@@ -156,7 +228,7 @@ def _bare(name: str, text: str) -> Table | None:
     return Table(name, fields, len(rows), columns.__getitem__, None, np.array(list(rows)), "row")
 
 
-def _from_table(table: Table, column: str | None) -> tuple[str, np.ndarray, float | None, Unit | None]:
+def _from_table(table: Table, column: str | None) -> _Stated:
     if len(table) < 2:
         raise InputError(f"'{table.name}' has fewer than two rows of data. Give the whole record.")
     time = next((field for field in table.fields if _TIME.fullmatch(field)), None)
@@ -173,7 +245,7 @@ def _from_table(table: Table, column: str | None) -> tuple[str, np.ndarray, floa
     if not time and (np.diff(table.ids) > 1).any():
         rows = np.append(False, np.diff(table.ids) > 1)
         raise table.error(field, rows, "an empty row comes before it. Fill it in, or add a time column.")
-    return name, complete(table, field), step, unit_in(field)
+    return _Stated(name, complete(table, field), step, unit_in(field))
 
 
 def _even_step(table: Table, field: str) -> float:
@@ -195,7 +267,9 @@ def _even_step(table: Table, field: str) -> float:
 def _one_step(name: str, stated: float | None, chosen: float | None) -> float:
     step = chosen if stated is None else stated
     if step is None:
-        raise InputError(f"'{name}' has no column named 'time'. Add one, in seconds, or set `RECORD_STEP`.")
+        raise InputError(
+            f"'{name}' has no column named 'time'. Add one, in seconds, or set `RECORD_STEP`. {FORMATS}"
+        )
     if chosen and abs(chosen - step) > 0.01 * step:
         raise InputError(
             f"'{name}' has a step of {step:g} s, but `RECORD_STEP` is {chosen:g}. Leave it empty."

@@ -10,12 +10,11 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.files import records
-from quakefire.core.files.records import RECORD_UNITS, Record
+from quakefire.core.files.records import FORMATS, RECORD_UNITS, Record
 from quakefire.core.notices import Notices
 from quakefire.core.settings import Settings, choice, file, number, text
 
-FILES = "Records (*.at2 *.AT2 *.csv *.tsv *.txt *.xlsx)"
-FORMATS = "A PEER AT2 file, or a table with columns such as 'time' and 'accel (g)'."
+FILES = "Records (*.at2 *.AT2 *.asc *.ASC *.csv *.tsv *.txt *.xlsx)"
 
 
 def _unit_name(label: str) -> str | None:

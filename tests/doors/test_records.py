@@ -9,6 +9,25 @@ G = 9.80665
 EXPECTED = [0.1 * G, -0.25 * G, 0.05 * G]
 PEER = "PEER NGA STRONG MOTION DATABASE RECORD\nTown, 1/1/2000, Station, 90\n"
 IN_G = PEER + "ACCELERATION TIME SERIES IN UNITS OF G\n"
+ESM = (
+    "EVENT_NAME: MADE UP\nEVENT_TIME_HHMMSS: 013632\nSTATION_NAME: School, Hilltown, Region\n"
+    "SAMPLING_INTERVAL_S: 0.020000\nNDATA: 3\nSTREAM: HNE\nUNITS: cm/s^2\nPGA_CM/S^2: -245.166\n"
+    "DATA_TYPE: ACCELERATION\nDATA_CITATION: see https://example.org\nUSER5: \n98.0665\n-245.16625\n4.903325E+01\n"
+)
+# The first lines of other agencies' formats, with made-up values.
+FOREIGN = {
+    "TOWN01.EW": "Origin Time       2000/01/01 12:00:00\nSampling Freq(Hz) 100Hz\nScale Factor      2000(gal)/8388608\n"
+    "Memo.\n  -18205   -17995   -17836\n  -17940   -18086   -18136\n",
+    "chan001.v2": "Corrected accelerogram   00000-S0000  Chan  1:  90 Deg\n"
+    " 4 points of accel data equally spaced at  .020 sec, in cm/sec2. (8f10.5)\n"
+    "   1.00000  -2.00000\n   1.50000  -1.00000\n",
+    "0001a.smc": "2 CORRECTED ACCELEROGRAM\n*\n    -32768      2000         1\n"
+    " 1.0000E+0-2.0000E+0\n 1.0000E+0-2.0000E+0\n",
+    "cosmos.txt": "Corrected acceleration    (Format v01.20 with 13 text lines)\n"
+    "3 acceleration pts, approx 1 secs, units=cm/sec2(04), Format=(1E15.6)\n1.0E+00\n-2.0E+00\n1.0E+00\nEnd-of-data\n",
+    "header.dat": "Station: Town\nRate: 100\nvalues\n1.0\n-2.0\n1.5\n",
+    "wave.mseed": "000001D TOWN   HNEXX\x07\xd0\x00\x01\x0c\x00\x00\x00\x02\x58" * 4,
+}
 
 
 @pytest.fixture
@@ -60,6 +79,29 @@ def test_tables(read, text, options):
     assert record.acceleration_ms2 == pytest.approx(EXPECTED)
 
 
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        (ESM, "IT.TOWN..HNE.D.ACC.ASC"),
+        (ESM.replace("\n", "\r\n\r\n"), "motion.txt"),
+        (ESM.lower(), "motion.csv"),
+    ],
+)
+def test_esm_files(read, text, name):
+    notices = Notices()
+    record = read(text, name, notices=notices)
+    assert record.dt == 0.02 and record.acceleration_ms2 == pytest.approx(EXPECTED)
+    assert not notices.texts(WARNING)
+    read(ESM.replace("HNE", "HNZ"), name, notices=notices)
+    assert "marks it as vertical" in notices.texts(WARNING)[0]
+
+
+@pytest.mark.parametrize("name", FOREIGN)
+def test_another_agencys_format_gets_the_list_of_those_taken(read, name):
+    with pytest.raises(InputError, match=r"PEER AT2 file, .*\(ESM\), a CSV file"):
+        read(FOREIGN[name], name, "latin-1")
+
+
 def test_rounded_times_are_even(read):
     rows = "".join(f"{at / 128:.3f},0.1\n" for at in range(1281))
     assert read("time,acc_g\n" + rows).dt == 1 / 128
@@ -93,6 +135,12 @@ def test_rounded_times_are_even(read):
         (IN_G + "NPTS=3, DT=.02\n.1 **** .3", {}, "value 2 is not a number"),
         (PEER + "VELOCITY TIME SERIES IN UNITS OF CM/S\nNPTS=2, DT=.02\n1 2", {}, "holds velocity"),
         (PEER + "NPTS=2, DT=.02\n.1 .2", {}, "Set RECORD_UNIT"),
+        (ESM.replace("NDATA: 3", "NDATA: 4"), {}, r"holds 3 values, but its header says 4 \(NDATA"),
+        (ESM.replace("ACCELERATION", "VELOCITY"), {}, "holds velocity"),
+        (ESM.replace("ACCELERATION", "ACCELERATION RESPONSE SPECTRUM"), {}, "holds acceleration response"),
+        (ESM.replace("cm/s^2", "counts"), {"unit": units.CM_S2}, "is in 'counts'"),
+        (ESM.replace("0.020000", ""), {}, "needs a number for both"),
+        (ESM, {"unit": units.G}, "says that it is in cm/s²"),
         (".1 .2 .3", {"name": "bare.at2"}, "no line with NPTS"),
     ],
 )
