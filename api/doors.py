@@ -22,6 +22,7 @@ class DoorRiskResult(Reported):
     inspection_list: Any = field(repr=False)
     floors: Any = field(repr=False)  # empty without a drift table
     expected_casualties: float | None
+    worth_visit: int  # the list holds the first `list_length` of them
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ def fire_door_risk(settings: DoorSettings, call: Call) -> DoorRiskResult:
         inspection_list=call.new(*risk.inspection_list()),
         floors=call.new(risk.by_floor()),
         expected_casualties=risk.expected_casualties,
+        worth_visit=risk.visits.count,
         notices=list(call.notices),
         _html=lambda: door_report(risk),
     )

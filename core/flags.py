@@ -41,6 +41,9 @@ class Flags:
             text = f"'{table.name}', {table.where(rows)}: {many} {problem} (flag {name})."
             notices.warn(text, at=(table, rows))
 
+    def names(self) -> list[str]:
+        return list(self._masks)
+
     def drop(self, *names: str) -> None:
         for name in names:
             self._masks.pop(name, None)

@@ -12,13 +12,15 @@ class DoorFragility(Algorithm):
     TITLE = "Fit door fragility"
     SETTINGS = job.FragilitySettings
     HELP = Help(
-        summary="Fits the chance of door damage against drift to your own inspections, by maximum likelihood.",
-        needs="A table with a row for each door or group of doors: the peak drift of its storey, and its damage "
-        "as D0 to D4, as yes or no, or as a count. It needs both damaged and sound doors.",
-        gives="The median and β of D2 (no longer works normally) and D3 (will not open or close) with "
-        "confidence intervals, as a table that 'Fire door risk' takes as FRAGILITY, and a report that plots "
-        "the curves and the data.",
-        limits="The curve is lognormal, and holds for doors and buildings like those inspected. The intervals "
+        summary="Finds from your own inspections how far a storey must sway before its doors stick or jam.",
+        needs="A table with a row for each door or group of doors: the drift of its storey (its largest sway over "
+        "its height), and its damage as D0 to D4, as yes or no, or as a count. It needs both damaged and sound "
+        "doors.",
+        gives="The drift at which half the doors stick (D2) and jam (D3), and its scatter β, with confidence "
+        "intervals. 'Fire door risk' takes this table in place of the published curves. A report plots the curves "
+        "and the data.",
+        limits="The curve is a lognormal one of maximum likelihood, and "
+        "holds for doors and buildings like those inspected. The intervals "
         "take doors as independent and drifts as exact, and are rough for a few dozen doors. The published "
         "curves, drawn for comparison, are of Japanese hinged doors in concrete buildings of 8 to 11 storeys.",
     )

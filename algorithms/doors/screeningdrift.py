@@ -15,14 +15,16 @@ class ScreeningDrift(Algorithm):
     TITLE = "Storey drift, screening estimate"
     SETTINGS = ScreeningSettings
     HELP = Help(
-        summary="Estimates the peak storey drift of every building in a layer, without ground-motion records.",
-        needs="Buildings with their storeys, and a ShakeMap with spectral accelerations (grid.xml, shape.zip or "
-        "raster.zip). Without a ShakeMap it reads the fields psa03_g, psa10_g and psa30_g of 'Mean shaking'.",
-        gives="period_s, the spectral acceleration at that period (sa_g), drift_rad, and the flag "
-        "screening_drift. 'Fire door risk' takes the result as it is.",
+        summary="Estimates how far the storeys of every building sway, without ground-motion records. This is the "
+        "drift: a storey's sway over its height.",
+        needs="Buildings with their storeys, and a ShakeMap, best with spectral accelerations (grid.xml, shape.zip "
+        "or raster.zip). Without a ShakeMap it reads the fields psa03_g, psa10_g and psa30_g of 'Mean shaking'.",
+        gives="The time of one sway (period_s), how hard such a building is shaken (sa_g), and the drift "
+        "(drift_rad). 'Fire door risk' takes the result as it is.",
         limits="A screening estimate, for choosing where to look: each building is one elastic mode with "
         "Hazus's modal factors. The period is an assumption that suits concrete walls; frames sway more. It "
-        "misses soft storeys, twisting and the drift that gathers in one storey after yield.",
+        "misses soft storeys, twisting and the drift that gathers in one storey after yield. A map of PGA alone, "
+        "such as a scenario's, adds an assumed spectrum.",
     )
 
     def outputs(self, add: Outputs) -> None:

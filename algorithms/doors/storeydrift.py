@@ -12,11 +12,12 @@ class StoreyDrift(Algorithm):
     TITLE = "Storey drift from records"
     SETTINGS = StrengthSettings
     HELP = Help(
-        summary="Shakes one building with recorded ground motion, and gives the peak drift of each storey.",
-        needs="One or two horizontal records (PEER AT2, or a table that states its unit), the storeys, and one "
-        "or more base-shear strengths with their shares of such buildings. Of the strengths that give the "
-        "damage you observed, it takes the commonest.",
-        gives="That strength's drift by floor, which 'Fire door risk' takes as DRIFT_TABLE; a table of all the "
+        summary="Shakes one building with recorded ground motion, and gives each storey's drift: its largest sway "
+        "over its height.",
+        needs="One or two horizontal records (PEER AT2, ESM, or a table that states its unit), the storeys, and one "
+        "or more possible strengths, with how common each is. Of the strengths that give the damage you observed, "
+        "it takes the commonest.",
+        gives="That strength's drift by floor, which 'Fire door risk' takes as 'Drift by floor'; a table of all the "
         "strengths; their drifts by floor; and a report.",
         limits="A lumped-mass shear building with degrading trilinear springs, after Nishino and others (2025), "
         "meant for concrete buildings of 2 to 13 storeys with no soft storey. The paper does not give the "

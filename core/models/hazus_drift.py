@@ -14,6 +14,10 @@ from quakefire.core.units import GRAVITY_MS2
 # Assumptions. The period is close to ShakeCast's for older concrete walls; see docs/models/storey-drift.md.
 ONE_STOREY_PERIOD_S, PERIOD_EXPONENT = 0.2, 0.75
 STOREY_HEIGHT_M = 3.0
+# Sa at 0.3 and 1 s over PGA, for a map without them: the medians over 0.08 g of the Loma Prieta ShakeMap.
+SHORT_OVER_PGA, MIDDLE_OVER_PGA = 2.0, 1.2
+
+VELOCITY_AMPLIFICATION = 1.65  # at 5% damping: Newmark and Hall (1982), as in USGS's ShakeMap code
 
 # α2, the height that moves by the spectral displacement over the roof height, at 5 and 10 storeys.
 MODAL_HEIGHT = ((5, 10), (0.75, 0.60))
@@ -25,6 +29,11 @@ def period(
     storeys: ArrayLike, one_storey_s: float = ONE_STOREY_PERIOD_S, exponent: float = PERIOD_EXPONENT
 ) -> np.ndarray:
     return one_storey_s * np.asarray(storeys, float) ** exponent
+
+
+def psa10_from_pgv(pgv_cms: ArrayLike) -> np.ndarray:
+    """Spectral acceleration at 1 s, in g."""
+    return VELOCITY_AMPLIFICATION * 2 * np.pi * np.asarray(pgv_cms, float) / 100 / GRAVITY_MS2
 
 
 def spectral_acceleration(

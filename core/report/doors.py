@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from quakefire.core import ranks
 from quakefire.core.jobs.doors.curves import ORIGIN, PUBLISHED
 from quakefire.core.jobs.doors.risk import DoorRisk
 from quakefire.core.legends.doors import BY_FIELD
@@ -17,8 +18,7 @@ from quakefire.core.report.page import Page, figure_text
 
 PGVS_CMS = (100, 80, 60, 40, 20)
 HEIGHTS = ((2, 2), (3, 3), (4, 7), nishino.FITTED_STOREYS, (12, np.inf))
-BADGES, MOST_ROWS = 10, 500
-_SOURCES = {"floors": "by floor", "field": "given", "screening": "screening"}
+BADGES, MOST_ROWS, NEAR_MISSES = 10, 500, 5
 
 
 def door_report(risk: DoorRisk) -> str:
@@ -29,6 +29,7 @@ def door_report(risk: DoorRisk) -> str:
     _headline(page, risk)
     _list(page, risk)
     _map(page, risk)
+    _left_off(page, risk)
     _by_height(page, risk)
     _curves(page, risk)
     _model(page, risk)
@@ -51,68 +52,96 @@ def _percent(share: float) -> str:
 
 def _headline(page: Page, risk: DoorRisk) -> None:
     alert_if_unreal(page, risk.shakemap)
-    d2, rfr = risk.columns["p_door_d2"][risk.eligible], risk.columns["rfr"][risk.listed]
-    total = risk.expected_casualties
-    tiles = [
-        (f"{len(risk.order):,}", f"buildings of {risk.settings.min_storeys} or more storeys ranked"),
-        (f"{(d2 >= 0.1).sum():,}", "with a chance of 10% or more that a door sticks"),
-        (
-            figure_text(np.fmax.reduce(rfr, initial=np.nan)),
-            "times a normal day's risk, the highest on the list",
-        ),
-    ]
-    page.tiles([*tiles, *([] if total is None else [(_small(total), "casualties expected in all")])])
+    visits, total = risk.visits, risk.expected_casualties
+    high = f"{visits.eligible.sum():,} with {risk.settings.min_storeys} or more storeys"
+    tiles = [(f"{visits.count:,}", f"building{'s' * (visits.count != 1)} worth a visit, of {high}")]
+    if visits.count:
+        likeliest = risk.columns["p_door_d2"][visits.worth].max()
+        tiles.append((_percent(likeliest), "chance that a stair door sticks, in the worst of them"))
+    if total is not None:
+        tiles.append((_small(total), "casualties expected behind open stair doors, in all"))
+    page.tiles(tiles)
     page.paragraph(
         "An earthquake makes a fire likelier, and racks door frames so that stair doors no longer close. The "
         "risk here is that a fire finds every stair on its floor open and cuts off the people above."
     )
-    screened = (risk.drifts.source[risk.eligible] == "screening").sum()
+    screened = (risk.drifts.source[visits.eligible] == "screening").sum()
     if screened:
         page.alert(
-            f"The drift of {count(screened, 'building')} is a screening estimate from spectral accelerations "
-            "and storeys. It cannot tell a weak building from a strong one of the same height."
+            f"How far {count(screened, 'building')} sway is a screening estimate from the ShakeMap and the "
+            "storeys. It cannot tell a weak building from a strong one of the same height."
         )
-    page.note(ORIGIN)
-    warnings, unranked = len(risk.notices.texts(WARNING)), risk.eligible.sum() - len(risk.order)
+    warnings = len(risk.notices.texts(WARNING))
     if warnings:
-        missing = f"{count(unranked, 'building')} could not be ranked. " if unranked else ""
-        page.alert(f"{missing}Read the {count(warnings, 'warning')} below before you plan on this list.")
+        page.alert(f"Read the {count(warnings, 'warning')} below before you plan on this list.")
 
 
 def _list(page: Page, risk: DoorRisk) -> None:
     page.heading("Inspection list")
-    rows = risk.listed[:MOST_ROWS]
-    if not len(rows):
-        page.paragraph("No building could be ranked.")
-        return
-    by = "expected casualties" if risk.ranked_by == "exp_cas" else "relative risk"
-    page.paragraph(
-        f"The first {len(rows):,} of {len(risk.order):,}, by {by}. The field door_rank orders them all."
+    visits, settings, rows = risk.visits, risk.settings, risk.listed[:MOST_ROWS]
+    rule = (
+        f"a chance of {100 * settings.min_stuck:g}% or more that a door sticks, and at least "
+        f"{settings.min_risk:g} times a normal day's risk"
     )
+    if not len(rows):
+        page.paragraph(f"No building of {settings.min_storeys} or more storeys is known to have {rule}.")
+        return
+    by = "expected casualties" if visits.ranked_by == "exp_cas" else "relative risk"
+    shown = f"The first {len(rows):,} of the" if len(rows) < visits.count else "The"
+    page.paragraph(f"{shown} {count(visits.count, 'building')} worth a visit, by {by}. Each has {rule}.")
+    _table(page, risk, rows, ranked=True)
+    page.note(
+        "The chances are for one stair door on the floor that sways most. A door that sticks no longer opens and "
+        f"closes normally. On a normal day {risk.doors.normal_failure:.0%} stay open in a fire, for other reasons. "
+        "The risk compares a building with itself on a normal day, and casualties are an expected number."
+    )
+
+
+def _table(page: Page, risk: DoorRisk, rows: np.ndarray, ranked: bool) -> None:
     columns, lines = risk.columns, []
-    for rank, (row, name) in enumerate(zip(rows, risk.names(rows)), 1):
-        source, floor = columns["drift_src"][row], columns["worst_flr"][row]
+    for rank, (row, name) in enumerate(zip(rows, risk.labels(rows)), 1):
+        floor = f" (floor {columns['worst_flr'][row]:g})" * (columns["drift_src"][row] == "floors")
         lines.append(
             (
-                rank,
+                rank if ranked else None,
                 name,
                 *(_whole(values[row]) for values in (risk.drifts.storeys, risk.occupants)),
-                f"{columns['drift_max'][row]:.4f}",
-                f"floor {floor:g}" if source == "floors" else _SOURCES.get(source),
-                *(_percent(columns[field][row]) for field in ("p_door_d2", "p_no_close")),
-                float(columns["rfr"][row]),
+                _percent(columns["p_door_d2"][row]) + floor,
+                _percent(columns["p_no_close"][row]),
+                figure_text(columns["rfr"][row], 2),
                 _small(columns["exp_cas"][row]),
             )
         )
-    header = ("Rank", "Building", "Storeys", "People", "Drift", "", "Sticks", "Open")
-    page.table((*header, "Relative risk", "Casualties"), lines, text=(0, 1, 5))
-    page.note(
-        "Drift is in radians, and casualties are an expected number. 'Sticks' (damage D2 or worse) and 'Open' "
-        "(stays open in a fire, from any cause) are the chances for one stair door "
-        f"on the floor with the most drift. On a normal day {risk.doors.normal_failure:.0%} stay open. "
-        "Relative risk compares a building with itself on a normal day. It counts the earthquake's fires alone, "
-        "so a figure under 1 does not mean safer than usual."
+    chances = ("Door sticks", "Door stays open in a fire")
+    header = ("Rank" * ranked, "Building", "Storeys", "People", *chances, "Risk, times normal", "Casualties")
+    page.table(header, lines, text=(0, 1))
+
+
+def _left_off(page: Page, risk: DoorRisk) -> None:
+    visits, settings = risk.visits, risk.settings
+    reasons = (
+        (~visits.eligible, f"with under {settings.min_storeys} storeys"),
+        (visits.sound, f"with under a {100 * settings.min_stuck:g}% chance that a door sticks"),
+        (
+            visits.low_risk,
+            f"whose doors may stick, but with under {settings.min_risk:g} times a normal day's risk",
+        ),
+        (visits.unknown, "that could not be rated, and may need a visit all the same"),
     )
+    lines = [f"{count(rows.sum(), 'building')} {reason}" for rows, reason in reasons if rows.any()]
+    if lines:
+        page.heading("Not on the list")
+        page.bullets(lines)
+    casualties = np.where(visits.low_risk, risk.columns["exp_cas"], np.nan)
+    least = np.fmin.reduce(risk.columns["exp_cas"][risk.listed], initial=np.inf) if visits.count else 0
+    rows = ranks.highest(np.where(casualties > least, casualties, np.nan), NEAR_MISSES)
+    if len(rows):
+        page.paragraph(
+            "Look twice at these. The risk counts the earthquake's fires alone, and the ignition model takes no "
+            "account of a building's size, so a very large building can come out under a normal day's risk. They "
+            "have more expected casualties than the last one listed."
+        )
+        _table(page, risk, rows, ranked=False)
 
 
 def _whole(value: float) -> str:
@@ -120,7 +149,7 @@ def _whole(value: float) -> str:
 
 
 def _map(page: Page, risk: DoorRisk) -> None:
-    rows, shapes = np.flatnonzero(risk.eligible), risk.table.shapes
+    rows, shapes = np.flatnonzero(risk.visits.eligible), risk.table.shapes
     if shapes is None or len(rows) < 2 or not len(shapes.take(rows).xy):
         return
     first = np.searchsorted(rows, risk.listed[:BADGES]).tolist()
@@ -128,7 +157,11 @@ def _map(page: Page, risk: DoorRisk) -> None:
     page.heading("Where")
     page.figure(
         classed_map(
-            shapes.take(rows), risk.columns[risk.ranked_by][rows], BY_FIELD[risk.ranked_by], None, labels
+            shapes.take(rows),
+            risk.columns[risk.visits.ranked_by][rows],
+            BY_FIELD[risk.visits.ranked_by],
+            None,
+            labels,
         ),
         f"Buildings of {risk.settings.min_storeys} or more storeys. North is up, and the numbers are ranks.",
     )
@@ -137,7 +170,7 @@ def _map(page: Page, risk: DoorRisk) -> None:
 def _by_height(page: Page, risk: DoorRisk) -> None:
     lines, storeys = [], risk.drifts.storeys
     for low, high in HEIGHTS:
-        rows = risk.eligible & (storeys >= low) & (storeys <= high) & ~np.isnan(risk.drifts.peak)
+        rows = risk.visits.eligible & (storeys >= low) & (storeys <= high) & ~np.isnan(risk.drifts.peak)
         if rows.any():
             name = str(low) if low == high else f"{low} or more" if high == np.inf else f"{low} to {high}"
             drift, casualties = risk.drifts.peak[rows], risk.columns["exp_cas"][rows]
@@ -151,7 +184,7 @@ def _by_height(page: Page, risk: DoorRisk) -> None:
         page.table((*header, "Expected casualties"), lines)
         page.note(
             "The doors behind the published fragility were in buildings of 8 to 11 storeys. Most houses have no "
-            "enclosed stair at all: raise MIN_STOREYS to leave them out."
+            "enclosed stair at all. Drift is a storey's sway over its height, in radians."
         )
 
 
@@ -167,11 +200,11 @@ def _ratios(risk: DoorRisk) -> list[tuple[str, float]]:
             PGVS_CMS, settings.ignition_a, settings.ignition_b, settings.normal_ignition
         )
         return [(f"PGV {pgv} cm/s", ratio) for pgv, ratio in zip(PGVS_CMS, ratios)]
-    found = risk.ignition.ratio[risk.eligible]
+    found = risk.ignition.ratio[risk.visits.eligible]
     found = found[found > 0]
     spread = np.quantile(found, [0.05, 0.5, 0.95]) if len(found) else []
     rounded = {1.0, *(float(f"{ratio:.{2 if np.ptp(found) else 6}g}") for ratio in spread)}
-    return [(f"Ignition ratio {ratio:,g}", ratio) for ratio in sorted(rounded, reverse=True)]
+    return [(f"Fires {ratio:,g} times normal", ratio) for ratio in sorted(rounded, reverse=True)]
 
 
 def _curves(page: Page, risk: DoorRisk) -> None:
@@ -187,7 +220,7 @@ def _curves(page: Page, risk: DoorRisk) -> None:
         )
     page.heading("Risk against drift")
     page.figure(
-        line_chart(series, "Peak storey drift (rad)", "Relative fire risk", log_y=True),
+        line_chart(series, "Peak storey drift (rad)", "Risk, times normal", log_y=True),
         f"As Fig. 11 of the paper: the same drift on every floor, {count(stairs, 'stair')} and no further "
         "protection. A building with drifts by floor is drawn at its largest, and so lies under its curve.",
     )
@@ -196,7 +229,8 @@ def _curves(page: Page, risk: DoorRisk) -> None:
 def _model(page: Page, risk: DoorRisk) -> None:
     page.heading("The model")
     curves = {
-        f"Door damage {level}": f"median {curve.median:.3g} rad, β {curve.beta:.3g} "
+        f"Door {'sticks' if level == 'D2' else 'jams'} ({level})": f"Half do at a drift of {curve.median:.3g} rad; "
+        f"scatter β {curve.beta:.3g} "
         f"({'published' if curve == PUBLISHED[level] else 'your own'})"
         for level, curve in risk.curves.items()
     }
@@ -204,8 +238,9 @@ def _model(page: Page, risk: DoorRisk) -> None:
         {
             **curves,
             "Door stays open, normal day": one_in(risk.doors.normal_failure),
-            "Ignition ratio": risk.ignition.source,
+            "Chance of a fire": risk.ignition.source,
             "Casualties": "Everyone above the fire if every stair door on its floor stays open, and nobody else. "
             "This is a rule for comparing buildings, not a forecast of deaths.",
         }
     )
+    page.note(ORIGIN)

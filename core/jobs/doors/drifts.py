@@ -9,8 +9,9 @@ import numpy as np
 from quakefire.core.errors import InputError
 from quakefire.core.jobs.doors.fields import read_drift
 from quakefire.core.jobs.doors.floors import Floors, read_floors
-from quakefire.core.jobs.doors.screening import SCREENING, Site, estimate
+from quakefire.core.jobs.doors.screening import SCREENING, estimate
 from quakefire.core.jobs.doors.settings import DoorSettings
+from quakefire.core.jobs.doors.site import Site
 from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress
 from quakefire.core.table import Columns
@@ -63,5 +64,6 @@ def read_drifts(site: Site, settings: DoorSettings, notices: Notices, progress: 
             "A building with one drift has it on every floor. If that is its peak drift, the risk errs on the "
             "high side; `DRIFT_TABLE` takes a drift for each floor."
         )
+    stated = bool(settings.find("storeys")) or not np.isnan(storeys).all()
     storeys = np.where(heights > 0, heights, storeys)
-    return Drifts(storeys, bool(settings.find("storeys")), peak, worst_floor, source, floors, estimated)
+    return Drifts(storeys, stated, peak, worst_floor, source, floors, estimated)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.jobs.doors.screening import Site
 from quakefire.core.jobs.doors.settings import DoorSettings
+from quakefire.core.jobs.doors.site import Site
+from quakefire.core.jobs.doors.tracts import ignition_columns
 from quakefire.core.models import nishino
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress
-from quakefire.core.table import Table, plain_name
+from quakefire.core.table import Columns, Table, plain_name
 from quakefire.core.values import amounts
 
 HIGHEST_PGV_CMS = 1000.0
@@ -25,6 +26,7 @@ class Ignition:
     fires: np.ndarray  # expected in the building: p_ig A_f of Eq. 4
     source: str  # in words
     pgv_cms: np.ndarray | None = None  # where Eq. 8 gave the ratio
+    columns: Columns | None = None  # of the ignition job, if it ran here
 
 
 def read_occupants(site: Site, storeys: np.ndarray, settings: DoorSettings, notices: Notices) -> np.ndarray:
@@ -62,15 +64,16 @@ def read_occupants(site: Site, storeys: np.ndarray, settings: DoorSettings, noti
 def read_ignition(
     site: Site, occupants: np.ndarray, settings: DoorSettings, notices: Notices, progress: Progress
 ) -> Ignition:
-    """IGNITION_RATIO if it is given, else Eq. 8 if its coefficients are, else the building's own probability."""
+    """IGNITION_RATIO if it is given, else Eq. 8 if its coefficients are, else the building's probability."""
     ways = {
         "`IGNITION_RATIO`": settings.ignition_ratio,
         "`IGNITION_A`": settings.ignition_a,
         "`P_IGNITION`": settings.p_ignition,
+        "`TRACTS`": settings.tracts,
     }
     given = [name for name, value in ways.items() if value is not None]
     if len(given) > 1:
-        notices.warn(f"{given[0]} sets the ignition ratio, so {' and '.join(given[1:])} had no effect.")
+        notices.warn(f"{given[0]} says how likely a fire is, so {' and '.join(given[1:])} had no effect.")
     normal_fires = settings.normal_ignition * occupants
     if not np.isnan(occupants).all():
         notices.assume(
@@ -79,14 +82,32 @@ def read_ignition(
         )
     if settings.ignition_ratio is not None:
         ratio = np.full(len(occupants), settings.ignition_ratio)
-        return Ignition(ratio, ratio * normal_fires, f"{settings.ignition_ratio:g} everywhere, as given")
+        return Ignition(
+            ratio,
+            ratio * normal_fires,
+            f"{settings.ignition_ratio:g} times a normal day's everywhere, as given",
+        )
     if settings.ignition_a is not None and settings.ignition_b is not None:
         a, b = settings.ignition_a, settings.ignition_b
         _check_coefficients(a, b, notices)
         pgv = _pgv(site, settings, notices, progress)
         ratio = nishino.ignition_ratio(pgv, a, b, settings.normal_ignition)
-        return Ignition(ratio, ratio * normal_fires, f"Eq. 8 on PGV, with a = {a:g} and b = {b:g}", pgv)
-    return _from_probability(site.table, normal_fires, settings, notices)
+        return Ignition(
+            ratio, ratio * normal_fires, f"From ground velocity (Eq. 8), with a = {a:g} and b = {b:g}", pgv
+        )
+    if settings.tracts is not None and not settings.p_ignition:
+        columns = ignition_columns(site, settings.tracts, settings, notices, progress)
+        found = _from_probability(site.table, columns["p_ig_bldg"], "p_ig_bldg", normal_fires, notices)
+        return replace(found, source=f"{found.source}, from '{settings.tracts.name}'", columns=columns)
+    fix = (
+        "Give `TRACTS`, or the buildings that 'Ignition risk' wrote. Or give `IGNITION_RATIO`: the paper has about "
+        "20 at a PGV of 60 cm/s."
+    )
+    field = settings.require("p_ignition", "the chance of a fire, p_ig_bldg", fix=fix)
+    fires = amounts(site.table, field, notices)
+    if (fires > 1).any():
+        raise site.table.error(field, fires > 1, "a probability cannot be above 1. Choose p_ig_bldg.")
+    return _from_probability(site.table, fires, field, normal_fires, notices)
 
 
 def _check_coefficients(a: float, b: float, notices: Notices) -> None:
@@ -106,7 +127,7 @@ def _check_coefficients(a: float, b: float, notices: Notices) -> None:
 
 def _pgv(site: Site, settings: DoorSettings, notices: Notices, progress: Progress) -> np.ndarray:
     if site.has_map and not settings.pgv:
-        return site.shaking(["pgv_cms"], progress)["pgv_cms"]
+        return site.at_buildings(site.shaking(["pgv_cms"]), progress)["pgv_cms"]
     table = site.table
     field = settings.require("pgv", "PGV in cm/s", fix="Give `SHAKEMAP`, or name the field in `PGV`.")
     pgv = amounts(table, field, notices)
@@ -121,16 +142,8 @@ def _pgv(site: Site, settings: DoorSettings, notices: Notices, progress: Progres
 
 
 def _from_probability(
-    table: Table, normal_fires: np.ndarray, settings: DoorSettings, notices: Notices
+    table: Table, fires: np.ndarray, field: str, normal_fires: np.ndarray, notices: Notices
 ) -> Ignition:
-    fix = (
-        "Give `IGNITION_RATIO` (the paper has about 20 at a PGV of 60 cm/s), or `IGNITION_A` and `IGNITION_B`, "
-        "or the buildings that 'Ignition risk' wrote."
-    )
-    field = settings.require("p_ignition", "the chance of a fire, p_ig_bldg", fix=fix)
-    fires = amounts(table, field, notices)
-    if (fires > 1).any():
-        raise table.error(field, fires > 1, "a probability cannot be above 1. Choose p_ig_bldg.")
     if np.isnan(normal_fires).all():
         raise InputError(
             f"The ignition ratio is '{field}' over the occupants, and '{table.name}' has neither occupants nor "
@@ -141,4 +154,4 @@ def _from_probability(
         "fires are taken to start while the building is still full."
     )
     ratio = fires / np.where(normal_fires > 0, normal_fires, np.nan)
-    return Ignition(ratio, fires, f"The field '{field}', divided by the occupants")
+    return Ignition(ratio, fires, f"Each building's chance of a fire ({field}) over its occupants")

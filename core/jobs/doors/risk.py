@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core import ranks
 from quakefire.core.flags import Flags
 from quakefire.core.jobs.doors.curves import read_curves
 from quakefire.core.jobs.doors.drifts import Drifts, read_drifts
 from quakefire.core.jobs.doors.fields import read_answers, rounded_up
 from quakefire.core.jobs.doors.ignition import Ignition, read_ignition, read_occupants
-from quakefire.core.jobs.doors.screening import Reader, Site
 from quakefire.core.jobs.doors.settings import MOST_STAIRS, NAME_FIELDS, DoorSettings
+from quakefire.core.jobs.doors.site import Reader, Site
+from quakefire.core.jobs.doors.visits import Visits, choose_visits
 from quakefire.core.models import nishino
 from quakefire.core.models.nishino import Doors, Fragility
 from quakefire.core.notices import Notices, count
@@ -27,6 +27,7 @@ from quakefire.core.values import positive, texts
 FLAGS = (
     *("one_storey", "no_storeys", "no_drift", "large_drift", "no_ignition", "below_normal"),
     *("no_occupants", "unoccupied", "estimated_occupants", "default_stairs", "default_protection"),
+    *("low_risk", "unrated"),
 )
 _LISTED = ("drift_max", "worst_flr", "drift_src", "p_door_d2", "p_door_d3", "p_no_close", "rfr", "exp_cas")
 
@@ -35,9 +36,7 @@ _LISTED = ("drift_max", "worst_flr", "drift_src", "p_door_d2", "p_door_d3", "p_n
 class DoorRisk:
     table: Table
     columns: Columns  # to add to the buildings
-    order: np.ndarray  # the rows of the ranked buildings, from the first to inspect
-    ranked_by: str  # 'exp_cas' or 'rfr'
-    eligible: np.ndarray  # the buildings that are not too low for the list
+    visits: Visits
     drifts: Drifts
     occupants: np.ndarray
     ignition: Ignition
@@ -49,12 +48,13 @@ class DoorRisk:
 
     @property
     def listed(self) -> np.ndarray:
-        return self.order[: self.settings.list_length]
+        """The rows on the inspection list, from the first to visit."""
+        return self.visits.order[: min(self.visits.count, self.settings.list_length)]
 
     @property
     def expected_casualties(self) -> float | None:
         """In the eligible buildings; None where none is known."""
-        each = self.columns["exp_cas"][self.eligible]
+        each = self.columns["exp_cas"][self.visits.eligible]
         return None if np.isnan(each).all() else float(np.nansum(each))
 
     def names(self, rows: np.ndarray) -> np.ndarray:
@@ -64,8 +64,11 @@ class DoorRisk:
         given = texts(self.table, field)[rows] if field else [""] * len(rows)
         return objects(name or f"{self.table.row_word} {at}" for name, at in zip(given, self.table.ids[rows]))
 
+    def labels(self, rows: np.ndarray) -> np.ndarray:
+        return self.names(rows)
+
     def inspection_list(self) -> tuple[Columns, Shapes | None]:
-        """The first buildings in rank order, with a point on each."""
+        """The first of the buildings that are worth a visit, with a point on each."""
         rows, shapes = self.listed, self.table.shapes
         columns = {
             "door_rank": np.arange(1, len(rows) + 1),
@@ -99,12 +102,13 @@ def door_risk(
     occupants = read_occupants(site, storeys, settings, notices)
     ignition = read_ignition(site, occupants, settings, notices, portion(progress, 0.6, 0.9))
     if site.has_map and site.shakemap is None:
-        notices.warn("`SHAKEMAP` had no effect: the drift and the ignition ratio both come from elsewhere.")
+        notices.warn("`SHAKEMAP` had no effect: the drift and the chance of a fire both come from elsewhere.")
 
     share, factor = _trapped(drifts, _stairs(table, storeys, settings, flags, notices), doors)
     multiplier, unprotected = _protection(table, settings, flags, notices)
     casualties = ignition.fires * occupants * share * unprotected
     columns = {
+        **(ignition.columns or {}),
         **drifts.estimated,
         "drift_max": drifts.peak,
         "worst_flr": drifts.worst_floor,
@@ -116,16 +120,11 @@ def door_risk(
         "exp_cas": np.where((occupants == 0) | (storeys == 1), 0, casualties),
     }
     _flag_results(columns, drifts, curves, flags, notices)
-    eligible = ~(storeys < settings.min_storeys)
-    order, ranked_by = _rank(table, columns, eligible, settings, notices)
-    columns["door_rank"] = np.full(len(table), np.nan)
-    columns["door_rank"][order] = np.arange(1, len(order) + 1)
-    columns["flags"] = flags.column()
+    visits = choose_visits(columns, ~(storeys < settings.min_storeys), settings, flags, notices)
+    columns.update(visits.columns(), flags=flags.column())
     progress(1)
     return DoorRisk(
-        *(table, columns, order, ranked_by, eligible, drifts, occupants, ignition, curves, doors, settings),
-        site.shakemap,
-        notices,
+        table, columns, visits, drifts, occupants, ignition, curves, doors, settings, site.shakemap, notices
     )
 
 
@@ -209,35 +208,20 @@ def _flag_results(
             f"beyond the paper's largest drift, {nishino.LARGEST_FITTED_DRIFT} rad, where collapse matters more "
             "than doors. Check that the drift is not in percent",
         ),
-        ("no_ignition", np.isnan(ratio) & ~single, "with no ignition ratio, so of unknown relative risk"),
         (
-            "below_normal",
-            (ratio < 1) & ~single,
-            "with an ignition ratio under 1. It counts the earthquake's fires alone, and p_ig_bldg ignores a "
-            "building's size, so a relative risk under 1 does not mean safer than on a normal day",
+            "no_ignition",
+            np.isnan(ratio) & ~single,
+            "with an unknown chance of a fire or no occupants, so of unknown relative risk",
         ),
     ):
         flags.warn(name, rows, notices, problem)
+    flags.add("below_normal", (ratio < 1) & ~single)
+    if flags["below_normal"].any():
+        notices.info(
+            f"In {count(flags['below_normal'].sum(), 'building')} the earthquake adds fewer fires than a normal day "
+            "has (flag below_normal). A relative risk under 1 does not mean safer than usual."
+        )
     if (curves["D3"].probability(drifts.peak) > columns["p_door_d2"] + 1e-3).any():
         notices.warn(
             "The D3 curve lies above the D2 curve at some drifts. There p_door_d3 was held at p_door_d2."
         )
-
-
-def _rank(
-    table: Table, columns: Columns, eligible: np.ndarray, settings: DoorSettings, notices: Notices
-) -> tuple[np.ndarray, str]:
-    by_casualties = settings.rank_by == 0 and (columns["exp_cas"][eligible] > 0).any()
-    name = "exp_cas" if by_casualties else "rfr"
-    known = ~np.isnan(columns[name])
-    rows = np.flatnonzero(eligible & known)
-    if (eligible & ~known).any():
-        notices.warn(
-            f"{count((eligible & ~known).sum(), 'building')} with unknown {name} could not be ranked, and may "
-            f"need inspecting all the same ({table.where(eligible & ~known)})."
-        )
-    if not eligible.any():
-        notices.warn(
-            f"No building has {settings.min_storeys} storeys or more (`MIN_STOREYS`), so none is listed."
-        )
-    return rows[ranks.order(columns[name][rows], columns["door_fac"][rows])], name

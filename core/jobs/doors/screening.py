@@ -2,58 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 
-from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
-from quakefire.core.inputs.buildings import Buildings
-from quakefire.core.inputs.shaking import Shaking, shaking_at
-from quakefire.core.jobs.doors.fields import rounded_up
 from quakefire.core.jobs.doors.settings import ScreeningSettings
+from quakefire.core.jobs.doors.site import Reader, Site
+from quakefire.core.jobs.doors.spectrum import LONG, MIDDLE, SHORT, read_spectrum
 from quakefire.core.models import hazus_drift
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, silent
-from quakefire.core.shakemap.model import MEASURES, ShakeMap
-from quakefire.core.spatial import geodesy
-from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.table import Columns, Table
 from quakefire.core.values import amounts
 
 SCREENING = "screening_drift"  # the flag that marks `drift_rad` as this estimate
-FLAGS = (SCREENING, "no_storeys", "no_spectrum", "default_period")
-# Opens the ShakeMap of the settings, with these measures besides PGA.
-Reader = Callable[[Sequence[str]], Shaking]
-HIGHEST_PSA_G, LONGEST_PERIOD_S = 10.0, 15.0
-
-
-class Site:
-    """The buildings, and a ShakeMap that is opened once the job knows which measures it needs."""
-
-    def __init__(
-        self, settings: ScreeningSettings, read: Reader, notices: Notices, own: Sequence[str]
-    ) -> None:
-        """`own` are the flags that the job works out anew."""
-        self.table, self.flags = settings.buildings, Flags.carried(settings.buildings, own, "building")
-        self.buildings = Buildings(self.table, settings, notices, self.flags)
-        self.storeys = rounded_up(self.buildings.storeys, f"Storeys of '{self.table.name}'", notices)
-        self.has_map = settings.shakemap is not None
-        self.shakemap: ShakeMap | None = None  # once read
-        self._read, self._notices = read, notices
-
-    def shaking(self, measures: Sequence[str], progress: Progress) -> Columns:
-        """The measures under each building's centre."""
-        shaking, shapes = self._read(measures), self.buildings.shapes
-        if shapes is None:
-            raise InputError(
-                f"'{self.table.name}' has no geometry to lay on `SHAKEMAP`. Give a layer, or columns named "
-                "longitude and latitude."
-            )
-        self.shakemap = shaking.shakemap
-        return shaking_at(
-            self.table, Shapes.points(geodesy.centres(shapes)), shaking, self._notices, progress
-        )
+FLAGS = (SCREENING, "no_storeys", "no_spectrum", "assumed_spectrum", "default_period")
+LONGEST_PERIOD_S = 15.0
 
 
 def screening_drift(
@@ -72,13 +35,13 @@ def screening_drift(
 
 def estimate(site: Site, settings: ScreeningSettings, notices: Notices, progress: Progress) -> Columns:
     table, flags, storeys = site.table, site.flags, site.storeys
-    settings.require("storeys", "the number of storeys")
+    if np.isnan(storeys).all():
+        settings.require("storeys", "the number of storeys")
     flags.drop(*FLAGS)
     period = _period(table, storeys, settings, flags, notices)
-    measures = ["psa03_g", "psa10_g", *(["psa30_g"] if (period > 1).any() else [])]
-    spectrum = site.shaking(measures, progress) if site.has_map else _from_fields(table, measures, notices)
-    short, middle = spectrum["psa03_g"], spectrum["psa10_g"]
-    long = spectrum.get("psa30_g", np.full(len(table), np.nan))
+    spectrum = read_spectrum(site, bool((period > 1).any()), settings, notices, progress)
+    short, middle = spectrum[SHORT], spectrum[MIDDLE]
+    long = spectrum.get(LONG, np.full(len(table), np.nan))
     sa = hazus_drift.spectral_acceleration(period, short, middle, long)
     lacking = np.isnan(sa) & ~np.isnan(period)
     flags.warn("no_spectrum", lacking, notices, "outside the ShakeMap or with no place, so unknown")
@@ -116,17 +79,3 @@ def _period(
             "(`ONE_STOREY_PERIOD`, `PERIOD_EXPONENT`), whatever the construction. Frames sway more than walls."
         )
     return period
-
-
-def _from_fields(table: Table, measures: Sequence[str], notices: Notices) -> Columns:
-    spectrum = {}
-    for name in measures:
-        if name != "psa30_g" or table.named(name):
-            field = table.require(None, [name], f"{MEASURES[name]}, named {name}", "Give `SHAKEMAP`.")
-            spectrum[name] = values = amounts(table, field, notices)
-            if (values > HIGHEST_PSA_G).any():
-                raise table.error(
-                    field, values > HIGHEST_PSA_G, "this looks like percent of g. Give it in g."
-                )
-    notices.info(f"Spectral accelerations come from the fields {', '.join(spectrum)} of '{table.name}'.")
-    return spectrum

@@ -7,10 +7,11 @@ from typing import Any
 
 from quakefire.core.errors import InputError
 from quakefire.core.inputs import names
-from quakefire.core.inputs.buildings import AreaFields, StoreyField, building_layer
-from quakefire.core.inputs.shaking import ShakeMapFile
+from quakefire.core.inputs.buildings import AreaFields, ConstructionFields, StoreyField, building_layer
+from quakefire.core.inputs.coefficients import CoefficientFile
 from quakefire.core.inputs.storeys import MOST_STOREYS
-from quakefire.core.inputs.tract_data import Estimate
+from quakefire.core.inputs.shaking import ShakeMapFile
+from quakefire.core.inputs.tract_data import Estimate, TractFields
 from quakefire.core.jobs.doors.fields import DOUBTFUL_DRIFT, DRIFT_FIELDS, drift_field, drift_units
 from quakefire.core.models import hazus_drift, nishino
 from quakefire.core.models.fragility_fit import LARGEST_BETA
@@ -81,11 +82,37 @@ class ScreeningSettings(ShakeMapFile, StoreyField):
         assumed=True,
         help="The exponent of the storeys in the natural period. At 1, twice the storeys sway twice as slowly.",
     )
+    fast_sway_ratio: float = number(
+        hazus_drift.SHORT_OVER_PGA,
+        0.1,
+        10,
+        "Map of peaks alone: shaking of low buildings over the ground's",
+        assumed=True,
+        help="Spectral acceleration at 0.3 s over PGA, where the ShakeMap has none. The default is Loma Prieta's.",
+    )
+    slow_sway_ratio: float = number(
+        hazus_drift.MIDDLE_OVER_PGA,
+        0.01,
+        10,
+        "Map of peaks alone: shaking of tall buildings over the ground's",
+        assumed=True,
+        help="Spectral acceleration at 1 s over PGA, where the ShakeMap has neither it nor PGV. The default is "
+        "Loma Prieta's; smaller earthquakes have less.",
+    )
 
 
 @dataclass(frozen=True)
-class DoorSettings(ScreeningSettings, AreaFields):
+class DoorSettings(ScreeningSettings, AreaFields, ConstructionFields, CoefficientFile):
     buildings: Table = building_layer()
+    shakemap: Any = like(ShakeMapFile, "shakemap")
+    tracts: Table | None = layer(
+        "Census tracts",
+        optional=True,
+        points=False,
+        help="With their population, they give each building's chance of a fire. Not needed for buildings that "
+        "'Ignition risk' wrote.",
+    )
+    population: str | None = like(TractFields, "population")
     storeys: str | None = like(ScreeningSettings, "storeys")
     occupants: str | None = field(
         "buildings",
@@ -111,6 +138,31 @@ class DoorSettings(ScreeningSettings, AreaFields):
         main=True,
         help="Most houses have no enclosed stair, and 3 leaves most of them out.",
     )
+    min_stuck: float = number(
+        0.01,
+        0,
+        1,
+        "List buildings with at least this chance of a stuck door",
+        main=True,
+        assumed=True,
+        help="For one stair door on the floor that sways most (p_door_d2). 0.01 is 1%, and 0 sets no limit.",
+    )
+    list_length: int = whole(25, 1, 1_000_000, "List at most this many buildings", main=True)
+
+    min_risk: float = number(
+        1.0,
+        0,
+        1e9,
+        "List buildings with at least this many times a normal day's risk",
+        assumed=True,
+        help="The relative fire risk, rfr (Eq. 7 of Nishino and others 2025). It comes out low for a very large "
+        "building, since the chance of a fire takes no account of size. 0 sets no limit.",
+    )
+    rank_by: int = choice(
+        {"casualties": "Expected casualties, if there are occupants", "relative risk": "Relative fire risk"},
+        "Order the list and colour the map by",
+    )
+    building_name: str | None = field("buildings", "List: address or name", NAME_FIELDS)
 
     drift: str | None = drift_field("buildings", "Buildings: drift, if you have it")
     drift_unit: int = drift_units()
@@ -126,6 +178,7 @@ class DoorSettings(ScreeningSettings, AreaFields):
     table_floor: str | None = field("drift_table", "Drift by floor: floor", FLOOR_FIELDS)
     table_drift: str | None = field("drift_table", "Drift by floor: drift", DRIFT_FIELDS)
 
+    tract_id: str | None = like(TractFields, "tract_id")
     p_ignition: str | None = field("buildings", "Fires: each building's chance of one", ("p_ig_bldg",))
     ignition_ratio: float | None = number(
         None,
@@ -195,13 +248,6 @@ class DoorSettings(ScreeningSettings, AreaFields):
     protected: str | None = field(
         "buildings", "Sprinklers: buildings that have them", help="Yes or no. If empty, every building has."
     )
-
-    rank_by: int = choice(
-        {"casualties": "Expected casualties, if there are occupants", "relative risk": "Relative fire risk"},
-        "Order the list and colour the map by",
-    )
-    list_length: int = whole(25, 1, 1_000_000, "List: most buildings")
-    building_name: str | None = field("buildings", "List: address or name", NAME_FIELDS)
 
     def check(self) -> None:
         super().check()
