@@ -10,13 +10,12 @@ def main() -> None:
     headless.start()
     chain = Chain(
         "ShakeMap to door inspection list",
-        "Lists the multi-storey buildings whose fire doors to inspect first. It needs a ShakeMap with spectral "
-        "accelerations, census tracts with population, and buildings with their storeys and their occupants or "
-        "floor area. It runs 'Ignition risk' and then 'Fire door risk', and gives "
-        "a map, the list and a report. Unless the buildings have a drift field, the drift is a screening "
-        "estimate. The fragility comes from Japanese "
-        "hinged doors in concrete buildings of 8 to 11 storeys. It does not apply to buildings without enclosed "
-        "stairs.",
+        "Lists the buildings whose fire doors are worth an inspector's visit. It needs a ShakeMap, census tracts "
+        "with population, and buildings with their storeys and their occupants or floor area. It runs 'Ignition "
+        "risk' and then 'Fire door risk', and gives a map, the list and a report. 'Fire door risk' with tracts does "
+        "the same; copy this model to change the first step. Unless the buildings have a drift field, their sway "
+        "is a screening estimate. The fragility comes from Japanese hinged doors in concrete buildings of 8 to 11 "
+        "storeys. It does not apply to buildings without enclosed stairs.",
     )
     shakemap = chain.input("screeningdrift", "SHAKEMAP")
     tracts = chain.input("ignitionrisk", "TRACTS")
@@ -25,6 +24,8 @@ def main() -> None:
     storeys = chain.input("firedoorrisk", "STOREYS")
     occupants = chain.input("firedoorrisk", "OCCUPANTS")
     lowest = chain.input("firedoorrisk", "MIN_STOREYS")
+    stuck = chain.input("firedoorrisk", "MIN_STUCK")
+    risk = chain.input("firedoorrisk", "MIN_RISK")
     ignition = chain.step(
         "ignitionrisk",
         SHAKEMAP=shakemap,
@@ -41,6 +42,8 @@ def main() -> None:
         STOREYS=storeys,
         OCCUPANTS=occupants,
         MIN_STOREYS=lowest,
+        MIN_STUCK=stuck,
+        MIN_RISK=risk,
     )
     chain.save("door_inspection")
 

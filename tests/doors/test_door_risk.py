@@ -132,7 +132,7 @@ def test_stated_percent_and_text_drifts(rate, columns, options):
         ({"drift": ["1/100"]}, {}, "in percent or a fraction"),
         ({"drift": [-999.0]}, {}, "No building of 'stock' has a drift"),
         ({}, {}, "Give DRIFT, DRIFT_TABLE, or SHAKEMAP"),
-        ({"drift": [0.01]}, {"IGNITION_RATIO": None}, "Give IGNITION_RATIO"),
+        ({"drift": [0.01]}, {"IGNITION_RATIO": None}, "Give TRACTS, or the buildings"),
         (
             {"drift": [0.01], "p_ig_bldg": [1e-4]},
             {"IGNITION_RATIO": None},
@@ -160,10 +160,11 @@ def test_unknowns_are_null_and_flagged_and_zero_is_computed(rate):
     result = rate(stock, **PRINTED)
     assert column(result["OUTPUT"], "rfr") == near([NAN] * 5 + [1, 38.041])
     flags = [set(text.split(";")) - {"no_occupants"} for text in read(result["OUTPUT"])["flags"]]
-    flags[2].remove("odd_storeys")
-    assert flags == [{"one_storey"}, *[{"no_storeys"}] * 2, *[{"no_drift"}] * 2, set(), set()]
+    unrated = [{"no_storeys", "unrated"}] * 2 + [{"no_drift", "unrated"}] * 2
+    assert flags == [{"one_storey"}, *unrated, set(), set()]
+    assert read(result["OUTPUT"])["visit"] == [0, None, None, None, None, 0, 1]
     assert column(result["OUTPUT"], "door_rank") == near([NAN] * 5 + [2, 1])
-    assert "4 buildings with unknown rfr could not be ranked" in result.log
+    assert "4 buildings could not be rated" in result.log
     assert result["EXPECTED_CASUALTIES"] is None
 
 
@@ -194,7 +195,12 @@ def test_the_ratio_from_the_buildings_own_probability(rate):
     each = np.array([8e-4, 0, 0, 2e-5]) / 8 * (100 / 8) * 28 * 0.098**2 * 38.041
     assert column(result["OUTPUT"], "exp_cas") == near(each)
     assert result["EXPECTED_CASUALTIES"] == near(each.sum())
-    assert read(result["OUTPUT"])["flags"] == ["", "no_ignition;unoccupied", "below_normal", "below_normal"]
+    assert read(result["OUTPUT"])["flags"] == [
+        "",
+        "no_ignition;unoccupied;unrated",
+        "below_normal;low_risk",
+        "below_normal",
+    ]
 
 
 def test_occupants_from_floor_area(rate):
@@ -240,7 +246,7 @@ def test_the_list_and_the_report(rate, tmp_path):
     html = (tmp_path / "report.html").read_text("utf-8")
     assert "&lt;b&gt;Tower" in html and "<b>Tower" not in html and names[0] not in html
     assert (
-        "Japanese hinged doors" in html and "8 to 11 storeys" in html and "Relative fire risk against" in html
+        "Japanese hinged doors" in html and "8 to 11 storeys" in html and "Risk, times normal against" in html
     )
     assert read(rate(stock, RANK_BY=1)["OUTPUT_LIST"])["building"] == [names[0], names[2], names[1]]
     assert read(rate(stock, RANK_BY=1, MIN_STOREYS=6)["OUTPUT_LIST"])["building"] == [names[1]]
@@ -252,7 +258,9 @@ def test_a_layer_of_one_storey_buildings_gives_an_empty_list(rate, tmp_path):
         points(storeys=[1, 1], drift=[0.01, 0.02]), OUTPUT_FLOORS=tmp_path / "floors.gpkg", **outputs
     )
     assert read(result["OUTPUT_LIST"])["door_rank"] == []
-    assert "No building could be ranked" in (tmp_path / "report.html").read_text("utf-8")
+    assert "No building of 2 or more storeys is known to have" in (tmp_path / "report.html").read_text(
+        "utf-8"
+    )
 
 
 def test_a_result_runs_again_and_loses_flags_that_no_longer_hold(rate, tmp_path):
@@ -300,7 +308,9 @@ def test_the_dialog_keeps_the_defaults(processing):
 
 def test_small_casualties_and_odd_names_survive_files(rate, tmp_path):
     stock = points(address=["=1+1"], storeys=[2], drift=[0.0], occupants=[1])
-    result = rate(stock, OUTPUT=tmp_path / "doors.shp", OUTPUT_LIST=tmp_path / "list.csv", **PRINTED)
+    result = rate(
+        stock, OUTPUT=tmp_path / "doors.shp", OUTPUT_LIST=tmp_path / "list.csv", MIN_STUCK=0, **PRINTED
+    )
     for output in ("OUTPUT", "OUTPUT_LIST"):
         assert column(result[output], "exp_cas") == near([4e-7 * 0.098**2 / 4])
     assert read(result["OUTPUT_LIST"])["building"][0].lstrip("'") == "=1+1"

@@ -11,10 +11,11 @@ from support.qgis import MEMORY, column, layer, read
 MODEL = "ShakeMap to door inspection list"
 
 
-def grid_xml(path, psa03, psa10, psa30):
+def grid_xml(path, psa03, psa10, psa30, without=()):
     """A ShakeMap of even shaking, in percent of g, around longitude -122 and latitude 37."""
     units = {"LON": "dd", "LAT": "dd", "PGA": "pctg", "PGV": "cms"}
     units.update(dict.fromkeys(("PSA03", "PSA10", "PSA30"), "pctg"))
+    units = {f"X{name}" if name in without else name: unit for name, unit in units.items()}
     fields = (
         f'<grid_field index="{at}" name="{k}" units="{v}"/>' for at, (k, v) in enumerate(units.items(), 1)
     )
@@ -39,6 +40,36 @@ def test_drift_from_a_shakemap_worked_by_hand(run, tmp_path):
     assert column(out, "drift_rad") == pytest.approx([*drift, *[np.nan] * 3], rel=1e-5, nan_ok=True)
     flags = [text.replace("default_period;", "") for text in read(out)["flags"]]
     assert flags == [*["screening_drift"] * 3, "no_storeys", "no_spectrum", "no_spectrum"]
+
+
+@pytest.mark.parametrize(
+    ("without", "expected", "assumed"),
+    [
+        (["PSA30"], [0.9, 0.4, 0.2], False),
+        # USGS's conversion is 37.27 in/s of PGV for each g.
+        (["PSA03", "PSA10", "PSA30"], [2 * 0.3, 60 / 2.54 / 37.27, 30 / 2.54 / 37.27], True),
+        (["PSA03", "PSA10", "PSA30", "PGV"], [2 * 0.3, 1.2 * 0.3, 0.6 * 0.3], True),
+    ],
+)
+def test_a_map_that_lacks_measures_gives_a_rougher_spectrum_and_says_so(
+    run, tmp_path, without, expected, assumed
+):
+    stock = layer(["POINT (-122 37)"] * 3, storeys=[2, 8, 20], t=[0.3, 1.0, 2.0])
+    shakemap = grid_xml(tmp_path / "grid.xml", 90, 40, 10, without)
+    result = run("screeningdrift", BUILDINGS=stock, SHAKEMAP=shakemap, PERIOD="t", OUTPUT=MEMORY)
+    assert column(result["OUTPUT"], "sa_g") == pytest.approx(expected, rel=1e-3)
+    assert ("assumed_spectrum" in read(result["OUTPUT"])["flags"][0]) == assumed
+    assert ("rougher still" in result.log) == assumed
+
+
+def test_a_damaged_map_is_not_taken_for_one_of_peaks_alone(run, tmp_path):
+    (tmp_path / "grid.xml").write_text("<shakemap_grid>")
+    with pytest.raises(QgsProcessingException, match="grid.xml"):
+        run(
+            "screeningdrift",
+            BUILDINGS=layer(["POINT (-122 37)"], storeys=[2]),
+            SHAKEMAP=tmp_path / "grid.xml",
+        )
 
 
 def test_the_spectrum_can_come_from_fields(run):
@@ -84,7 +115,7 @@ def test_the_model_the_algorithm_and_the_api_agree(run, demo, tmp_path):
         assert column(tmp_path / "model.gpkg", name) == expected
         assert notebook.buildings[name].to_numpy() == expected
     for html in (notebook.report(), (tmp_path / "r.html").read_text("utf-8")):
-        assert "is a screening estimate from spectral accelerations" in html
+        assert "is a screening estimate from the ShakeMap" in html
     assert "not a real earthquake" in html
 
 

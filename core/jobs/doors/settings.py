@@ -8,7 +8,7 @@ from typing import Any
 from quakefire.core.errors import InputError
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings import AreaFields, ConstructionFields, StoreyField, building_layer
-from quakefire.core.inputs.coefficients import CoefficientFile
+from quakefire.core.inputs.coefficients import TractModel
 from quakefire.core.inputs.storeys import MOST_STOREYS
 from quakefire.core.inputs.shaking import ShakeMapFile
 from quakefire.core.inputs.tract_data import Estimate, TractFields
@@ -102,7 +102,7 @@ class ScreeningSettings(ShakeMapFile, StoreyField):
 
 
 @dataclass(frozen=True)
-class DoorSettings(ScreeningSettings, AreaFields, ConstructionFields, CoefficientFile):
+class DoorSettings(ScreeningSettings, AreaFields, ConstructionFields, TractModel):
     buildings: Table = building_layer()
     shakemap: Any = like(ShakeMapFile, "shakemap")
     tracts: Table | None = layer(
