@@ -19,6 +19,8 @@ FIELDS = {
     "door_rank": "Inspection order. Those worth a visit come first",
     "visit": "Worth a visit. 1 for yes and 0 for no",
     "building": "Building",
+    "longitude": "Longitude",
+    "latitude": "Latitude",
     "storeys": "Storeys",
     "occupants": "Occupants",
     "bldg_id": "Building id",

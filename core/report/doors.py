@@ -15,6 +15,7 @@ from quakefire.core.report.charts import Series, line_chart
 from quakefire.core.report.event import alert_if_unreal, event_line
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
+from quakefire.core.spatial.shapes import Shapes
 
 PGVS_CMS = (100, 80, 60, 40, 20)
 HEIGHTS = ((2, 2), (3, 3), (4, 7), nishino.FITTED_STOREYS, (12, np.inf))
@@ -48,6 +49,21 @@ def _percent(share: float) -> str:
     if np.isnan(share):
         return "unknown"
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def _titles(risk: DoorRisk, rows: np.ndarray) -> list[str]:
+    """What leads an inspector there: the address, else the place, else the coordinates."""
+    lonlat, titles = risk.lonlat(rows), []
+    for at, (address, name, place) in enumerate(
+        zip(risk.addresses(rows), risk.names(rows), risk.places(rows))
+    ):
+        if address:
+            titles.append(f"{address} ({place})" if place else address)
+            continue
+        if not place and lonlat is not None and np.isfinite(lonlat[at]).all():
+            place = f"{lonlat[at, 1]:.5f}, {lonlat[at, 0]:.5f}"
+        titles.append(f"{place} (no. {name})" if place else name)
+    return titles
 
 
 def _headline(page: Page, risk: DoorRisk) -> None:
@@ -99,7 +115,7 @@ def _list(page: Page, risk: DoorRisk) -> None:
 
 def _table(page: Page, risk: DoorRisk, rows: np.ndarray, ranked: bool) -> None:
     columns, lines = risk.columns, []
-    for rank, (row, name) in enumerate(zip(rows, risk.labels(rows)), 1):
+    for rank, (row, name) in enumerate(zip(rows, _titles(risk, rows)), 1):
         floor = f" (floor {columns['worst_flr'][row]:g})" * (columns["drift_src"][row] == "floors")
         lines.append(
             (
@@ -149,21 +165,22 @@ def _whole(value: float) -> str:
 
 
 def _map(page: Page, risk: DoorRisk) -> None:
-    rows, shapes = np.flatnonzero(risk.visits.eligible), risk.table.shapes
-    if shapes is None or len(rows) < 2 or not len(shapes.take(rows).xy):
+    """Of the buildings worth a visit alone, which a city's thousands of houses would hide."""
+    visits, columns = risk.visits, risk.columns
+    rows = visits.order[: visits.count]
+    lonlat = risk.lonlat(rows)
+    if lonlat is None or len(rows) < 2 or np.isnan(lonlat).all():
         return
-    first = np.searchsorted(rows, risk.listed[:BADGES]).tolist()
-    labels = {row: str(rank) for rank, row in enumerate(first, 1)}
+    tips = [
+        f"{title}\nRank {rank}. Chance that a door sticks: {_percent(columns['p_door_d2'][row])}."
+        for rank, (row, title) in enumerate(zip(rows, _titles(risk, rows)), 1)
+    ]
+    labels = {at: str(at + 1) for at in range(min(BADGES, len(risk.listed)))}
+    values, legend = columns[visits.ranked_by][rows], BY_FIELD[visits.ranked_by]
     page.heading("Where")
     page.figure(
-        classed_map(
-            shapes.take(rows),
-            risk.columns[risk.visits.ranked_by][rows],
-            BY_FIELD[risk.visits.ranked_by],
-            None,
-            labels,
-        ),
-        f"Buildings of {risk.settings.min_storeys} or more storeys. North is up, and the numbers are ranks.",
+        classed_map(Shapes.points(lonlat), values, legend, None, labels, risk.around, tips),
+        "The buildings worth a visit. North is up, and the numbers are ranks.",
     )
 
 

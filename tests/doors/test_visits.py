@@ -62,6 +62,27 @@ def test_the_list_is_the_rule_written_out(seed):
     assert found.inspection_list["building"].astype(int).tolist() == order[worth[order]].tolist()
 
 
+def test_the_list_says_where_to_go(run, tmp_path):
+    points = ["POINT (-122.0001 37.0001)", "POINT (-122.0001 37.0002)", "POINT (-121 37.5)"]
+    stock = layer(
+        points, id=[7, 8, 9], address=[None, "2 Oak St", None], storeys=[9] * 3, drift=[0.03, 0.02, 0.01]
+    )
+    lines = ["LINESTRING (-122.01 37, -122 37, -121.99 37)", "LINESTRING (-122 36.99, -122 37, -122 37.01)"]
+    around = {
+        "ROADS": layer(lines, title=["Oak St", "Elm St"]),
+        "ROAD_NAME": "title",
+        "PLACES": layer([box(-122.1, 36.9, -121.9, 37.1)], label=["Harbour"]),
+    }
+    outputs = {"OUTPUT_LIST": tmp_path / "list.csv", "OUTPUT_REPORT": tmp_path / "report.html"}
+    run("firedoorrisk", BUILDINGS=stock, IGNITION_RATIO=20, **around, **outputs)
+    listed, html = read(tmp_path / "list.csv"), (tmp_path / "report.html").read_text("utf-8")
+    assert listed["building"] == ["7", "2 Oak St", "9"]
+    assert all(words in listed["place"][0] for words in ("Harbour", "Oak St", "Elm St"))
+    assert column(tmp_path / "list.csv", "latitude").tolist() == [37.0001, 37.0002, 37.5]
+    for title in (f"{listed['place'][0]} (no. 7)", "2 Oak St (Harbour", "37.50000, -121.00000 (no. 9)"):
+        assert title in html
+
+
 @pytest.fixture
 def dense():
     """One tract beyond the density of the ignition model's data, and a building with its own drift."""

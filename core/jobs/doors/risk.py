@@ -7,11 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.flags import Flags
+from quakefire.core.values import positive
+from quakefire.core.inputs.names import BUILDING_ID
+from quakefire.core.inputs.places import Gazetteer, place_column, read_places, stored_places
 from quakefire.core.jobs.doors.curves import read_curves
 from quakefire.core.jobs.doors.drifts import Drifts, read_drifts
 from quakefire.core.jobs.doors.fields import read_answers, rounded_up
 from quakefire.core.jobs.doors.ignition import Ignition, read_ignition, read_occupants
-from quakefire.core.jobs.doors.settings import MOST_STAIRS, NAME_FIELDS, DoorSettings
+from quakefire.core.jobs.doors.settings import MOST_STAIRS, DoorSettings
 from quakefire.core.jobs.doors.site import Reader, Site
 from quakefire.core.jobs.doors.visits import Visits, choose_visits
 from quakefire.core.models import nishino
@@ -44,6 +47,7 @@ class DoorRisk:
     doors: Doors
     settings: DoorSettings
     shakemap: ShakeMap | None
+    around: Gazetteer
     notices: Notices
 
     @property
@@ -57,27 +61,41 @@ class DoorRisk:
         each = self.columns["exp_cas"][self.visits.eligible]
         return None if np.isnan(each).all() else float(np.nansum(each))
 
-    def names(self, rows: np.ndarray) -> np.ndarray:
-        """What the inspector knows these buildings by."""
-        usual = [*NAME_FIELDS[:2], *filter(None, [self.settings.building_id]), *NAME_FIELDS]
-        field = self.table.find(self.settings.building_name, usual)
-        given = texts(self.table, field)[rows] if field else [""] * len(rows)
-        return objects(name or f"{self.table.row_word} {at}" for name, at in zip(given, self.table.ids[rows]))
+    def addresses(self, rows: np.ndarray) -> np.ndarray:
+        """Or names; '' where there is none."""
+        return self._texts(self.settings.find("building_name"), rows)
 
-    def labels(self, rows: np.ndarray) -> np.ndarray:
-        return self.names(rows)
+    def names(self, rows: np.ndarray) -> np.ndarray:
+        """The address, else the id, else the feature's number."""
+        ids = self._texts(self.table.find(self.settings.building_id, BUILDING_ID), rows)
+        known = zip(self.addresses(rows), ids, self.table.ids[rows])
+        return objects(address or own or f"{self.table.row_word} {at}" for address, own, at in known)
+
+    def places(self, rows: np.ndarray) -> np.ndarray:
+        """From this job or an earlier one; '' where nothing tells."""
+        found = self.columns["place"] if "place" in self.columns else stored_places(self.table)
+        return objects(words or "" for words in found[rows])
+
+    def lonlat(self, rows: np.ndarray) -> np.ndarray | None:
+        return None if self.table.shapes is None else geodesy.centres(self.table.shapes.take(rows))
 
     def inspection_list(self) -> tuple[Columns, Shapes | None]:
         """The first of the buildings that are worth a visit, with a point on each."""
-        rows, shapes = self.listed, self.table.shapes
+        rows = self.listed
+        places, lonlat = self.places(rows), self.lonlat(rows)
         columns = {
             "door_rank": np.arange(1, len(rows) + 1),
             "building": self.names(rows),
+            **(place_column(places) if self.around or places.any() else {}),
             "storeys": self.drifts.storeys[rows],
             "occupants": self.occupants[rows],
             **{name: self.columns[name][rows] for name in (*_LISTED, "flags")},
         }
-        return columns, None if shapes is None else Shapes.points(geodesy.centres(shapes.take(rows)))
+        if lonlat is None:
+            return columns, None
+        # A list saved as CSV loses its points.
+        columns.update(longitude=lonlat[:, 0].round(6), latitude=lonlat[:, 1].round(6))
+        return columns, Shapes.points(lonlat)
 
     def by_floor(self) -> Columns:
         """The doors on each floor of the buildings that have a table by floor."""
@@ -89,12 +107,15 @@ class DoorRisk:
             **_door_columns(floors.drift, self.curves, self.doors),
         }
 
+    def _texts(self, field: str | None, rows: np.ndarray) -> np.ndarray:
+        return texts(self.table, field)[rows] if field else np.full(len(rows), "", object)
+
 
 def door_risk(
     settings: DoorSettings, read: Reader, notices: Notices, progress: Progress = silent
 ) -> DoorRisk:
     settings.find("building_name")  # a wrong name stops the run now
-    curves = read_curves(settings, notices)
+    curves, around = read_curves(settings, notices), read_places(settings, notices)
     doors = Doors(curves["D2"], settings.activation, settings.closing)
     site = Site(settings, read, notices, FLAGS)
     drifts = read_drifts(site, settings, notices, portion(progress, 0, 0.6))
@@ -119,12 +140,25 @@ def door_risk(
         "rfr": ignition.ratio * factor * multiplier,
         "exp_cas": np.where((occupants == 0) | (storeys == 1), 0, casualties),
     }
+    if around and "place" not in columns:
+        columns.update(around.point_columns(site.buildings.shapes))
     _flag_results(columns, drifts, curves, flags, notices)
     visits = choose_visits(columns, ~(storeys < settings.min_storeys), settings, flags, notices)
     columns.update(visits.columns(), flags=flags.column())
     progress(1)
     return DoorRisk(
-        table, columns, visits, drifts, occupants, ignition, curves, doors, settings, site.shakemap, notices
+        table,
+        columns,
+        visits,
+        drifts,
+        occupants,
+        ignition,
+        curves,
+        doors,
+        settings,
+        site.shakemap,
+        around,
+        notices,
     )
 
 

@@ -10,6 +10,7 @@ from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings import AreaFields, ConstructionFields, StoreyField, building_layer
 from quakefire.core.inputs.coefficients import TractModel
 from quakefire.core.inputs.storeys import MOST_STOREYS
+from quakefire.core.inputs.places import PlaceFields
 from quakefire.core.inputs.shaking import ShakeMapFile
 from quakefire.core.inputs.tract_data import Estimate, TractFields
 from quakefire.core.jobs.doors.fields import DOUBTFUL_DRIFT, DRIFT_FIELDS, drift_field, drift_units
@@ -21,7 +22,16 @@ from quakefire.core.table import Table
 MOST_STAIRS = 20
 BETA_RANGE = (0.001, LARGEST_BETA)
 FLOOR_FIELDS = ("floor", "storey", "story", "level", "floor_no")
-NAME_FIELDS = ("address", "name", *names.BUILDING_ID[:-2])
+# What an inspector knows a building by. An id serves where the layer has none of these.
+NAME_FIELDS = (
+    "address",
+    "full_address",
+    "site_address",
+    "situs_address",
+    "street_address",
+    "prop_addr",
+    "name",
+)
 DAMAGE = {
     "D2": "the door no longer opens and closes normally",
     "D3": "the door will not open, or will not close",
@@ -102,7 +112,7 @@ class ScreeningSettings(ShakeMapFile, StoreyField):
 
 
 @dataclass(frozen=True)
-class DoorSettings(ScreeningSettings, AreaFields, ConstructionFields, TractModel):
+class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionFields, TractModel):
     buildings: Table = building_layer()
     shakemap: Any = like(ShakeMapFile, "shakemap")
     tracts: Table | None = layer(
