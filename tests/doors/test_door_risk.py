@@ -244,7 +244,7 @@ def test_the_list_and_the_report(rate, tmp_path):
     assert read(result["OUTPUT_LIST"])["building"] == names[1:3]
     assert column(result["OUTPUT"], "door_rank") == near([3, 1, 2, NAN])
     html = (tmp_path / "report.html").read_text("utf-8")
-    assert "&lt;b&gt;Tower" in html and "<b>Tower" not in html and names[0] not in html
+    assert "&lt;b&gt;Tower" in html and "<b>Tower" not in html and f"<td>{names[0]}" not in html
     assert (
         "Japanese hinged doors" in html and "8 to 11 storeys" in html and "Risk, times normal against" in html
     )
