@@ -145,6 +145,11 @@ class Buildings:
         by_outline = Groups.by(ground.spot, ground.drawn).total(plan_m2)
         return ground.drawn & outlines.find_lots(self._layer, ground, by_outline, self._given_storeys)
 
+    @property
+    def groups(self) -> Groups:
+        """The rows of each building."""
+        return self._groups
+
     @cached_property
     def share(self) -> np.ndarray:
         """How much of a building the row is: a quarter for each of four flats, and 0 for no building."""

@@ -10,7 +10,7 @@ from quakefire.core.jobs.doors.risk import DoorRisk
 from quakefire.core.legends.doors import BY_FIELD
 from quakefire.core.legends.legend import one_in
 from quakefire.core.models import nishino
-from quakefire.core.notices import WARNING, count
+from quakefire.core.notices import count
 from quakefire.core.report.charts import Series, line_chart
 from quakefire.core.report.event import alert_if_unreal, event_line
 from quakefire.core.report.maps import classed_map
@@ -87,9 +87,7 @@ def _headline(page: Page, risk: DoorRisk) -> None:
             f"How far {count(screened, 'building')} sway is a screening estimate from the ShakeMap and the "
             "storeys. It cannot tell a weak building from a strong one of the same height."
         )
-    warnings = len(risk.notices.texts(WARNING))
-    if warnings:
-        page.alert(f"Read the {count(warnings, 'warning')} below before you plan on this list.")
+    page.alert_to_warnings(risk.notices)
 
 
 def _list(page: Page, risk: DoorRisk) -> None:
@@ -136,7 +134,7 @@ def _table(page: Page, risk: DoorRisk, rows: np.ndarray, ranked: bool) -> None:
 def _left_off(page: Page, risk: DoorRisk) -> None:
     visits, settings = risk.visits, risk.settings
     reasons = (
-        (~visits.eligible, f"with under {settings.min_storeys} storeys"),
+        (risk.drifts.storeys < settings.min_storeys, f"with under {settings.min_storeys} storeys"),
         (visits.sound, f"with under a {100 * settings.min_stuck:g}% chance that a door sticks"),
         (
             visits.low_risk,

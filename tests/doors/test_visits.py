@@ -62,6 +62,27 @@ def test_the_list_is_the_rule_written_out(seed):
     assert found.inspection_list["building"].astype(int).tolist() == order[worth[order]].tolist()
 
 
+@pytest.mark.parametrize("ratio", [None, 20])
+def test_four_flats_are_one_building_on_the_list(run, ratio):
+    def rated(flats):
+        """A building of these flats' occupants, among six others."""
+        places = ["POINT (-122 37)"] * len(flats) + [f"POINT (-122.0{n} 37)" for n in range(1, 7)]
+        same = {"storeys": 8, "drift": 0.01, "sqft": 48_000}
+        stock = layer(
+            places,
+            occupants=flats + [40] * 6,
+            p_ig_bldg=[1e-4 / len(flats)] * len(flats) + [1e-4] * 6,
+            **{name: [value] * len(places) for name, value in same.items()},
+        )
+        return run("firedoorrisk", BUILDINGS=stock, IGNITION_RATIO=ratio, OUTPUT_LIST=MEMORY)
+
+    one, four = rated([80]), rated([17, 19, 21, 23])
+    assert four["WORTH_VISIT"] == one["WORTH_VISIT"] == 7
+    assert four["EXPECTED_CASUALTIES"] == pytest.approx(one["EXPECTED_CASUALTIES"])
+    for name in ("occupants", "rfr", "exp_cas"):
+        assert column(four["OUTPUT_LIST"], name) == pytest.approx(column(one["OUTPUT_LIST"], name))
+
+
 def test_the_list_says_where_to_go(run, tmp_path):
     points = ["POINT (-122.0001 37.0001)", "POINT (-122.0001 37.0002)", "POINT (-121 37.5)"]
     stock = layer(

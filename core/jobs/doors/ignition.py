@@ -13,7 +13,7 @@ from quakefire.core.jobs.doors.tracts import ignition_columns
 from quakefire.core.models import nishino
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress
-from quakefire.core.table import Columns, Table, plain_name
+from quakefire.core.table import Columns, plain_name
 from quakefire.core.values import amounts
 
 HIGHEST_PGV_CMS = 1000.0
@@ -30,7 +30,7 @@ class Ignition:
 
 
 def read_occupants(site: Site, storeys: np.ndarray, settings: DoorSettings, notices: Notices) -> np.ndarray:
-    """From a field, or else from floor area. NaN where unknown."""
+    """Of each row's whole building: from a field, or else from floor area. NaN where unknown."""
     flags = site.flags
     occupants, stated = site.buildings.occupants()
     occupants, field = (occupants, stated) if stated else site.buildings.residents()
@@ -50,7 +50,8 @@ def read_occupants(site: Site, storeys: np.ndarray, settings: DoorSettings, noti
                 f"{count(estimated.sum(), 'building')} with {reason} (`OCCUPANTS`) taken to hold one person for "
                 f"each {settings.ft2_per_occupant:g} ft² of floor (`FT2_PER_OCCUPANT`; flag estimated_occupants)."
             )
-    lacking = np.isnan(occupants) & (storeys != 1)
+    occupants = site.buildings.groups.total(occupants)
+    lacking = np.isnan(occupants) & (storeys != 1) & site.built
     if np.isnan(occupants).all():
         notices.info("With neither occupants (`OCCUPANTS`) nor floor area, casualties are unknown.")
         flags.add("no_occupants", lacking)
@@ -97,7 +98,7 @@ def read_ignition(
         )
     if settings.tracts is not None and not settings.p_ignition:
         columns = ignition_columns(site, settings.tracts, settings, notices, progress)
-        found = _from_probability(site.table, columns["p_ig_bldg"], "p_ig_bldg", normal_fires, notices)
+        found = _from_probability(site, columns["p_ig_bldg"], "p_ig_bldg", normal_fires, notices)
         return replace(found, source=f"{found.source}, from '{settings.tracts.name}'", columns=columns)
     fix = (
         "Give `TRACTS`, or the buildings that 'Ignition risk' wrote. Or give `IGNITION_RATIO`: the paper has about "
@@ -107,7 +108,7 @@ def read_ignition(
     fires = amounts(site.table, field, notices)
     if (fires > 1).any():
         raise site.table.error(field, fires > 1, "a probability cannot be above 1. Choose p_ig_bldg.")
-    return _from_probability(site.table, fires, field, normal_fires, notices)
+    return _from_probability(site, fires, field, normal_fires, notices)
 
 
 def _check_coefficients(a: float, b: float, notices: Notices) -> None:
@@ -142,8 +143,9 @@ def _pgv(site: Site, settings: DoorSettings, notices: Notices, progress: Progres
 
 
 def _from_probability(
-    table: Table, fires: np.ndarray, field: str, normal_fires: np.ndarray, notices: Notices
+    site: Site, fires: np.ndarray, field: str, normal_fires: np.ndarray, notices: Notices
 ) -> Ignition:
+    table, fires = site.table, site.buildings.groups.total(fires)
     if np.isnan(normal_fires).all():
         raise InputError(
             f"The ignition ratio is '{field}' over the occupants, and '{table.name}' has neither occupants nor "

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.flags import Flags
-from quakefire.core.values import positive
 from quakefire.core.inputs.names import BUILDING_ID
 from quakefire.core.inputs.places import Gazetteer, place_column, read_places, stored_places
 from quakefire.core.jobs.doors.curves import read_curves
@@ -127,6 +126,8 @@ def door_risk(
 
     share, factor = _trapped(drifts, _stairs(table, storeys, settings, flags, notices), doors)
     multiplier, unprotected = _protection(table, settings, flags, notices)
+    # Flats or parts of one building count once, on its first row.
+    leads = site.buildings.groups.leads
     casualties = ignition.fires * occupants * share * unprotected
     columns = {
         **(ignition.columns or {}),
@@ -138,12 +139,13 @@ def door_risk(
         "door_fac": factor,
         "ign_ratio": ignition.ratio,
         "rfr": ignition.ratio * factor * multiplier,
-        "exp_cas": np.where((occupants == 0) | (storeys == 1), 0, casualties),
+        "exp_cas": np.where((occupants == 0) | (storeys == 1) | ~leads, 0, casualties),
     }
     if around and "place" not in columns:
         columns.update(around.point_columns(site.buildings.shapes))
-    _flag_results(columns, drifts, curves, flags, notices)
-    visits = choose_visits(columns, ~(storeys < settings.min_storeys), settings, flags, notices)
+    _flag_results(columns, drifts, curves, site, notices)
+    eligible = ~(storeys < settings.min_storeys) & site.built & ~site.buildings.outbuilding & leads
+    visits = choose_visits(columns, eligible, settings, flags, notices)
     columns.update(visits.columns(), flags=flags.column())
     progress(1)
     return DoorRisk(
@@ -222,9 +224,9 @@ def _protection(
 
 
 def _flag_results(
-    columns: Columns, drifts: Drifts, curves: dict[str, Fragility], flags: Flags, notices: Notices
+    columns: Columns, drifts: Drifts, curves: dict[str, Fragility], site: Site, notices: Notices
 ) -> None:
-    single, ratio = drifts.storeys == 1, columns["ign_ratio"]
+    flags, single, ratio = site.flags, drifts.storeys == 1, columns["ign_ratio"]
     flags.add("one_storey", single)
     if single.any():
         notices.info(f"{count(single.sum(), 'building')} of one storey: no relative risk (flag one_storey).")
@@ -248,7 +250,7 @@ def _flag_results(
             "with an unknown chance of a fire or no occupants, so of unknown relative risk",
         ),
     ):
-        flags.warn(name, rows, notices, problem)
+        flags.warn(name, rows & site.built, notices, problem)
     flags.add("below_normal", (ratio < 1) & ~single)
     if flags["below_normal"].any():
         notices.info(

@@ -29,7 +29,8 @@ def screening_drift(
             f"'{site.table.name}' holds door risks, which do not follow the new drift. Run them again."
         )
     columns = estimate(site, settings, notices, progress)
-    site.flags.warn("no_storeys", np.isnan(site.storeys), notices, "with no number of storeys, so unknown")
+    lacking = np.isnan(site.storeys) & site.built
+    site.flags.warn("no_storeys", lacking, notices, "with no number of storeys, so unknown")
     return {**columns, "flags": site.flags.column()}
 
 

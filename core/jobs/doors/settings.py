@@ -9,9 +9,9 @@ from quakefire.core.errors import InputError
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings import AreaFields, ConstructionFields, StoreyField, building_layer
 from quakefire.core.inputs.coefficients import TractModel
-from quakefire.core.inputs.storeys import MOST_STOREYS
 from quakefire.core.inputs.places import PlaceFields
 from quakefire.core.inputs.shaking import ShakeMapFile
+from quakefire.core.inputs.storeys import MOST_STOREYS
 from quakefire.core.inputs.tract_data import Estimate, TractFields
 from quakefire.core.jobs.doors.fields import DOUBTFUL_DRIFT, DRIFT_FIELDS, drift_field, drift_units
 from quakefire.core.models import hazus_drift, nishino

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from quakefire.core.errors import InputError
 from quakefire.core.flags import Flags
 from quakefire.core.inputs.buildings import Buildings
@@ -30,7 +32,9 @@ class Site:
         """`own` are the flags that the job works out anew."""
         self.table, self.flags = settings.buildings, Flags.carried(settings.buildings, own, "building")
         self.buildings = Buildings(self.table, settings, notices, self.flags)
-        self.storeys = rounded_up(self.buildings.storeys, f"Storeys of '{self.table.name}'", notices)
+        self.built = self.buildings.is_building
+        storeys = np.where(self.built, self.buildings.storeys, np.nan)
+        self.storeys = rounded_up(storeys, f"Storeys of '{self.table.name}'", notices)
         self.has_map = settings.shakemap is not None
         self.shakemap: ShakeMap | None = None  # once read
         self._read, self._notices = read, notices

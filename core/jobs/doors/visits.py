@@ -19,7 +19,7 @@ ROUNDING = 1e-9  # a risk of exactly 1 must not fall under a limit of 1
 class Visits:
     """Masks over the buildings. The four after `eligible` divide it among them."""
 
-    eligible: np.ndarray  # high enough for the list
+    eligible: np.ndarray  # high enough for the list; one row for each building
     worth: np.ndarray
     sound: np.ndarray  # the doors are unlikely to stick
     low_risk: np.ndarray  # they may stick, but the relative risk is under the limit
