@@ -4,7 +4,7 @@ set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 apt_install qgis python3-qgis qgis-providers python3-geopandas python3-rtree python3-shapely \
-    python3-rasterio python3-scipy python3-venv xvfb xauth fonts-dejavu-core poppler-utils git \
+    python3-rasterio python3-scipy python3-venv xvfb xauth fonts-dejavu-core poppler-utils chromium git \
     postgresql postgresql-postgis postgresql-postgis-scripts python3-pyqt6
 
 # Checkouts share the venv, so one with other requirements adds to it and never empties it.

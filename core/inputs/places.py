@@ -207,7 +207,7 @@ def _read_areas(table: Table, settings: PlaceFields, notices: Notices) -> Areas:
             f"'{table.name}', field '{name}', {table.where(unusable)}: {count(unusable.sum(), 'place')} without a "
             "name or an outline, and not used."
         )
-    notices.info(f"Place names come from the field '{name}' of '{table.name}'.")
+    notices.took(table, name, "the places' names (`PLACE_NAME`)")
     rows, code = np.flatnonzero(~unusable), table.find(None, ("GEOID", "GEOID20"))
     codes = texts(table, code) if code else np.full(len(table), "", object)
     return Areas(shapes.take(rows), given[rows], codes[rows], geodesy.area_m2(shapes)[rows])

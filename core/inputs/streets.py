@@ -114,12 +114,12 @@ def read_streets(table: Table, name_field: str | None, notices: Notices) -> Stre
         return None
     field = table.find(name_field, NAME)
     given = texts(table, field) if field else np.full(len(table), "", object)
-    if not given.any():
+    if field is None or not given.any():
         notices.warn(
             f"'{table.name}' gives no street names, so its streets are only drawn. Name their field in `ROAD_NAME`."
         )
     else:
-        notices.info(f"Street names come from the field '{field}' of '{table.name}'.")
+        notices.took(table, field, "the streets' names (`ROAD_NAME`)")
     names, street = np.unique(given, return_inverse=True)
     return Streets(shapes, names, street, _kinds(table))
 

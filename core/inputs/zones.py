@@ -90,7 +90,7 @@ def _names(table: Table, field: str | None, notices: Notices) -> np.ndarray:
     given = texts(table, field) if field else np.full(len(table), "", object)
     nameless = given == ""
     if field:
-        notices.info(f"The zones' names come from the field '{field}' of '{table.name}' (`ZONE_NAME`).")
+        notices.took(table, field, "the zones' names (`ZONE_NAME`)")
     if nameless.any():
         notices.warn(
             f"'{table.name}', {table.where(nameless)}: {count(nameless.sum(), 'zone')} with no name, shown as "

@@ -130,9 +130,8 @@ def _streets(picture: Picture, view: View, steps: int, beyond: float, zoom: floa
             break
         width, opacity, coarsest = STREET_LINES[kind]
         paint = f'fill="none" stroke="{STREET_INK}" stroke-width="{width}" stroke-opacity="{opacity}"'
-        shown = f'data-from="{view.metres / coarsest:.3g}"' + ' visibility="hidden"' * (
-            view.metres > coarsest
-        )
+        visibility = "hidden" if view.metres > coarsest else "visible"
+        shown = f'data-from="{view.metres / coarsest:.3g}" visibility="{visibility}"'
         drawn.append(f'<path class="street" d="{_path(lines, steps)}" {paint} {shown}/>')
     return drawn
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,6 +43,17 @@ class _Result:
     def of(cls, table: Table, around: Gazetteer, conditions: str, notices: Notices) -> _Result:
         return cls(table, shapes_of(table, notices, POINT, POLYGON), around, conditions)
 
+    @cached_property
+    def share(self) -> np.ndarray:
+        """Of a building, by row: rows at one place, such as flats, are one building."""
+        centres = geodesy.centres(self.shapes)
+        _, place, rows = np.unique(np.nan_to_num(centres) @ [1, 1j], return_inverse=True, return_counts=True)
+        return np.where(np.isnan(centres[:, 0]), 1, 1 / rows[place])
+
+    def buildings(self, rows: np.ndarray) -> str:
+        """Counts those under a mask."""
+        return count(round(self.share[rows].sum()), "building")
+
     def listed(self, rows: np.ndarray, details: list[str]) -> tuple[list[Entry], list[Marker]]:
         located = self.around.locate(self.shapes.take(rows)).filled(stored_places(self.table)[rows])
         entries = [
@@ -77,11 +89,8 @@ def spread_sheets(table: Table, around: Gazetteer, conditions: str, notices: Not
     table.require(
         None, ["t_burn_min", "p_burn"], "t_burn_min or p_burn", "Give the buildings of a spread run."
     )
-    result, time, chance = (
-        _Result.of(table, around, conditions, notices),
-        table.named("t_burn_min"),
-        table.named("p_burn"),
-    )
+    result = _Result.of(table, around, conditions, notices)
+    time, chance = table.named("t_burn_min"), table.named("p_burn")
     chances = probabilities(table, chance) if chance else None
     sheets = [_arrival_sheet(result, numbers(table, time), chances)] if time else []
     return sheets + ([] if chances is None else [_chance_sheet(result, chances)])
@@ -108,7 +117,7 @@ def potential_sheet(
         headline = f"The worst fire takes {wording.fires(known.max(), 'building')}"
         figures = [
             f"A typical one (the median) takes {wording.about(np.median(known))}",
-            count(len(known), "building"),
+            result.buildings(~np.isnan(sizes)),
         ]
     picture = result.picture(sizes, FIRE_SIZE, ~np.isnan(sizes), markers)
     caveats = f"These are means for one fire that nobody fights. They do not say how likely it is to start. {_CAVEATS}"
@@ -126,10 +135,8 @@ def potential_sheet(
 
 def _arrival_sheet(result: _Result, minutes: np.ndarray, chances: np.ndarray | None) -> Sheet:
     reached, field = ~np.isnan(minutes), result.table.named("fire_id")
-    headline, figures = (
-        f"{count(reached.sum(), 'building')} reached",
-        [f"Of {count(len(minutes), 'building')}"],
-    )
+    headline = f"{result.buildings(reached)} reached"
+    figures = [f"Of {result.buildings(np.ones_like(reached))}"]
     if chances is not None and (chances[reached] < 1).any() and np.array_equal(chances > 0, reached):
         headline += " in some run"
         figures.append("Times are the median of the runs that burned the building")
@@ -138,7 +145,8 @@ def _arrival_sheet(result: _Result, minutes: np.ndarray, chances: np.ndarray | N
     rows = np.flatnonzero(reached & (result.shapes.dimension >= POINT))
     rows = rows[np.argsort(minutes[rows], kind="stable")]
     fires = texts(result.table, field)[rows] if field else np.zeros(len(rows))
-    _, first, burned = np.unique(fires, return_index=True, return_counts=True)
+    _, first, fire = np.unique(fires, return_index=True, return_inverse=True)
+    burned = np.round(np.bincount(fire, result.share[rows]))
     top = ranks.highest(burned, LISTED)
     entries, markers = result.listed(
         rows[first[top]], [f"its fire reaches {count(n, 'building')}" for n in burned[top]]
@@ -152,9 +160,9 @@ def _arrival_sheet(result: _Result, minutes: np.ndarray, chances: np.ndarray | N
 
 def _chance_sheet(result: _Result, chances: np.ndarray) -> Sheet:
     known, top = ~np.isnan(chances), result.peaks(chances)
-    total = float(np.nansum(chances)) if known.any() else np.nan
+    total = float(np.nansum(chances * result.share)) if known.any() else np.nan
     headline = f"{wording.fires(total, 'building').capitalize()} burned, on average"
-    figures = [f"Of {count(known.sum(), 'building')}", "One fire can take far more or far fewer"]
+    figures = [f"Of {result.buildings(known)}", "One fire can take far more or far fewer"]
     entries, markers = result.listed(top, [f"chance of burning {one_in(chance)}" for chance in chances[top]])
     picture = result.picture(chances, BURN_CHANCE, chances > 0, markers)
     return Sheet(

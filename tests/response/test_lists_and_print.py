@@ -3,17 +3,21 @@ import zipfile
 from unicodedata import normalize
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from pytest import approx
 from qgis.core import QgsProcessingException
+from qgis.PyQt.QtGui import QColor, QImage
+from scipy import stats
 
 from quakefire.core.files.tables import read_table
 from quakefire.core.legends.legend import one_in
 from quakefire.core.notices import Notices
 
-from support import shakemaps, village
-from support.qgis import Log, layer
+from support import shakemaps, streets, village
+from support.qgis import Log, layer, reprojected
 from support.shakemaps import cell
+from support.streets import WORDS, across, down, span
 from support.village import EXPECTED, IDS, point
 
 AWKWARD = '=1+1 <b>O\'Neil</b> & "Co" [% 2+2 %]'
@@ -94,3 +98,131 @@ def test_a_cancelled_pdf_is_not_kept(run, results, tmp_path):
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         run("printmap", **results, OUTPUT=tmp_path / "map.pdf", feedback=Log(45))
     assert not (tmp_path / "map.pdf").exists()
+
+
+@pytest.fixture
+def placed(run, tmp_path):
+    """Results that carry their places in words."""
+    paths = {"TRACTS": tmp_path / "t.gpkg", "BUILDINGS": tmp_path / "b.gpkg"}
+    buildings = layer([point(0, 0.45), point(1, 0.45), point(1, 0.55)], bldgtype=["W", "W", "MH"])
+    inputs = {
+        "TRACTS": village.tracts(pga_g=village.PGA),
+        "PLACES": streets.places(),
+        "ROADS": streets.roads(),
+    }
+    run(
+        "ignitionrisk",
+        **inputs,
+        BUILDINGS=buildings,
+        **{f"OUTPUT_{name}": path for name, path in paths.items()},
+    )
+    return paths
+
+
+def pages_of(path):
+    text = subprocess.check_output(["pdftotext", "-raw", path, "-"], text=True)
+    return [" ".join(page.split()) for page in normalize("NFKC", text).split("\f")[:-1]]
+
+
+def test_the_place_leads_in_lists_and_kml(run, placed, tmp_path):
+    run("crewlists", **placed, OUTPUT_SPREADSHEET=tmp_path / "a.xlsx", OUTPUT_KML=tmp_path / "a.kml")
+    tracts = sheet(tmp_path / "a.xlsx", "Tracts")
+    assert (list(tracts)[:3], tracts["Place"]) == (["Rank", "Place", "Tract"], WORDS[::-1])
+    assert sheet(tmp_path / "a.xlsx", "Buildings")["Place"] == [WORDS[1], WORDS[1], WORDS[0]]
+    names = [one.text for one in ElementTree.parse(tmp_path / "a.kml").findall(".//{*}Placemark/{*}name")]
+    assert names[0] == f"1. {WORDS[1]} (tract {IDS[1]})"
+    assert names[2] == f"1. {WORDS[1]} (feature 3)"
+
+
+def test_each_district_gets_its_own_highest_places(run, placed, tmp_path):
+    # Station 12 has the eastern quarter of the second tract, and Station 3 all the rest.
+    stations = layer([point(1, 1), point(1, 0.5)], station=[12, 3])
+    roads = layer(
+        [across(0.5), down(0, 0.5), down(1, 0.5), down(1, 0.9)], street=["A St", "B St", "C St", "D St"]
+    )
+    outputs = {"OUTPUT_SPREADSHEET": tmp_path / "a.xlsx", "OUTPUT_ZONE_KML": tmp_path / "a.kml"}
+    run("crewlists", TRACTS=placed["TRACTS"], ZONES=stations, ROADS=roads, MAX_TRACTS=1, **outputs)
+    rows = sheet(tmp_path / "a.xlsx", "Tracts by zone")
+    assert (rows["Zone"], rows["Rank"]) == (["Station 3", "Station 3", "Station 12"], [1, 2, 1])
+    assert rows["Expected fires"] == approx([0.75 * EXPECTED[1], EXPECTED[0], 0.25 * EXPECTED[1]], rel=0.01)
+    assert rows["Place"][2] == "Russian Hill, near A St and D St"
+    folders = ElementTree.parse(tmp_path / "a.kml").findall(".//{*}Folder")
+    listed = {one.find("{*}name").text: len(one.findall("{*}Placemark")) for one in folders}
+    assert listed == {"Station 3": 2, "Station 12": 1}
+
+
+def test_a_quiet_district_gets_its_buildings_too(run, placed, tmp_path):
+    zones = layer([cell(0), cell(1)], district=["West", "East"])
+    path = tmp_path / "a.xlsx"
+    run("crewlists", **placed, ZONES=zones, MAX_BUILDINGS=1, MAX_PER_ZONE=1, OUTPUT_SPREADSHEET=path)
+    rows = sheet(path, "Buildings by zone")
+    assert (rows["Zone"], rows["Feature"]) == (["West", "East"], [1, 3])
+
+
+def test_the_pdf_names_its_places_and_their_streets(run, placed, tmp_path):
+    run("printmap", TRACTS=placed["TRACTS"], ROADS=streets.roads(), OUTPUT=tmp_path / "map.pdf")
+    whole, close = pages_of(tmp_path / "map.pdf")
+    assert whole.index(WORDS[1]) < whole.index(IDS[1]) < whole.index(WORDS[0])
+    assert min(whole.count("Polk St"), close.count("Polk St")) >= 2  # in the list, and on the map
+
+
+def test_the_pdf_has_a_calibrations_own_wording(run, tmp_path):
+    figures = {"exp_ign": [30.0, 10.0], "p_ig_tr": [0.9, 0.9], "pga_scale": [1.0, 1.0]}
+    run("printmap", TRACTS=village.tracts(**figures, ign_model=["Kobe"] * 2), OUTPUT=tmp_path / "map.pdf")
+    (page,) = pages_of(tmp_path / "map.pdf")
+    low, high = stats.nbinom(3.67, 3.67 / 43.67).ppf([0.05, 0.95])
+    assert f"About 40 fires Plausible range (90%): {low:.0f} to {high:.0f}" in page
+    assert ("'Kobe'" in page, "California" in page) == (True, False)
+
+
+def test_the_users_layer_is_drawn_under_the_result_in_its_place(run, placed, tmp_path):
+    mine = reprojected(layer([span(0, 2, -1, 0.5)]), "EPSG:3857")
+    mine.renderer().symbol().setColor(QColor("blue"))
+    run("printmap", TRACTS=placed["TRACTS"], BACKGROUND=[mine], OUTPUT=tmp_path / "map.pdf")
+    subprocess.run(
+        ["pdftoppm", "-r", "96", "-png", "-singlefile", tmp_path / "map.pdf", tmp_path / "a"], check=True
+    )
+    page, x, middle = QImage(str(tmp_path / "a.png")), 100, 404  # the middle of the map is that of the tracts
+    beyond, over, bare = (np.array(page.pixelColor(x, y).getRgb()[:3]) for y in (110, middle - 8, middle + 8))
+    assert beyond == approx([0, 0, 255], abs=8)
+    assert bare - over == approx([102, 102, 0], abs=8)  # 40% of what is beneath shows through
+
+
+def test_spread_and_potential_are_printed_without_tracts(run, tmp_path):
+    houses = [
+        point(0, 0.5, 0.45),
+        point(0, 0.51, 0.45),
+        point(0, 0.51, 0.45),
+        point(1, 0.5, 0.45),
+        point(1, 0.9),
+    ]
+    burned = layer(houses, t_burn_min=[0.0, 20.0, 20.0, 0.0, None], fire_id=[7, 7, 7, 4, None])
+    potential = layer(houses, fire_size=[30.0, 41.0, 41.0, 2.0, None])
+    run("printmap", SPREAD=burned, POTENTIAL=potential, ROADS=streets.roads(), OUTPUT=tmp_path / "map.pdf")
+    runs_away, _, spreads, _ = pages_of(tmp_path / "map.pdf")
+    assert "1 Near Chestnut St and Fillmore St Feature 2: a fire here takes about 40 buildings" in runs_away
+    assert "2 Near Chestnut St and Polk St Feature 4" in runs_away
+    assert "3 buildings reached" in spreads  # two rows are flats of one
+    assert "Fillmore St Feature 1: its fire reaches 2 buildings" in spreads
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({}, "nothing to print"),
+        ({"SPREAD": "TRACTS"}, "no field for t_burn_min or p_burn"),
+        ({"POTENTIAL": "BUILDINGS"}, "no field for fire_size"),
+        ({"SPREAD": "BUILDINGS", "ZONES": "TRACTS"}, "need TRACTS"),
+    ],
+)
+def test_the_wrong_layers_are_refused(run, placed, given, message):
+    with pytest.raises(QgsProcessingException, match=message):
+        run("printmap", **{name: placed[source] for name, source in given.items()})
+
+
+def test_a_town_of_buildings_is_small_enough_to_email(run, demo, tmp_path):
+    layers = {"TRACTS": "tract_risk", "BUILDINGS": "building_risk", "ZONES": "stations", "ROADS": "streets"}
+    inputs = {name: demo / f"{file}.gpkg" for name, file in layers.items()}
+    pages = run("printmap", **inputs, COLOUR_BY=1, OUTPUT=tmp_path / "map.pdf")["PAGES"]
+    assert "Chance of a fire in the building" in pages_of(tmp_path / "map.pdf")[0]
+    assert (tmp_path / "map.pdf").stat().st_size / pages < 250_000

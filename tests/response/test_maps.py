@@ -1,0 +1,124 @@
+import json
+import os
+import re
+import shutil
+import subprocess
+from html import unescape
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from shapely import affinity
+from shapely.geometry import box
+
+from quakefire.core.inputs.places import Gazetteer
+from quakefire.core.inputs.streets import LOCAL, Streets
+from quakefire.core.legends.ignition import TRACT_IGNITION
+from quakefire.core.report.framing import View, frame_risk
+from quakefire.core.report.lettering import DISC_PX, FONT_PX, Letterer, text_width
+from quakefire.core.report.picture import Marker, Picture
+from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes
+from quakefire.core.table import objects
+
+from support import streets, village
+from support.streets import WORDS
+
+CORNER = np.array([-122.5, 37.7])
+SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * 0.01
+# A finger on each disc, a drag, a press on "+", and two searches.
+USE_THE_MAP = """<style>html { width: 390px }</style><script>addEventListener("load", () => {
+  const one = (css) => document.querySelector(".map " + css), svg = one("svg"), seen = [];
+  dispatchEvent(new Event("resize"));
+  svg.scrollIntoView();
+  svg.setPointerCapture = () => {};
+  const touch = (kind, x, y) => svg.dispatchEvent(new PointerEvent(kind, { clientX: x, clientY: y }));
+  const type = (words) => { one("input").value = words; one("input").dispatchEvent(new Event("input")); };
+  for (const disc of Array.from(svg.querySelectorAll("circle"), (circle) => circle.getBoundingClientRect())) {
+    for (const kind of ["pointerdown", "pointerup"]) touch(kind, disc.x + 9, disc.y + 9);
+    seen.push(one(".told b").textContent);
+  }
+  const before = svg.viewBox.baseVal.width, west = svg.viewBox.baseVal.x;
+  touch("pointerdown", 100, 100); touch("pointermove", 60, 100); touch("pointerup", 60, 100);
+  seen.push(svg.viewBox.baseVal.x > west);
+  one(".zoom button").click();
+  seen.push(Math.round(before / svg.viewBox.baseVal.width));
+  type("polk & chestnut"); one(".found button").click();
+  seen.push(one(".told").textContent);
+  type("nowhere");
+  seen.push(one(".found").textContent, svg.getBoundingClientRect().right <= 390);
+  document.title = JSON.stringify(seen);
+});</script>"""
+
+
+def city(*others):
+    """Ten by ten square tracts, and any other rings."""
+    rings = [CORNER + SQUARE + [0.01 * east, 0.01 * north] for east in range(10) for north in range(10)]
+    return Shapes.simple([*rings, *others], POLYGON)
+
+
+def degrees_wide(frame):
+    return frame[1, 0] - frame[0, 0]
+
+
+def test_a_far_island_is_framed_only_if_it_matters():
+    shapes = city(CORNER + 5 * SQUARE - [0.6, 0])
+    points, even, none = shapes.centres(), np.ones(101), np.empty(0, int)
+    assert degrees_wide(frame_risk(shapes, points, even, none)) == pytest.approx(0.1, rel=0.02)
+    assert degrees_wide(frame_risk(shapes, points, even, np.array([100]))) > 0.65
+    assert degrees_wide(frame_risk(shapes, points, np.append(np.ones(100), 50), none)) > 0.65
+
+
+def test_a_tracts_wide_waters_are_not_framed():
+    shapes = city(CORNER + SQUARE * [-50, 1])
+    points = np.vstack([shapes.centres()[:100], CORNER + np.array([-0.002, 0.005])])
+    assert degrees_wide(frame_risk(shapes, points, np.ones(101), np.array([100]))) < 0.12
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 10_000))
+def test_no_marker_or_name_hides_another(seed):
+    rng, shapes = np.random.default_rng(seed), city()
+    markers = [Marker(str(n), CORNER + rng.uniform(0, 0.1, 2) * 0.03 + 0.05) for n in range(10)]
+    lines = Shapes.simple(CORNER + rng.uniform(0, 0.1, (30, 2, 2)), LINE)
+    roads = Streets(lines, objects(f"Street {n:02}" for n in range(30)), np.arange(30), np.full(30, LOCAL))
+    picture = Picture(shapes, np.zeros(100), TRACT_IGNITION, shapes.xy, markers, Gazetteer(None, roads))
+    lettering = Letterer(picture, View.of(shapes.xy, 560, 500)).at()
+    assert (len(lettering.discs), len(lettering.labels) > 10) == (10, True)
+    for one, other in combinations(lettering.discs, 2):
+        assert np.hypot(one.x - other.x, one.y - other.y) > 2 * DISC_PX
+    boxes = []
+    for label in lettering.labels:
+        half = np.array([text_width(label.text, label.kind), FONT_PX[label.kind]]) / 2
+        boxes.append(affinity.translate(affinity.rotate(box(*-half, *half), label.degrees), label.x, label.y))
+    assert all(box(0, 0, 560, 500).contains(one) for one in boxes)
+    assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
+
+
+def test_a_finger_finds_a_place_at_a_phones_width(run, tmp_path):
+    chromium = shutil.which("chromium") or pytest.skip("needs Chromium")
+    path = tmp_path / "report.html"
+    around = {"PLACES": streets.places(), "ROADS": streets.roads()}
+    run("ignitionrisk", TRACTS=village.tracts(pga_g=village.PGA), **around, OUTPUT_REPORT=path)
+    report = path.read_text("utf-8")
+    assert not re.search(r"\b(src|href)=|url\((?!#)|fetch\(", report)
+    path.write_text(report.replace("</body>", f"{USE_THE_MAP}</body>"), "utf-8")
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--no-first-run",
+    ]
+    options = ["--headless", "--disable-gpu", *quiet, f"--user-data-dir={tmp_path / 'profile'}"]
+    options += ["--no-sandbox"] if os.geteuid() == 0 else []
+    page = subprocess.run(
+        [chromium, *options, "--dump-dom", path.as_uri()], capture_output=True, text=True, timeout=180
+    )
+    first, second, dragged, enlarged, found, missing, fits = json.loads(
+        unescape(re.search("<title>(.*?)</title>", page.stdout)[1])
+    )
+    assert [first, second] == WORDS[::-1]
+    assert (dragged, enlarged, missing, fits) == (True, 2, "Not on this map.", True)
+    assert found.startswith(WORDS[1])
+    assert village.IDS[1] in found
