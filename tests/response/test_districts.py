@@ -88,7 +88,7 @@ def test_a_scenarios_districts_share_its_mean(run):
 @given(st.integers(0, 10_000), st.integers(1, 12))
 def test_a_point_is_in_the_cell_of_its_nearest_station(seed, stations):
     rng = np.random.default_rng(seed)
-    sites, points = ([-122.4, 37.7] + rng.uniform(0, 0.15, (n, 2)) for n in (stations, 200))
+    sites, points = (rng.uniform([-122.4, 37.7], [-122.25, 37.85], (n, 2)) for n in (stations, 200))
     pairs = [*np.repeat(points, stations, axis=0).T, *np.tile(sites, (200, 1)).T]
     metres = Geod(ellps="WGS84").inv(*pairs)[2].reshape(200, stations)
     cell = overlay.locate(points, nearest_cells(sites, 8000, []))
