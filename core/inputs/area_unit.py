@@ -25,13 +25,14 @@ _ONE_FLOOR = re.compile("plan|footprint|ftprnt|ground|shapearea|shapestarea")
 _METRIC = re.compile("m2$|sqm|metre|meter")
 _STATED = re.compile("sq|ft2|m2$|planarea")
 _SMALLEST_HOUSE_FT2 = 350  # no town's typical building is smaller
+_MUCH_FLOOR = 2.5  # times the usual a resident, which only resorts and downtowns reach
 
 
 @dataclass(frozen=True)
 class AreaUnit:
     one_floor: bool
     metric: bool
-    sure: bool = False  # the user, the source or the evidence vouches for it
+    sure: bool = False  # the user, the source or the evidence vouches for it, or it was warned of
 
     @classmethod
     def chosen(cls, option: int) -> AreaUnit:
@@ -90,10 +91,18 @@ class AreaEvidence:
             )
         if found or stated.sure:
             return replace(unit, sure=True)
-        doubted = self._against_outline(unit) or self._against_room(unit) or self._against_value(unit)
-        if not doubted and not _STATED.search(plain_name(self.layer.label(self.name))):
+        answered = self._against_outline(unit) or self._against_room(unit) or self._against_value(unit)
+        if not answered and not _STATED.search(plain_name(self.layer.label(self.name))):
             self._without_unit(unit)
-        return replace(unit, sure=doubted)
+        return replace(unit, sure=answered)
+
+    def against_people(self, unit: AreaUnit, ft2_each: float, usual_ft2: float) -> None:
+        """A whole building's area, taken for one floor's, gives too much floor a resident."""
+        rows = sample((self.values > 0) & (self.storeys > 0))
+        tall = len(rows) and np.average(self.storeys[rows], weights=self.values[rows]) > 1.25
+        if unit.one_floor and not unit.sure and tall and ft2_each > _MUCH_FLOOR * usual_ft2:
+            evidence = f"that gives {ft2_each:,.0f} ft² a resident, beside the usual {usual_ft2:g}"
+            self.doubt(unit, unit.other_floors(), evidence)
 
     def doubt(self, unit: AreaUnit, other: AreaUnit, evidence: str, harm: float = SERIOUS) -> bool:
         self.layer.notices.warn(
@@ -170,7 +179,7 @@ class AreaEvidence:
         return False
 
     def _against_value(self, unit: AreaUnit) -> bool:
-        """A building's cost goes by its whole floor area."""
+        """A building's cost goes by its whole floor area. True if that bears the unit out, or was warned of."""
         found = hint(self.layer.table, self.layer.source.usual("value"))
         if found is None:
             return False
@@ -188,7 +197,7 @@ class AreaEvidence:
         elif not unit.one_floor and abs(rise - 1) < 0.15:
             evidence = f"its price in '{found[0]}' rises in step with the storeys"
         else:
-            return False
+            return unit.one_floor and abs(rise - 1) < 0.15
         return self.doubt(unit, unit.other_floors(), evidence)
 
     def _without_unit(self, unit: AreaUnit) -> None:

@@ -192,6 +192,8 @@ class Buildings:
         self.flags.add("default_storeys", floor.default_storeys)
         if footprints.any():
             outlines.warn_of_overlaps(self._layer, self._ground, self._groups.first)
+        elif self.area.name:
+            floor_area.warn_of_lot_totals(self._layer, self.area, self._groups, self._ground, floor)
         return floor
 
     @cached_property
@@ -200,17 +202,18 @@ class Buildings:
         area, layer = self._area, self._layer
         if area.name is None:
             return area
-        if self.lots.any() and floor_area.is_lot_size(layer, area, self._ground):
+        chosen_unit = self._set("building_area_unit")
+        if not chosen_unit and floor_area.is_outline_size(layer, area, self._ground, self.lots):
             return AreaField.missing(len(self.table))
         area = replace(area, values=np.where(self.is_building, area.values, np.nan))
-        if not self._set("building_area_unit"):
-            values = np.where(self.outbuilding, np.nan, area.by_building(self._groups))
-            evidence = AreaEvidence(
-                layer, area.name or "", values, self.storeys, self._ground, self._footprint_m2
-            )
-            area = replace(area, unit=evidence.settle(area.unit))
+        if not chosen_unit:
+            area = replace(area, unit=self._evidence(area).settle(area.unit))
         self._notices.took(self.table, area.name or "", f"the floor area in {area.unit}")
         return area
+
+    def check_floor_area(self, ft2_per_resident: float, usual_ft2: float) -> None:
+        """For a job that knows how many people live in these buildings."""
+        self._evidence(self.area).against_people(self.area.unit, ft2_per_resident, usual_ft2)
 
     def residents(self) -> tuple[np.ndarray, str | None]:
         return self._amounts("residents", "residents", "the residents")
@@ -284,6 +287,12 @@ class Buildings:
         mode = self._set("shared_place", 0)
         return floor_area.repeated_areas(
             self._layer, self.area, self._groups, self._ground, self._footprint_m2, self.storeys, mode
+        )
+
+    def _evidence(self, area: AreaField) -> AreaEvidence:
+        values = np.where(self.outbuilding, np.nan, area.by_building(self._groups))
+        return AreaEvidence(
+            self._layer, area.name or "", values, self.storeys, self._ground, self._footprint_m2
         )
 
     def _amounts(self, key: str, meaning: str, what: str) -> tuple[np.ndarray, str | None]:

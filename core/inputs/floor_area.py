@@ -10,13 +10,15 @@ from quakefire.core.inputs import names
 from quakefire.core.inputs.area_unit import AreaUnit
 from quakefire.core.inputs.fields import Layer, hint, number_field, sample, within
 from quakefire.core.inputs.outlines import Ground
-from quakefire.core.inputs.repeats import DETECT, FLATS, REPEATED, Groups, copies
-from quakefire.core.notices import count
+from quakefire.core.inputs.repeats import DETECT, FLATS, MOST_PAIRED, REPEATED, Groups, copies
+from quakefire.core.notices import SERIOUS, count
 from quakefire.core.spatial import geodesy
+from quakefire.core.table import plain_name
 from quakefire.core.units import FT2_PER_M2
 from quakefire.core.values import categories, without_odd
 
 SMALLEST_FLAT_FT2 = 300
+_LARGE_FT2 = 10_000  # a floor, which no house has
 LARGEST_FT2 = 2e7  # a little above the largest building there is
 
 
@@ -80,17 +82,50 @@ def nothing_built(layer: Layer, chosen: str | None) -> np.ndarray:
     return zero & ~built & ~(found[1] > 0 if found else np.False_)
 
 
-def is_lot_size(layer: Layer, area: AreaField, ground: Ground) -> bool:
-    """Whether the field, in a layer of lots, measures the lot."""
+def is_outline_size(layer: Layer, area: AreaField, ground: Ground, lots: np.ndarray) -> bool:
+    """Whether the field is no use: it measures a lot, or is a GIS's own area in the units of some CRS."""
+    about = f"'{layer.table.name}', field '{area.name}'"
     rows = sample((area.values > 0) & (ground.outline_m2 > 0))
     ratio = area.values[rows] / ground.outline_m2[rows]
-    if not len(rows) or (within(ratio, 1.05) | within(ratio / FT2_PER_M2, 1.05)).mean() < 0.85:
+    if not len(rows):
         return False
-    layer.notices.warn(
-        f"'{layer.table.name}', field '{area.name}': it is the area of the lot, not of the building, and was "
-        "not used. Name the floor area in `BUILDING_AREA`, or set `OUTLINES` if these are footprints."
-    )
-    return True
+    automatic = plain_name(area.name or "").startswith(("shapearea", "shapestarea", "starea"))
+    automatic = automatic and within(ratio / np.median(ratio), 1.05).mean() > 0.85
+    if lots.any() and (automatic or (within(ratio, 1.05) | within(ratio / FT2_PER_M2, 1.05)).mean() > 0.85):
+        layer.notices.warn(
+            f"{about}: it is the area of the lot, not of the building, and was not used. Name the floor area in "
+            "`BUILDING_AREA`, or set `OUTLINES` if these are footprints.",
+            SERIOUS,
+        )
+        return True
+    if automatic:
+        layer.notices.correct(
+            f"{about}: it is the outline's area in the units of a CRS, so the outline's true area was used."
+        )
+    return automatic
+
+
+def warn_of_lot_totals(
+    layer: Layer, area: AreaField, groups: Groups, ground: Ground, floor: FloorArea
+) -> None:
+    """An assessor's total for a lot is often copied to each building on it, which leaves them no room."""
+    rows = np.flatnonzero((area.values > 0) & (floor.plan_ft2 > _LARGE_FT2) & groups.leads & ground.placed)
+    _, same, tally = np.unique(area.values[rows], return_inverse=True, return_counts=True)
+    rows = rows[tally[same] > 1]
+    rows = rows[np.argsort(-area.values[rows], kind="stable")[:MOST_PAIRED]]
+    x, y = ground.metres(ground.centres[rows]).T
+    apart, side = np.hypot(x[:, None] - x, y[:, None] - y), np.sqrt(floor.plan_ft2[rows] / FT2_PER_M2)
+    crowded = (apart > 0) & (apart < side[:, None] / 2) & (area.values[rows][:, None] == area.values[rows])
+    copied = np.isin(np.arange(len(area.values)), rows[crowded.any(axis=1)])
+    share = np.nansum(floor.total_ft2[copied]) / max(np.nansum(floor.total_ft2), 1)
+    if share > 0.05:
+        layer.notices.warn(
+            f"'{layer.table.name}', field '{area.name}', {layer.table.where(copied)}: "
+            f"{count(copied.sum(), 'building')} have the same large area as a neighbour, and no room for it. It is "
+            f"probably their lot's total. They hold {share:.0%} of the floor area: divide it among them.",
+            share,
+            (layer.table, copied),
+        )
 
 
 def repeated_areas(

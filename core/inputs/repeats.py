@@ -19,8 +19,10 @@ SHARED_PLACE = {
     "separate": "Separate buildings",
 }
 DETECT, REPEATED, FLATS, SEPARATE = range(4)
-_LONGEST_M = 300  # rows further apart are no one building, whatever their id
-_MOST_PIECES = 1500  # that are compared pair by pair
+# Whatever their id, rows are no one building if they are points further apart than the first of these, or
+# outlines further apart than the second times the side of a square of their area.
+_LONGEST_M, _SLENDER = 100, 3.5
+MOST_PAIRED = 1000  # rows that are compared pair by pair
 
 
 @dataclass
@@ -102,7 +104,7 @@ def with_pieces(groups: Groups, ground: Ground, plan_m2: np.ndarray) -> Groups:
     rows = np.flatnonzero((plan_m2 > 1.15 * ground.outline_m2) & (groups.size == 1))
     _, same, tally = np.unique(plan_m2[rows], return_inverse=True, return_counts=True)
     rows = rows[tally[same] > 1]
-    if not 0 < len(rows) <= _MOST_PIECES:
+    if not 0 < len(rows) <= MOST_PAIRED:
         return groups
     box = ground.shapes.take(rows).bounds()
     touching = (box[:, None, :2] <= box[:, 2:] + 1e-7).all(axis=2)
@@ -173,7 +175,8 @@ def _by_key(layer: Layer, ground: Ground, among: np.ndarray) -> Groups:
         return alone
     if ground.placed.any():
         x, y = ground.metres(ground.centres).T
-        near = np.hypot(groups.span(x), groups.span(y)) < _LONGEST_M
+        reach_m = np.nan_to_num(_SLENDER * np.sqrt(groups.total(ground.outline_m2)), nan=_LONGEST_M)
+        near = np.hypot(groups.span(x), groups.span(y)) < reach_m
         if not layer.source.tenants and 2 * (near & ~groups.leads).sum() < (~groups.leads).sum():
             return alone
         groups = groups.only(near)

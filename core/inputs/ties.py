@@ -29,14 +29,14 @@ def by_location(
         )
     nowhere = ~ground.placed & wanted
     layer.flags.add("no_geometry", nowhere)
-    for rows, problem in (
-        (nowhere, "with no geometry or impossible coordinates"),
-        ((tract < 0) & ground.placed, "in no tract"),
+    for rows, problem, fix in (
+        (nowhere, "with no geometry or impossible coordinates", "Give them a place"),
+        ((tract < 0) & ground.placed, "in no tract", "If they matter, add the tracts that they lie in"),
     ):
         if rows.any():
             layer.notices.warn(
                 f"'{table.name}': {count(rows.sum(), 'building')} {problem}, kept with unknown results "
-                f"({table.where(rows)}).",
+                f"({table.where(rows)}). {fix}.",
                 at=(table, rows),
             )
     return tract

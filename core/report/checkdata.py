@@ -166,20 +166,22 @@ def _covered_tracts(page: Page, tracts: Tracts, people: np.ndarray, stock: Stock
         page.figure(drawing, "Check that the tracts inside the city are covered in full.")
     number, floor = _by_tract(stock, stock.weight, tracts), _by_tract(stock, stock.floor_ft2, tracts)
     listed = np.flatnonzero(cover > NONE)
-    listed = listed[np.lexsort((-number[listed], cover[listed]))]
+    each = np.divide(floor, people, out=np.full(len(floor), np.nan), where=(floor > 0) & (people > 0))
+    listed = listed[np.lexsort((-each[listed], cover[listed]))]
     rows = [
         (
             tracts.ids[at],
             COVERAGE.labels[cover[at]],
             _whole(people[at]),
             _whole(number[at]),
-            _whole(floor[at] / people[at] if floor[at] and people[at] else np.nan),
+            _whole(each[at]),
         )
         for at in listed[:_MOST_TRACTS]
     ]
     page.table(("Tract", "Cover", "People", "Buildings", "ft² a resident"), rows, text=(0, 1))
     if len(listed) > _MOST_TRACTS:
-        page.note(f"And {count(len(listed) - _MOST_TRACTS, 'more tract')}. Those covered in part come first.")
+        more = count(len(listed) - _MOST_TRACTS, "more tract")
+        page.note(f"And {more}. Those covered in part come first, then those with the most floor a resident.")
 
 
 def _fields(page: Page, check: DataCheck, layers: list[Table]) -> None:

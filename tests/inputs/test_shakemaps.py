@@ -213,3 +213,34 @@ def test_paths_that_leave_an_archive_are_refused(mean, grid, member):
         archive.writestr(member, grid.read_text())
     with pytest.raises(QgsProcessingException, match="leads outside the archive"):
         mean(SHAKEMAP=grid.with_name("grid.zip"))
+
+
+@pytest.mark.parametrize("name", ["Shake_Intensity", "zones"])
+def test_intensity_is_no_pga_whatever_its_field_is_called(mean, tmp_path, name):
+    bands = made.bands(tmp_path / f"{name}.gpkg", grid_code=[7, 8, 6], grid_value=[7.2, 8.1, 6.4])
+    with pytest.raises(QgsProcessingException, match="intensity"):
+        mean(PGA_LAYER=bands, PGA_LAYER_FIELD="grid_code")
+
+
+@pytest.mark.parametrize("lacking", [0, 1, -1])
+def test_a_grid_that_is_one_point_short(mean, tmp_path, lacking):
+    path = made.grid_xml(tmp_path / "grid.xml")
+    head, body = path.read_text().split("<grid_data>\n")
+    *points, end, root = body.splitlines()
+    del points[lacking]
+    path.write_text("\n".join([f"{head}<grid_data>", *points, end, root]))
+    result = mean(SHAKEMAP=path)
+    assert result["pga_g"] == [None if at == lacking else approx(pga) for at, pga in enumerate(TOP)]
+    assert "lacks 1 point" in result["log"]
+    path.write_text("\n".join([f"{head}<grid_data>", *points[:-1], end, root]))
+    with pytest.raises(QgsProcessingException, match="damaged"):
+        mean(SHAKEMAP=path)
+
+
+def test_version_4_has_no_hazus_form_whatever_its_folder_is_called(mean, tmp_path):
+    folder = tmp_path / "Napa for Hazus"
+    folder.mkdir()
+    made.bands(folder / "pgv.shp", GRID_CODE=[0] * 3, PARAMVALUE=[10.0, 20.0, 5.0])
+    result = mean(SHAKEMAP=made.bands(folder / "pga.shp", GRID_CODE=[0] * 3, PARAMVALUE=TOP), MEASURES=[0])
+    assert result["pgv_cms"] == approx([10, 20, 5])
+    assert "reduced by 15%" not in result["log"]

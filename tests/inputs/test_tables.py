@@ -1,8 +1,13 @@
 """CSV files and workbooks as people save them."""
 
+import datetime
+
 import pytest
 from pytest import approx
 from qgis.core import QgsProcessingException, QgsVectorLayer
+
+from quakefire.core.files.tables import read_table
+from quakefire.core.notices import Notices
 
 from support import village
 from support.qgis import layer, save
@@ -17,6 +22,9 @@ CENSUS = {
     "points for thousands": f"GEOID;population\n{A};4.000\n{B};3.000\n",
     "tabs": f"GEOID\tpopulation\r\n{A}\t4000\r\n{B}\t3000\r\n",
     "title and empty rows": f"People by tract,\n\nGEOID,population\n{A},4000\n,\n\n{B},3000\n\n",
+    "header as a comment": f"# From the census\n# GEOID,population\n{A},4000\n{B},3000\n",
+    "comment as wide as the header": f"# Census, 2020\nGEOID,population\n{A},4000\n{B},3000\n",
+    "a very long cell": f'GEOID,population,note\n{A},4000,"{"x, " * 50_000}"\n{B},3000,\n',
     "any case": f" geoid , POPULATION \n{A}, 4000 \n{B}, 3000\n",
 }
 BUILDINGS = "Name;Longitude;Latitude;sqft\nCafé Zoë;-122,29;37,81;1500,5\n"
@@ -94,3 +102,31 @@ def test_a_table_in_doubt_is_refused_with_its_cause(risk, tmp_path, text, messag
     (tmp_path / "census.csv").write_text(text)
     with pytest.raises(QgsProcessingException, match=message):
         risk(TRACT_TABLE=tmp_path / "census.csv")
+
+
+def test_a_row_of_units_is_no_building_and_gives_the_unit(risk, tmp_path):
+    path = tmp_path / "buildings.csv"
+    path.write_text("lon,lat,floor_area\ndeg,deg,m2\n-122.29,37.81,200000\n", "utf-8")
+    result = risk(BUILDINGS=path)
+    assert result.buildings["tract_id"] == [A]
+    assert result.tracts["floor_kft2"][0] == approx(200 / 0.3048**2)
+    assert "row 2: it holds units" in result.log
+
+
+def test_a_first_row_with_an_odd_value_is_no_row_of_units(tmp_path):
+    (tmp_path / "b.csv").write_text("name,storeys\nHall,many\nShed,1\nBarn,2\n", "utf-8")
+    assert len(read_table(tmp_path / "b.csv", Notices())) == 3
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_a_date_in_a_workbook_stays_a_date(tmp_path, from_1904):
+    openpyxl = pytest.importorskip("openpyxl")
+    book = openpyxl.Workbook()
+    if from_1904:
+        book.epoch = datetime.datetime(1904, 1, 1)
+    book.active.append(["surveyed", "at", "days"])
+    book.active.append([datetime.date(2024, 3, 1), datetime.datetime(2024, 3, 1, 14, 30), 45352])
+    book.active["C2"].number_format = '0 "days"'
+    book.save(tmp_path / "b.xlsx")
+    table = read_table(tmp_path / "b.xlsx", Notices())
+    assert [table[name][0] for name in table.fields] == ["2024-03-01", "2024-03-01 14:30:00", 45352]

@@ -144,6 +144,11 @@ def _add_buildings(
     whole_floor, whole_count = coverage.whole_stock(coverage.Supplied(seen, total, spanned), people, settings)
     some = total > 0
     small, few = some & measured & (whole_floor != seen), some & (whole_count > total)
+    housing = some & measured & ~small & needs_floor & (people > 0)
+    if housing.any():
+        buildings.read.check_floor_area(
+            floor[housing].sum() / people[housing].sum(), settings.ft2_per_resident
+        )
     floors[FROM_BUILDINGS, some & ~small] = floor[some & ~small] / 1000
     floors[ESTIMATED, small] = whole_floor[small] / 1000
     counts[FROM_BUILDINGS, some & ~few] = by_type[some & ~few]
