@@ -94,7 +94,9 @@ def readable(table: Table, field: str, whole: bool = False) -> tuple[np.ndarray,
         return np.full(len(table), np.nan), ~np.isnat(table[field])
     written = map(_plain_digits, labels)
     odd = np.array([not is_blank(text) and not decimal_marks(text) for text in written])[codes]
-    return numbers(table.with_columns({field: np.where(odd, None, table[field])}), field, whole), odd
+    cells = table[field].astype(object)
+    cells[odd] = None
+    return numbers(table.with_columns({field: cells}), field, whole), odd
 
 
 def mostly_numbers(values: np.ndarray, odd: np.ndarray) -> bool:

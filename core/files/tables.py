@@ -118,7 +118,7 @@ def _text_rows(text: str, name: str) -> tuple[Rows, str]:
         for cells in lines:
             rows.append((skipped + lines.line_num, cells))
         if comments and rows:
-            heading = next(reader(comments[-1], delimiter), [])
+            heading: list[str] = next(reader(comments[-1], delimiter), [])
             rows = [*_commented_header(heading, skipped, rows), *rows]
         # An unclosed quote would swallow every row after it.
         if rows and rows[-1][1] and "\n" in rows[-1][1][-1]:

@@ -31,7 +31,7 @@ def read_engines(table: Table, chosen: str | None, notices: Notices) -> tuple[np
     name = table.find(chosen, names.ENGINES)
     if name is None:
         return np.full(len(table), np.nan), None
-    notices.info(f"The engines come from the field '{name}' of '{table.name}'.")
+    notices.took(table, name, "the engines")
     return amounts(table, name, notices, whole=True), name
 
 

@@ -78,26 +78,13 @@ def expected_total(tracts: Tracts) -> float:
 def ignition_risk(
     settings: IgnitionSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> IgnitionRisk:
-    risk = _risk(settings, shaking, notices, progress)
-    state_other_readings(
-        settings,
-        notices,
-        risk.expected,
-        lambda other: _risk(other, shaking, Notices()).expected,
-        "expected fires",
-    )
-    return risk
-
-
-def _risk(
-    settings: IgnitionSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
-) -> IgnitionRisk:
     fit = settings.tract_fit(notices)
-    tracts = read_tracts(settings.tracts, settings.tract_id, notices, settings.area)
-    tracts.flags.keep(*READER_FLAGS)
-    _add_shaking(tracts, shaking, notices, portion(progress, 0, 0.5))
-    stock = _add_stock(tracts, settings, notices, portion(progress, 0.5, 0.95))
-    _add_ignition(tracts, fit, notices)
+    tracts, stock = _ignited(settings, shaking, fit, notices, progress)
+
+    def rerun(other: IgnitionSettings) -> float:
+        return expected_total(_ignited(other, shaking, fit, Notices(), silent)[0])
+
+    state_other_readings(settings, notices, expected_total(tracts), rerun, "expected fires")
     doubt = _add_range(tracts, fit, settings, shaking, notices)
     columns = _building_columns(stock, tracts, fit, doubt, notices) if stock else None
     places = add_places(settings, tracts, stock.table if stock else None, columns, notices)
@@ -141,6 +128,17 @@ def building_ignition(settings: BuildingSettings, notices: Notices, progress: Pr
     doubt = uncertainty.read_uncertainty(tracts.table, Notices())
     stock = read_stock(settings.buildings, tracts, settings, notices, progress)
     return _building_columns(stock, tracts, fit, doubt, notices)
+
+
+def _ignited(
+    settings: IgnitionSettings, shaking: Shaking, fit: Fit, notices: Notices, progress: Progress
+) -> tuple[Tracts, Stock | None]:
+    tracts = read_tracts(settings.tracts, settings.tract_id, notices, settings.area)
+    tracts.flags.keep(*READER_FLAGS)
+    _add_shaking(tracts, shaking, notices, portion(progress, 0, 0.5))
+    stock = _add_stock(tracts, settings, notices, portion(progress, 0.5, 0.95))
+    _add_ignition(tracts, fit, notices)
+    return tracts, stock
 
 
 def _add_stock(
