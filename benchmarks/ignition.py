@@ -128,6 +128,8 @@ def once(data: Path, name: str, source: Path, subset: str, work: Path) -> tuple[
         parameters, out = {"TRACTS": tracts, "BUILDINGS": buildings}, copy
     else:
         out = out.with_suffix(name)
+        if copy.suffix == ".csv":  # as points, which is what we write
+            buildings = f"delimitedtext://{copy.as_uri()}?xField=longitude&yField=latitude&crs=EPSG:4326"
         return measure(algorithm, "native:savefeatures", {"INPUT": buildings, "OUTPUT": out}, repeats=1), out
     return measure(algorithm, f"quakefire:{name}", parameters, repeats=1), out
 

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import codecs
 import csv
-import io
 import re
-from collections import Counter
-from itertools import islice
+from collections import Counter, deque
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ import numpy as np
 from quakefire.core import limits
 from quakefire.core.errors import InputError
 from quakefire.core.files.access import read_bytes
+from quakefire.core.files.packed import Block, lines_of, pack
 from quakefire.core.files.workbook import Rows, sheet_rows
 from quakefire.core.notices import Notices, count
 from quakefire.core.table import Table, objects, plain_name
@@ -42,16 +42,17 @@ def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> 
     """Cells stay as they are written, so that ids keep their zeros; `core.values` makes them numbers."""
     path = Path(path)
     if path.suffix.lower() == ".xlsx":
-        rows, delimiter = sheet_rows(path, sheet, notices), ""
+        rows, blocks, delimiter = [row for row in sheet_rows(path, sheet, notices) if _extent(row[1])], [], ""
     else:
-        rows, delimiter = _text_rows(read_text(path, notices), path.name)
-    rows = [row for row in rows if any(cell is not None and str(cell).strip() for cell in row[1])]
+        rows, blocks, delimiter = _text_rows(read_text(path, notices), path.name)
     if not rows:
         raise InputError(f"'{path.name}' is empty. Give a table with a header row and data.")
-    limits.check_features(path.name, len(rows))
+    limits.check_features(path.name, len(rows) + sum(len(block.numbers) for block in blocks))
     header, units, rows = _split_header(rows, path.name, notices)
     rows = _without_footer(rows, path.name, notices)
-    for number, cells in rows:
+    first = [row for row in rows if not blocks or row[0] < blocks[0].numbers[0]]
+    last, wide = rows[len(first) :], (block.rows() for block in blocks if len(block.columns) > len(header))
+    for number, cells in chain(first, chain.from_iterable(wide), last):
         if len(cells) > len(header) and _extent(cells) > len(header):
             raise InputError(
                 f"'{path.name}', row {number}: {_extent(cells)} values under {len(header)} column names. "
@@ -61,10 +62,14 @@ def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> 
 
     def load(field: str) -> np.ndarray:
         at = place[field]
-        return objects(cells[at] if at < len(cells) and cells[at] != "" else None for _, cells in rows)
+        head, tail = (
+            [row[at] if at < len(row) and row[at] != "" else None for _, row in end] for end in (first, last)
+        )
+        return objects(chain(head, *(block.column(at) for block in blocks), tail))
 
-    numbers = np.array([number for number, _ in rows], np.int64)
-    table = Table(path.name, header, len(rows), load, None, numbers, "row", _decimal_mark(rows, delimiter))
+    top, bottom = (np.array([number for number, _ in end], np.int64) for end in (first, last))
+    numbers = np.concatenate([top, *(block.numbers for block in blocks), bottom])
+    table = Table(path.name, header, len(numbers), load, None, numbers, "row", _decimal_mark(rows, delimiter))
     table.units = units
     return table
 
@@ -93,7 +98,8 @@ def read_text(path: Path, notices: Notices) -> str:
     return text.rstrip("\x1a")
 
 
-def _text_rows(text: str, name: str) -> tuple[Rows, str]:
+def _text_rows(text: str, name: str) -> tuple[Rows, list[Block], str]:
+    """The rows at both ends, the blocks between them, and the separator. Blank rows are left out."""
     # Comments and Excel's "sep=" line become empty rows, which keeps the row numbers true.
     preamble = re.match(r"(?:(?:# [^\r\n]*|#|sep=.|[ \t]*)(?:\r\n|\n|\r))*", text)
     comments = preamble[0].splitlines() if preamble else []
@@ -102,30 +108,28 @@ def _text_rows(text: str, name: str) -> tuple[Rows, str]:
     csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
 
     def reader(source: str, delimiter: str, strict: bool = False) -> Any:
-        stream = io.StringIO(source, newline="")
-        return csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        return csv.reader(lines_of(source), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
     def evenness(delimiter: str) -> tuple[int, int]:
         widths = [len(row) for row in islice(reader(text[:100_000], delimiter), _SAMPLE) if len(row) > 1]
         return len(widths), max(Counter(widths).values(), default=0)
 
-    rows: Rows = []
     try:
         # On a tie the comma loses: it may be the decimal mark.
         delimiter = max("\t;,|", key=evenness)
         delimiter = delimiter if evenness(delimiter)[0] else ","
         lines = reader(text, delimiter)
-        for cells in lines:
-            rows.append((skipped + lines.line_num, cells))
+        filled = ((skipped + lines.line_num, cells) for cells in lines if "".join(cells).strip())
+        rows, blocks = pack(filled, 2 * _SAMPLE)
         if comments and rows:
             heading: list[str] = next(reader(comments[-1], delimiter), [])
             rows = [*_commented_header(heading, skipped, rows), *rows]
         # An unclosed quote would swallow every row after it.
         if rows and rows[-1][1] and "\n" in rows[-1][1][-1]:
-            list(reader(text, delimiter, strict=True))
+            deque(reader(text, delimiter, strict=True), maxlen=0)
     except csv.Error as error:
         raise InputError(f"'{name}' cannot be read as CSV ({error}). Look for an unclosed quote.") from error
-    return rows, delimiter
+    return rows, blocks, delimiter
 
 
 def _commented_header(cells: list[str], number: int, rows: Rows) -> Rows:
