@@ -7,18 +7,22 @@ from typing import Any
 
 from quakefire.api import frames
 from quakefire.api.calls import Call, Reported, job
-from quakefire.core.jobs.spread import arrival, fronts, simulation
-from quakefire.core.jobs.spread.settings import FrontSettings, SimulationSettings, SpreadSettings
+from quakefire.core.jobs.spread import arrival, fronts, potential, simulation
+from quakefire.core.jobs.spread.settings import FrontSettings, PotentialSettings, SpreadSettings
+from quakefire.core.jobs.spread.simulation_settings import SimulationSettings
 from quakefire.core.notices import Notice
 from quakefire.core.report.spread import simulation_report
+from quakefire.core.report.spread_potential import potential_report
 
 
 @dataclass(frozen=True)
 class SpreadResult:
     buildings: Any = field(repr=False)
-    burned: int
+    burned: float  # the mean over the runs; a whole number under Hamada
     notices: list[Notice] = field(repr=False)
     _spread: arrival.Spread = field(repr=False)
+    burned_low: int  # the 5th percentile
+    burned_high: int  # the 95th
 
     def perimeters(self) -> Any:
         """The burned ground at each time step, in EPSG:4326."""
@@ -49,13 +53,44 @@ class SimulationResult(Reported):
     mean_loss_no_suppression: float | None
     p_outnumbered: float | None
     p_uncontained: float | None
+    extra_engines: float | None
+    burned_low: float | None
+    burned_high: float | None
+    headline: str
+    engines: Any = field(repr=False)  # containment, by extra engines
+
+
+@dataclass(frozen=True)
+class PotentialResult(Reported):
+    buildings: Any = field(repr=False)
+    blocks: Any = field(repr=False)  # in EPSG:4326, the worst first
+    mean_fire: float
+    largest_fire: float
+    p_runaway: float
+    headline: str
 
 
 @job(SpreadSettings, "buildings", "ignitions")
 def fire_spread(settings: SpreadSettings, call: Call) -> SpreadResult:
     """The minute at which fire reaches each building, if nobody fights it."""
     spread = arrival.fire_spread(settings, call.notices)
-    return SpreadResult(call.added("buildings", spread.columns), spread.burned, list(call.notices), spread)
+    return SpreadResult(
+        call.added("buildings", spread.columns),
+        spread.burned,
+        list(call.notices),
+        spread,
+        spread.low,
+        spread.high,
+    )
+
+
+@job(PotentialSettings, "buildings")
+def fire_potential(settings: PotentialSettings, call: Call) -> PotentialResult:
+    """What a fire would take from each building if nobody fought it, and the blocks that burn as one."""
+    found = potential.fire_potential(settings, call.notices)
+    figures: dict[str, Any] = {name.lower(): value for name, value in found.summary().items()}
+    figures.update(buildings=call.added("buildings", found.columns), blocks=call.new(*found.outlines))
+    return PotentialResult(list(call.notices), lambda: potential_report(found), **figures)
 
 
 @job(FrontSettings, "ignitions")
@@ -77,6 +112,8 @@ def fire_simulation(settings: SimulationSettings, call: Call) -> SimulationResul
         curve=call.new(result.curve()),
         runs=call.new(result.by_run()),
         assumptions=call.new(result.assumptions),
+        engines=call.new(result.containment()),
+        headline=result.headline(),
         notices=list(call.notices),
         _html=lambda: simulation_report(result),
         **{name.lower(): value for name, value in result.summary().items()},

@@ -4,19 +4,60 @@ from __future__ import annotations
 
 import numpy as np
 from qgis import core as qgis
+from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtGui import QColor, QFont
 
 from quakefire.core.jobs.spread.settings import Timing
+from quakefire.core.jobs.spread.winds import Wind
 from quakefire.core.legends.spread import time_legend
+from quakefire.core.units import WIND_MS
 from quakefire.layers.styles import Style, classed, symbol
 
-_UNBURNED = "#dfe3e6"
+_UNBURNED, _WIND = "#dfe3e6", "#08519c"
 
 
-def arrival(duration_min: float) -> Style:
+def unburned(layer: qgis.QgsVectorLayer) -> None:
+    if layer.isSpatial():
+        layer.setRenderer(qgis.QgsSingleSymbolRenderer(symbol(layer, _UNBURNED)))
+
+
+def origins(wind: Wind) -> Style:
+    """A star, and upwind of it an arrow with the wind's speed, where the fire is least likely to lie."""
+
+    def apply(layer: qgis.QgsVectorLayer) -> None:
+        if not layer.isSpatial():
+            return
+        casing = {"outline_color": "#ffffff", "outline_width": "0.3"}
+        mark = qgis.QgsMarkerSymbol.createSimple(
+            {"name": "star", "color": "#111111", "size": "5.5", **casing}
+        )
+        if wind.speed_ms:
+            # QGIS turns an offset with its marker.
+            place = {"angle": str((wind.from_deg + 180) % 360), "offset": "0,9", "size": "9"}
+            arrow = {"name": "arrow", "color": _WIND, **place, **casing}
+            mark.appendSymbolLayer(qgis.QgsSimpleMarkerSymbolLayer.create(arrow))
+        speed = (
+            f"{wind.speed_ms / WIND_MS['mph']:.0f} mph, {wind.speed_ms:.2g} m/s" if wind.speed_ms else "Calm"
+        )
+        words = qgis.QgsFontMarkerSymbolLayer(QFont().family(), speed, 3.4, QColor(_WIND))
+        upwind = np.radians(wind.from_deg)
+        offset = QPointF(28 * np.sin(upwind), -17 * np.cos(upwind)) if wind.speed_ms else QPointF(0, -6)
+        words.setOffset(offset)
+        halo = words.clone()
+        halo.setStrokeColor(QColor("#ffffff"))
+        halo.setStrokeWidth(1)
+        mark.appendSymbolLayer(halo)
+        mark.appendSymbolLayer(words)
+        layer.setRenderer(qgis.QgsSingleSymbolRenderer(mark))
+
+    return apply
+
+
+def arrival(duration_min: float, event: str = "") -> Style:
     """NULL means that fire does not arrive, so it is drawn plain, and the earliest class comes first."""
 
     def apply(layer: qgis.QgsVectorLayer) -> None:
-        classed(time_legend("t_burn_min", duration_min))(layer)
+        classed(time_legend("t_burn_min", duration_min), event=event)(layer)
         if layer.isSpatial():
             root = layer.renderer().rootRule()
             root.children()[-1].setSymbol(symbol(layer, _UNBURNED))

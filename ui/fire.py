@@ -11,7 +11,7 @@ from qgis.core import QgsProperty, QgsRenderContext, QgsSymbolLayer
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt, QTimer
 
-from quakefire.core.jobs.spread.settings import Weather
+from quakefire.core.jobs.spread.settings import Timing
 from quakefire.core.report.page import figure_text
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.units import AREA_M2, WIND_MS
@@ -37,7 +37,7 @@ class FireBox(QtWidgets.QGroupBox):
         self.speed_unit = widgets.choice_box(WIND_MS, "km/h" if is_metric() else "mph")
         self.wind_from = widgets.number_box(270, 0, 360, "°")
         self.wind_from.setToolTip(tr("Clockwise from north: 270 is a wind from the west."))
-        self.duration = widgets.number_box(Weather.duration, 10, Weather.limits("duration")[1], " min")
+        self.duration = widgets.number_box(Timing.duration, 10, Timing.limits("duration")[1], " min")
         self.start = widgets.PickButton(tr("Start a fire on the map"), canvas)
         self.start.setToolTip(tr("Press this, then click a building."))
         self.start.picked.connect(self._ignite)

@@ -20,7 +20,8 @@ class FireFront(Algorithm):
         "buildings, as numbers or as fields of districts. Barriers are optional.",
         gives="Perimeters that play in the Temporal Controller, and a table of the ground burned (area_m2) by "
         "each minute (t_min). With one ignition, that table is the growth curve that the gas loss model takes.",
-        limits=f"{shared.MODEL_LIMITS} Nobody fights the fire, and only a barrier or the edge of the districts "
+        limits=f"The rates are Hamada's, which are too fast in light wind. {shared.GROUND_LIMITS} "
+        "Nobody fights the fire, and only a barrier or the edge of the districts "
         "stops it. The default size, gap and construction are assumptions.",
     )
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
 from quakefire.algorithms.spread import shared
-from quakefire.core.jobs.spread.settings import SimulationSettings
 from quakefire.core.jobs.spread.simulation import Simulation, fire_simulation
+from quakefire.core.jobs.spread.simulation_settings import SimulationSettings
 from quakefire.core.legends.spread import BURN_CHANCE, TRACT_LOSS
 from quakefire.core.report.spread import simulation_report
 from quakefire.layers.styles import classed
@@ -17,12 +17,13 @@ class FireSimulation(Algorithm):
     SETTINGS = SimulationSettings
     HELP = Help(
         summary="Simulates ignition, spread and firefighting many times, to find what is likely to burn.",
-        needs="The buildings that 'Ignition risk' wrote (p_ig_bldg), and a wind or a table of winds. Stations, "
-        "roads, barriers and tracts are optional. The same seed gives the same fires, whatever the engines.",
-        gives="Each building's chance of burning (p_burn); by tract, the mean buildings, floor area, residents and "
-        "value burned; the loss exceedance curve; the chance that fires outnumber engines; and a report. Fields "
-        "that start with ns_ hold the same with no suppression.",
-        limits=f"{shared.MODEL_LIMITS} The gap that fire crosses, the water and every constant of suppression are "
+        needs="The buildings that 'Ignition risk' wrote (p_ig_bldg), or any buildings and known fires, and a wind or a "
+        "table of winds. Stations, roads, barriers and tracts are optional. The same seed gives the same fires, "
+        "whatever the engines.",
+        gives="The chance that a fire gets away, and how it falls with extra engines; each building's chance of "
+        "burning (p_burn); by tract, the mean buildings, floor area, residents and value burned; the loss exceedance "
+        "curve; and a report. Fields that start with ns_ hold the same with no suppression.",
+        limits=f"{shared.MODEL_LIMITS} The start times, the water and every constant of suppression are "
         "planning assumptions: use it to compare plans, not to forecast a loss. Engines face only the fires of "
         "the buildings given, so give all that the stations protect.",
     )
@@ -30,6 +31,7 @@ class FireSimulation(Algorithm):
     def outputs(self, add: Outputs) -> None:
         add.layer("OUTPUT_BUILDINGS", "Chance of burning")
         add.layer("OUTPUT_TRACTS", "Fire losses, by tract", TABLES)
+        add.layer("OUTPUT_ENGINES", "Containment, by extra engines", TABLES)
         add.layer("OUTPUT_CURVE", "Loss exceedance curve", TABLES, by_default=False)
         add.layer("OUTPUT_RUNS", "Losses, by run", TABLES, by_default=False)
         add.layer("OUTPUT_ASSUMPTIONS", "Suppression constants", TABLES, by_default=False)
@@ -41,19 +43,26 @@ class FireSimulation(Algorithm):
         add.number("MEAN_LOSS_NO_SUPPRESSION", "Mean value lost with no suppression")
         add.number("P_OUTNUMBERED", "Chance that fires outnumber engines")
         add.number("P_UNCONTAINED", "Chance that some fire is not contained")
+        add.number("EXTRA_ENGINES", "Extra engines that meet the target")
+        add.number("BURNED_LOW", "Buildings burned, 5th percentile")
+        add.number("BURNED_HIGH", "Buildings burned, 95th percentile")
+        add.text("HEADLINE", "The result in words")
 
     def execute(self, settings: SimulationSettings, run: Run) -> dict[str, Any]:
         result = fire_simulation(settings, run.notices, run.progress)
-        run.write("OUTPUT_BUILDINGS", "BUILDINGS", result.buildings(), classed(BURN_CHANCE))
+        run.write(
+            "OUTPUT_BUILDINGS", "BUILDINGS", result.buildings(), classed(BURN_CHANCE, event=result.event)
+        )
         self._write_tracts(run, result)
+        run.write_new("OUTPUT_ENGINES", result.containment())
         run.write_new("OUTPUT_CURVE", result.curve())
         run.write_new("OUTPUT_RUNS", result.by_run())
         run.write_new("OUTPUT_ASSUMPTIONS", result.assumptions)
         run.write_report(lambda: simulation_report(result))
-        return result.summary()
+        return {**result.summary(), "HEADLINE": result.headline()}
 
     def _write_tracts(self, run: Run, result: Simulation) -> None:
-        columns, style = result.tracts(), classed(TRACT_LOSS, backdrop=True)
+        columns, style = result.tracts(), classed(TRACT_LOSS, backdrop=True, event=result.event)
         if columns is None:
             if run.given("OUTPUT_TRACTS"):
                 run.notices.warn(

@@ -1,6 +1,10 @@
 """What the help of the spread algorithms has in common."""
 
+GROUND_LIMITS = (
+    "The ground is flat and the wind steady. Vegetation is left out, so it does not apply to wildfire."
+)
 MODEL_LIMITS = (
-    "The rates are Hamada's, an empirical model from Japan, on flat ground in a steady wind. Slope, vegetation "
-    "and flying embers are left out, so it does not apply to wildfire. It has not been checked against a real fire."
+    "Hamada's model is empirical, from Japan, and burned too much and too fast at Wajima in 2024, in light wind. "
+    "Radiation, sparks and brands did better there, but may burn too little in a gale. Use both for a band. "
+    + GROUND_LIMITS
 )

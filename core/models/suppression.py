@@ -47,24 +47,33 @@ def water_needed(ground_m2: ArrayLike, assume: Assumptions) -> np.ndarray:
     return assume.water_lpm_per_m * 2 * np.sqrt(np.pi * np.asarray(ground_m2, dtype=float))
 
 
-def contain(fires: Sequence[Fire], assume: Assumptions, end_min: float) -> np.ndarray:
-    """The time at which each fire stops spreading; infinite for one not contained by `end_min`."""
-    contained = np.full(len(fires), np.inf)
-    if not fires:
-        return contained
-    free_at = np.zeros(len(fires[0].travel_min))
-    for index in np.argsort([fire.reported_min for fire in fires], kind="stable"):
+def contain(
+    fires: Sequence[Fire], assume: Assumptions, end_min: ArrayLike, ready_min: np.ndarray | None = None
+) -> np.ndarray:
+    """The time at which each fire stops spreading; infinite for one not contained by its `end_min`.
+
+    `ready_min` is when each engine can first be sent, infinite for never. With a row of it for each of
+    several plans, the result has a row for each.
+    """
+    if ready_min is None:
+        ready_min = np.zeros(len(fires[0].travel_min) if fires else 0)
+    free_at, ends = np.atleast_2d(ready_min).copy(), np.broadcast_to(end_min, len(fires))
+    contained, plans = np.full((len(free_at), len(fires)), np.inf), np.arange(len(free_at))
+    number = np.arange(1, free_at.shape[1] + 1)
+    for index in np.argsort([fire.reported_min for fire in fires], kind="stable") if len(number) else ():
         fire = fires[index]
         at_work = np.maximum(free_at, fire.reported_min) + assume.turnout_min + assume.setup_min
-        at_work += fire.travel_min
-        engines = np.flatnonzero((fire.travel_min <= assume.max_travel_min) & (at_work <= end_min))
-        engines = engines[np.argsort(at_work[engines], kind="stable")]
-
-        size = fire.ground_m2[np.searchsorted(fire.burn_min, at_work[engines], side="right") - 1]
+        at_work += np.where(fire.travel_min <= assume.max_travel_min, fire.travel_min, np.inf)
         each = assume.engine_lpm if fire.has_water else assume.engine_dry_lpm
-        enough = np.flatnonzero(each * np.arange(1, len(engines) + 1) >= water_needed(size, assume))
-        if len(enough):
-            sent = engines[: enough[0] + 1]
-            contained[index] = at_work[sent[-1]]
-            free_at[sent] = contained[index] + assume.hold_min + fire.travel_min[sent]
-    return contained
+        in_turn = np.sort(at_work)
+        size = fire.ground_m2[fire.burn_min.searchsorted(in_turn, "right") - 1]
+        enough = (each * number >= water_needed(size, assume)) & (in_turn <= ends[index])
+        last = enough.argmax(axis=1)
+        stop = np.where(enough[plans, last], in_turn[plans, last], -np.inf)[:, None]
+        # Of engines that would start work at the same moment, only as many go as are needed.
+        sent, tied = at_work < stop, at_work == stop
+        sent |= tied & (tied.cumsum(axis=1) <= (last + 1 - sent.sum(axis=1))[:, None])
+        plan, engine = sent.nonzero()
+        contained[plan, index] = stop[plan, 0]
+        free_at[plan, engine] = stop[plan, 0] + assume.hold_min + fire.travel_min[engine]
+    return contained.reshape(*ready_min.shape[:-1], len(fires))

@@ -4,17 +4,25 @@ from __future__ import annotations
 
 import numpy as np
 
+from quakefire.core.jobs.spread.arrival import BAND
+from quakefire.core.jobs.spread.graph import BOTH, HAMADA, RADIATION
 from quakefire.core.jobs.spread.simulation import Simulation
 from quakefire.core.legends.legend import one_in
 from quakefire.core.legends.spread import BURN_CHANCE, LOSSES, TRACT_LOSS
 from quakefire.core.notices import WARNING, count
 from quakefire.core.ranks import highest, order
+from quakefire.core.report import wording
 from quakefire.core.report.charts import COLOURS, Series, line_chart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 
 _MOST_DRAWN = 40_000  # buildings on the map; more would make the page slow to open
 _CHANCES = (0.5, 0.1, 0.01)
+_LEANINGS = {
+    HAMADA: "Hamada's model alone burns too much, and too fast, in light wind.",
+    RADIATION: "Radiation alone may burn too little in a gale.",
+    BOTH: "The band spans two spread models, which differ widely.",
+}
 
 
 def simulation_report(result: Simulation) -> str:
@@ -23,11 +31,13 @@ def simulation_report(result: Simulation) -> str:
     facts = (
         count(len(result.sites.rows), "building"),
         wind,
-        f"the first {settings.duration:g} minutes",
+        f"{settings.duration:g} minutes of each fire",
+        f"spread: {settings.label('spread_model')}",
         f"{count(settings.runs, 'run')}, seed {settings.seed}",
     )
     page = Page("What may burn after the earthquake", " · ".join(facts))
     _headline(page, result)
+    _engines(page, result)
     _losses(page, result)
     _where(page, result)
     _fires(page, result)
@@ -61,21 +71,50 @@ def _cases(result: Simulation) -> list[tuple[str, str]]:
 
 
 def _headline(page: Page, result: Simulation) -> None:
-    losses, outcome = result.losses(), result.outcome
-    tiles = [(_amount(losses["burn_bldgs"].mean()), "buildings burn, on average")]
+    losses, figures = result.losses(), result.summary()
+    tiles = []
+    if result.has_stations:
+        tiles.append((result.chance_in_words((result.escaped > 0).mean()), "chance that a fire gets away"))
+    band = wording.span(figures["BURNED_LOW"] or 0, figures["BURNED_HIGH"] or 0)
+    if figures["BURNED_LOW"] != figures["BURNED_HIGH"]:
+        tiles.append((band, "buildings burn, in nine runs of ten"))
+    tiles.append((_amount(losses["burn_bldgs"].mean()), "buildings burn, on average"))
     if result.has_stations:
         tiles.append((_amount(losses["ns_bldgs"].mean()), "would burn with no suppression"))
-    tiles.append((_amount(outcome.fires.mean()), "fires start, on average"))
-    if result.has_stations and outcome.fires.any():
-        outnumbered = (outcome.fires > result.engines).mean()
-        chance = one_in(outnumbered) if outnumbered else f"under {one_in(1 / result.settings.runs)}"
-        tiles.append((chance, f"chance that fires outnumber the {count(result.engines, 'engine')} in reach"))
+    tiles.append((_amount(result.fires.mean()), "fires start, on average"))
     page.tiles(tiles)
+    page.paragraph(result.headline())
     warnings = len(result.notices.texts(WARNING))
     page.alert(
-        "These figures rest on planning assumptions, listed below, and have not been checked against a real fire. "
-        "Use them to compare plans." + (f" Read the {count(warnings, 'warning')} first." if warnings else "")
+        "Firefighting here rests on planning assumptions, listed below, and spread has been compared with only one "
+        f"real fire. Use the figures to compare plans. {_LEANINGS[result.settings.spread_model]}"
+        + (f" Read the {count(warnings, 'warning')} first." if warnings else "")
     )
+
+
+def _engines(page: Page, result: Simulation) -> None:
+    if not (result.has_stations and result.fires.any()):
+        return
+    curve, settings, target = result.containment(), result.settings, result.settings.contain_target
+    # The rest of the curve is flat, and would squeeze the part that matters.
+    shown = max(int(np.argmax(curve["p_contain"] >= curve["p_contain"][-1] - 0.005)) + 2, 5)
+    extra, contained, burned = (column[:shown] for column in curve.values())
+    series = [
+        Series("Every fire contained", extra, 100 * contained, colour=COLOURS[0]),
+        Series("", extra, 100 * contained, "points", COLOURS[0]),
+        Series("Target", extra[[0, -1]], np.full(2, 100 * target), "dashed", COLOURS[1]),
+    ]
+    page.heading("How many more engines")
+    page.figure(
+        line_chart(series, f"Engines beyond the {result.engines:,} in reach", "Chance (%)"),
+        f"The same earthquakes, with extra engines ready {settings.aid_minutes:g} minutes after the shock at the "
+        f"stations nearest to most fires. A fire gets away if it is not contained in {settings.duration:g} minutes.",
+    )
+    rows = [
+        (f"{n:,}", result.chance_in_words(1 - p), _amount(lost))
+        for n, p, lost in zip(extra, contained, burned)
+    ]
+    page.table(("Extra engines", "A fire gets away", "Mean buildings burned"), rows)
 
 
 def _losses(page: Page, result: Simulation) -> None:
@@ -137,7 +176,7 @@ def _where(page: Page, result: Simulation) -> None:
         page.figure(
             classed_map(outlines, chance[drawn], BURN_CHANCE),
             f"North is up. Chances under {one_in(1 / result.settings.runs)} cannot be seen in this many runs, and "
-            f"small ones differ between neighbours by luck.{some}",
+            f"small ones differ between neighbours by luck: 'Fire potential' gives a smooth map.{some}",
         )
     if not (columns and tracts):
         return
@@ -158,24 +197,33 @@ def _where(page: Page, result: Simulation) -> None:
 
 def _fires(page: Page, result: Simulation) -> None:
     outcome, losses = result.outcome, result.losses()
-    if result.has_stations and outcome.fires.any():
+    if result.has_stations and result.fires.any():
         page.heading("Fires and engines")
         page.facts(
             {
                 "Engines in reach": f"{result.engines:,} of {len(outcome.in_reach):,}",
-                "Most fires in one run": f"{outcome.fires.max():,}",
-                "More fires than engines": _share(outcome.fires > result.engines),
-                "Some fire not contained": _share(outcome.uncontained > 0),
-                "Fires contained": f"{1 - outcome.uncontained.sum() / outcome.fires.sum():.0%}",
+                "Most fires in one run": f"{result.fires.max():,}",
+                "More fires in all than engines": _share(result.fires > result.engines),
+                "Some fire not contained": _share(result.escaped > 0),
+                "Fires contained": f"{1 - result.escaped.sum() / result.fires.sum():.0%}",
             }
         )
         page.note(
             "One fire often needs several engines, so fires escape long before they outnumber the engines."
         )
+    if len(set(result.model)) > 1:
+        rows = []
+        for model, name in ((HAMADA, "Hamada"), (RADIATION, "Radiation, sparks and brands")):
+            its = result.model == model
+            burned = losses["burn_bldgs"][its]
+            band = wording.span(*np.round(np.quantile(burned, BAND)))
+            rows.append((name, _share(result.escaped[its] > 0), _amount(burned.mean()), band))
+        page.heading("By spread model")
+        page.table(("Model", "A fire gets away", "Mean buildings burned", "Nine runs of ten"), rows)
     if len(result.winds) > 1:
         rows = []
         for at, (wind, chance) in enumerate(zip(result.winds, result.p_wind)):
-            its = outcome.wind == at
+            its = result.quakes.wind == at
             means = (
                 _amount(losses[f"{prefix}_bldgs"][its].mean()) if its.any() else ""
                 for prefix, _ in _cases(result)
@@ -195,6 +243,7 @@ def _assumptions(page: Page, result: Simulation) -> None:
             "default" if value == default else "yours",
         )
         for name, value, unit, default, meaning in zip(*used.values())
+        if not np.isnan(value)
     ]
     page.heading("Suppression constants")
     page.table(("Assumption", "Value", "Name", "Source"), rows, text=(0, 1, 2, 3))

@@ -8,11 +8,11 @@ import numpy as np
 
 from quakefire.core.progress import Progress, portion, silent
 from quakefire.core.spatial import geometry, segments
-from quakefire.core.spatial.shapes import POLYGON, Shapes, offsets, ranges
+from quakefire.core.spatial.shapes import Shapes, offsets, ranges
 
 # Gaps that differ by less than this are equal: reprojection moves vertices a little.
 TOLERANCE_M = 0.01
-_BLOCK = 50_000
+_BLOCK = 4000  # pairs; few enough to stay in the processor's cache
 _SMALL_RING = 11  # vertices, with the closing one
 
 
@@ -27,17 +27,12 @@ class Pairs(NamedTuple):
         return Pairs(self.first[rows], self.second[rows], self.gap_m[rows])
 
 
-def squares(xy: np.ndarray, area_m2: np.ndarray) -> Shapes:
-    """Squares of these areas, with sides that run north and east."""
-    corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) / 2
-    return Shapes.simple(xy[:, None] + np.sqrt(area_m2)[:, None, None] * corners, POLYGON)
-
-
-def facing(footprints: Shapes, widest_m: float, progress: Progress = silent) -> Pairs:
-    """The pairs at most `widest_m` apart that have no third building between them."""
+def facing(footprints: Shapes, widest_m: np.ndarray | float, progress: Progress = silent) -> Pairs:
+    """The pairs that have no third building between them, and of which one has the other within its `widest_m`."""
+    reach = np.zeros(len(footprints)) + widest_m + TOLERANCE_M
     area, centre = footprints.area_and_centre()
     box = footprints.bounds()
-    pairs = _near(box, widest_m + TOLERANCE_M, portion(progress, 0, 0.2))
+    pairs = _near(box, reach, portion(progress, 0, 0.2))
     # Between shapes that fill their boxes, as the squares of points do, the boxes' gap is the true one.
     fills_box = area >= np.prod(box[:, 2:] - box[:, :2], axis=1) * (1 - 1e-6)
     rough = np.flatnonzero(~(fills_box[pairs.first] & fills_box[pairs.second]))
@@ -45,8 +40,8 @@ def facing(footprints: Shapes, widest_m: float, progress: Progress = silent) -> 
         progress(0.2 + 0.6 * start / len(rough))
         rows = rough[start : start + _BLOCK]
         pairs.gap_m[rows] = _gaps(footprints, centre, pairs.first[rows], pairs.second[rows])
-    pairs = pairs.take(pairs.gap_m <= widest_m + TOLERANCE_M)
-    return pairs.take(~_screened(footprints, centre, box, pairs, portion(progress, 0.8, 1)))
+    pairs = pairs.take(pairs.gap_m <= reach[pairs.first])
+    return pairs.take(~_screened(footprints, centre, box, reach, pairs, portion(progress, 0.8, 1)))
 
 
 def nearest(footprints: Shapes, xy: np.ndarray, farthest_m: float) -> tuple[np.ndarray, np.ndarray]:
@@ -83,7 +78,7 @@ def _gaps(footprints: Shapes, centre: np.ndarray, first: np.ndarray, second: np.
         # (x or y, vertex, pair), from the first one's centre. A shorter ring repeats its last vertex.
         a, b = (
             footprints.xy.T[
-                :, starts[rings[rows]] + np.minimum(np.arange(width)[:, None], vertices(rows) - 1)
+                :, starts[rings[rows]] + np.minimum(np.arange(width - 1)[:, None], vertices(rows) - 1)
             ]
             - centre[first[at]].T[:, None]
             for rows in (first[at], second[at])
@@ -107,24 +102,30 @@ def _to_ring(points: np.ndarray, ring: np.ndarray) -> np.ndarray:
     return np.sqrt(least)
 
 
-def _near(box: np.ndarray, widest_m: float, progress: Progress) -> Pairs:
-    """The pairs whose boxes are near enough, with the boxes' gap, from south to north."""
+def _near(box: np.ndarray, reach: np.ndarray, progress: Progress) -> Pairs:
+    """The pairs whose boxes are near enough, with the boxes' gap. The first reaches further."""
     middle = (box[:, :2] + box[:, 2:]) / 2
-    radius = np.hypot(*(box[:, 2:] - middle).T) + widest_m / 2
+    radius = np.hypot(*(box[:, 2:] - middle).T)
     found = []
-    for i, j, done in segments.touching_circles(middle, radius, middle, radius):
+    for i, j, done in segments.touching_circles(middle, radius + reach, middle, radius):
         progress(done)
-        i, j = i[i < j], j[i < j]
-        apart = np.maximum(box[i, :2] - box[j, 2:], box[j, :2] - box[i, 2:])
-        gap = np.hypot(*apart.clip(0).T)
-        found.append(Pairs(i.astype(np.int32), j.astype(np.int32), gap).take(gap <= widest_m))
+        once = np.flatnonzero(np.where(reach[i] == reach[j], i < j, reach[i] > reach[j]))
+        i, j = i[once], j[once]
+        one, other = box.take(i, axis=0), box.take(j, axis=0)
+        gap = np.hypot(*np.maximum(one[:, :2] - other[:, 2:], other[:, :2] - one[:, 2:]).clip(0).T)
+        found.append(Pairs(i.astype(np.int32), j.astype(np.int32), gap).take(gap <= reach[i]))
     pairs = Pairs(*map(np.concatenate, zip(*found)))
-    # A block of pairs then shares its buildings, whatever the order of the layer.
-    return pairs.take(np.argsort(middle[pairs.first, 1], kind="stable"))
+    # A block of pairs then shares its buildings.
+    return pairs.take(np.argsort(pairs.first, kind="stable"))
 
 
 def _screened(
-    footprints: Shapes, centre: np.ndarray, box: np.ndarray, pairs: Pairs, progress: Progress
+    footprints: Shapes,
+    centre: np.ndarray,
+    box: np.ndarray,
+    reach: np.ndarray,
+    pairs: Pairs,
+    progress: Progress,
 ) -> np.ndarray:
     """Where the line between a pair's centres crosses a building nearer to both than they are to each other.
 
@@ -143,7 +144,7 @@ def _screened(
 
     screened = np.zeros(len(pairs.first), bool)
     apart = np.flatnonzero(pairs.gap_m > TOLERANCE_M)
-    block = max(1, _BLOCK * 20 // int(np.diff(first_neighbour).max() + 50))
+    block = max(1, _BLOCK * 100 // int(np.diff(first_neighbour).max() + 50))
     for start in range(0, len(apart), block):
         progress(start / len(apart))
         pair = apart[start : start + block]
@@ -158,7 +159,9 @@ def _screened(
 
         wanted = pairs.second[pair].astype(np.int64) * count + third
         at = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
-        nearer = (keys[at] == wanted) & (gap[at] < pairs.gap_m[pair] - TOLERANCE_M)
+        # Two that are no pair lie further apart than either reaches.
+        least = np.where(keys[at] == wanted, gap[at], np.maximum(reach[pairs.second[pair]], reach[third]))
+        nearer = least < pairs.gap_m[pair] - TOLERANCE_M
 
         pair, edge = _expand(pair[nearer], first_edge, third[nearer])
         a, b = centre[pairs.first[pair]], centre[pairs.second[pair]]

@@ -1,118 +1,141 @@
-"""Shortest times over directed links between places, searching only as far as the time allows."""
+"""Shortest times over directed links between places, for many searches at once.
+
+A search by scipy costs time in proportion to the whole graph, however little of it is reached, and
+cannot try a link only when it comes to it. Here the fronts of all searches advance together, a few
+minutes at a step (delta-stepping), so that numpy has long arrays and the cost follows what is reached.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from quakefire.core.libraries import csgraph, sparse
+from quakefire.core.libraries import sparse
 from quakefire.core.spatial.shapes import offsets, ranges
 
-# scipy reads a weight of zero as no link.
-_INSTANT = 1e-9
-# A connected piece this small is searched whole: cutting it down would cost more than it saves.
-_SMALL_PIECE = 300
-_SMALL_GROUP, _TILE_M = 32, 500.0  # how many sources, or how wide a tile of them, share a cut-out
-_TIMES = 200_000  # in one answer from scipy; keeps cancelling quick
+_ROW = 4  # links in a row of the table; numpy copies whole rows much faster than ragged runs
+_TIMES = 12_000_000  # held at once, about 100 MB
+
+
+class Chance(Protocol):
+    """What differs from one world to the next."""
+
+    def passes(self, link: np.ndarray, world: np.ndarray, /) -> np.ndarray:
+        """Whether each link can be passed in its world."""
+
+    def jumps(self, place: np.ndarray, world: np.ndarray, /) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Further links from these places: the position of each one's start, its end and its minutes."""
+
+
+class Reached(NamedTuple):
+    """Each place that a search reaches, in no order."""
+
+    source: np.ndarray  # the position of the source that came first
+    place: np.ndarray
+    minutes: np.ndarray
 
 
 class Routes:
-    """Links from `start` to `end` that take `minutes`, between places at `xy`.
+    """Links from `start` to `end` that take `minutes`, among `count` places, followed up to `limit`."""
 
-    A search by scipy costs time in proportion to the whole graph, however little of it is reached. So
-    `around` hands it only the places in the source's connected piece that the fastest links could
-    bring within the limit. That box is tightest when the x axis runs along the wind.
-    """
+    def __init__(
+        self,
+        count: int,
+        start: np.ndarray,
+        end: np.ndarray,
+        minutes: np.ndarray,
+        limit: float = np.inf,
+        chance: Chance | None = None,
+    ) -> None:
+        self._count, self._chance, self._unreached = count, chance, np.nextafter(limit, np.inf)
+        self.searches = int(np.clip(_TIMES // count, 24, 2000))  # the most that one call takes
+        self._best = np.zeros(0)
+        links = np.arange(len(start), dtype=np.int32)
+        by_start = sparse.csr_matrix((np.ones(len(links), bool), (start, links)), (count, len(links) + 1))
+        degree, order = np.diff(by_start.indptr), by_start.indices
+        self._rows = -(-degree // _ROW)
+        self._first_row = offsets(self._rows)
+        at, shape = ranges(self._first_row[:-1] * _ROW, degree), (self._first_row[-1], _ROW)
+        self._end, self._minutes = np.zeros(shape, np.int32), np.full(shape, np.inf)
+        self._end.ravel()[at], self._minutes.ravel()[at] = end[order], minutes[order]
+        if chance:
+            self._link = np.zeros(self._end.size, np.int32)
+            self._link[at] = order
+        self._step = np.quantile(minutes[:: len(minutes) // 1000 + 1], 0.25) if len(minutes) else 0.0
 
-    def __init__(self, xy: np.ndarray, start: np.ndarray, end: np.ndarray, minutes: np.ndarray) -> None:
-        count = len(xy)
-        minutes = np.maximum(minutes, _INSTANT)
-        self._graph = sparse.csr_matrix((minutes, (start, end)), shape=(count, count))
-        self._xy = xy
-        velocity = (xy[end] - xy[start]) / minutes[:, None]
-        self._slowest, self._fastest = velocity.min(axis=0, initial=0), velocity.max(axis=0, initial=0)
+    def search(
+        self,
+        places: np.ndarray,
+        start_min: np.ndarray,
+        search: np.ndarray,
+        world: np.ndarray,
+        alive: Callable[[], None] = lambda: None,
+    ) -> Reached:
+        """The arguments are by source. Those with one number in `search`, from 0, race each other."""
+        base, needed = search.astype(np.int64) * self._count, (search.max(initial=0) + 1) * self._count
+        if len(self._best) < needed:
+            self._best = np.full(needed, self._unreached)
+        best, key, minutes = self._best, base + places, np.asarray(start_min, float)
+        source = np.flatnonzero(minutes < self._unreached)
+        waiting = self._lower(source, key[source], minutes[source])
+        done = [tuple(column[:0] for column in waiting)]
+        while len(waiting[0]):
+            alive()
+            due = waiting[2] <= waiting[2].min() + self._step
+            now, later = np.flatnonzero(due), np.flatnonzero(~due)
+            done.append(self._once(*(column.take(now) for column in waiting)))
+            ahead = self._lower(*self._advance(*done[-1], base, world))
+            waiting = tuple(np.concatenate([old.take(later), new]) for old, new in zip(waiting, ahead))
+        source, key, minutes = map(np.concatenate, zip(*done))
+        final = np.flatnonzero(best.take(key) == minutes)
+        best[key] = self._unreached
+        source = source.take(final)
+        return Reached(source, key.take(final) - base.take(source), minutes.take(final))
 
-        # Sorted by piece, then by strip of y, then by x, a box is one run of places in each strip.
-        _, self._piece = csgraph.connected_components(self._graph, directed=False)
-        self._corner = xy.min(axis=0)
-        self._width, height = xy.max(axis=0) - self._corner + 1
-        self._strip_m = max(25.0, height / 4096)
-        self._strips = int(height / self._strip_m) + 1
-        x, y = (xy - self._corner).T
-        keys = self._key(self._piece, (y / self._strip_m).astype(np.int64), x)
-        self._order = np.argsort(keys, kind="stable")
-        self._keys = keys[self._order]
-        self._piece_start = offsets(np.bincount(self._piece))
-        self._local = np.zeros(count, dtype=np.int32)
+    def _once(self, source: np.ndarray, key: np.ndarray, minutes: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Without the arrivals that have been beaten since, and with one of those that tie."""
+        best = self._best
+        at = np.flatnonzero(best.take(key) == minutes)
+        keys = key.take(at)
+        best[keys] = at
+        at = at[best.take(keys) == at]
+        key, minutes = key.take(at), minutes.take(at)
+        best[key] = minutes
+        return source.take(at), key, minutes
 
-    def earliest(self, sources: np.ndarray, start_min: np.ndarray) -> tuple[np.ndarray, ...]:
-        """For every place, the first arrival (else infinity) and the position of its source (else -1).
+    def _advance(
+        self, source: np.ndarray, key: np.ndarray, minutes: np.ndarray, base: np.ndarray, world: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        """The arrivals, one link further on, that are sooner than any known."""
+        offset = base.take(source)
+        place = key - offset
+        counts = self._rows.take(place)
+        owner = np.repeat(np.arange(len(place)), counts)
+        row = np.arange(len(owner)) + (self._first_row.take(place) - counts.cumsum() + counts).take(owner)
+        # By column, since numpy is slow along an axis as short as a row.
+        keys = np.add(self._end.take(row, axis=0).T, offset.take(owner), order="C").ravel()
+        times = np.add(self._minutes.take(row, axis=0).T, minutes.take(owner), order="C").ravel()
+        at = np.flatnonzero(times < self._best.take(keys))
+        column, line = np.divmod(at, max(len(row), 1))
+        found = source.take(owner.take(line)), keys.take(at), times.take(at)
+        if self._chance is None:
+            return found
+        passed = self._chance.passes(self._link.take(row.take(line) * _ROW + column), world.take(found[0]))
+        jumper, end, flight = self._chance.jumps(place, world.take(source))
+        landing, landed = offset[jumper] + end, minutes[jumper] + flight
+        sooner = landed < self._best.take(landing)
+        jumps = source[jumper], landing, landed
+        return tuple(np.append(one[passed], other[sooner]) for one, other in zip(found, jumps))
 
-        The sources set out at `start_min` and may repeat.
-        """
-        count, extra = len(self._xy), len(sources)
-        graph = self._graph
-        # Each source gets a place of its own, whose one link is its delay.
-        data = np.concatenate([graph.data, np.maximum(start_min, _INSTANT)])
-        indptr = np.concatenate([graph.indptr, graph.nnz + 1 + np.arange(extra)])
-        delayed = sparse.csr_matrix(
-            (data, np.concatenate([graph.indices, sources]), indptr), shape=(count + extra, count + extra)
-        )
-        minutes, _, origin = csgraph.dijkstra(
-            delayed, indices=count + np.arange(extra), min_only=True, return_predecessors=True
-        )
-        minutes = minutes[:count]
-        return np.round(minutes, 6), np.where(np.isfinite(minutes), origin[:count] - count, -1)
-
-    def around(self, sources: np.ndarray, limit: float) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-        """Each source, in any order, with the places that it reaches within `limit` and their rising times."""
-        for group, places in self._groups(sources, limit):
-            part, origins = self._cut_out(places, group)
-            step = max(1, _TIMES // len(places))
-            for at in range(0, len(group), step):
-                times = csgraph.dijkstra(part, indices=origins[at : at + step], limit=limit)
-                for source, minutes in zip(group[at : at + step].tolist(), times[:, 1:]):
-                    reached = np.flatnonzero(minutes < np.inf)
-                    reached = reached[np.argsort(minutes[reached])]
-                    yield source, places[reached], minutes[reached]
-
-    def _groups(self, sources: np.ndarray, limit: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Sources that share a cut-out, which costs more to make than to search, and its places."""
-        sizes = np.diff(self._piece_start)
-        small = sizes[self._piece[sources]] <= _SMALL_PIECE
-        enclosed = sources[small]
-        for at in range(0, len(enclosed), _SMALL_GROUP):
-            group = enclosed[at : at + _SMALL_GROUP]
-            pieces = np.unique(self._piece[group])
-            yield group, self._order[ranges(self._piece_start[pieces], sizes[pieces])]
-        tile_m = np.maximum((self._fastest - self._slowest) * limit / 3, _TILE_M)
-        tiles = defaultdict(list)
-        for source in sources[~small]:
-            tiles[(self._piece[source], *(self._xy[source] // tile_m))].append(source)
-        for group in map(np.array, tiles.values()):
-            yield group, self._candidates(group, limit)
-
-    def _cut_out(self, places: np.ndarray, sources: np.ndarray) -> tuple[Any, np.ndarray]:
-        """The graph of these places, numbered from 1, and the sources' numbers. Links that leave it end at 0."""
-        count, rows, local = len(places), self._graph[places], self._local
-        local[places] = np.arange(1, count + 1)
-        ends, origins = local.take(rows.indices), local[sources]
-        local[places] = 0
-        indptr = np.insert(rows.indptr, 0, 0)
-        return sparse.csr_matrix((rows.data, ends, indptr), shape=(count + 1, count + 1)), origins
-
-    def _key(self, piece: np.ndarray, strip: np.ndarray, x: np.ndarray) -> np.ndarray:
-        return (piece.astype(np.int64) * self._strips + strip) * (int(self._width) + 1) + x.astype(np.int64)
-
-    def _candidates(self, sources: np.ndarray, limit: float) -> np.ndarray:
-        piece = self._piece[sources[0]]
-        here = self._xy[sources] - self._corner
-        low = np.maximum(here.min(axis=0) + self._slowest * limit - 1, 0)
-        high = here.max(axis=0) + self._fastest * limit + 1
-        strips = np.arange(int(low[1] / self._strip_m), min(int(high[1] / self._strip_m) + 1, self._strips))
-        left = np.searchsorted(self._keys, self._key(piece, strips, low[0]))
-        right = np.searchsorted(self._keys, self._key(piece, strips, np.fmin(high[0], self._width)), "right")
-        return self._order[ranges(left, right - left)]
+    def _lower(self, source: np.ndarray, key: np.ndarray, minutes: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Records the soonest arrival at each place, and returns those."""
+        best = self._best
+        best[key] = minutes
+        at = np.flatnonzero(minutes < best.take(key))
+        while len(at):
+            best[key[at]] = minutes[at]
+            at = at[minutes[at] < best[key[at]]]
+        at = np.flatnonzero(minutes == best.take(key))
+        return source.take(at), key.take(at), minutes.take(at)

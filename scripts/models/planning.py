@@ -25,7 +25,9 @@ def main() -> None:
     )
     town = inputs("ignitionrisk", "TRACTS", "POPULATION")
     buildings = chain.input("buildingignition", "BUILDINGS")
-    fire = inputs("firesimulation", "STATIONS", "WIND_SPEED", "WIND_FROM", "DURATION", "RUNS", "SEED")
+    fire = inputs(
+        "firesimulation", "STATIONS", "WIND_SPEED", "WIND_FROM", "DURATION", "SPREAD_MODEL", "RUNS", "SEED"
+    )
     # The raster is no output of the model: a user who skipped it would leave the next step without it.
     shaking = chain.step("scenarioshaking", None, AREA=town["TRACTS"], **earthquake)
     outputs = {"OUTPUT_TRACTS": "Chance of a fire, by tract"}

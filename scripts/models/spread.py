@@ -17,7 +17,7 @@ def main() -> None:
     )
     town = {name: chain.input("ignitionrisk", name) for name in ("SHAKEMAP", "TRACTS", "POPULATION")}
     buildings = chain.input("buildingignition", "BUILDINGS")
-    names = "STATIONS WATER_RELIABILITY WIND_SPEED WIND_FROM WIND_TABLE DURATION BARRIERS ROADS RUNS SEED"
+    names = "STATIONS WATER_RELIABILITY WIND_SPEED WIND_FROM WIND_TABLE DURATION SPREAD_MODEL BARRIERS ROADS RUNS SEED"
     fire = {name: chain.input("firesimulation", name) for name in names.split()}
     risk = chain.step("ignitionrisk", None, BUILDINGS=buildings, **town)
     outputs = {

@@ -16,7 +16,9 @@ from support.qgis import column, read
 HERE = Path(__file__).parent
 RELEASES = sorted(path.parent.name for path in HERE.glob("*/algorithms.json"))
 # Defaults that were wrong, by algorithm and parameter, with the right value. The old one must still be taken.
-CORRECTED_DEFAULTS = {}
+CORRECTED_DEFAULTS = {
+    ("firefront", "FRONT_RULE"): 1,
+}
 
 pytestmark = pytest.mark.usefixtures("processing")
 

@@ -38,7 +38,7 @@ def test_the_ellipse_keeps_hamadas_rates_and_points_downwind():
 
 def test_eq_17_moves_the_flanks_as_in_calm_air_and_warns_of_the_slower_head():
     notices = Notices()
-    _, south, east, north = grow(wind_speed=10, notices=notices, **WOOD)[1][-1].bounds
+    _, south, east, north = grow(wind_speed=10, front_rule=0, notices=notices, **WOOD)[1][-1].bounds
     assert (-south, north) == pytest.approx(grow(**WOOD)[1][-1].bounds[2:], rel=1e-3)
     assert 0.75 * 8.583 < east / 60 < 0.9 * 8.583
     assert "Hamada's downwind rate is 8.58" in log(notices)

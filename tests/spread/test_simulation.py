@@ -14,9 +14,10 @@ from support.spread import arrival, drawn, houses, lattice, log, points, row, si
 # A house every 3 minutes, and an engine that works the moment it arrives, at 500 m a minute.
 STEADY = {"rate_down": 5, "rate_across": 5, "rate_up": 5, "water_reliability": 1}
 PROMPT = {
-    **dict.fromkeys(("discovery_min", "report_min", "turnout_min", "setup_min"), 0),
+    **dict.fromkeys(("discovery_min", "report_min", "turnout_min", "setup_min", "ignition_window_min"), 0),
     **{"speed_kmh": 30, "detour_factor": 1, "engine_lpm": 1e6},
 }
+CHANCE = {"event_shape": 1e6}  # alone, so that buildings ignite independently
 
 
 def lit_row(count=30, **columns):
@@ -29,7 +30,7 @@ def near(share, runs):
 
 def test_lone_buildings_burn_as_often_as_they_ignite():
     chance = np.array([0, 0.02, 0.3, 0.7, 1])
-    result = simulate(houses(row(5, 100), p_ig_bldg=chance), runs=4000)
+    result = simulate(houses(row(5, 100), p_ig_bldg=chance), runs=4000, **CHANCE)
     assert result.buildings()["p_burn"] == near(chance, 4000)
     assert result.buildings()["p_burn"][[0, 4]].tolist() == [0, 1]
     assert result.losses()["burn_bldgs"].var() == pytest.approx((chance * (1 - chance)).sum(), rel=0.1)
@@ -37,7 +38,7 @@ def test_lone_buildings_burn_as_often_as_they_ignite():
 
 
 def test_a_terrace_burns_once_if_any_house_of_it_ignites():
-    result = simulate(houses([*row(4), [0, 0]], p_ig_bldg=0.1), runs=3000)
+    result = simulate(houses([*row(4), [0, 0]], p_ig_bldg=0.1), runs=3000, shared_place="separate", **CHANCE)
     assert result.buildings()["p_burn"] == near(1 - 0.9**5, 3000)
     assert set(result.losses()["burn_bldgs"]) == {0, 5}
 
@@ -52,7 +53,7 @@ def test_a_certain_fire_burns_what_the_spread_job_says():
 
 def test_fires_outnumber_engines_as_the_binomial_says():
     stations = points([[0, 50], [0, 90], [60_000, 0]], engines=[2, 1, 50])
-    result = simulate(houses(row(20, 100), p_ig_bldg=0.15), stations, runs=2000)
+    result = simulate(houses(row(20, 100), p_ig_bldg=0.15), stations, runs=2000, **CHANCE)
     assert result.engines == 3
     assert result.summary()["P_OUTNUMBERED"] == near(binom.sf(3, 20, 0.15), 2000)
     assert "Their 50 engines face no fires of their own" in log(result.notices)
@@ -178,7 +179,7 @@ def test_without_tracts_the_buildings_ids_give_a_table():
 
 
 def test_the_curve_gives_the_chance_of_each_loss_or_more():
-    curve = simulate(houses(row(6, 100), p_ig_bldg=0.4), runs=2000).curve()
+    curve = simulate(houses(row(6, 100), p_ig_bldg=0.4), runs=2000, **CHANCE).curve()
     for loss in range(1, 5):
         assert curve["p_exceed"][curve["burn_bldgs"] >= loss].max() == near(binom.sf(loss - 1, 6, 0.4), 2000)
 

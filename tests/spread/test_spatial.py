@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from shapely.affinity import rotate
 from shapely.geometry import LineString, Polygon, box
 
-from quakefire.core.spatial import geometry, neighbours, roads, wavefront
+from quakefire.core.spatial import geometry, neighbours, outlines, roads, wavefront
 from quakefire.core.spatial.barriers import Barriers
 from quakefire.core.spatial.routes import Routes
 
@@ -76,24 +76,24 @@ def test_barriers_cut_what_shapely_says_they_cut():
 def test_a_local_search_finds_what_a_search_of_the_whole_graph_does():
     rng = np.random.default_rng(2)
     xy = rng.uniform(0, 900, (2500, 2))
-    pairs = neighbours.facing(neighbours.squares(xy, np.full(len(xy), 100.0)), 16)
+    pairs = neighbours.facing(outlines.squares(xy, np.full(len(xy), 100.0)), 16)
     start, end = np.concatenate(pairs[:2]), np.concatenate(pairs[1::-1])
     step = xy[end] - xy[start]
     minutes = np.hypot(*step.T) / np.where(step[:, 0] > 0, 5, 1) * rng.uniform(1, 1.2, len(start))
-    routes, whole = Routes(xy, start, end, minutes), csr_matrix((minutes, (start, end)), shape=(2500, 2500))
-    found = list(routes.around(np.arange(0, 2500, 5), 70))
-    assert sorted(source for source, _, _ in found) == list(range(0, 2500, 5))
-    assert not list(routes.around(np.zeros(0, int), 70))
-    for source, places, times in found:
-        expected = dijkstra(whole, indices=source, limit=70)
-        assert sorted(places) == np.flatnonzero(np.isfinite(expected)).tolist()
-        assert times == pytest.approx(np.sort(expected[places]))
+    whole, sources = csr_matrix((minutes, (start, end)), shape=(2500, 2500)), np.arange(0, 2500, 5)
+    routes, each = Routes(2500, start, end, minutes, 70), np.arange(500)
+    for _ in range(2):  # the second search reuses the first one's table
+        found, times = routes.search(sources, np.zeros(500), each, each), np.full((500, 2500), np.inf)
+        times[found.source, found.place] = found.minutes
+        assert np.allclose(times, dijkstra(whole, indices=sources, limit=70))
+        assert len(found.place) == np.isfinite(times).sum()
 
-    sources, delays = np.array([3, 900, 3]), np.array([20.0, 0, 5])
+    sources, delays, together = np.array([3, 900, 3]), np.array([20.0, 0, 5]), np.zeros(3, int)
     each = dijkstra(whole, indices=sources) + delays[:, None]
-    times, origin = routes.earliest(sources, delays)
-    assert times == pytest.approx(each.min(axis=0), abs=1e-5)
-    assert origin.tolist() == np.where(np.isfinite(times), each.argmin(axis=0), -1).tolist()
+    found = Routes(2500, start, end, minutes).search(sources, delays, together, together)
+    assert sorted(found.place) == np.flatnonzero(np.isfinite(each.min(axis=0))).tolist()
+    assert found.minutes == pytest.approx(each.min(axis=0)[found.place])
+    assert found.source.tolist() == each.argmin(axis=0)[found.place].tolist()
 
 
 def test_roads_join_where_they_cross_and_can_be_closed():

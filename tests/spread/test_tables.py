@@ -66,7 +66,7 @@ def test_a_doubtful_wind_table_is_refused(table, text, message):
 def test_own_constants_replace_only_their_rows(table):
     defaults = read_assumptions(None, Notices())[0]
     own = read_assumptions(table("Name;Value|Speed KMH;12,5|hold_min;30"), Notices())[0]
-    assert own == defaults._replace(speed_kmh=12.5, hold_min=30)
+    assert tuple(own) == pytest.approx(tuple(defaults._replace(speed_kmh=12.5, hold_min=30)), nan_ok=True)
 
 
 @pytest.mark.parametrize(

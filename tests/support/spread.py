@@ -3,12 +3,14 @@
 import numpy as np
 
 from quakefire.core.jobs.spread.arrival import fire_spread
-from quakefire.core.jobs.spread.settings import SimulationSettings, SpreadSettings
+from quakefire.core.jobs.spread.potential import fire_potential
+from quakefire.core.jobs.spread.settings import PotentialSettings, SpreadSettings
 from quakefire.core.jobs.spread.simulation import fire_simulation
+from quakefire.core.jobs.spread.simulation_settings import SimulationSettings
 from quakefire.core.notices import Notices
 from quakefire.core.spatial import geometry
 from quakefire.core.spatial.geodesy import LocalPlane
-from quakefire.core.spatial.neighbours import squares
+from quakefire.core.spatial.outlines import squares
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.table import Table
 
@@ -55,6 +57,10 @@ def simulate(buildings, stations=None, constants=None, **options):
     own = constants and Table.of("constants", {"name": list(constants), "value": list(constants.values())})
     settings = SimulationSettings(buildings=buildings, stations=stations, suppression=own, **options)
     return fire_simulation(settings, Notices())
+
+
+def potential(buildings, **settings):
+    return fire_potential(PotentialSettings(buildings=buildings, **settings), Notices())
 
 
 def log(notices):

@@ -8,7 +8,7 @@ from quakefire.core.files.tables import bundled_table
 from quakefire.core.models.suppression import Assumptions
 from quakefire.core.notices import Notices, count
 from quakefire.core.table import Columns, Table, objects, plain_name
-from quakefire.core.values import complete, texts
+from quakefire.core.values import complete, numbers, texts
 
 _LEAST = {"speed_kmh": 0.1, "off_road_kmh": 0.1, "detour_factor": 1.0, "water_lpm_per_m": 0.1}
 
@@ -16,7 +16,7 @@ _LEAST = {"speed_kmh": 0.1, "off_road_kmh": 0.1, "detour_factor": 1.0, "water_lp
 def read_assumptions(table: Table | None, notices: Notices) -> tuple[Assumptions, Columns]:
     """The constants, and the table as used, which can be edited and given again."""
     ours = bundled_table("suppression.csv")
-    names, units, defaults = texts(ours, "name"), texts(ours, "unit"), complete(ours, "value")
+    names, units, defaults = texts(ours, "name"), texts(ours, "unit"), numbers(ours, "value")
     values = defaults.copy()
     if table is not None:
         rows, given = _rows(table, names, units)
@@ -51,7 +51,10 @@ def _rows(table: Table, names: np.ndarray, units: np.ndarray) -> tuple[np.ndarra
         if other.any():
             problem = f"units are not converted. Give {written[other][0]} in {units[rows[other][0]]}."
             raise table.error(unit_field, other, problem)
-    values, least = complete(table, field, 0), np.array([_LEAST.get(name, 0) for name in names[rows]])
+    # The window alone may be empty, which leaves the starts to the curve.
+    values = numbers(table, field)
+    complete(table.take(np.flatnonzero((names[rows] != "ignition_window_min") | ~np.isnan(values))), field, 0)
+    least = np.array([_LEAST.get(name, 0) for name in names[rows]])
     low = values < least
     if low.any():
         raise table.error(field, low, f"{written[low][0]} must be at least {least[low][0]:g}.")

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quakefire.core.errors import InputError
 from quakefire.core.inputs.stations import read_stations
 from quakefire.core.jobs.spread.ground import in_metres, read_in_metres
-from quakefire.core.jobs.spread.settings import SimulationSettings
-from quakefire.core.jobs.spread.sites import Sites
+from quakefire.core.jobs.spread.simulation_settings import SimulationSettings
+from quakefire.core.jobs.spread.sites import Sites, chances
 from quakefire.core.libraries import spatial
 from quakefire.core.models.suppression import Assumptions
 from quakefire.core.notices import Notices, count
@@ -20,11 +19,12 @@ from quakefire.core.spatial import roads, segments
 from quakefire.core.spatial.shapes import LINE, NONE, Shapes
 from quakefire.core.table import Table
 from quakefire.core.units import WIND_MS
-from quakefire.core.values import amounts, probabilities
+from quakefire.core.values import amounts
 
 _M_PER_MIN = 1000 / 60  # in a km/h
 _OUTSIDE_M = 1000  # a station this far from every building has others to protect
 _OFF_ROAD_M = 300
+_EXTRA = (0, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 750, 1000)  # on the curve
 
 
 @dataclass
@@ -33,14 +33,40 @@ class Fleet:
     assume: Assumptions
     xy: np.ndarray  # by station
     station: np.ndarray  # by engine
+    ready_min: np.ndarray  # by plan and engine: when it can first be sent. The first plan has no aid.
     roads: tuple[Shapes, np.ndarray] | None = None  # with their speeds in m/min
+
+    @property
+    def extra(self) -> np.ndarray:
+        """By plan."""
+        return np.isfinite(self.ready_min).sum(axis=1) - np.isfinite(self.ready_min[0]).sum()
+
+    def with_aid(self, burning: np.ndarray, settings: SimulationSettings, notices: Notices) -> Fleet:
+        """With a plan for each point of the curve. `burning` is the piece of every simulated fire."""
+        if not len(self.xy):
+            return self
+        most = settings.most_extra or next(
+            (n for n in _EXTRA if n >= max(30, 3 * len(burning) / settings.runs)), _EXTRA[-1]
+        )
+        extra, own = np.array([*(n for n in _EXTRA if n < most), most]), len(self.station)
+        nearest = spatial.cKDTree(self.xy).query(self.sites.graph.pieces.xy[burning])[1]
+        # Each next engine goes to the station with the most fires for each one that it has been given.
+        claims = np.bincount(nearest, minlength=len(self.xy))[:, None] / (np.arange(most) + 0.5)
+        station = np.argsort(-claims.ravel(), kind="stable")[:most] // most
+        aid = np.where(np.arange(most) < extra[:, None], settings.aid_minutes, np.inf)
+        notices.assume(
+            f"Extra engines are ready {settings.aid_minutes:g} minutes after the earthquake (`AID_MINUTES`), at the "
+            "stations nearest to most fires. Those that come later do less."
+        )
+        ready = np.column_stack([np.zeros((len(extra), own)), aid])
+        return replace(self, station=np.append(self.station, station), ready_min=ready)
 
     def travel(self, burning: np.ndarray, progress: Progress) -> Callable[[int], np.ndarray]:
         """A function from one of the sorted sites in `burning` to each engine's minutes on the way."""
         assume, xy = self.assume, self.sites.graph.xy
         if self.roads is None or not len(self.station) or not len(burning):
-            pace, depots = assume.detour_factor / (assume.speed_kmh * _M_PER_MIN), self.xy[self.station]
-            return lambda site: np.hypot(*(depots - xy[site]).T) * pace
+            pace = assume.detour_factor / (assume.speed_kmh * _M_PER_MIN)
+            return lambda site: (np.hypot(*(self.xy - xy[site]).T) * pace)[self.station]
         minutes = roads.driving_minutes(
             *self.roads,
             self.xy,
@@ -56,17 +82,20 @@ def read_fleet(sites: Sites, assume: Assumptions, settings: SimulationSettings, 
     stations, road_table = settings.stations, settings.roads
     if stations is None:
         notices.warn("No stations were given (`STATIONS`), so nobody fights the fires.")
-        return Fleet(sites, assume, np.zeros((0, 2)), np.zeros(0, int))
+        return Fleet(sites, assume, np.zeros((0, 2)), np.zeros(0, int), np.zeros((1, 0)))
     shapes, engines = read_stations(stations, settings, notices)
     shapes = in_metres(stations, shapes, sites.plane, notices)
     engines[shapes.dimension == NONE] = 0
-    staffed = engines > 0
+    staffed = engines > 0 if engines.any() else shapes.dimension != NONE  # aid needs somewhere to stand
     xy = shapes.centres()[staffed]
-    fleet = Fleet(sites, assume, xy, np.repeat(np.arange(len(xy)), engines[staffed]))
+    fleet = Fleet(
+        sites, assume, xy, np.repeat(np.arange(len(xy)), engines[staffed]), np.zeros((1, engines.sum()))
+    )
     notices.info(f"'{stations.name}': {count(engines.sum(), 'engine')} at {count(len(xy), 'station')}.")
     notices.assume(
-        "Every engine is crewed and can leave its station, and no other help comes. Fires are served in the order "
-        "reported. One that the engines cannot contain gets none, which keeps them for the next."
+        "Every engine is crewed and can leave its station, and other help counts only in the curve of extra engines. "
+        "Fires are served in the order reported. One that the engines cannot contain gets none, which keeps them "
+        "for the next."
     )
 
     def farther(places: np.ndarray, metres: float) -> np.ndarray:
@@ -132,11 +161,3 @@ def read_water(sites: Sites, settings: SimulationSettings, notices: Notices) -> 
     rest = f", or at {default:.0%} (`WATER_RELIABILITY`) where that is unknown" if unknown.any() else ""
     notices.assume(f"Hydrants work with the chance in '{field}' of the building where a fire starts{rest}.")
     return sites.by_site(np.where(unknown, default, chance)) / np.bincount(sites.graph.site)
-
-
-def chances(table: Table, field: str, notices: Notices) -> np.ndarray:
-    """NaN where NULL or negative."""
-    chance = probabilities(table.with_columns({field: amounts(table, field, notices)}), field)
-    if np.isnan(chance).all():
-        raise InputError(f"'{table.name}', field '{field}': no value is known. Fill it in or choose another.")
-    return chance

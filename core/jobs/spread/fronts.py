@@ -47,7 +47,9 @@ def fire_front(settings: FrontSettings, notices: Notices, progress: Progress = s
         zones and zones.with_xy(zones.xy @ axes),
         obstacles and obstacles.turned(axes),
     )
-    fires = read_ignitions(points, plane, settings, notices)
+    fires = read_ignitions(
+        ignitions, points, plane, settings.find("ignition_time"), settings.duration, notices
+    )
     fires = fires.usable(
         fires.start_min >= settings.duration, "at the last minute", "Raise `DURATION`.", notices
     )

@@ -1,32 +1,64 @@
-"""Buildings as a graph on which fire travels. Built once, then timed for each wind."""
+"""Buildings as a graph on which fire travels. It is built once, and `links` times it for each wind."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from quakefire.core.jobs.spread.winds import Wind
-from quakefire.core.models import hamada
+from quakefire.core.models import gns
 from quakefire.core.models.gap_limit import GapLimit
 from quakefire.core.progress import Progress, portion, silent
-from quakefire.core.spatial import geometry, neighbours
+from quakefire.core.spatial import geometry, neighbours, outlines
 from quakefire.core.spatial.barriers import Barriers
-from quakefire.core.spatial.routes import Routes
 from quakefire.core.spatial.shapes import Shapes
 
-_BLOCK = 500_000
+HAMADA, RADIATION, BOTH = range(3)
+_TILE_M = 60.0
+
+
+class Fabric(NamedTuple):
+    """What the models know of each footprint."""
+
+    share: np.ndarray  # how much of a building it is
+    resistant: np.ndarray  # 1 for those that resist fire
+    p_collapse: np.ndarray
+    height_m: np.ndarray  # NaN where unknown
+    whole: np.ndarray  # those that are never cut into pieces
+
+
+class Rules(NamedTuple):
+    """The model, and the assumptions that it needs."""
+
+    model: int
+    limit: GapLimit
+    longest_m: float
+    heights_m: tuple[float, float]  # between which an unknown one is drawn
+    opening_share: float
+    brands: float
+
+
+class Pieces(NamedTuple):
+    """What catches fire at one moment. The first ones are numbered as their sites are."""
+
+    shapes: Shapes
+    site: np.ndarray
+    xy: np.ndarray
+    area_m2: np.ndarray
 
 
 class SpreadGraph:
     """Footprints with one centre, such as the flats of a block, are one site and burn together.
 
-    `footprints` are valid polygons in metres, and `resistant` is 1 for those that resist fire.
+    Fire moves between pieces. Most sites are one piece, and a terrace drawn as one outline is several.
+    `footprints` are valid polygons in metres.
     """
 
     def __init__(
         self,
         footprints: Shapes,
-        resistant: np.ndarray,
-        limit: GapLimit,
+        fabric: Fabric,
+        rules: Rules,
         strongest_wind_ms: float,
         barriers: Barriers | None = None,
         progress: Progress = silent,
@@ -35,23 +67,33 @@ class SpreadGraph:
         largest_first = np.argsort(-area, kind="stable")
         x, y = np.round(centre[largest_first], 3).T
         _, first, site = np.unique(y + 1j * x, return_index=True, return_inverse=True)
+        # Numbered tile by tile, neighbours lie near each other in memory, which makes all that follows faster.
+        tiled = np.lexsort((y[first], x[first] // _TILE_M, y[first] // _TILE_M))
+        first, site = first[tiled], np.argsort(tiled)[site]
         self.site = np.empty(len(area), np.int64)  # of each footprint
         self.site[largest_first] = site
-        rows = largest_first[first]
-        self.footprints, self.xy, self.area_m2 = footprints.take(rows), centre[rows], area[rows]
-        self._resistant = self.total(resistant) / np.bincount(self.site)
-        self._limit = limit
+        rows = largest_first[first]  # the largest footprint of each site
+        self.rules, self.xy, self.barriers = rules, centre[rows], barriers
+        self.buildings, stacked = self.total(fabric.share), np.bincount(self.site)
+        self.resistant = self.total(fabric.resistant) / stacked
+        self.p_combustible = 1 - self.total(fabric.resistant * (1 - fabric.p_collapse)) / stacked
+        self.heights_m = np.where(
+            np.isnan(fabric.height_m[rows, None]), rules.heights_m, fabric.height_m[rows, None]
+        )
 
-        widest = limit.widest(strongest_wind_ms)
-        self.pairs = neighbours.facing(self.footprints, widest, portion(progress, 0, 0.9))
-        self.inside_barrier = np.zeros(len(rows), bool)
-        self.links_cut = 0
+        whole = footprints.take(rows)
+        shapes, site = outlines.cut_long(
+            whole, rules.longest_m, fabric.whole[rows], portion(progress, 0, 0.1)
+        )
+        area, centre = (area[rows], self.xy) if shapes is whole else shapes.area_and_centre()
+        self.pieces = Pieces(shapes, site, centre, area)
+        self.pairs = neighbours.facing(shapes, self._widest(strongest_wind_ms), portion(progress, 0.1, 0.9))
+        self.inside_barrier, self.links_cut = np.zeros(len(rows), bool), 0
         if barriers is not None:
-            xy = self._points_within()
-            self.inside_barrier = barriers.contain(xy)
-            a, b = self.pairs.first, self.pairs.second
-            cut = barriers.cut(xy[a], xy[b], portion(progress, 0.9, 1))
-            cut |= self.inside_barrier[a] | self.inside_barrier[b]
+            self._within = _points_within(shapes, centre)
+            self._enclosed = barriers.contain(self._within)
+            self.inside_barrier[site[self._enclosed]] = True
+            cut = self.cut(self.pairs.first, self.pairs.second, portion(progress, 0.9, 1))
             self.pairs, self.links_cut = self.pairs.take(~cut), int(cut.sum())
 
     def __len__(self) -> int:
@@ -61,34 +103,53 @@ class SpreadGraph:
         """Sums by site."""
         return np.bincount(self.site, by_footprint, len(self))
 
-    def routes(self, wind: Wind) -> Routes:
-        xy = self.xy @ wind.axes()
-        blocks = []
-        for at in range(0, len(self.pairs.first) + 1, _BLOCK):
-            blocks += self._links(xy, self.pairs.take(slice(at, at + _BLOCK)), wind)
-        return Routes(xy, *map(np.concatenate, zip(*blocks)))
+    def cut(self, a: np.ndarray, b: np.ndarray, progress: Progress = silent) -> np.ndarray:
+        """Which links between pieces a barrier cuts. None divides a building."""
+        if self.barriers is None:
+            return np.zeros(len(a), bool)
+        crossed = self.barriers.cut(self._within[a], self._within[b], progress)
+        return (crossed | self._enclosed[a] | self._enclosed[b]) & (
+            self.pieces.site[a] != self.pieces.site[b]
+        )
 
-    def _links(self, xy: np.ndarray, pairs: neighbours.Pairs, wind: Wind) -> list[tuple[np.ndarray, ...]]:
-        """Start, end and minutes of the links that fire crosses, one way and then the other."""
-        a, b, gap = pairs
-        step = xy[b] - xy[a]
-        distance = np.hypot(*step.T)
-        size = (np.sqrt(self.area_m2[a]) + np.sqrt(self.area_m2[b])) / 2
-        resistant = (self._resistant[a] + self._resistant[b]) / 2
-        rates = wind.rate_model()(size, gap, resistant, wind.speed_ms)
-        links: list[tuple[np.ndarray, ...]] = []
-        for start, end, cosine in ((a, b, step[:, 0] / distance), (b, a, -step[:, 0] / distance)):
-            crossed = gap <= self._limit.metres(resistant, wind.speed_ms * cosine) + neighbours.TOLERANCE_M
-            minutes = distance / hamada.rate_on_bearing(rates, cosine)
-            links.append((start[crossed], end[crossed], minutes[crossed]))
-        return links
+    def piece_at(self, sites: np.ndarray, share: np.ndarray) -> np.ndarray:
+        """A piece of each site, chosen by area with numbers from 0 to 1."""
+        site, order = self.pieces.site, np.argsort(self.pieces.site, kind="stable")
+        ends, last = self.pieces.area_m2[order].cumsum(), np.bincount(site).cumsum() - 1
+        wanted = ends[last[sites]] - share * np.bincount(site, self.pieces.area_m2)[sites]
+        return order[np.searchsorted(ends, wanted).clip(np.append(0, last + 1)[sites], last[sites])]
 
-    def _points_within(self) -> np.ndarray:
-        """The centres, except where one lies in a courtyard, which may well be a barrier."""
-        xy = self.xy.copy()
-        vertices = self.footprints.feature_sum(self.footprints.ring_sizes)
-        rows = np.flatnonzero(vertices > 5)
-        for row, polygon in zip(rows, geometry.to_shapely(self.footprints.take(rows))):
-            if not geometry.contains_xy(polygon, xy[row, :1], xy[row, 1:])[0]:
-                xy[row] = polygon.representative_point().coords[0]
-        return xy
+    def piece_near(self, sites: np.ndarray, xy: np.ndarray) -> np.ndarray:
+        """The piece of each site whose centre is nearest to a point."""
+        piece = sites.copy()
+        for at in np.flatnonzero(np.bincount(self.pieces.site)[sites] > 1):
+            its = np.flatnonzero(self.pieces.site == sites[at])
+            piece[at] = its[np.hypot(*(self.pieces.xy[its] - xy[at]).T).argmin()]
+        return piece
+
+    def _widest(self, wind_ms: float) -> np.ndarray:
+        """By piece, the widest gap that its fire might cross from wall to wall."""
+        rules, pieces = self.rules, self.pieces
+        widest = np.full(len(pieces.site), 0.0 if rules.model == RADIATION else rules.limit.widest(wind_ms))
+        if rules.model == HAMADA:
+            return widest
+        box = pieces.shapes.bounds()
+        faces = (
+            np.ceil(np.hypot(*(box[:, 2:] - box[:, :2]).T))
+            + 1j * np.ceil(2 * self.heights_m[pieces.site, 1]) / 2
+        )
+        faces, face = np.unique(faces, return_inverse=True)
+        certain, hot = (
+            gns.gap_at_flux(faces.real, faces.imag, level) for level in (gns.SPONTANEOUS, gns.PILOTED)
+        )
+        sparks = max(gns.spark_reach(wind_ms), gns.OPENING_GAPS_M[-1] * self.resistant.any())
+        return np.maximum(widest, np.maximum(certain, np.minimum(hot, sparks)).clip(gns.CONTACT_M)[face])
+
+
+def _points_within(shapes: Shapes, centre: np.ndarray) -> np.ndarray:
+    """The centres, except where one lies in a courtyard, which may well be a barrier."""
+    xy, rows = centre.copy(), np.flatnonzero(shapes.feature_sum(shapes.ring_sizes) > 5)
+    for row, polygon in zip(rows, geometry.to_shapely(shapes.take(rows))):
+        if not geometry.contains_xy(polygon, xy[row, :1], xy[row, 1:])[0]:
+            xy[row] = polygon.representative_point().coords[0]
+    return xy

@@ -23,8 +23,10 @@ def plane_around(table: Table, shapes: Shapes) -> LocalPlane:
     return LocalPlane.around(shapes.first_vertices())
 
 
-def in_metres(table: Table, shapes: Shapes, plane: LocalPlane, notices: Notices) -> Shapes:
-    """Features that lie wholly beyond the plane's reach lose their geometry, with a warning."""
+def in_metres(
+    table: Table, shapes: Shapes, plane: LocalPlane, notices: Notices, wanted: np.ndarray | bool = True
+) -> Shapes:
+    """Features that lie wholly beyond the plane's reach lose their geometry, with a warning if `wanted`."""
     origin = geodesy.earth_centred(np.array([plane.lon, plane.lat]))
     pieces = []
     for block in shapes.blocks():
@@ -37,7 +39,10 @@ def in_metres(table: Table, shapes: Shapes, plane: LocalPlane, notices: Notices)
             f"Every {table.row_word} of '{table.name}' has no geometry or lies {far}, the middle of the study. "
             "Check the layers and their CRS, and run one region at a time."
         )
-    for rows, problem in ((nowhere, "with no geometry"), ((placed.dimension == NONE) & ~nowhere, far)):
+    for rows, problem in (
+        (nowhere & wanted, "with no geometry"),
+        ((placed.dimension == NONE) & ~nowhere, far),
+    ):
         if rows.any():
             notices.warn(
                 f"'{table.name}': {count(rows.sum(), table.row_word)} {problem} took no part ({table.where(rows)})."

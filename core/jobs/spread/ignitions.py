@@ -1,4 +1,4 @@
-"""Where and when given fires start."""
+"""Where and when given fires start, and each building's chance of starting one."""
 
 from __future__ import annotations
 
@@ -7,11 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.errors import InputError
+from quakefire.core.inputs.uncertainty import MEAN_FIELDS
 from quakefire.core.jobs.spread import ground
-from quakefire.core.jobs.spread.settings import Timing
+from quakefire.core.jobs.spread.sites import Sites, chances
 from quakefire.core.notices import Notices, count
+from quakefire.core.spatial import neighbours
+from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.geodesy import LocalPlane
-from quakefire.core.spatial.shapes import Shapes
+from quakefire.core.spatial.shapes import POINT, Shapes
 from quakefire.core.table import Table
 from quakefire.core.values import categories, complete
 
@@ -36,15 +39,16 @@ class Ignitions:
         return Ignitions(self.table, self.row[~lost], self.xy[~lost], self.start_min[~lost])
 
 
-def read_ignitions(shapes: Shapes, plane: LocalPlane, settings: Timing, notices: Notices) -> Ignitions:
-    """`shapes` are the layer's points."""
-    table = settings.ignitions
+def read_ignitions(
+    table: Table, shapes: Shapes, plane: LocalPlane, field: str | None, last_min: float, notices: Notices
+) -> Ignitions:
+    """`shapes` are the table's points, and `field` holds their times."""
     points, row = ground.in_metres(table, shapes, plane, notices).parts()
-    field, run = settings.find("ignition_time"), table.named("run")
+    run = table.named("run")
     if field:
         notices.info(f"Fires start at the minute in the field '{field}' of '{table.name}'.")
     else:
-        notices.info("Every fire starts at minute 0 (`IGNITION_TIME`).")
+        notices.info(f"Every fire of '{table.name}' starts at minute 0 (`IGNITION_TIME`).")
     if run and len(categories(table, run)[0]) > 1:
         notices.warn(
             f"'{table.name}' has several values in the field '{run}', and all its fires were lit together. "
@@ -52,5 +56,41 @@ def read_ignitions(shapes: Shapes, plane: LocalPlane, settings: Timing, notices:
         )
     start = complete(table, field, 0) if field else np.zeros(len(table))
     found = Ignitions(table, row, points.xy, start[row])
-    late = found.start_min > settings.duration
-    return found.usable(late, f"after minute {settings.duration:g}", "Raise `DURATION`.", notices)
+    late = found.start_min > last_min
+    return found.usable(late, f"after minute {last_min:g}", "Raise `DURATION`.", notices)
+
+
+def light(
+    sites: Sites, table: Table, field: str | None, last_min: float, snap_m: float, notices: Notices
+) -> tuple[Ignitions, np.ndarray]:
+    """The points that are on or near a building, and the piece that each one lights."""
+    fires = read_ignitions(table, shapes_of(table, notices, POINT), sites.plane, field, last_min, notices)
+    footprint, distance = neighbours.nearest(sites.footprints, fires.xy, snap_m)
+    fires = fires.usable(
+        footprint < 0,
+        f"over {snap_m:g} m from any building of '{sites.table.name}'",
+        "Move the points onto buildings, check both layers' CRS, or raise `SNAP_DISTANCE`.",
+        notices,
+    )
+    moved = (footprint >= 0) & (distance > 0)
+    if moved.any():
+        notices.info(
+            f"{count(moved.sum(), 'ignition')} moved to the nearest building, by up to {distance[moved].max():.1f} m."
+        )
+    return fires, sites.graph.piece_near(sites.graph.site[footprint[footprint >= 0]], fires.xy)
+
+
+def ignition_chances(sites: Sites, field: str, notices: Notices) -> np.ndarray:
+    """By row. A scenario's result also holds the mean over the shaking that may come, which is taken."""
+    table = sites.table
+    field = table.named(MEAN_FIELDS.get(field.casefold(), field)) or field
+    chance = chances(table, field, notices)
+    notices.info(f"The field '{field}' of '{table.name}' gives {np.nansum(chance):.3g} fires an earthquake.")
+    sites.flags.warn(
+        "no_ignition_p",
+        np.isnan(chance) & sites.buildings.is_building,
+        notices,
+        f"with an unknown '{field}' start no fire, so losses there and nearby are too low. Their p_burn is NULL "
+        "unless fire reached them",
+    )
+    return chance

@@ -1,4 +1,4 @@
-"""The Monte Carlo loop: ignite, spread and fight, one earthquake a run."""
+"""The Monte Carlo loop: spread and fight the fires of one earthquake a run."""
 
 from __future__ import annotations
 
@@ -7,140 +7,149 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakefire.core.jobs.spread.graph import SpreadGraph
+from quakefire.core.jobs.spread.earthquakes import Earthquakes
+from quakefire.core.jobs.spread.engines import Fleet
+from quakefire.core.jobs.spread.graph import HAMADA
+from quakefire.core.jobs.spread.links import Spreader
 from quakefire.core.jobs.spread.winds import Wind
 from quakefire.core.models import suppression
 from quakefire.core.progress import Progress, portion, silent
-from quakefire.core.spatial.routes import Routes
 
-# Given the sites that ever ignite, a function from one of them to each engine's travel time.
-Travel = Callable[[np.ndarray, Progress], Callable[[int], np.ndarray]]
-
-_HELD_SITES = 10_000_000  # about 240 MB
-_OVERHEAD_SITES = 25  # what a fire's arrays cost when empty
-_FIRST_FIRES, _FASTEST_RISE = 100, 20  # a few small fires must not vouch for very many
+_HELD_PIECES = 3_000_000  # about 70 MB
+_OVERHEAD_PIECES = 25  # what a fire's arrays cost when empty
 
 
 class Tally:
-    """What burns, over all runs. A site that several fires reach counts once."""
+    """What burns, over all runs."""
 
     def __init__(self, runs: int, stakes: np.ndarray) -> None:
         self.times_burned = np.zeros(len(stakes), np.int64)
         self.by_run = np.zeros((runs, stakes.shape[1]))
-        self._stakes = np.ascontiguousarray(stakes.T)
-        self._last_run = np.full(len(stakes), -1)
+        self._stakes = stakes
 
     def add(self, run: int, sites: np.ndarray) -> None:
-        fresh = sites[self._last_run[sites] != run]
-        self._last_run[fresh] = run
-        self.times_burned[fresh] += 1
-        self.by_run[run] += self._stakes.take(fresh, axis=1).sum(axis=1)
+        self.times_burned[sites] += 1
+        self.by_run[run] = np.einsum("ij->j", self._stakes.take(sites, axis=0))
 
 
 class Outcome(NamedTuple):
     fought: Tally
     unfought: Tally
-    wind: np.ndarray  # by run, a position in the winds
-    fires: np.ndarray  # by run
-    uncontained: np.ndarray  # by run
-    in_reach: np.ndarray  # by engine: whether any fire was near enough
-    unreached: int  # fires too far from every engine
+    uncontained: np.ndarray  # fires, by run and plan of the fleet
+    burned: np.ndarray  # buildings, by run and plan
+    in_reach: np.ndarray  # by engine of the stations: whether any fire was near enough
+    unreached: int  # fires too far from every such engine
 
 
-def draw_ignitions(
-    probability: np.ndarray, runs: int, rng: np.random.Generator, progress: Progress = silent
-) -> tuple[np.ndarray, np.ndarray]:
-    """The run and site of every ignition, by run. Each site skips to its next run with a fire."""
-    site = np.flatnonzero(probability > 0)
-    run = np.full(len(site), -1.0)
-    found = [(run[:0], site[:0])]
-    with np.errstate(divide="ignore", over="ignore"):
-        while len(site):
-            progress(0)
-            run = run + 1 + np.floor(rng.standard_exponential(len(site)) / -np.log1p(-probability[site]))
-            run, site = run[run < runs], site[run < runs]
-            found.append((run, site))
-    run, site = map(np.concatenate, zip(*found))
-    order = np.argsort(run, kind="stable")
-    return run[order].astype(np.int64), site[order]
+class Growth(NamedTuple):
+    """One fire that nobody fights, piece by piece in the order in which they catch."""
+
+    site: np.ndarray
+    minutes: np.ndarray
+    ground_m2: np.ndarray
 
 
 def simulate(
-    graph: SpreadGraph,
-    p_ignite: np.ndarray,
-    p_water: np.ndarray,
-    stakes: np.ndarray,
+    spreader: Spreader,
+    quakes: Earthquakes,
     winds: Sequence[Wind],
-    p_wind: np.ndarray,
-    travel: Travel,
-    assume: suppression.Assumptions,
+    fleet: Fleet,
+    stakes: np.ndarray,
     duration_min: float,
-    runs: int,
-    seed: int,
     progress: Progress = silent,
 ) -> Outcome:
-    """`p_ignite`, `p_water` and the rows of `stakes` (whatever is to be summed) are by site.
-
-    Every number is drawn before any fire is fought. One seed therefore gives the same earthquakes
-    whatever the engines and water, and a comparison of two plans is free of most sampling noise.
-    """
-    rng = np.random.default_rng(seed)
-    run_of, site_of = draw_ignitions(p_ignite, runs, rng, progress)
-    start = rng.random(len(site_of)) * assume.ignition_window_min
-    delays = rng.standard_exponential((len(site_of), 2))
-    reported = start + delays[:, 0] * assume.discovery_min + delays[:, 1] * assume.report_min
-    has_water = rng.random(len(site_of)) < p_water[site_of]
-    wind_of = np.searchsorted(np.cumsum(p_wind), rng.random(runs), side="right").clip(max=len(winds) - 1)
-    first = np.searchsorted(run_of, np.arange(runs + 1))
-    travel_from = travel(np.unique(site_of), portion(progress, 0, 0.05))
-
-    fought, unfought, counts = Tally(runs, stakes), Tally(runs, stakes), np.diff(first)
-    uncontained, in_reach = np.zeros(runs, int), np.zeros(1, bool)
-    done = unreached = 0
+    """The rows of `stakes`, whatever is to be summed, are by site."""
+    graph, runs, assume = spreader.graph, len(quakes.wind), fleet.assume
+    site_of, first = graph.pieces.site[quakes.piece], np.searchsorted(quakes.run, np.arange(runs + 1))
+    travel_from = fleet.travel(np.unique(site_of), portion(progress, 0, 0.05))
+    fought, unfought = Tally(runs, stakes), Tally(runs, stakes)
+    uncontained, burned = np.zeros((2, runs, len(fleet.ready_min)))
+    own, stamp = np.isfinite(fleet.ready_min[0]), np.zeros(len(graph), np.int32)
+    in_reach, done, unreached = np.zeros(own.sum(), bool), 0, 0
 
     def report() -> None:
         progress(0.05 + 0.95 * done / len(site_of))
 
-    for wind in np.unique(wind_of[run_of]):
-        sources = site_of[wind_of[run_of] == wind]
-        growth = _free_growth(graph.routes(winds[wind]), graph.area_m2, duration_min, sources, report)
-        for run in np.flatnonzero((wind_of == wind) & (counts > 0)):
-            fires, reached = [], []
-            for at in range(first[run], first[run + 1]):
-                report()
-                done += 1
-                sites, minutes, ground = next(growth)
-                reached.append(sites)
+    def lost(growths: list[Growth], counts: tuple[int, ...]) -> np.ndarray:
+        """A site counts once, however many fires reach however many of its pieces."""
+        sites = np.concatenate([growth.site[:count] for growth, count in zip(growths, counts)])
+        stamp[sites] = order = np.arange(len(sites), dtype=np.int32)
+        return sites[stamp.take(sites) == order]
+
+    case = quakes.wind * 2 + spreader.model
+    for each in np.unique(case[quakes.run]):
+        its = case[quakes.run] == each
+        wind, model = winds[each // 2], each % 2
+        growing = _free_growth(
+            spreader, model, wind, quakes.piece[its], quakes.run[its], duration_min, report
+        )
+        for run in np.unique(quakes.run[its]):
+            report()
+            fires, growths, rows = [], [], slice(first[run], first[run + 1])
+            for at, growth in zip(range(rows.start, rows.stop), growing):
                 trips = travel_from(site_of[at])
-                near = trips <= assume.max_travel_min
-                in_reach, unreached = in_reach | near, unreached + (not near.any())
+                near = trips[own] <= assume.max_travel_min
+                in_reach, unreached, done = in_reach | near, unreached + (not near.any()), done + 1
+                burn_min = quakes.start_min[at] + growth.minutes
                 fires.append(
-                    suppression.Fire(reported[at], start[at] + minutes, ground, trips, has_water[at])
+                    suppression.Fire(
+                        quakes.reported_min[at], burn_min, growth.ground_m2, trips, quakes.has_water[at]
+                    )
                 )
-            contained = suppression.contain(fires, assume, duration_min)
-            uncontained[run] = np.isinf(contained).sum()
-            for fire, sites, stop in zip(fires, reached, contained):
-                for tally, end in ((fought, min(stop, duration_min)), (unfought, duration_min)):
-                    tally.add(run, sites[: np.searchsorted(fire.burn_min, end, side="right")])
-    return Outcome(fought, unfought, wind_of, counts, uncontained, in_reach, unreached)
+                growths.append(growth)
+            contained = suppression.contain(fires, assume, quakes.end_min[rows], fleet.ready_min)
+            uncontained[run] = np.isinf(contained).sum(axis=1)
+            stops = np.vstack([np.minimum(contained, quakes.end_min[rows]), quakes.end_min[rows]])
+            counts = list(
+                zip(
+                    *(
+                        fire.burn_min.searchsorted(stop, "right").tolist()
+                        for fire, stop in zip(fires, stops.T)
+                    )
+                )
+            )
+            sites = {count: lost(growths, count) for count in set(counts)}
+            totals = {count: graph.buildings.take(found).sum() for count, found in sites.items()}
+            burned[run] = [totals[count] for count in counts[:-1]]
+            fought.add(run, sites[counts[0]])
+            unfought.add(run, sites[counts[-1]])
+    # An engine more can be sent where it does harm, but a commander may also leave it standing.
+    uncontained, burned = (np.minimum.accumulate(by_plan, axis=1) for by_plan in (uncontained, burned))
+    return Outcome(fought, unfought, uncontained.astype(int), burned, in_reach, unreached)
 
 
 def _free_growth(
-    routes: Routes, area_m2: np.ndarray, duration_min: float, sources: np.ndarray, alive: Callable[[], None]
-) -> Iterator[tuple[np.ndarray, ...]]:
-    """For each source in turn: the sites that burn, when, and the plan area burned by then.
-
-    Searches are cheaper together, so it works ahead by as many fires as memory allows.
-    """
-    known: dict[int, tuple[np.ndarray, ...]] = {}
-    done, ahead = 0, _FIRST_FIRES
-    while done < len(sources):
-        batch = sources[done : done + ahead].tolist()
-        wanted = set(batch)
-        known = {source: growth for source, growth in known.items() if source in wanted}
-        for source, sites, minutes in routes.around(np.array(sorted(wanted - set(known)), int), duration_min):
-            alive()
-            known[source] = sites, minutes, np.cumsum(area_m2[sites])
-        yield from (known[source] for source in batch)
-        held = sum(len(growth[0]) + _OVERHEAD_SITES for growth in known.values())
-        done, ahead = done + ahead, int(np.clip(ahead * _HELD_SITES / held, 1, _FASTEST_RISE * ahead))
+    spreader: Spreader,
+    model: int,
+    wind: Wind,
+    pieces: np.ndarray,
+    runs: np.ndarray,
+    duration_min: float,
+    alive: Callable[[], None],
+) -> Iterator[Growth]:
+    """For each fire in turn. Under Hamada, those that start in one piece grow alike."""
+    routes, graph = spreader.routes(model, wind, duration_min), spreader.graph
+    names = pieces if model == HAMADA else np.arange(len(pieces))
+    known: dict[int, Growth] = {}
+    held = 0
+    for at in range(0, len(pieces), routes.searches):
+        if held > _HELD_PIECES or model != HAMADA:
+            known, held = {}, 0
+        batch = names[at : at + routes.searches].tolist()
+        wanted = {name: at + place for place, name in enumerate(batch) if name not in known}
+        fires = np.array(list(wanted.values()), int)
+        source, piece, minutes = routes.search(
+            pieces[fires], np.zeros(len(fires)), np.arange(len(fires)), runs[fires], alive
+        )
+        order, ends = (
+            np.argsort(source.astype(np.int16), kind="stable"),
+            np.bincount(source).cumsum().tolist(),
+        )
+        piece, minutes = piece.take(order), minutes.take(order)
+        for name, start, end in zip(wanted, [0, *ends], ends):
+            order = minutes[start:end].argsort()
+            burning = piece[start:end].take(order)
+            ground = graph.pieces.area_m2.take(burning).cumsum()
+            known[name] = Growth(graph.pieces.site.take(burning), minutes[start:end].take(order), ground)
+        held += len(piece) + _OVERHEAD_PIECES * len(wanted)
+        yield from (known[name] for name in batch)

@@ -8,11 +8,8 @@ from datetime import datetime
 import numpy as np
 
 from quakefire.core.errors import InputError
-from quakefire.core.inputs import names
-from quakefire.core.inputs.buildings import BuildingFields, TractField, ValueField, building_layer
-from quakefire.core.inputs.stations import StationFields
-from quakefire.core.inputs.tract_data import TractFields
-from quakefire.core.jobs.ignition.settings import InventorySettings
+from quakefire.core.inputs.buildings import BuildingFields, building_layer
+from quakefire.core.inputs.places import PlaceFields
 from quakefire.core.models.gap_limit import GapLimit
 from quakefire.core.settings import Settings, choice, field, layer, like, number, seed, text, whole
 from quakefire.core.spatial.shapes import LINE, POLYGON
@@ -21,6 +18,7 @@ from quakefire.core.table import Table
 RATES = ("rate_down", "rate_across", "rate_up")
 MOST_STEPS = 1000
 _LIMIT = GapLimit()
+_STOREY_M, _ROOF_M = 3.0, 1.5  # so that one storey has the 4.5 m of the radiation rules' own house
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,6 @@ class Weather(Settings):
         main=True,
         help="Clockwise from true north: 270 is a wind from the west.",
     )
-    duration: float = number(240.0, 0.01, 14_400, "Duration", unit="minutes", main=True)
     rate_down: float | None = number(
         None, 0.001, 1000, "Own rate downwind", unit="m/min", help="Give all three to replace Hamada's."
     )
@@ -76,6 +73,7 @@ class Timing(Weather):
         unit="minutes",
         help="Without it, all start at minute 0.",
     )
+    duration: float = number(240.0, 0.01, 14_400, "Duration", unit="minutes", main=True)
     time_step: float = number(15.0, 0.01, 14_400, "Time between perimeters", unit="minutes", main=True)
     start_time: str = text(
         "2000-01-01 00:00",
@@ -111,6 +109,14 @@ class BuildingSettings(BuildingFields, Weather):
     """For jobs that spread fire from building to building."""
 
     buildings: Table = building_layer()
+    spread_model: int = choice(
+        {"hamada": "Hamada", "radiation": "Radiation, sparks and brands", "both": "Both, run by run"},
+        "Spread model",
+        main=True,
+        help="Hamada burns too much in light wind, and radiation too little in a gale. Both together give a band.",
+    )
+    runs: int = whole(200, 1, 100_000, "Runs", help="Hamada alone needs only one.")
+    seed: int = seed()
     gap_limit: float = number(
         _LIMIT.wood_m,
         0,
@@ -144,6 +150,79 @@ class BuildingSettings(BuildingFields, Weather):
         assumed=True,
         help="Keeps the square of a point with a doubtful area from covering its neighbours. No limit if empty.",
     )
+    point_squares: int = choice(
+        {"rows": "Along the row of its neighbours", "north": "North and east"},
+        "Buildings: sides of a point's square",
+    )
+    longest_outline: float = number(
+        30.0,
+        10,
+        100_000,
+        "Buildings: longest outline that catches at once",
+        unit="m",
+        assumed=True,
+        help="A longer one, such as a terrace, burns piece by piece. 100,000 keeps every outline whole.",
+    )
+    collapse_field: str | None = field(
+        "buildings",
+        "Radiation: chance of collapse",
+        ["p_collapse"],
+        help="A collapsed building burns like wood.",
+    )
+    lowest_height: float | None = number(
+        None,
+        1,
+        100,
+        "Radiation: an unknown height is at least",
+        unit="m",
+        assumed=True,
+        help="If empty, that of the default storeys: 4.5 m for one.",
+    )
+    highest_height: float | None = number(
+        None,
+        1,
+        100,
+        "Radiation: an unknown height is at most",
+        unit="m",
+        assumed=True,
+        help="If empty, a storey more than the least.",
+    )
+    opening_share: float = number(
+        0.3, 0, 1, "Radiation: share of a noncombustible wall that is open", assumed=True
+    )
+    brands: float = number(
+        1.0,
+        0,
+        20,
+        "Radiation: live brands from 100 m² of roof at 9 m/s",
+        assumed=True,
+        help="Each lights the combustible roof that it lands on. 1 gives about Itoigawa's rate of spot fires.",
+    )
+
+    def check(self) -> None:
+        super().check()
+        if self.spread_model == 1 and self.rate_down is not None:
+            raise InputError(
+                "Your own rates replace Hamada's, which radiation does not use. "
+                "Clear `RATE_DOWN` and the other two, or change `SPREAD_MODEL`."
+            )
+        if self.heights()[0] > self.heights()[1]:
+            raise InputError(
+                f"`HIGHEST_HEIGHT` must be at least `LOWEST_HEIGHT`, which is {self.heights()[0]:g} m."
+            )
+
+    def height_of(self, storeys: np.ndarray | float) -> np.ndarray:
+        return np.multiply(storeys, self.metres_per_storey or _STOREY_M) + _ROOF_M
+
+    def heights(self) -> tuple[float, float]:
+        """Between which an unknown one is drawn."""
+        usual = float(self.height_of(self.default_storeys))
+        low = self.lowest_height or min(usual, self.highest_height or usual)
+        return low, self.highest_height or low + (self.metres_per_storey or _STOREY_M)
+
+    def runs_of_each(self) -> int:
+        """The runs that each model stands for."""
+        return (1, self.runs, (self.runs + 1) // 2)[self.spread_model]
 
     def limit(self) -> GapLimit:
         return GapLimit(self.gap_limit, self.gap_limit_resistant, self.gap_wind_percent / 100)
@@ -190,7 +269,9 @@ class FrontSettings(Timing):
             "ellipse": "An ellipse with Hamada's downwind, across and upwind rates",
         },
         "The front advances by",
-        help="In strong wind Eq. 17 burns less than the ellipse. Your own rates always give an ellipse.",
+        default=1,
+        help="In strong wind Eq. 17 burns far less than fire does from building to building. "
+        "Your own rates always give an ellipse.",
     )
     cell_size: float | None = number(
         None,
@@ -203,65 +284,10 @@ class FrontSettings(Timing):
 
 
 @dataclass(frozen=True)
-class SimulationSettings(StationFields, BuildingSettings, TractField, ValueField):
-    buildings: Table = building_layer("Buildings with ignition results")
-    stations: Table | None = like(StationFields, "stations")
-    wind_table: Table | None = layer(
-        "Table of winds, in place of one wind",
-        optional=True,
-        points=False,
-        help="Columns speed_ms (or speed_mph, speed_kmh, speed_knots), wind_from and probability.",
-    )
-    roads: Table | None = layer(
-        "Roads", LINE, optional=True, help="Without them, travel goes by the straight line."
-    )
-    tracts: Table | None = layer(
-        "Census tracts",
-        optional=True,
-        points=False,
-        help="To map the losses. Without them, the buildings' tract_id gives a table.",
-    )
-    water_reliability: float = number(
-        0.5,
-        0,
-        1,
-        "Water reliability",
-        assumed=True,
-        main=True,
-        help="The chance that the hydrants at a fire work.",
-    )
-    runs: int = whole(1000, 1, 1_000_000, "Runs", main=True)
-    seed: int = seed()
-    suppression: Table | None = layer(
-        "Your own suppression constants (assumptions)",
-        optional=True,
-        points=False,
-        main=False,
-        help="Columns name and value. Save the output 'Suppression constants', edit it and give it here.",
-    )
-    road_speed: str | None = field(
-        "roads",
-        "Roads: speed after the earthquake",
-        help="In km/h, or mph if the field's name says so. 0 closes a road.",
+class PotentialSettings(BuildingSettings, PlaceFields):
+    buildings: Table = building_layer(help="With ignition results, each also gets its chance of burning.")
+    spread_model: int = like(BuildingSettings, "spread_model", default=2)
+    runaway_size: int = whole(
+        50, 2, 1_000_000, "A fire has run away at", unit="buildings", assumed=True, main=True
     )
     p_ignition: str | None = field("buildings", "Buildings: chance of ignition", ["p_ig_bldg"])
-    water_field: str | None = field(
-        "buildings", "Buildings: water reliability", help="Replaces the single number where it has a value."
-    )
-    residents: str | None = field(
-        "buildings",
-        "Buildings: residents",
-        names.RESIDENTS,
-        help="Without it, from the tracts' population or the floor area.",
-    )
-    value_per_ft2: float | None = number(None, 0, 1e12, "Buildings: value of a ft² if unknown", assumed=True)
-    ft2_per_resident: float = like(
-        TractFields, "ft2_per_resident", label="Buildings: floor area a resident if unknown"
-    )
-    tract_id: str | None = like(TractFields, "tract_id")
-    population: str | None = like(TractFields, "population", label="Tracts: population", main=False)
-    min_ft2_per_resident: float = like(
-        InventorySettings,
-        "min_ft2_per_resident",
-        help="Where the buildings give less, they are not the whole tract's, and do not share its population.",
-    )

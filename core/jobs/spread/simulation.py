@@ -6,19 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.errors import InputError
 from quakefire.core.jobs.spread import engines, runs
+from quakefire.core.jobs.spread.arrival import BAND
 from quakefire.core.jobs.spread.assumptions import read_assumptions
-from quakefire.core.jobs.spread.settings import SimulationSettings
+from quakefire.core.jobs.spread.earthquakes import Earthquakes, draw_earthquakes
+from quakefire.core.jobs.spread.ignitions import ignition_chances
+from quakefire.core.jobs.spread.links import Spreader
+from quakefire.core.jobs.spread.simulation_settings import SimulationSettings
 from quakefire.core.jobs.spread.sites import Sites, read_sites
 from quakefire.core.jobs.spread.stakes import BUILDINGS, MEASURES, VALUE, Stakes, read_stakes
 from quakefire.core.jobs.spread.winds import Wind, read_winds
+from quakefire.core.legends.legend import one_in
 from quakefire.core.models.suppression import Assumptions
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, portion, silent
 from quakefire.core.table import Columns
 
-MOST_FIRES = 20_000_000
 _ROUGH = 0.1  # a standard error of this share of the mean gets a warning
 
 
@@ -28,11 +31,13 @@ class Simulation:
 
     sites: Sites
     stakes: Stakes
+    quakes: Earthquakes
+    model: np.ndarray  # by run
+    extra: np.ndarray  # the engines added in each plan
     outcome: runs.Outcome
     known: np.ndarray  # by building: whether it has a place and a chance of ignition
     winds: list[Wind]
     p_wind: np.ndarray
-    has_stations: bool
     assumptions: Columns
     settings: SimulationSettings
     notices: Notices
@@ -41,6 +46,56 @@ class Simulation:
     def engines(self) -> int:
         """Those near enough to come to some fire."""
         return int(self.outcome.in_reach.sum())
+
+    @property
+    def has_stations(self) -> bool:
+        return self.settings.stations is not None
+
+    @property
+    def fires(self) -> np.ndarray:
+        """By run."""
+        return np.bincount(self.quakes.run, minlength=self.settings.runs)
+
+    @property
+    def escaped(self) -> np.ndarray:
+        """By run: the fires that are not contained."""
+        return self.outcome.uncontained[:, 0]
+
+    @property
+    def event(self) -> str:
+        wind = self.winds[0].words if len(self.winds) == 1 else count(len(self.winds), "wind")
+        fought = count(self.engines, "engine") if self.has_stations else "no suppression"
+        return f"{wind}, {self.settings.duration:g} minutes, {fought}"
+
+    def containment(self) -> Columns:
+        """By the number of extra engines: the chance that every fire is contained, and the mean loss."""
+        contained, burned = self.outcome.uncontained == 0, self.outcome.burned
+        return {"extra": self.extra, "p_contain": contained.mean(axis=0), "burned": burned.mean(axis=0)}
+
+    def extra_needed(self) -> float:
+        """The first number on the curve that meets the target; NaN if none does."""
+        enough = self.extra[self.containment()["p_contain"] >= self.settings.contain_target - 1e-9]
+        return float(enough[0]) if len(enough) and self.has_stations else np.nan
+
+    def headline(self) -> str:
+        away, needed, target = (self.escaped > 0).mean(), self.extra_needed(), self.settings.contain_target
+        if not self.has_stations:
+            return f"The chance of a fire is {self.chance_in_words(away)}, and with no stations nobody fights it."
+        lead = f"The chance that a fire gets away is {self.chance_in_words(away)}."
+        if np.isnan(needed):
+            left = self.chance_in_words(1 - self.containment()["p_contain"][-1])
+            return f"{lead} Even with {count(self.extra[-1], 'more engine')} it is {left}."
+        return (
+            f"{lead} {count(needed, 'more engine')} would bring it to {1 - target:.0%} or less."
+            if needed
+            else lead
+        )
+
+    def chance_in_words(self, share: float) -> str:
+        """Of the runs, which cannot show that something never happens."""
+        if share > 0:
+            return one_in(share)
+        return f"under {one_in(1 / self.settings.runs)}" if self.settings.runs > 1 else "unknown from one run"
 
     def losses(self) -> Columns:
         """By run."""
@@ -59,15 +114,19 @@ class Simulation:
 
     def summary(self) -> dict[str, float | None]:
         """None for unknown."""
-        losses, outcome = self.losses(), self.outcome
+        losses = self.losses()
+        low, high = np.round(np.quantile(losses["burn_bldgs"], BAND))
         figures = {
-            "MEAN_IGNITIONS": outcome.fires.mean(),
+            "MEAN_IGNITIONS": self.fires.mean(),
             "MEAN_BURNED": losses["burn_bldgs"].mean(),
             "MEAN_BURNED_NO_SUPPRESSION": losses["ns_bldgs"].mean(),
             "MEAN_LOSS": losses["burn_value"].mean(),
             "MEAN_LOSS_NO_SUPPRESSION": losses["ns_value"].mean(),
-            "P_OUTNUMBERED": (outcome.fires > self.engines).mean() if self.has_stations else np.nan,
-            "P_UNCONTAINED": (outcome.uncontained > 0).mean(),
+            "P_OUTNUMBERED": (self.fires > self.engines).mean() if self.has_stations else np.nan,
+            "P_UNCONTAINED": (self.escaped > 0).mean(),
+            "EXTRA_ENGINES": self.extra_needed(),
+            "BURNED_LOW": low,
+            "BURNED_HIGH": high,
         }
         return {name: None if np.isnan(value) else float(value) for name, value in figures.items()}
 
@@ -100,13 +159,13 @@ class Simulation:
         return tracts.columns()
 
     def by_run(self) -> Columns:
-        outcome = self.outcome
         return {
             "run": np.arange(1, self.settings.runs + 1),
-            "wind_ms": np.array([wind.speed_ms for wind in self.winds], float)[outcome.wind],
-            "wind_from": np.array([wind.from_deg for wind in self.winds], float)[outcome.wind],
-            "fires": outcome.fires,
-            "escaped": outcome.uncontained,
+            "wind_ms": np.array([wind.speed_ms for wind in self.winds], float)[self.quakes.wind],
+            "wind_from": np.array([wind.from_deg for wind in self.winds], float)[self.quakes.wind],
+            "fires": self.fires,
+            "escaped": self.escaped,
+            "model": np.array(["hamada", "radiation"], object)[self.model],
             **self.losses(),
         }
 
@@ -125,75 +184,59 @@ class Simulation:
 def fire_simulation(
     settings: SimulationSettings, notices: Notices, progress: Progress = silent
 ) -> Simulation:
-    stations, chance = settings.stations, _ignition_chances(settings, notices)
+    stations, field = settings.stations, settings.find("p_ignition")
+    if settings.known_fires is None:
+        fix = "Give the buildings that 'Ignition risk' wrote, name a field in `P_IGNITION`, or give `KNOWN_FIRES`."
+        settings.require("p_ignition", "the chance of ignition", fix=fix)
     winds, p_wind = read_winds(settings.wind_table, settings, notices)
     assume, used = read_assumptions(settings.suppression, notices)
     if stations is not None:
-        listed = ", ".join(f"{name} {value:g}" for name, value in assume._asdict().items())
+        listed = ", ".join(
+            f"{name} {value:g}" for name, value in assume._asdict().items() if not np.isnan(value)
+        )
         notices.assume(
             f"The suppression constants are planning figures with no source (`SUPPRESSION`): {listed}."
         )
     strongest = max(wind.speed_ms for wind in winds)
     sites = read_sites(settings, strongest, notices, portion(progress, 0, 0.3))
-    sites.flags.add("no_ignition_p", np.isnan(chance))
+    chance = ignition_chances(sites, field, notices) if field else np.zeros(len(sites.table))
+    if not field:
+        notices.assume(
+            "The buildings have no chance of ignition (`P_IGNITION`), so only the known fires burn."
+        )
     stakes = read_stakes(sites, settings, notices, portion(progress, 0.3, 0.35))
     fleet = engines.read_fleet(sites, assume, settings, notices)
-    with np.errstate(divide="ignore"):
-        p_ignite = -np.expm1(sites.by_site(np.log1p(-np.nan_to_num(chance))))
+    quakes = draw_earthquakes(sites, chance, p_wind, assume, settings, notices, portion(progress, 0.35, 0.35))
+    fleet, spreader = (
+        fleet.with_aid(quakes.piece, settings, notices),
+        Spreader(sites.graph, settings.runs, settings.seed),
+    )
+    by_site = np.column_stack([sites.by_site(column) for column in np.nan_to_num(stakes.amounts).T])
     outcome = runs.simulate(
-        sites.graph,
-        p_ignite,
-        np.zeros(len(p_ignite)) if stations is None else engines.read_water(sites, settings, notices),
-        np.column_stack([sites.by_site(column) for column in np.nan_to_num(stakes.amounts).T]),
+        spreader, quakes, winds, fleet, by_site, settings.duration, portion(progress, 0.35, 1)
+    )
+    known = ~np.isnan(chance) & ~np.isnan(sites.by_row(sites.graph.buildings))
+    result = Simulation(
+        sites,
+        stakes,
+        quakes,
+        spreader.model,
+        fleet.extra,
+        outcome,
+        known,
         winds,
         p_wind,
-        fleet.travel,
-        assume,
-        settings.duration,
-        settings.runs,
-        settings.seed,
-        portion(progress, 0.35, 1),
+        used,
+        settings,
+        notices,
     )
-    known = ~np.isnan(chance) & ~sites.flags["not_placed"]
-    result = Simulation(
-        sites, stakes, outcome, known, winds, p_wind, stations is not None, used, settings, notices
-    )
-    _remark(result, assume, bool(p_ignite.any()))
+    _remark(result, assume, bool(np.nansum(chance[sites.rows])))
     return result
 
 
-def _ignition_chances(settings: SimulationSettings, notices: Notices) -> np.ndarray:
-    fix = "Give the buildings that 'Ignition risk' wrote, or name a field in `P_IGNITION`."
-    table, field = settings.buildings, settings.require("p_ignition", "the chance of ignition", fix=fix)
-    chance = engines.chances(table, field, notices)
-    expected = np.nansum(chance)
-    notices.info(f"The field '{field}' of '{table.name}' gives {expected:.3g} fires an earthquake.")
-    if expected * settings.runs > MOST_FIRES:
-        raise InputError(
-            f"'{table.name}', field '{field}' gives {expected:,.0f} fires a run, and `RUNS` would make that over "
-            f"{MOST_FIRES:,}. Check that the field is each building's own chance, or lower `RUNS`."
-        )
-    if np.isnan(chance).any():
-        notices.warn(
-            f"No fire starts in the {count(np.isnan(chance).sum(), 'building')} with an unknown '{field}' (flag "
-            "no_ignition_p), so losses there and nearby are too low. Their p_burn is NULL unless fire reached them."
-        )
-    return chance
-
-
 def _remark(result: Simulation, assume: Assumptions, can_ignite: bool) -> None:
-    notices, settings, outcome = result.notices, result.settings, result.outcome
-    window, fires = assume.ignition_window_min, outcome.fires.sum()
-    when = f"within {window:g} minutes of the earthquake" if window else "at the moment of the earthquake"
-    notices.assume(
-        f"Every fire starts {when} (ignition_window_min), although the ignition model counts those of ten days. "
-        f"A building that fire reaches within {settings.duration:g} minutes (`DURATION`) is wholly lost. "
-        "What burns later is not counted."
-    )
-    if window > settings.duration:
-        notices.warn(
-            f"{1 - settings.duration / window:.0%} of the fires start after `DURATION` and burn nothing. Raise it."
-        )
+    notices, settings, outcome, fires = result.notices, result.settings, result.outcome, result.fires.sum()
+    notices.info(result.headline())
     if result.has_stations and outcome.unreached:
         notices.warn(
             f"{outcome.unreached:,} of the {count(fires, 'simulated fire')} had no engine within "

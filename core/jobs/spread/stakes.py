@@ -9,7 +9,7 @@ import numpy as np
 from quakefire.core.inputs import tract_ids
 from quakefire.core.inputs.tract_data import read_population
 from quakefire.core.inputs.tracts import Tracts, read_tracts
-from quakefire.core.jobs.spread.settings import SimulationSettings
+from quakefire.core.jobs.spread.simulation_settings import SimulationSettings
 from quakefire.core.jobs.spread.sites import Sites
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress
@@ -23,27 +23,28 @@ _FLAGS = ("no_buildings", "no_ignition_p", "no_value", "oversized")
 
 @dataclass
 class Stakes:
-    amounts: np.ndarray  # (buildings, MEASURES); only a value can be NaN
+    amounts: np.ndarray  # (buildings, MEASURES); NaN for an unknown value, and in a row that is no building
     tracts: Tracts | None
     tract: np.ndarray  # each building's place in the tracts, or -1
 
 
 def read_stakes(sites: Sites, settings: SimulationSettings, notices: Notices, progress: Progress) -> Stakes:
     table, floor = sites.table, np.nan_to_num(sites.buildings.floor.total_ft2)
+    homes = floor * ~sites.buildings.outbuilding
     tracts, tract = _tracts(sites, settings, notices, progress)
     residents, field = sites.buildings.residents()
     if field:
         _check_residents(table, field, residents, floor, notices)
     elif tracts is not None:
-        residents = _shared_out(tracts, tract, floor, settings, notices)
-    unknown = np.isnan(residents)
+        residents = _shared_out(tracts, tract, homes, settings, notices)
+    unknown = np.isnan(residents) & sites.buildings.is_building
     if unknown.any():
         notices.assume(
             f"{count(unknown.sum(), 'building')} with no count of residents (`RESIDENTS`) taken to have one for "
             f"every {settings.ft2_per_resident:g} ft² of floor, whatever their use (`FT2_PER_RESIDENT`)."
         )
-    residents = np.where(unknown, floor / settings.ft2_per_resident, residents)
-    columns = [np.ones(len(table)), floor, residents, _values(sites, floor, settings, notices)]
+    residents = np.where(unknown, homes / settings.ft2_per_resident, residents)
+    columns = [sites.buildings.share, floor, residents, _values(sites, floor, settings, notices)]
     return Stakes(np.column_stack(columns), tracts, tract)
 
 
@@ -64,9 +65,10 @@ def _tracts(
             return None, np.full(len(table), -1)
         tracts = read_tracts(Table.of(table.name, {"tract_id": ids}), None, notices)
         tract = tract_ids.match(labels, tracts.ids)[codes]
-    if (tract < 0).any():
+    outside = (tract < 0) & sites.buildings.is_building
+    if outside.any():
         notices.warn(
-            f"'{table.name}': {count((tract < 0).sum(), 'building')} in no tract ({table.where(tract < 0)}). "
+            f"'{table.name}': {count(outside.sum(), 'building')} in no tract ({table.where(outside)}). "
             "Their losses are in the totals, but in no tract's."
         )
     return tracts, tract
@@ -101,13 +103,13 @@ def _shared_out(
 
 def _values(sites: Sites, floor: np.ndarray, settings: SimulationSettings, notices: Notices) -> np.ndarray:
     value = sites.buildings.values()[0]
-    unknown = np.isnan(value)
+    unknown = np.isnan(value) & sites.buildings.is_building
     if unknown.any() and settings.value_per_ft2 is not None:
         notices.assume(
             f"{count(unknown.sum(), 'building')} valued at {settings.value_per_ft2:g} a ft² (`VALUE_PER_FT2`)."
         )
         return np.where(unknown, floor * settings.value_per_ft2, value)
-    if unknown.all():
+    if np.isnan(value).all():
         notices.info("The value lost is unknown. Give `BUILDING_VALUE` or `VALUE_PER_FT2` to get it.")
     elif unknown.any():
         sites.flags.add("no_value", unknown)

@@ -39,6 +39,11 @@ class Wind(NamedTuple):
     def rate_model(self) -> hamada.RateModel:
         return hamada.fixed_rates(*self.rates) if self.rates else hamada.rates
 
+    @property
+    def words(self) -> str:
+        """To start a caption."""
+        return f"Wind {self}" if self.speed_ms or self.rates else "Calm air"
+
     def __str__(self) -> str:
         if not self.speed_ms and not self.rates:
             return "calm air"
@@ -82,7 +87,6 @@ def read_winds(table: Table | None, settings: Weather, notices: Notices) -> tupl
 
 def _own_rates(settings: Weather, notices: Notices) -> tuple[float, ...] | None:
     if settings.rate_down is None:
-        notices.info("The rates of spread are Hamada's.")
         return None
     rates = tuple(getattr(settings, name) for name in RATES)
     notices.assume(

@@ -12,6 +12,15 @@ def examples(demo, out):
             "OUTPUT": out / "arrival.gpkg",
             "OUTPUT_PERIMETERS": out / "perimeters.gpkg",
         },
+        "firepotential": {
+            "BUILDINGS": demo / "building_risk.gpkg",
+            "ROADS": demo / "streets.gpkg",
+            "WIND_SPEED": 10,
+            "RUNS": 40,
+            "OUTPUT": out / "potential.gpkg",
+            "OUTPUT_BLOCKS": out / "blocks.gpkg",
+            "OUTPUT_REPORT": out / "potential.html",
+        },
         "firefront": {
             **fires,
             "DURATION": 90,
