@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QUrl
+from qgis.PyQt.QtCore import QEventLoop, QUrl
 from qgis.PyQt.QtNetwork import QNetworkReply, QNetworkRequest
 
 from quakefire.core import limits
@@ -39,6 +40,8 @@ def get(url: str, progress: Progress) -> Reply:
     request.setAttribute(
         attribute.RedirectPolicyAttribute, QNetworkRequest.RedirectPolicy.NoLessSafeRedirectPolicy
     )
+    # Making one gives a plain Python thread the dispatcher without which no answer ever comes.
+    events = QEventLoop()
     reply = QgsNetworkAccessManager.instance().get(request)
     try:
         while not reply.isFinished():
@@ -47,11 +50,15 @@ def get(url: str, progress: Progress) -> Reply:
                 return TOO_LARGE
             progress(min(reply.bytesAvailable() / length, 1) if length else 0)
             time.sleep(0.005)
-            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+            events.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         return _answer(reply)
     finally:
         if not reply.isFinished():
             reply.abort()
+        # PyQt hears of the deletion later, in the main thread. By then the next reply may have the same
+        # memory, and would be taken for deleted.
+        with suppress(TypeError):  # raised where nothing listens
+            reply.destroyed.disconnect()
         # A worker has no event loop to act on deleteLater.
         sip.delete(reply)
 

@@ -2,11 +2,16 @@
 
 import os
 import re
+from contextlib import suppress
 from datetime import datetime, timezone
 from pathlib import Path
 
 import pytest
 from qgis.core import QgsProcessingException
+from qgis.PyQt.QtCore import QCoreApplication, QThread
+
+from quakefire.core.progress import silent
+from quakefire.layers import network
 
 from support.city import ALDER, BUILDINGS, PEOPLE_FILE, REJECTED, TRACT_FILE, TRACTS, has, nsi, part
 from support.qgis import Log
@@ -127,3 +132,19 @@ def test_a_failed_run_leaves_the_earlier_file(sites, city, tmp_path):
     with pytest.raises(QgsProcessingException, match="No tracts for Alder, NV"):
         city("Alder, NV", PARTS=[TRACTS])
     assert (tmp_path / "city.gpkg").read_bytes() == before
+
+
+def test_many_downloads_in_a_worker_while_the_main_thread_lags(sites):
+    """A new reply often gets the memory of the last, of whose end the main thread has yet to hear."""
+    statuses = []
+
+    class Worker(QThread):
+        def run(self):
+            with suppress(RuntimeError):
+                statuses.extend(network.get(sites.url + PEOPLE_FILE, silent).status for _ in range(60))
+
+    worker = Worker()
+    worker.start()
+    while not worker.wait(30):
+        QCoreApplication.processEvents()
+    assert statuses == [200] * 60
