@@ -5,11 +5,12 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingOutputVectorLayer
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
+from quakefire.algorithms.base.outputs import style_on_load
 from quakefire.core.jobs.city.settings import CitySettings, geopackage_path
 from quakefire.core.jobs.city.setup import set_up_city
 from quakefire.core.progress import portion
 from quakefire.layers import network
-from quakefire.layers.city import LAYERS, write_layers
+from quakefire.layers.city import LAYERS, plain_style, write_layers
 from quakefire.layers.sources import read_shapefile
 from quakefire.layers.translation import tr
 
@@ -31,7 +32,7 @@ class SetUpCity(Algorithm):
     )
 
     def outputs(self, add: Outputs) -> None:
-        add.file("OUTPUT", "City", "GeoPackage (*.gpkg)")
+        add.file("OUTPUT", "GeoPackage to keep the city in", "GeoPackage (*.gpkg)")
         add.text("NAME", "The place that was found")
         add.number("POPULATION", "People in its tracts")
         add.text("MISSING", "Parts that could not be had")
@@ -61,9 +62,8 @@ class SetUpCity(Algorithm):
 
 
 def _open_afterwards(layers: dict[str, str], city: str, context: QgsProcessingContext) -> None:
-    for height, (name, source) in enumerate(layers.items()):
+    for name, source in layers.items():
         details = QgsProcessingContext.LayerDetails(f"{city}: {name}", context.project(), name.upper())
-        details.forceName = True
-        if hasattr(details, "layerSortKey"):
-            details.layerSortKey = height
         context.addLayerToLoadOnCompletion(source, details)
+        # Processing does not read the styles that the file holds.
+        style_on_load(context, source, source, plain_style(name), backdrop=name != "stations")
