@@ -96,8 +96,8 @@ def _close_ups(canvas: Canvas, body: QRectF, sheet: Sheet) -> None:
         for down in range(2)
         for across in range(3)
     ]
-    for number, (cell, entry, picture) in enumerate(zip(cells, sheet.entries, sheet.close_ups), 1):
-        _entry(canvas, QRectF(cell.left(), cell.top(), width, 44), number, entry)
+    for cell, (number, picture) in zip(cells, sheet.close_ups.items()):
+        _entry(canvas, QRectF(cell.left(), cell.top(), width, 44), number, sheet.entries[number - 1])
         canvas.map(picture, cell.adjusted(0, 45, 0, 0))
     _key(canvas, cells[len(sheet.close_ups)].adjusted(0, 45, 0, 0), sheet.picture)
 

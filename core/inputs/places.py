@@ -9,6 +9,7 @@ import numpy as np
 from quakefire.core.inputs import names, streets
 from quakefire.core.inputs.streets import Streets, read_streets
 from quakefire.core.inputs.tracts import Tracts
+from quakefire.core.libraries import spatial
 from quakefire.core.notices import Notices, count
 from quakefire.core.settings import Settings, field, layer
 from quakefire.core.spatial import geodesy, geometry, overlay
@@ -26,6 +27,8 @@ _PROBES = 1.5e-4 * np.array(
     [[1, 1], [1, -1], [-1, 1], [-1, -1]]
 )  # degrees: about 20 m, beyond a street's width
 _EDGE_HANDICAP_M = 30.0  # for each of them that falls outside the polygon
+_BESIDE_M = 3000.0
+_COMPASS = ("North", "North-east", "East", "South-east", "South", "South-west", "West", "North-west")
 _SLIVER = 0.02  # a smaller share of a polygon comes from boundaries that were drawn apart
 
 
@@ -58,7 +61,7 @@ class Areas:
 class Located:
     """Where each of some shapes is."""
 
-    area: np.ndarray  # the smallest named place that it is in, 'Outside …' or ''
+    area: np.ndarray  # the smallest named place that it is in, 'East of …' or ''
     corner: np.ndarray  # the streets, or ''
     lonlat: np.ndarray  # the point to mark: for a tract, the corner named
     within: np.ndarray  # the row of the largest named place that it is in, or -1
@@ -126,8 +129,8 @@ class Gazetteer:
             area, within = _areas_of(self.areas, shapes, wide, point, settled, land / np.maximum(size, 1))
         return Located(area, corner, marks, within)
 
-    def locate_tracts(self, tracts: Tracts) -> Located:
-        """By tract. Their own field `city` stands in where no named place is given or holds them."""
+    def locate_tracts(self, tracts: Tracts, stored: np.ndarray | None = None) -> Located:
+        """By tract. An earlier step's words, and then their own field `city`, stand in for what no layer tells."""
         table, first = tracts.table, tracts.largest()
         if tracts.shapes is None:
             located = self.locate(Shapes.points(np.full((len(tracts), 2), np.nan)))
@@ -139,8 +142,12 @@ class Gazetteer:
             )[first]
             centres[~((centres >= box[:, :2]) & (centres <= box[:, 2:])).all(axis=1)] = np.nan
             located = self.locate(shapes, centres, land_m2(tracts))
+        located = located if stored is None else located.filled(stored)
         city = words_in(table, "city")[first]
-        return replace(located, area=np.where((located.within < 0) & (city != ""), city, located.area))
+        # 'East of Hayward' says more than 'Rest of Alameda County'.
+        vague = np.array([name == "" or name.startswith("Rest of ") for name in city], bool)
+        stands_in = (located.area == "") | ((located.within < 0) & ~vague & (self.areas is not None))
+        return replace(located, area=np.where(stands_in, city, located.area))
 
 
 def read_places(settings: PlaceFields, notices: Notices) -> Gazetteer:
@@ -250,17 +257,31 @@ def _areas_of(
     """
     smallest = overlay.locate(point, areas.shapes, areas.size_m2)
     largest = overlay.locate(point, areas.shapes, -areas.size_m2)
-    open_rows = wide[~settled[wide] | (smallest[wide] < 0)]
+    open_rows = wide[~settled[wide]]
     feature, place, share = overlay.overlaps(shapes.take(open_rows), areas.shapes)
-    beside = np.full(len(shapes), -1)
     for at in np.unique(feature):
         row, mine = open_rows[at], feature == at
         shares = np.bincount(place[mine], share[mine], len(areas.names))
-        if settled[row] or shares.sum() < land[row] / 2:
-            beside[row] = shares.argmax() if shares.max() > _SLIVER else -1
-        else:
+        if shares.sum() >= land[row] / 2:
             # Two places that each have over half of it lie one within the other.
             holding = np.flatnonzero((shares > 0.5 + _SLIVER) | (shares >= shares.max() - 1e-9))
             smallest[row], largest[row] = holding[np.argsort(areas.size_m2[holding], kind="stable")[[0, -1]]]
-    outside = np.append("Outside " + areas.names, "")[beside]
-    return np.where(smallest >= 0, areas.names[smallest], outside), largest
+    words, outside = areas.names[smallest], np.flatnonzero(smallest < 0)
+    words[outside] = _beside(areas, point[outside], np.sqrt(geodesy.area_m2(shapes.take(outside))))
+    return words, largest
+
+
+def _beside(areas: Areas, lonlat: np.ndarray, breadth_m: np.ndarray) -> np.ndarray:
+    """'North-east of Soquel', or '' where no place is within `_BESIDE_M` and a shape's own breadth."""
+    words, rows = np.full(len(lonlat), "", object), np.flatnonzero(~np.isnan(lonlat[:, 0]))
+    if not len(rows):
+        return words
+    metres, vertex = spatial.cKDTree(geodesy.earth_centred(areas.shapes.xy)).query(
+        geodesy.earth_centred(lonlat[rows])
+    )
+    close = metres < _BESIDE_M + breadth_m[rows]
+    rows, place = rows[close], areas.shapes.vertex_feature[vertex[close]]
+    east, north = (lonlat[rows] - geodesy.centres(areas.shapes)[place]).T
+    bearing = np.degrees(np.arctan2(geodesy.near(east, 0) * np.cos(np.radians(lonlat[rows, 1])), north))
+    words[rows] = objects(_COMPASS)[np.round(bearing / 45).astype(int) % 8] + " of " + areas.names[place]
+    return words

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import compress
@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quakefire.core import ranks
 from quakefire.core.inputs.streets import LOCAL, PATH, Streets
 from quakefire.core.report.framing import View
 from quakefire.core.report.picture import STREET_LINES, Picture
-from quakefire.core.spatial import geometry
+from quakefire.core.spatial import geodesy, geometry, overlay
 from quakefire.core.spatial.shapes import POLYGON, Shapes, ranges
 
 STREET, PLACE, ZONE = range(3)
@@ -26,6 +27,7 @@ _STEP_PX = 22.0  # between the spots tried along a street
 _REPEAT_PX = 220.0  # between two labels of one street
 _MARKED_PX = 110.0  # a marker's own streets are labelled within this of it
 _ALL_STREETS_M = 9.0  # a pixel; a coarser map names only the long streets, and leaves room between them
+_TOWN_TRACTS = 10
 _MOST_SPOTS = 40_000  # are tried, which bounds the time on a large city
 
 
@@ -44,6 +46,13 @@ class Disc(NamedTuple):
     to_x: float  # the place meant, to which a line leads
     to_y: float
     row: int
+
+
+class _Name(NamedTuple):
+    text: str
+    middle: np.ndarray
+    breadth: float
+    town: bool  # it has so many tracts that it is named however small it is drawn
 
 
 @dataclass(frozen=True)
@@ -67,10 +76,10 @@ class Letterer:
         seen = view.sees(Shapes.points(anchors), beyond)
         self._markers, self._anchors = list(compress(picture.markers, seen)), anchors[seen]
         areas, streets = picture.around.areas, picture.around.streets
-        self._places = [] if areas is None else self._middles(areas.shapes, list(areas.names), beyond)
+        self._places = [] if areas is None else self._names(areas.shapes, list(areas.names), beyond)
         self._zones = []
         if picture.outlines is not None and len(picture.titles):
-            self._zones = self._middles(picture.outlines, list(picture.titles), beyond)
+            self._zones = self._names(picture.outlines, list(picture.titles), beyond)
         self._chains = None if streets is None else _Chains(streets, view, beyond)
 
     def at(self, zoom: float = 1, reserved: tuple[float, float, float, float] | None = None) -> Lettering:
@@ -85,12 +94,13 @@ class Letterer:
         for spot, anchor in zip(spots, anchors):
             board.take(complex(*spot), 2 * DISC_PX, 2 * DISC_PX)
             board.take(complex(*anchor), 4, 4)
-        marked = {one.place.partition(", near ")[0] for one in self._markers}
+        areas = [one.place.partition(", near ")[0] for one in self._markers]
+        marked = {*areas, *(area.partition(" of ")[2] for area in areas)}
         if self._chains:
             for marker, anchor in zip(self._markers, anchors):
                 for label in self._chains.beside(marker.place, anchor, zoom):
                     board.put(label, apart=_MARKED_PX)
-        _put_names(board, [one for one in self._places if one[0] in marked], PLACE, zoom, least_share=0)
+        _put_names(board, [one for one in self._places if one.text in marked], PLACE, zoom, least_share=0)
         _put_names(board, self._zones, ZONE, zoom, least_share=0.3)
         _put_names(board, self._places, PLACE, zoom, least_share=0.7)
         if self._chains:
@@ -103,17 +113,23 @@ class Letterer:
         ]
         return Lettering(discs, [one._replace(x=one.x / zoom, y=one.y / zoom) for one in board.labels])
 
-    def _middles(
-        self, shapes: Shapes, names: list[str], beyond: float
-    ) -> list[tuple[str, np.ndarray, float]]:
-        """The name, middle and breadth in pixels of what is seen of each polygon, the largest first."""
+    def _names(self, shapes: Shapes, names: Sequence[str], beyond: float) -> list[_Name]:
+        """Of the polygons in view, those with most results first. One that fills the view tells nothing."""
         pixels = self._view.project(shapes)
         rows = np.flatnonzero(self._view.sees(pixels, beyond))
         (west, north), (east, south) = -self._margin, self._view.size + self._margin
         ring = np.array([[[west, north], [east, north], [east, south], [west, south], [west, north]]])
         seen = geometry.clipped(geometry.repaired(pixels.take(rows))[0], Shapes.simple(ring, POLYGON))
-        middles, breadth = geometry.points_within(seen), np.sqrt(seen.area())
-        return [(names[rows[at]], middles[at], breadth[at]) for at in np.argsort(-breadth) if breadth[at] > 0]
+        middles, area = geometry.points_within(seen), seen.area()
+        tracts = np.zeros(len(rows), int)
+        if not self._picture.small:
+            holder = overlay.locate(geodesy.centres(self._picture.shapes), shapes.take(rows))
+            tracts = np.bincount(holder[holder >= 0], minlength=len(rows))
+        return [
+            _Name(names[rows[at]], middles[at], math.sqrt(area[at]), tracts[at] >= _TOWN_TRACTS)
+            for at in ranks.order(tracts, area)
+            if 0 < area[at] < 0.95 * (east - west) * (south - north)
+        ]
 
 
 class _Board:
@@ -180,16 +196,14 @@ def _spread(anchors: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarra
     return spots
 
 
-def _put_names(
-    board: _Board, names: list[tuple[str, np.ndarray, float]], kind: int, zoom: float, least_share: float
-) -> None:
-    """Each where its polygon is at least this share of its width."""
-    for name, middle, breadth in names:
-        if breadth * zoom >= least_share * text_width(name, kind):
-            x, y = middle * zoom
+def _put_names(board: _Board, names: list[_Name], kind: int, zoom: float, least_share: float) -> None:
+    """Each that is a town's, or whose polygon is at least this share of its width."""
+    for name in names:
+        breadth, (x, y) = name.breadth * zoom, name.middle * zoom
+        if name.town or breadth >= least_share * text_width(name.text, kind):
             for shift in sorted(range(-39, 40, 13), key=abs):
-                if abs(shift) <= max(13, breadth * zoom / 2):
-                    board.put(Label(name, x, y + shift, 0, kind), apart=_REPEAT_PX, room=2)
+                if abs(shift) <= max(13, breadth / 2):
+                    board.put(Label(name.text, x, y + shift, 0, kind), apart=_REPEAT_PX, room=2)
 
 
 class _Chains:

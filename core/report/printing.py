@@ -10,8 +10,8 @@ from quakefire.core.errors import InputError
 from quakefire.core.inputs.places import Gazetteer, read_places
 from quakefire.core.inputs.tracts import read_tracts, result_layer
 from quakefire.core.inputs.uncertainty import read_uncertainty
+from quakefire.core.jobs.ignition.places import result_places
 from quakefire.core.jobs.response.districts import DistrictFields
-from quakefire.core.jobs.response.highest import result_places
 from quakefire.core.jobs.response.lists import Handout
 from quakefire.core.jobs.response.zones import RUN_FIRST, ZoneSettings, zone_summary
 from quakefire.core.legends.ignition import BUILDING_IGNITION

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -48,19 +48,21 @@ class Sheet:
     entries: Sequence[Entry]
     picture: Picture
     caveats: str
-    close_ups: Sequence[Picture] = ()  # one for each entry; the page then shows them in place of the picture
+    close_ups: Mapping[int, Picture] = field(default_factory=dict)  # by rank; shown in place of the picture
 
 
 def with_close_ups(sheet: Sheet) -> list[Sheet]:
     """The sheet, and where there are streets to drive by, another with a street map of each of its places."""
     picture = sheet.picture
-    if picture.around.streets is None or not picture.markers:
+    placed = [one for one in picture.markers if not np.isnan(one.lonlat).any()]
+    if picture.around.streets is None or not placed:
         return [sheet]
     close_ups = [
         replace(picture, frame=frame_around(one.lonlat[None], _CLOSE_M), outlines=one.outline, titles=())
-        for one in picture.markers
+        for one in placed
     ]
-    return [sheet, replace(sheet, title=f"{sheet.title}: street maps", close_ups=close_ups)]
+    numbered = {int(one.label): close_up for one, close_up in zip(placed, close_ups)}
+    return [sheet, replace(sheet, title=f"{sheet.title}: street maps", close_ups=numbered)]
 
 
 def overview(

@@ -5,15 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from quakefire.core import ranks
-from quakefire.core.inputs.tracts import Tracts
 from quakefire.core.jobs.ignition.revision import Revision
 from quakefire.core.jobs.ignition.update import Update
 from quakefire.core.legends.ignition import CHANGE, STILL_TO_COME
 from quakefire.core.legends.legend import Legend, one_in
 from quakefire.core.notices import count
 from quakefire.core.report import where, wording
-from quakefire.core.report.framing import most_of_the_risk
-from quakefire.core.report.maps import classed_map
+from quakefire.core.report.maps import drawn_map
 from quakefire.core.report.page import Page, figure_text
 
 LISTED = 10
@@ -47,8 +45,8 @@ def update_report(update: Update) -> str:
             update.doubt.more_than(0, update.more / update.doubt.mean_factor()),
             where.titles(update.tracts),
         )
-        tips = [f"{title}\nChance of a new fire: {one_in(chance)}." for title, chance in zip(titles, chances)]
-        _map(page, update.tracts, update.more, STILL_TO_COME, top, tips)
+        facts = [f"Chance of a new fire: {one_in(chance)}." for chance in chances]
+        _map(page, update, update.more, STILL_TO_COME, top, facts)
         rows = [(rank, titles[at], one_in(chances[at])) for rank, at in enumerate(top, 1)]
         page.table(("Rank", "Where", "Chance of a new fire"), rows, text=(0, 1))
     page.notices(update.notices)
@@ -90,8 +88,8 @@ def revision_report(revision: Revision) -> str:
             f"{figure_text(was, 2)} to {figure_text(now, 2)}"
             for was, now in zip(revision.fires_before, revision.fires_after)
         ]
-        tips = [f"{title}\nExpected fires: from {text}." for title, text in zip(titles, fires)]
-        _map(page, revision.tracts, changes, CHANGE, top, tips)
+        facts = [f"Expected fires: from {text}." for text in fires]
+        _map(page, revision, changes, CHANGE, top, facts)
         rows = []
         for rank, at in enumerate(top, 1):
             pga = " to ".join(
@@ -104,12 +102,16 @@ def revision_report(revision: Revision) -> str:
 
 
 def _map(
-    page: Page, tracts: Tracts, values: np.ndarray, legend: Legend, top: np.ndarray, tips: list[str]
+    page: Page,
+    result: Update | Revision,
+    values: np.ndarray,
+    legend: Legend,
+    top: np.ndarray,
+    facts: list[str],
 ) -> None:
-    if tracts.shapes is not None:
-        shapes, focus = tracts.outlines(np.arange(len(tracts))), most_of_the_risk(np.abs(values)) > 0
-        labels = {int(at): str(rank) for rank, at in enumerate(top, 1)}
-        drawn = classed_map(shapes, values, legend, focus, labels, tips=tips)
+    if where.has_outlines(result.tracts):
+        picture = where.picture_of(result.tracts, values, legend, np.abs(values), top, result.places)
+        drawn = drawn_map(picture, where.tips(result.tracts, facts))
         page.figure(drawn, "North is up. The numbers are the ranks in the table below.")
 
 

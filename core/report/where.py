@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from quakefire.core.inputs.places import stored_places, whole_tracts
 from quakefire.core.inputs.tracts import Tracts
 from quakefire.core.jobs.ignition.places import ELSEWHERE, TractPlaces, place_totals
 from quakefire.core.legends.ignition import TRACT_IGNITION
-from quakefire.core.legends.legend import one_in
+from quakefire.core.legends.legend import Legend, one_in
 from quakefire.core.notices import count
 from quakefire.core.report.framing import frame_risk, most_of_the_risk
 from quakefire.core.report.maps import drawn_map
@@ -31,26 +33,49 @@ def titles(tracts: Tracts) -> np.ndarray:
 
 
 def tract_picture(tracts: Tracts, top: np.ndarray, places: TractPlaces) -> Picture:
-    """One shape a tract, framed where the risk is. `top` are the tracts to mark, by rank."""
-    fires, shapes, located = tracts.total(tracts.values("exp_ign")), whole_tracts(tracts), places.located
+    """Of the chance of a fire."""
+    fires = tracts.total(tracts.values("exp_ign"))
     chance = np.where(fires == 0, 0, tracts.mean(tracts.values("p_ig_tr")))
+    return picture_of(tracts, chance, TRACT_IGNITION, fires, top, places)
+
+
+def picture_of(
+    tracts: Tracts, values: np.ndarray, legend: Legend, risk: np.ndarray, top: np.ndarray, places: TractPlaces
+) -> Picture:
+    """One shape a tract, framed where the `risk` is. `top` are the tracts to mark, by rank."""
+    shapes, located, said = whole_tracts(tracts), places.located, places.located.words
     markers = [
-        Marker(str(n), located.lonlat[at], int(at), located.words[at], shapes.take(np.array([at])))
+        Marker(str(n), located.lonlat[at], int(at), said[at], shapes.take(np.array([at])))
         for n, at in enumerate(top, 1)
     ]
-    frame = frame_risk(shapes, located.lonlat, most_of_the_risk(fires), top)
-    return Picture(shapes, chance, TRACT_IGNITION, frame, markers, places.around)
+    frame = frame_risk(shapes, located.lonlat, most_of_the_risk(risk), top)
+    return Picture(shapes, values, legend, frame, markers, places.around)
 
 
 def tract_map(page: Page, tracts: Tracts, top: np.ndarray, places: TractPlaces) -> None:
-    if tracts.shapes is None or not len(tracts.shapes.xy):
+    if not has_outlines(tracts):
         return
     picture, rank = tract_picture(tracts, top, places), {at: n for n, at in enumerate(top.tolist(), 1)}
-    tips = []
-    for at, (place, name, chance) in enumerate(zip(words(tracts), tracts.ids, picture.values)):
-        facts = f"Chance of a fire: {one_in(chance)}." + (f" Rank {rank[at]}." if at in rank else "")
-        tips.append(f"{place}\n{facts} Tract {name}." if place else f"Tract {name}\n{facts}")
-    page.figure(drawn_map(picture, tips), "North is up. The numbers are the ranks in the table of tracts.")
+    facts = [
+        f"Chance of a fire: {one_in(chance)}." + (f" Rank {rank[at]}." if at in rank else "")
+        for at, chance in enumerate(picture.values)
+    ]
+    page.figure(
+        drawn_map(picture, tips(tracts, facts)),
+        "North is up. The numbers are the ranks in the table of tracts.",
+    )
+
+
+def has_outlines(tracts: Tracts) -> bool:
+    return tracts.shapes is not None and len(tracts.shapes.xy) > 0
+
+
+def tips(tracts: Tracts, facts: Sequence[str]) -> list[str]:
+    """What a tap on each tract tells: its place, its facts and its id."""
+    return [
+        f"{place}\n{text} Tract {name}." if place else f"Tract {name}\n{text}"
+        for place, name, text in zip(words(tracts), tracts.ids, facts)
+    ]
 
 
 def leading_places(tracts: Tracts, places: TractPlaces, most: int) -> list[str]:

@@ -89,6 +89,9 @@ def test_a_scenarios_districts_share_its_mean(run):
 def test_a_point_is_in_the_cell_of_its_nearest_station(seed, stations):
     rng = np.random.default_rng(seed)
     sites, points = (rng.uniform([-122.4, 37.7], [-122.25, 37.85], (n, 2)) for n in (stations, 200))
+    if seed % 3 == 0:  # on a grid, four cells meet at each corner
+        sites = np.unique(np.round(sites / 0.05) * 0.05, axis=0)
+        stations = len(sites)
     pairs = [*np.repeat(points, stations, axis=0).T, *np.tile(sites, (200, 1)).T]
     metres = Geod(ellps="WGS84").inv(*pairs)[2].reshape(200, stations)
     cell = overlay.locate(points, nearest_cells(sites, 8000, []))

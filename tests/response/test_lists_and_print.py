@@ -226,3 +226,35 @@ def test_a_town_of_buildings_is_small_enough_to_email(run, demo, tmp_path):
     pages = run("printmap", **inputs, COLOUR_BY=1, OUTPUT=tmp_path / "map.pdf")["PAGES"]
     assert "Chance of a fire in the building" in pages_of(tmp_path / "map.pdf")[0]
     assert (tmp_path / "map.pdf").stat().st_size / pages < 250_000
+
+
+@pytest.mark.parametrize(
+    ("pga", "outlines", "headline", "listed"),
+    [
+        ([0.01, 0.01], None, "No fires expected", 0),
+        ([0.3, None], None, "Fewer than 1 fire", 1),
+        ([0.3, 0.4], [cell(0), None], "Fewer than 1 fire", 1),
+    ],
+)
+def test_tracts_with_no_fires_result_or_outline_are_handed_out(
+    run, tmp_path, pga, outlines, headline, listed
+):
+    around = {"PLACES": streets.places(), "ROADS": streets.roads()}
+    tracts = village.tracts(outlines, pga_g=pga, ALAND=[4e6, 4e6])
+    run(
+        "ignitionrisk",
+        TRACTS=tracts,
+        **around,
+        OUTPUT_TRACTS=tmp_path / "t.gpkg",
+        OUTPUT_REPORT=tmp_path / "r.html",
+    )
+    inputs = {
+        "TRACTS": tmp_path / "t.gpkg",
+        "ZONES": layer([cell(0), cell(1), None], district=list("WEX")),
+        **around,
+    }
+    run("printmap", **inputs, OUTPUT=tmp_path / "map.pdf")
+    assert headline in pages_of(tmp_path / "map.pdf")[0]
+    files = {"OUTPUT_KML": tmp_path / "a.kml", "OUTPUT_ZONE_KML": tmp_path / "z.kml"}
+    run("crewlists", **inputs, **files, OUTPUT_SPREADSHEET=tmp_path / "a.xlsx")
+    assert len(ElementTree.parse(tmp_path / "z.kml").findall(".//{*}Placemark")) == listed

@@ -77,10 +77,10 @@ def test_a_side_street_that_stops_just_short_makes_a_corner(named):
 
 def test_a_tract_is_where_most_of_it_lies_unless_its_people_live_elsewhere(named):
     places = layer([span(0, 0.3), span(0.3, 1.2)], NAME=["Town", "Hills"])
-    assert named(PLACES=places).words == ["Hills", "Outside Hills"]
+    assert named(PLACES=places).words == ["Hills", "East of Hills"]
     (lon, lat), nowhere = place(0, 0.1), -999.0
     settled = village.tracts(pga_g=village.PGA, pop_lon=[lon, nowhere], pop_lat=[lat, nowhere])
-    assert named(settled, PLACES=places).words == ["Town", "Outside Hills"]
+    assert named(settled, PLACES=places).words == ["Town", "East of Hills"]
     mostly_water = village.tracts(pga_g=village.PGA, ALAND=[village.KM2 * 1e6, village.KM2 * 0.25e6])
     assert named(mostly_water, PLACES=places).words == ["Hills", "Hills"]
 
@@ -159,3 +159,13 @@ def test_san_franciscos_corners_are_in_their_tracts():
             roads[roads["FULLNAME"] == name].unary_union for name in words.split(", near ")[1].split(" and ")
         )
         assert one.buffer(5e-5).intersection(other).distance(outline) < 1e-4
+
+
+def test_a_later_step_keeps_the_words_and_draws_the_streets(named, run, tmp_path):
+    tracts = named(village.tracts(pga_g=village.PGA, city=["Alder"] * 2), PLACES=streets.places())[
+        "OUTPUT_TRACTS"
+    ]
+    path = tmp_path / "update.html"
+    run("updateforecast", TRACTS=tracts, REPORTED=0, ELAPSED=10, ROADS=streets.roads(), OUTPUT_REPORT=path)
+    assert f"{WORDS[1]}</td>" in path.read_text("utf-8")
+    assert ">Polk St</text>" in path.read_text("utf-8")

@@ -14,6 +14,7 @@ from quakefire.core.inputs.places import (
     PlaceFields,
     place_column,
     read_places,
+    stored_places,
     tell_unplaced,
     words_in,
 )
@@ -50,6 +51,13 @@ def add_places(
         tracts.added.update(place_column(located.words[tracts.tract]))
     if buildings is not None and columns is not None:
         columns.update(around.point_columns(buildings.shapes))
+    return TractPlaces(around, located)
+
+
+def result_places(tracts: Tracts, around: Gazetteer) -> TractPlaces:
+    """Of a stored result, whose own words stand in for a layer that is not given again."""
+    located = around.locate_tracts(tracts, stored_places(tracts.table)[tracts.largest()])
+    tracts.added.update(place_column(located.words[tracts.tract]))
     return TractPlaces(around, located)
 
 

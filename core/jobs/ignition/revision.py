@@ -8,12 +8,14 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.inputs import tract_ids
+from quakefire.core.inputs.places import PlaceFields, read_places
 from quakefire.core.inputs.tracts import Tracts, read_tracts
 from quakefire.core.inputs.uncertainty import read_uncertainty
 from quakefire.core.jobs.ignition.forecast import Forecast, forecast_of
+from quakefire.core.jobs.ignition.places import TractPlaces, result_places
 from quakefire.core.jobs.ignition.scatter import positions_km
 from quakefire.core.notices import Notices
-from quakefire.core.settings import Settings, layer
+from quakefire.core.settings import layer
 from quakefire.core.table import Columns, Table
 
 FLAGS = ("unknown_before", "unknown_after", "stock_changed")
@@ -22,7 +24,7 @@ OTHER_STOCK = 0.01  # a larger share is no rounding
 
 
 @dataclass(frozen=True)
-class RevisionSettings(Settings):
+class RevisionSettings(PlaceFields):
     before: Table = layer("Tracts of the earlier run", points=False)
     after: Table = layer("Tracts of the later run", points=False)
 
@@ -39,6 +41,7 @@ class Revision:
     pga_before: np.ndarray
     pga_after: np.ndarray
     notices: Notices
+    places: TractPlaces
 
     @property
     def changes(self) -> np.ndarray:
@@ -107,7 +110,8 @@ def compare_runs(settings: RevisionSettings, notices: Notices) -> Revision:
             "settings or coefficients."
         )
     before, after = (forecast_of(tracts, read_uncertainty(tracts.table, notices)) for tracts in (old, new))
-    return Revision(new, before, after, earlier(old_fires), new_fires, pga_before, pga_after, notices)
+    places = result_places(new, read_places(settings, notices))
+    return Revision(new, before, after, earlier(old_fires), new_fires, pga_before, pga_after, notices, places)
 
 
 def _by_tract(tracts: Tracts, name: str) -> np.ndarray:

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.errors import InputError
+from quakefire.core.inputs.places import PlaceFields, read_places
 from quakefire.core.inputs.tracts import Tracts, read_tracts, result_layer
 from quakefire.core.inputs.uncertainty import EventShape, StartTimes, read_uncertainty
 from quakefire.core.jobs.ignition.forecast import Forecast, forecast_of, mean_by_tract
+from quakefire.core.jobs.ignition.places import TractPlaces, result_places
 from quakefire.core.jobs.ignition.results import state_unknown
 from quakefire.core.libraries import spatial
 from quakefire.core.models.event_factor import Uncertainty
@@ -25,7 +27,7 @@ SURPRISE = 0.005  # a count so far into either tail casts doubt on the inputs
 
 
 @dataclass(frozen=True)
-class UpdateSettings(EventShape, StartTimes):
+class UpdateSettings(EventShape, StartTimes, PlaceFields):
     tracts: Table = result_layer()
     fires: Table | None = layer(
         "Reported fires, in place of a count",
@@ -67,6 +69,7 @@ class Update:
     more: np.ndarray  # by tract
     located: np.ndarray | None  # the reported fires by tract, where they were points
     notices: Notices
+    places: TractPlaces
 
     @property
     def still_to_come(self) -> float:
@@ -114,7 +117,8 @@ def update_forecast(settings: UpdateSettings, notices: Notices) -> Update:
     given = doubt.given(reported, due)
     more = mean * (1 - share) * given.mean_factor()
     elapsed = settings.elapsed if settings.share_reported is None else None
-    return Update(tracts, before, given, elapsed, share, more, located, notices)
+    places = result_places(tracts, read_places(settings, notices))
+    return Update(tracts, before, given, elapsed, share, more, located, notices, places)
 
 
 def _share(settings: UpdateSettings, notices: Notices) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.inputs.places import Gazetteer, stored_places, whole_tracts
+from quakefire.core.inputs.places import whole_tracts
 from quakefire.core.inputs.tracts import Tracts
 from quakefire.core.inputs.zones import Zones
 from quakefire.core.jobs.ignition.places import TractPlaces
@@ -27,13 +27,6 @@ class Pieces:
     shapes: Shapes
     words: np.ndarray
     lonlat: np.ndarray
-
-
-def result_places(tracts: Tracts, around: Gazetteer) -> TractPlaces:
-    """Of a stored result, whose own words stand in for a layer that is not given again."""
-    return TractPlaces(
-        around, around.locate_tracts(tracts).filled(stored_places(tracts.table)[tracts.largest()])
-    )
 
 
 def highest_pieces(zones: Zones, tracts: Tracts, shares: Shares, places: TractPlaces, limit: int) -> Pieces:

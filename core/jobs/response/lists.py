@@ -14,9 +14,9 @@ from quakefire.core.inputs.places import Gazetteer, PlaceFields, read_places, st
 from quakefire.core.inputs.tracts import Tracts, read_tracts, result_layer
 from quakefire.core.inputs.uncertainty import EventShape
 from quakefire.core.inputs.zones import Zones
-from quakefire.core.jobs.ignition.places import TractPlaces
+from quakefire.core.jobs.ignition.places import TractPlaces, result_places
 from quakefire.core.jobs.response.districts import DistrictFields, Districts, read_districts
-from quakefire.core.jobs.response.highest import highest_pieces, result_places
+from quakefire.core.jobs.response.highest import highest_pieces
 from quakefire.core.jobs.response.zones import RUN_FIRST, Shares, share_out
 from quakefire.core.legends import aliases
 from quakefire.core.legends.legend import one_in
