@@ -60,12 +60,10 @@ class Town:
         self.kind[trailers] = "MH"
         self.use = objects(np.where(trailers, "RES2", "RES1").tolist())
         self.use[downtown] = rng.choice(["COM1", "COM4", "RES3"], downtown.sum()).tolist()
-        self.storeys = np.where(
-            downtown, rng.integers(2, 10, n), np.where(trailers, 1, rng.integers(1, 3, n))
-        )
-        self.storeys[np.isin(self.kind, ["W2", "URM"])] = np.minimum(self.storeys, 4)[
-            np.isin(self.kind, ["W2", "URM"])
-        ]
+        tall, low = rng.integers(2, 10, n), rng.integers(1, 3, n)
+        low[trailers] = 1
+        self.storeys: np.ndarray = np.where(downtown, tall, low)
+        self.storeys[np.isin(self.kind, ["W2", "URM"]) & (self.storeys > 4)] = 4
 
         x = (BLOCK_M[0] - LOTS * LOT_M) / 2 + (lot[:, 0] + 0.5) * LOT_M - size[:, 0] / 2
         setback = SETBACK_M + rng.uniform(0, 3, n) * ~downtown
@@ -73,9 +71,8 @@ class Town:
         self.low = block * BLOCK_M + np.column_stack([x, y])
         self.high = self.low + size
         self.floor_m2 = size.prod(axis=1) * self.storeys
-        self.residents = np.where(
-            np.isin(self.use, ["COM1", "COM4"]), 0, np.maximum(np.round(self.floor_m2 / 55), 1)
-        ).astype(int)
+        people = (self.floor_m2 / 55).round().clip(1).astype(int)
+        self.residents = people * ~np.isin(self.use, ["COM1", "COM4"])
         self.tract = (block // BLOCKS_A_TRACT) @ [1, TRACTS[0]]
         self.street, self.number = (
             block[:, 1] + north_side,
