@@ -48,6 +48,7 @@ class Setting:
     above: bool = False  # `low` itself is refused
     below: bool = False  # `high` itself is refused
     whole: bool = False
+    opens_on: float | None = None  # what the dialog shows for a number with no default
     fix: str = ""  # ends the message that refuses a number
     options: Mapping[str, str] = dataclasses.field(default_factory=dict)  # the API's word, and the label
     spelling: Callable[[str], str | None] = str  # from another spelling to an option's label

@@ -7,11 +7,14 @@ from pathlib import Path
 
 from osgeo import gdal
 from qgis.core import (
+    Qgis,
     QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsSingleSymbolRenderer,
+    QgsTextBufferSettings,
+    QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
@@ -26,7 +29,7 @@ from quakefire.layers.writing import Output, write_file
 # From the bottom of the map up. No fill and no warm colour, which belong to the results.
 _SYMBOLS = {
     "places": (QgsFillSymbol, {"style": "no", "outline_color": "#9a9a9a", "outline_style": "dash"}),
-    "streets": (QgsLineSymbol, {"color": "#9a9a9a", "width": "0.12"}),
+    "streets": (QgsLineSymbol, {"color": "#77706a", "width": "0.1"}),
     "buildings": (QgsMarkerSymbol, {"color": "#6f7f8f", "size": "0.5", "outline_style": "no"}),
     "tracts": (QgsFillSymbol, {"style": "no", "outline_color": "#5b7fa6", "outline_width": "0.2"}),
     "boundary": (QgsFillSymbol, {"style": "no", "outline_color": "#222222", "outline_width": "0.5"}),
@@ -42,13 +45,26 @@ def plain_style(name: str) -> Style:
     def apply(layer: QgsVectorLayer) -> None:
         kind, properties = _SYMBOLS[name]
         layer.setRenderer(QgsSingleSymbolRenderer(kind.createSimple(properties)))
-        if name == "places":
-            labels = QgsPalLayerSettings()
-            labels.fieldName = "name"
-            layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+        if name in ("places", "streets"):
+            layer.setLabeling(QgsVectorLayerSimpleLabeling(_names(along_lines=name == "streets")))
             layer.setLabelsEnabled(True)
 
     return apply
+
+
+def _names(along_lines: bool) -> QgsPalLayerSettings:
+    labels, look, halo = QgsPalLayerSettings(), QgsTextFormat(), QgsTextBufferSettings()
+    labels.fieldName = "name"
+    halo.setEnabled(True)
+    halo.setSize(0.6)
+    look.setBuffer(halo)
+    look.setSize(7 if along_lines else 10)
+    labels.setFormat(look)
+    if along_lines:
+        # QGIS 3.26 moved the placements.
+        labels.placement = getattr(Qgis, "LabelPlacement", QgsPalLayerSettings.Placement).Line
+        labels.scaleVisibility, labels.minimumScale = True, 30_000
+    return labels
 
 
 def write_layers(tables: Mapping[str, Table], path: Path, progress: Progress) -> None:

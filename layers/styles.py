@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,19 +36,32 @@ from quakefire.layers.fields import REAL
 Style = Callable[[Any], None]
 EVENT_PROPERTY = "quakefire/event"  # saved with the style, so that lists and maps can name the earthquake
 _CLASSES_PROPERTY = "quakefire/classes"
+_RAMP_PROPERTY = "quakefire/ramp"
+NEAR_SCALE = 12_000  # from 1:12,000 a house is a millimetre wide
 _GEOMETRY = QgsWkbTypes.GeometryType
 
 
 def classed(legend: Legend, backdrop: bool = False, event: str = "") -> Style:
-    """A `backdrop` is paler and has firmer edges, for tracts and zones that lie under buildings."""
+    """A `backdrop` has firmer edges, for tracts and zones."""
 
     def apply(layer: QgsVectorLayer) -> None:
         if event:
             layer.setCustomProperty(EVENT_PROPERTY, event)
         if layer.isSpatial():
             layer.setRenderer(_renderer(layer, legend, backdrop))
+            layer.setCustomProperty(_RAMP_PROPERTY, f"{'far' if backdrop else 'near'} {legend.colours[-1]}")
 
     return apply
+
+
+def show_by_scale(layers: Sequence[Any]) -> None:
+    """Where areas and buildings share their colours, each would hide the other, so the scale chooses one."""
+    ramps = [str(layer.customProperty(_RAMP_PROPERTY, "")).partition(" ") for layer in layers]
+    for layer, (side, _, ramp) in zip(layers, ramps):
+        if {"near", "far"} <= {other[0] for other in ramps if other[2] == ramp}:
+            layer.setScaleBasedVisibility(True)
+            layer.setMinimumScale(NEAR_SCALE if side == "near" else 0)
+            layer.setMaximumScale(0 if side == "near" else NEAR_SCALE)
 
 
 def classed_raster(legend: Legend) -> Style:
@@ -152,8 +165,11 @@ def symbol(layer: QgsVectorLayer, colour: str | None, backdrop: bool = False) ->
         "outline_color": "#5c5c5c" if backdrop else "40,40,40,190",
         "outline_width": "0.2" if backdrop else "0.06",
     }
-    fill = QgsFillSymbol.createSimple({"color": paint, "style": "solid" if colour else "b_diagonal", **edge})
-    fill.setOpacity(0.45 if backdrop else 1)
+    # Opaque, the hatching too, so that no layer beneath changes the legend's colours.
+    fill = QgsFillSymbol.createSimple({"color": colour or "#ffffff", **edge})
+    if not colour:
+        hatching = QgsFillSymbol.createSimple({"color": "#b8b8b8", "style": "b_diagonal", **edge})
+        fill.appendSymbolLayer(hatching.takeSymbolLayer(0))
     return fill
 
 

@@ -87,7 +87,7 @@ def _row(parameter: Any, setting: Setting | None) -> tuple[str, ...]:
     """A graphical model's parameters have no `setting`."""
     default, kind = parameter.defaultValue(), parameter.type()
     default = None if not isinstance(default, (int, float, str, list)) or default == "" else default
-    required = default is None and not parameter.flags() & _FLAG.FlagOptional
+    required = setting.required if setting else default is None and not parameter.flags() & _FLAG.FlagOptional
     takes = _KINDS.get(kind, kind)
     if kind == "enum":
         words = setting.options if setting else parameter.options()

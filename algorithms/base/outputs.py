@@ -18,7 +18,7 @@ from quakefire.core.notices import Notices
 from quakefire.core.progress import Progress
 from quakefire.layers.geopackage_writing import save_default_style
 from quakefire.layers.staging import Staging
-from quakefire.layers.styles import Style
+from quakefire.layers.styles import Style, show_by_scale
 from quakefire.layers.writing import Output, write_file
 
 # QGIS does not keep the Python object alive.
@@ -81,8 +81,11 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
         if self._style:
             self._style(layer)
             layer.triggerRepaint()
-        if self._backdrop and context.project():
-            _sink_below_others(layer, context)
+        if context.project():
+            outputs, layers = context.layersToLoadOnCompletion(), context.project().mapLayers().values()
+            show_by_scale([layer, *(one for one in layers if one.id() in outputs or one.source() in outputs)])
+            if self._backdrop:
+                _sink_below_others(layer, context)
 
 
 def style_on_load(context: Any, output: str, loaded_as: str, style: Style | None, backdrop: bool) -> None:

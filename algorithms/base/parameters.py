@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis import core as qgis
 
+from quakefire.algorithms.base.likely import likely_layer
 from quakefire.core.errors import worded
 from quakefire.core.settings import Setting, Settings
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON
@@ -28,15 +29,21 @@ def labels(kind: type[Settings]) -> dict[str, str]:
 
 def parameters(kind: type[Settings]) -> Iterator[Any]:
     shown = labels(kind)
-    for setting in kind.declared().values():
+    for key, setting in kind.declared().items():
         parameter = _parameter(setting, shown[setting.name], kind)
         usual = ", ".join(setting.usual[:_USUAL_SHOWN])
         detected = tr("If empty, it is found by a name such as {}.").format(usual) if usual else ""
         parameter.setHelp(f"{worded(tr(setting.help), shown)} {detected}".strip())
-        if not setting.required and (setting.default in (None, ()) or setting.kind == "text"):
+        # QGIS 3.22 calls a saved model invalid once a step gains a parameter without this flag, default or not.
+        # The layer that a run changes has it so that its dialog opens empty, never on whichever comes first.
+        if not setting.required or setting.kind == "editable":
             parameter.setFlags(parameter.flags() | _FLAG.FlagOptional)
         if not setting.main:
             parameter.setFlags(parameter.flags() | _FLAG.FlagAdvanced)
+        if setting.kind == "layer" and setting.required:
+            parameter.setGuiDefaultValueOverride(likely_layer(key, kind))
+        elif setting.opens_on is not None:
+            parameter.setGuiDefaultValueOverride(setting.opens_on)
         yield parameter
 
 

@@ -66,12 +66,12 @@ class Run:
         )
 
     def value(self, name: str) -> Any:
-        """A number, choice, switch, field name, text or file path. None where it is optional and not set."""
+        """A number, choice, switch, field name, text or file path. None where it is not set."""
         definition, asking = self.algorithm.parameterDefinition(name), (self.parameters, name, self.context)
         kind, algorithm = definition.type(), self.algorithm
         several = kind in ("field", "enum") and definition.allowMultiple()
-        if not self.given(name) and definition.defaultValue() is None:
-            return [] if several else None
+        if not self.given(name):
+            return None
         if kind == "number":
             number = algorithm.parameterAsDouble(*asking)
             return round(number) if definition.dataType() == type(definition).Type.Integer else number

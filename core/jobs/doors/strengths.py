@@ -31,7 +31,7 @@ ENERGY_TOLERANCE = 0.01
 class StrengthSettings(RecordFile):
     record: Any = like(RecordFile, "record")
     record_2: Any = like(RecordFile, "record", label="Second horizontal record", required=False)
-    storeys: int = whole(REQUIRED, 1, 60, "Storeys")
+    storeys: int = whole(REQUIRED, 1, 60, "Storeys", opens_on=5)
     base_shear: str | float | Sequence[float] = text(
         REQUIRED,
         "Possible strengths, as shares of the building's weight",

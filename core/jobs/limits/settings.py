@@ -26,7 +26,9 @@ MAX_R = 100
 
 @dataclass(frozen=True)
 class Site(CoefficientFile):
-    floor_mmsf: float = number(REQUIRED, 0, MAX_FLOOR_MMSF, "Floor area", unit="million ft²", above=True)
+    floor_mmsf: float = number(
+        REQUIRED, 0, MAX_FLOOR_MMSF, "Floor area", unit="million ft²", above=True, opens_on=1.0
+    )
     r: float = number(
         0.0,
         0,
@@ -43,7 +45,9 @@ class Site(CoefficientFile):
 
 @dataclass(frozen=True)
 class LimitsSettings(Site):
-    pga: float = number(REQUIRED, 0, HIGHEST_G, "Peak ground acceleration", unit="g", above=True)
+    pga: float = number(
+        REQUIRED, 0, HIGHEST_G, "Peak ground acceleration", unit="g", above=True, opens_on=0.3
+    )
     floor_mmsf: float = like(Site, "floor_mmsf")
     return_period: float | None = number(
         None,

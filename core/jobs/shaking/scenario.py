@@ -40,7 +40,7 @@ _BLOCK = 50_000
 
 @dataclass(frozen=True)
 class ScenarioSettings(Settings):
-    magnitude: float = number(REQUIRED, *bssa14.MAGNITUDE_RANGE, "Moment magnitude")
+    magnitude: float = number(REQUIRED, *bssa14.MAGNITUDE_RANGE, "Moment magnitude", opens_on=7.0)
     epicentre: tuple[float, float] | None = special(
         "point", "Epicentre", main=True, help="Click the map, or give longitude and latitude."
     )
