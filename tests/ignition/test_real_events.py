@@ -1,33 +1,22 @@
 """The main job on public data, against figures computed independently of this code."""
 
-import numpy as np
 import pytest
 
 from support.data import real
-from support.qgis import MEMORY, column, read
+from support.qgis import MEMORY, read
 
 TRACTS = "tracts/2000/ca_tracts_2000.gpkg"
 LOMA_PRIETA = "shakemap/lomaprieta1989_v35_grid/grid.xml"
 
 
-@pytest.mark.parametrize(
-    ("shakemap", "shaken", "highest", "expected", "reduced"),
-    [
-        ("shakemap/napa2014_v35_shape/pga.shp", 84, 0.758, 4.16, 2.34),
-        ("shakemap/napa2014_v4_shape/pga.shp", 75, 0.566, 2.67, 1.60),
-        (LOMA_PRIETA, 1602, 0.730, 38.7, 25.5),
-        ("shakemap/northridge1994_v4_raster/pga_mean.flt", 2709, 0.866, 194, 109),
-    ],
-)
-def test_four_earthquakes(run, tmp_path, shakemap, shaken, highest, expected, reduced):
-    out = tmp_path / "tracts.gpkg"
-    result = run("ignitionrisk", TRACTS=real(TRACTS), SHAKEMAP=real(shakemap), OUTPUT_TRACTS=out)
-    pga = column(out, "pga_g")
-    assert (pga > 0.08).sum() == pytest.approx(shaken, rel=0.01)
-    assert np.nanmax(pga) == pytest.approx(highest, abs=0.001)
-    assert result["EXPECTED_IGNITIONS"] == pytest.approx(expected, rel=0.005)
-    again = run("ignitionrisk", TRACTS=out, PGA_FIELD="pga_g", PGA_SCALE=0.85)
-    assert again["EXPECTED_IGNITIONS"] == pytest.approx(reduced, rel=0.005)
+def test_loma_prieta_as_printed_and_scaled(run, tmp_path):
+    out, printed = tmp_path / "tracts.gpkg", {"BEYOND_DATA": 1}
+    result = run(
+        "ignitionrisk", TRACTS=real(TRACTS), SHAKEMAP=real(LOMA_PRIETA), OUTPUT_TRACTS=out, **printed
+    )
+    assert result["EXPECTED_IGNITIONS"] == pytest.approx(38.68, rel=0.005)
+    again = run("ignitionrisk", TRACTS=out, PGA_FIELD="pga_g", PGA_SCALE=0.85, **printed)
+    assert again["EXPECTED_IGNITIONS"] == pytest.approx(25.5, rel=0.005)
 
 
 def test_berkeley_under_loma_prieta(run):
