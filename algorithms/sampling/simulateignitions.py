@@ -28,7 +28,8 @@ class SimulateIgnitions(Algorithm):
         limits="The start times are an assumption. The published coefficients have standard errors but no covariances, "
         "so they are drawn independently, which likely overstates their uncertainty. Both options raise the mean as "
         "well as the spread. A ShakeMap's errors were already in the data that the model was fitted on, so shaking "
-        "uncertainty partly counts them twice; it suits a scenario best.",
+        "uncertainty partly counts them twice; it suits a scenario best. Drawn PGA is held at the limit of "
+        "the data.",
     )
 
     def outputs(self, add: Outputs) -> None:

@@ -26,7 +26,7 @@ class ScenarioShaking(Algorithm):
         limits="The model (Boore, Stewart, Seyhan and Atkinson 2014) is for shallow earthquakes in active regions, "
         "within 300 km. It does not apply to subduction zones or to the central and eastern United States. A line "
         "is a vertical fault; for a dipping one give its outline from above. Real shaking scatters about the "
-        "median and brings more fires: see 'Simulate ignitions'.",
+        "median and brings more fires: the range of 'Ignition risk' covers that.",
     )
 
     def outputs(self, add: Outputs) -> None:

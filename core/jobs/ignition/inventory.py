@@ -10,7 +10,7 @@ from quakefire.core.inputs.tract_data import TractData, read_tract_data
 from quakefire.core.inputs.tracts import Tracts
 from quakefire.core.jobs.ignition import coverage
 from quakefire.core.jobs.ignition.settings import InventorySettings
-from quakefire.core.notices import Notices
+from quakefire.core.notices import GRAVE, ROUTINE, Notices
 from quakefire.core.table import objects
 
 SOURCES = ("given", "buildings", "estimated")
@@ -100,7 +100,8 @@ def _add_estimate(
     if contradicted.any():
         notices.warn(
             f"{tracts.naming(contradicted)} with a land area of 0 but many residents. The 0 was taken as missing, "
-            "and the polygon's area was used."
+            "and the polygon's area was used.",
+            at=tracts.at(contradicted),
         )
     water = data.no_land & ~contradicted & ~(housed > 0)
     vacant = (people == 0) & np.isnan(housed) & ~water
@@ -133,7 +134,11 @@ def _add_buildings(
     total = by_type.sum(axis=1)
     needs_floor, needs_counts = np.isnan(data.floor_kft2), np.isnan(data.counts).any(axis=1)
     floor = _floor_ft2(tracts, buildings, rows, needs_floor | needs_counts, notices)
-    counted = np.where((total > 0) & (needs_floor | needs_counts), floor / 1000, np.nan)
+    # Little floor area in few buildings is a partly covered tract. In many buildings it is a wrong unit.
+    few_and_small = (floor < settings.min_ft2_per_resident * people) & (
+        IMPLAUSIBLE * total < settings.buildings_per_resident * people
+    )
+    counted = np.where((total > 0) & (needs_floor | needs_counts) & ~few_and_small, floor / 1000, np.nan)
     _check_floor(counted, people, "buildings'", "`BUILDING_AREA_UNIT` and `STOREYS`", settings, notices)
 
     measured = ~np.isnan(floor)
@@ -163,7 +168,9 @@ def _add_buildings(
             f"{settings.min_ft2_per_resident:g} ft² (`MIN_FT2_PER_RESIDENT`) or "
             f"{settings.min_buildings_per_resident:g} buildings (`MIN_BUILDINGS_PER_RESIDENT`) a resident there, or "
             f"spans under {settings.min_extent:.0%} of the land (`MIN_EXTENT`); these are assumptions. The missing "
-            "stock was estimated, so that a few buildings do not carry a whole tract's risk (flag partly_covered)."
+            "stock was estimated, so that a few buildings do not carry a whole tract's risk (flag partly_covered).",
+            max(ROUTINE, total[partial].sum() / total.sum()),
+            tracts.at(partial),
         )
 
 
@@ -217,7 +224,8 @@ def _check_scale(tracts: Tracts, people: np.ndarray, notices: Notices) -> None:
         notices.warn(
             f"The areas of '{tracts.table.name}' hold a median of {median:,.0f} people, like "
             f"{'blocks' if median < low else 'cities or counties'}. The model was fitted on census tracts of "
-            "about 4,000 people and does not add up across scales: use tracts."
+            "about 4,000 people and does not add up across scales: use tracts.",
+            GRAVE,
         )
 
 
@@ -240,5 +248,6 @@ def _check_floor(
     if not 1 / IMPLAUSIBLE <= typical / settings.ft2_per_resident <= IMPLAUSIBLE:
         notices.warn(
             f"The {whose} floor area comes to {typical:,.0f} ft² a resident, which is implausible beside the "
-            f"usual {settings.ft2_per_resident:g}. Check {parameters}."
+            f"usual {settings.ft2_per_resident:g}. Check {parameters}.",
+            GRAVE,
         )

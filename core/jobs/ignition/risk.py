@@ -28,7 +28,7 @@ from quakefire.core.models import khorasani
 from quakefire.core.models.event_factor import FITTED_SHAPE, Uncertainty
 from quakefire.core.models.kelly_tell import PUBLISHED, CountFit
 from quakefire.core.models.khorasani import Fit
-from quakefire.core.notices import Notices, count
+from quakefire.core.notices import SERIOUS, Notices, count
 from quakefire.core.progress import Progress, portion, silent
 from quakefire.core.table import Columns, objects
 
@@ -193,21 +193,32 @@ def _flag_limits(
     limits = np.array([f"{pga:.3g} g", f"{density:,.0f} people/km²", f"{floor:,.0f} thousand ft²"])
     held, total = np.array(fit.held), np.nansum(expected)
 
-    def tell(rows: np.ndarray, problem: str, more: str = "") -> None:
-        share = f"They account for {expected[rows].sum():.3g} of the {total:.3g} expected fires{more}"
-        tracts.warn("beyond_data", rows, notices, f"{problem}. {share}")
+    def tell(rows: np.ndarray, problem: str, more: str = "", weight: float = 1.0) -> None:
+        if rows.any():
+            fires = expected[rows].sum()
+            tracts.flag("beyond_data", rows)
+            notices.warn(
+                f"{tracts.naming(rows)} {problem} (flag beyond_data). They account for {fires:.3g} of the "
+                f"{total:.3g} expected fires{more}.",
+                weight * min(fires / total, SERIOUS),
+                tracts.at(rows),
+            )
 
     stopped, free = (over & held).any(axis=1), (over & ~held).any(axis=1)
     if stopped.any():
         printed = exposure.expected(fit.holding(khorasani.AS_PRINTED))[stopped].sum()
         passed = " or ".join(limits[over.any(axis=0) & held])
-        problem = f"beyond the model's data, over {passed}, and held at that limit (`BEYOND_DATA`)"
+        problem = f"beyond the model's data, over {passed}, and held at that limit by `BEYOND_DATA`"
         tell(stopped, problem, f", and would have {printed:.3g} without it")
     passed = " or ".join(limits[over.any(axis=0) & ~held])
-    tell(free, f"beyond the model's data, over {passed}, and extrapolated (`BEYOND_DATA`)")
+    tell(free, f"beyond the model's data, over {passed}, which `BEYOND_DATA` can hold at that limit")
     below = khorasani.below_data(*inputs, fit) & (expected > 0)
+    # Eq. 3 is nearly flat in small densities and floor areas, so these matter less.
     tell(
-        below, "with fewer people or less floor area than any in which such strong shaking has started a fire"
+        below,
+        "with fewer people or less floor area than any in which such shaking has started a fire",
+        "",
+        0.1,
     )
 
 
