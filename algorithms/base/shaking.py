@@ -51,7 +51,7 @@ def _from_layer(run: Run, layer: Any, measures: Sequence[str], unit: Unit | None
         grid, stated = rasters.read_raster(layer, run.context.transformContext())
         declared = units.acceleration_unit(stated)
         if not declared:
-            detect.refuse_other_measure(name)
+            detect.refuse_other_measure(name, grid.values)
             if stated and not unit:
                 raise InputError(f"'{layer.name()}' is in '{stated}', no unit of PGA. Choose the PGA raster.")
         declared = declared or detect.unit_in_name(name)

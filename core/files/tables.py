@@ -187,6 +187,8 @@ def _is_row_of_units(body: Rows) -> bool:
     first = [as_text(cell) for cell in body[0][1]]
     if any(map(decimal_marks, first)):
         return False
+    if not "".join(first).strip("-–—:"):
+        return True
     over_numbers = []
     for at, text in enumerate(first):
         below = [as_text(cells[at]) for _, cells in body[1:_SAMPLE] if at < len(cells)]

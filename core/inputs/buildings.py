@@ -127,7 +127,7 @@ class Buildings:
         vacant = self._uses.is_building & floor_area.nothing_built(self._layer, self._set("building_area"))
         if vacant.any():
             vacant &= self.lots | (self._layer.source.parcels & ~self._drawn.drawn)
-            uses.leave_out(self._layer, vacant, "but lots whose floor area or building value is 0")
+            uses.leave_out(self._layer, vacant, "as they are lots whose floor area or building value is 0")
         return self._uses.is_building & ~vacant
 
     @property

@@ -51,6 +51,7 @@ PARCEL_ID = (
     *("APN", "AIN", "PIN", "parcel", "parcel_id", "parcel_no", "parcel_num", "parcel_number", "PARID"),
     *("blklot", "mapblklot", "taxlot", "TLID", "BBL"),
 )
+OSM_ID = ("osm_id", "osm_way_id", "osmid", "full_id", "other_tags")
 FLAT = ("unit", "unit_no", "unit_num", "unit_number", "unit_id", "apt", "apartment", "suite", "flat")
 # Unlike BUILDING_ID, these are never an address or a name, which several buildings can share.
 BUILDING_KEY = ("bldg_id", "building_id", "build_id", "bld_id", "bin", "struct_id", "osm_way_id", "osm_id")

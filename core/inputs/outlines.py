@@ -11,9 +11,10 @@ from quakefire.core.errors import InputError
 from quakefire.core.inputs import names
 from quakefire.core.inputs.fields import Layer, hint, sample, within
 from quakefire.core.inputs.storeys import HOUSE_M2
-from quakefire.core.notices import SERIOUS
+from quakefire.core.notices import GRAVE, SERIOUS, Notices
 from quakefire.core.spatial import overlay
 from quakefire.core.spatial.shapes import POLYGON, Shapes
+from quakefire.core.table import Table
 from quakefire.core.units import AREA_M2, FT2_PER_M2
 
 OUTLINES = {"detect": "Detect", "footprints": "Footprints", "lots": "Lots"}
@@ -21,6 +22,7 @@ M_PER_DEGREE = 111_200
 LARGEST_BUILDING_M2 = 100_000  # a few factories are larger, but no town's typical building
 SMALLEST_TRACT_M2 = 5_000  # a third of a city block
 _PATCH_DEGREES, _PATCH_ROWS, _NEIGHBOURS = 0.002, 600, 8
+_MOST_STATIONS = 250  # New York has fewer
 _PROBE_M = 0.5  # an outline this near another abuts it
 
 
@@ -110,6 +112,27 @@ def refuse_areas(layer: Layer, ground: Ground) -> None:
         raise InputError(
             f"'{table.name}' holds no buildings: its typical outline covers {typical:,.0f} m², like a tract, a "
             "block or a district. Choose a layer of footprints or points as the buildings."
+        )
+
+
+def doubt_zones(table: Table, shapes: Shapes, notices: Notices) -> None:
+    typical = Ground(shapes, len(table)).typical_m2()
+    if len(table) >= 20 and typical < SMALLEST_TRACT_M2:
+        notices.warn(
+            f"The typical zone of '{table.name}' covers {typical:,.0f} m², like a building or a lot. Check that "
+            "`ZONES` is the layer of districts.",
+            SERIOUS,
+        )
+
+
+def doubt_stations(table: Table, shapes: Shapes, notices: Notices) -> None:
+    large = Ground(shapes, len(table)).typical_m2() > LARGEST_BUILDING_M2
+    built = len(table) > _MOST_STATIONS and table.find(None, (*names.STOREYS, *names.PARCEL_ID, "building"))
+    if (large or built) and not table.find(None, names.ENGINES):
+        notices.warn(
+            f"'{table.name}' looks like a layer of {'districts or tracts' if large else 'buildings'}, but each of "
+            f"its {len(table):,} features was taken for a fire station. Check `STATIONS`.",
+            GRAVE,
         )
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.inputs import names
+from quakefire.core.inputs.construction import classes_in
 from quakefire.core.inputs.fields import Layer, within
 from quakefire.core.inputs.outlines import Ground
 from quakefire.core.notices import ROUTINE, count
@@ -144,8 +145,8 @@ def _disagreeing(layer: Layer, groups: Groups, storeys: np.ndarray) -> np.ndarra
     apart = groups.span(storeys) > 0
     name = layer.table.find(None, layer.source.usual("construction"))
     if name:
-        labels, codes = categories(layer.table, name)
-        apart |= groups.span(np.where(np.array(labels) != "", np.arange(len(labels)), np.nan)[codes]) > 0
+        kind = classes_in(layer.table, name, None)
+        apart |= groups.span(np.where(kind < 0, np.nan, kind)) > 0
     return apart
 
 

@@ -187,7 +187,7 @@ def _from_field(table: Table, shaking: Shaking, notices: Notices) -> Columns:
     field = table.require(
         shaking.field, detect.PGA_FIELDS, "PGA", "Give `SHAKEMAP`, `PGA_LAYER` or `PGA_FIELD`."
     )
-    detect.refuse_other_measure(field)
+    detect.refuse_other_measure(field, numbers(table, field))
     what = f"'{table.name}' (field '{field}')"
     pga = detect.pga_in_g(numbers(table, field), what, shaking.unit, detect.unit_in_name(field), notices)
 

@@ -22,6 +22,7 @@ class Source:
     no_construction: bool = False  # so its absence is no fault of the file
     tenants: bool = False  # the rows of one building hold their own floor area, people and value
     tagged: bool = False  # only rows with a `building` tag are buildings
+    part_of: str = ""  # the field in which a part gives the `id` of its building
     parcels: bool = False  # its outlines may be lots
 
     def usual(self, meaning: str) -> list[str]:
@@ -31,7 +32,7 @@ class Source:
 
 _NSI_SIGNS = (["occtype"], ["fd_id", "cbfips", "st_damcat", "ftprntid"], ["sqft", "num_story", "val_struct"])
 _NSI_FIELDS = {"building_key": ["ftprntid"], "row_key": ["fd_id"], "floor_area": ["sqft"]}
-_OSM_IDS = ["osm_id", "osm_way_id", "osmid", "full_id", "other_tags", "building:part", "landuse", "leisure"]
+_OSM_SIGNS = [*names.OSM_ID, "building:part", "landuse", "leisure", "natural", "amenity"]
 
 # The first that fits is taken.
 BUILDINGS = (
@@ -60,13 +61,14 @@ BUILDINGS = (
         "Overture's buildings",
         (["id"], ["sources", "has_parts"], ["names", "num_floors", "subtype", "height", "class"]),
         {"use": ["class", "subtype"]},
+        part_of="building_id",
         misleading=["type"],
         units={"height": "m"},
         no_construction=True,
     ),
     Source(
         "OpenStreetMap",
-        (["building"], _OSM_IDS),
+        (["building"], _OSM_SIGNS),
         {"use": ["building"]},
         misleading=["type", "material", "structure", "construction"],
         units={"height": "m"},

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.inputs import names
+from quakefire.core.inputs import names, outlines
 from quakefire.core.notices import Notices, count
 from quakefire.core.settings import Settings, field, layer, whole
 from quakefire.core.spatial.coordinates import shapes_of
@@ -48,4 +48,6 @@ def read_stations(table: Table, settings: StationFields, notices: Notices) -> tu
             f"have {settings.default_engines} each, an assumption (`DEFAULT_ENGINES`)."
         )
     engines[unknown] = settings.default_engines
-    return shapes_of(table, notices, POINT, POLYGON), engines.astype(int)
+    shapes = shapes_of(table, notices, POINT, POLYGON)
+    outlines.doubt_stations(table, shapes, notices)
+    return shapes, engines.astype(int)

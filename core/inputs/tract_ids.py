@@ -17,7 +17,7 @@ TRACT_DIGITS = 11
 OTHER_YEAR = "Tract ids change with each census: check that both are of the same census year."
 _PREFIX = re.compile(r"^(\d{3})\w{2,4}US", re.IGNORECASE)
 _ROUNDED = re.compile(r"\d[.,]\d{1,8}[eE]\+?(09|1[0-4]|9)")
-_GROUPED = re.compile(r"\d{1,3}(?:[,. ]\d{3}){3,}")
+_GROUPED = re.compile(r"\d{1,3}(?:[,. ]\d{3}){3,}|\d{2,3}[,. ]\d{3}")
 _PUNCTUATED = re.compile(r"(\d\d)[-. ]?(\d{3})[-. ]?(\d{4})\.?(\d\d)")
 _GISJOIN = re.compile(r"G(\d\d)0(\d{3})0(\d{6}(?:\d|\d{4})?)")
 _TRACT_CODE = re.compile(r"(\d{1,4})\.(\d{1,2})|\d{1,6}")
@@ -133,7 +133,7 @@ def _census_spelling(label: str) -> str:
     pieces = _GISJOIN.fullmatch(text) or _PUNCTUATED.fullmatch(text)
     if pieces:
         return "".join(pieces.groups())
-    text = re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else re.sub(r"^(\d{10,})[.,]0+$", r"\1", text)
+    text = re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else re.sub(r"^(\d{5,})[.,]0+$", r"\1", text)
     # As a number, an id of the first nine states loses its leading zero.
     return "0" + text if text.isdecimal() and len(text) in (10, 14) else text
 
@@ -184,6 +184,7 @@ def _piece(table: Table, usual: tuple[str, ...], digits: int) -> tuple[str, np.n
     """The first of these fields that holds codes, and those at their full length."""
     for name in table.all_named(usual):
         labels, codes = categories(table, name)
+        labels = [label.removesuffix(".0") for label in labels]
         if any(labels) and all(label.isdecimal() for label in labels if label):
             # A county's code often comes with its state's.
             width = 5 if digits == 3 and max(map(len, labels)) > 3 else digits

@@ -54,6 +54,8 @@ def read_uses(layer: Layer) -> Uses:
     absent, minor = np.zeros(len(table), bool), np.zeros(len(table), bool)
     if layer.source.tagged:
         absent |= _untagged(layer)
+    if layer.source.part_of and table.named(layer.source.part_of):
+        absent |= _parts(layer, layer.source.part_of)
     for name in table.all_named(layer.source.usual("use")):
         labels, codes = meanings(table, name)
         none, small = (_matching(labels, pattern)[codes] for pattern in (_NO_BUILDING, _OUTBUILDING))
@@ -94,7 +96,7 @@ def leave_out(layer: Layer, rows: np.ndarray, why: str) -> None:
         table = layer.table
         layer.flags.add("not_building", rows)
         layer.notices.correct(
-            f"'{table.name}', {table.where(rows)}: {count(rows.sum(), 'feature')} are no buildings, {why}. "
+            f"'{table.name}', {table.where(rows)}: {count(rows.sum(), 'feature')} not counted as buildings, {why}. "
             "They are kept, with no result (flag not_building).",
             (table, rows),
         )
@@ -102,8 +104,18 @@ def leave_out(layer: Layer, rows: np.ndarray, why: str) -> None:
 
 def _untagged(layer: Layer) -> np.ndarray:
     labels, codes = categories(layer.table, layer.table.named("building") or "")
+    if not layer.table.find(None, names.OSM_ID) and not set(labels) & {"yes", "house", "apartments"}:
+        return np.zeros(len(codes), bool)  # a field of that name, but no tag
     rows = np.array([label.casefold() in ("", "no") for label in labels])[codes]
     leave_out(layer, rows, "as they have no 'building' tag: parks, land use, or parts of another outline")
+    return rows
+
+
+def _parts(layer: Layer, parent: str) -> np.ndarray:
+    wholes = set(categories(layer.table, layer.table.named("id") or "")[0]) - {""}
+    labels, codes = categories(layer.table, layer.table.named(parent) or "")
+    rows = np.array([label in wholes for label in labels])[codes]
+    leave_out(layer, rows, f"as they are parts of the one that '{parent}' names")
     return rows
 
 

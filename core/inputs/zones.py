@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakefire.core.flags import Flags
-from quakefire.core.inputs import names
+from quakefire.core.inputs import names, outlines
 from quakefire.core.notices import Notices, count
 from quakefire.core.settings import Settings, field, layer
 from quakefire.core.spatial import geometry, overlay
@@ -45,6 +45,7 @@ class Zones:
 
 def read_zones(table: Table, name_field: str | None, notices: Notices) -> Zones:
     shapes = shapes_of(table, notices, POLYGON)
+    outlines.doubt_zones(table, shapes, notices)
     field = table.find(name_field, names.ZONE_NAME) or _telling_field(table)
     own_names = _names(table, field, notices)
     later, earlier, share = overlay.overlaps(shapes, shapes)

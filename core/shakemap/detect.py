@@ -25,14 +25,19 @@ BAND_FIELDS = ("PARAMVALUE", "VALUE")
 PGA_FIELDS = ("pga_g", "pga", "pga_pctg", "pga_pct", "pga_ms2", "pga_cms2", "pga_gal", "ln_pga", "pga_mean")
 _OTHER_MEASURE = re.compile(
     r"(?:^|[\W_])(mi|mmi|pgv|pgd|psa[\dp]*|sa[\dp]+s?|vs30|pga_std|pga_sigma|stdpga)(?:$|[\W_])"
-    r"|(intensit|mercalli|velocity|spectral|liquefaction)"
+    r"|(mercalli|velocity|spectral|liquefaction)"
 )
-_MEASURE_WORDS = {"intensit": "intensity", "mercalli": "intensity", "spectral": "spectral acceleration"}
+_MEASURE_WORDS = {"mercalli": "intensity", "spectral": "spectral acceleration"}
 PRODUCTS = "Download shape.zip, grid.xml or raster.zip from the event's ShakeMap page."
 
 
-def refuse_other_measure(name: str) -> None:
+def refuse_other_measure(name: str, values: np.ndarray | None = None) -> None:
     """The shapefiles of every measure have the same fields, so only the name tells them apart."""
+    # Engineers call PGA an intensity measure too, so that word counts only where the values agree.
+    if values is not None and re.search("^(?!.*pga).*intensit", name.casefold()):
+        known = values[values > 0]
+        if len(known) and USUAL_PEAK_G < known.max() <= _HIGHEST_INTENSITY:
+            raise InputError(f"'{name}' holds intensity, not peak ground acceleration. {PRODUCTS}")
     other = _OTHER_MEASURE.search(name.casefold())
     if other and not re.search(r"pga(?!_std|_sigma)|peak.*accel", name.casefold().replace("stdpga", "")):
         measure = other[1].upper() if other[1] else _MEASURE_WORDS.get(other[2], other[2])
@@ -105,11 +110,11 @@ def pga_bands(
     if table.shapes is not None and len(table.shapes.xy) and not (table.shapes.dimension == POLYGON).any():
         raise InputError(f"'{table.name}' holds contour lines or points, which cover no area. {PRODUCTS}")
     field = table.require(field, (*PGA_FIELDS, *BAND_FIELDS), "PGA", "Name it in `PGA_LAYER_FIELD`.")
-    refuse_other_measure(field)
     values, declared = numbers(table, field), unit_in_name(field)
+    refuse_other_measure(field, values)
     if "pga" not in field.casefold():
-        refuse_other_measure(file_stem)
-        refuse_other_measure(table.name)
+        refuse_other_measure(file_stem, values)
+        refuse_other_measure(table.name, values)
     if field.upper() == "GRID_CODE":
         if not values.any():
             raise InputError(f"'{table.name}': GRID_CODE is always 0 in ShakeMap 4. Choose PARAMVALUE.")

@@ -9,7 +9,7 @@ from quakefire.core.notices import Notices, count
 from quakefire.core.spatial import geodesy, geometry
 from quakefire.core.spatial.shapes import NONE, Shapes
 from quakefire.core.table import Table
-from quakefire.core.values import numbers
+from quakefire.core.values import mostly_numbers, numbers, readable
 
 LONGITUDE = ("longitude", "lon", "long", "lng", "lon_dd", "long_dd")
 LATITUDE = ("latitude", "lat", "lat_dd")
@@ -26,7 +26,7 @@ def with_points(table: Table) -> Table:
     fields = coordinate_fields(table)
     if table.shapes is not None or fields is None:
         return table
-    xy = np.column_stack([numbers(table, field) for field in fields])
+    xy = np.column_stack([_degrees(table, field) for field in fields])
     shapes = geodesy.on_earth(Shapes.points(xy))
     if len(table) and not len(shapes.xy) and np.isfinite(xy).any():
         raise InputError(
@@ -34,6 +34,12 @@ def with_points(table: Table) -> Table:
             "Swap the two if they are the wrong way round, or load the table as a layer with its CRS."
         )
     return table.with_shapes(shapes)
+
+
+def _degrees(table: Table, field: str) -> np.ndarray:
+    """A few odd values leave their rows without a place, which each job reports."""
+    values, odd = readable(table, field)
+    return values if mostly_numbers(values, odd) else numbers(table, field)
 
 
 def in_degrees(name: str, shapes: Shapes, crs: str) -> Shapes:

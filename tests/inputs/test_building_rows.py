@@ -103,6 +103,16 @@ def test_outlines_from_two_sources_on_each_other():
     )
 
 
+def test_overtures_parts_are_not_counted_beside_their_building():
+    whole = blocks(id=[f"b{n}" for n in range(30)], sources="[]", num_floors=3)
+    parts = toy.frame([toy.rectangle(20, 20, 30, 50)], id="p", sources="[]", num_floors=5, building_id="b0")
+    assert floor_ft2(risk(buildings=pd.concat([whole, parts], ignore_index=True))) == RIGHT
+
+
+def test_a_field_of_buildings_names_is_no_tag():
+    assert counted(risk(buildings=toy.houses(2, building=["Town hall", None], landuse="R1"))) == approx(2)
+
+
 def test_land_in_an_openstreetmap_file(run, tmp_path):
     land = [toy.rectangle(0, 0, 850, 300), toy.rectangle(0, 320, 400, 200), toy.rectangle(20, 20, 30, 50)]
     tags = [*[{"building": "apartments"}] * 30, {"landuse": "residential"}, {"leisure": "park"}]

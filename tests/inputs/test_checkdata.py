@@ -72,6 +72,12 @@ def test_a_doubt_gives_the_other_reading_and_the_setting():
     assert "“Buildings: rows that share a place or an id” (SHARED_PLACE)" in result.report()
 
 
+def test_layers_in_the_wrong_place():
+    result = check(toy.tracts(), stations=toy.tracts(), zones=toy.houses())
+    assert "Check STATIONS" in result.doubts[0].text
+    assert "ZONES is the layer of districts" in result.doubts[1].text
+
+
 def test_a_name_stays_text():
     page = check(toy.tracts(**{"<script>": 1})).report()
     assert "&lt;script&gt;" in page

@@ -222,6 +222,10 @@ def test_intensity_is_no_pga_whatever_its_field_is_called(mean, tmp_path, name):
         mean(PGA_LAYER=bands, PGA_LAYER_FIELD="grid_code")
 
 
+def test_pga_may_be_called_an_intensity(mean):
+    assert mean(PGA_LAYER=made.bands(intensity=TOP), PGA_LAYER_FIELD="intensity")["pga_g"] == approx(TOP)
+
+
 @pytest.mark.parametrize("lacking", [0, 1, -1])
 def test_a_grid_that_is_one_point_short(mean, tmp_path, lacking):
     path = made.grid_xml(tmp_path / "grid.xml")

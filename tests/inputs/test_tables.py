@@ -130,3 +130,11 @@ def test_a_date_in_a_workbook_stays_a_date(tmp_path, from_1904):
     book.save(tmp_path / "b.xlsx")
     table = read_table(tmp_path / "b.xlsx", Notices())
     assert [table[name][0] for name in table.fields] == ["2024-03-01", "2024-03-01 14:30:00", 45352]
+
+
+def test_an_odd_coordinate_leaves_one_building_without_a_place(risk, tmp_path):
+    path = tmp_path / "buildings.csv"
+    path.write_text("lon,lat\n-,-\n#DIV/0!,37.81\n-122.29,37.81\n-122.291,37.81\n", "utf-8")
+    result = risk(BUILDINGS=path)
+    assert result.buildings["tract_id"] == [None, A, A]
+    assert "1 building with no geometry or impossible coordinates" in result.log
