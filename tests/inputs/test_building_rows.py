@@ -160,7 +160,7 @@ def test_outbuildings_burn_but_are_no_homes(columns):
     assert (floor_ft2(result), counted(result)) == (approx(2000 * FT2_PER_M2, rel=1e-3), approx(20))
     assert list(result.buildings["p_ig_bldg"] > 0) == [True, False] * 20
     assert not warned(result)
-    assert toy.quietly(api.fire_spread, layer, toy.as_points(layer.iloc[:1])).buildings["t_burn_min"][1] > 0
+    assert toy.quietly(api.fire_spread, layer, toy.as_points(layer.iloc[1:2])).buildings["t_burn_min"][3] > 0
 
 
 def test_fire_crosses_the_gaps_between_houses_and_not_lots():

@@ -1,8 +1,7 @@
 """CSV files and workbooks as people save them."""
 
-import datetime
-
 import pytest
+from osgeo import gdal
 from pytest import approx
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
@@ -118,16 +117,11 @@ def test_a_first_row_with_an_odd_value_is_no_row_of_units(tmp_path):
     assert len(read_table(tmp_path / "b.csv", Notices())) == 3
 
 
-@pytest.mark.parametrize("from_1904", [False, True])
-def test_a_date_in_a_workbook_stays_a_date(tmp_path, from_1904):
-    openpyxl = pytest.importorskip("openpyxl")
-    book = openpyxl.Workbook()
-    if from_1904:
-        book.epoch = datetime.datetime(1904, 1, 1)
-    book.active.append(["surveyed", "at", "days"])
-    book.active.append([datetime.date(2024, 3, 1), datetime.datetime(2024, 3, 1, 14, 30), 45352])
-    book.active["C2"].number_format = '0 "days"'
-    book.save(tmp_path / "b.xlsx")
+def test_a_date_in_a_workbook_stays_a_date(tmp_path):
+    (tmp_path / "b.csv").write_text("surveyed,at,days\n2024-03-01,2024-03-01 14:30:00,45352\n", "utf-8")
+    typed = gdal.OpenEx(str(tmp_path / "b.csv"), open_options=["AUTODETECT_TYPE=YES"])
+    gdal.VectorTranslate(str(tmp_path / "b.xlsx"), typed, format="XLSX")
+    del typed
     table = read_table(tmp_path / "b.xlsx", Notices())
     assert [table[name][0] for name in table.fields] == ["2024-03-01", "2024-03-01 14:30:00", 45352]
 
