@@ -31,8 +31,8 @@ def test_the_chance_has_no_cliff_as_buildings_are_added_from_the_west():
     houses = town(36, 2600)
     chances = np.array([risk(houses[: 36 * n]).buildings.p_ig_bldg[0] for n in range(1, 37)])
     assert chances.max() < 1.5 * chances[-1]
-    # Each 1% more buildings changes it by under 2%.
-    assert np.abs(np.diff(np.log(chances)) / np.diff(np.log(np.arange(1, 37)))).max() < 2
+    # A sharp limit on floor area would give a step of several times.
+    assert np.abs(np.diff(np.log(chances))).max() < np.log(1.35)
 
 
 def test_too_few_buildings_keep_their_floor_area_and_are_made_up_from_the_population():
