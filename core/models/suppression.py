@@ -13,6 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+_NEAREST = 40  # engines; the others are looked at only where these are not enough
+_TIE_MIN = 1e-10  # tells apart engines that would start work at the same moment
+
 
 class Assumptions(NamedTuple):
     """The rows of resources/tables/suppression.csv, which gives their defaults and meanings."""
@@ -58,22 +61,36 @@ def contain(
     if ready_min is None:
         ready_min = np.zeros(len(fires[0].travel_min) if fires else 0)
     free_at, ends = np.atleast_2d(ready_min).copy(), np.broadcast_to(end_min, len(fires))
-    contained, plans = np.full((len(free_at), len(fires)), np.inf), np.arange(len(free_at))
-    number = np.arange(1, free_at.shape[1] + 1)
-    for index in np.argsort([fire.reported_min for fire in fires], kind="stable") if len(number) else ():
-        fire = fires[index]
-        at_work = np.maximum(free_at, fire.reported_min) + assume.turnout_min + assume.setup_min
-        at_work += np.where(fire.travel_min <= assume.max_travel_min, fire.travel_min, np.inf)
-        each = assume.engine_lpm if fire.has_water else assume.engine_dry_lpm
-        in_turn = np.sort(at_work)
-        size = fire.ground_m2[fire.burn_min.searchsorted(in_turn, "right") - 1]
-        enough = (each * number >= water_needed(size, assume)) & (in_turn <= ends[index])
-        last = enough.argmax(axis=1)
-        stop = np.where(enough[plans, last], in_turn[plans, last], -np.inf)[:, None]
-        # Of engines that would start work at the same moment, only as many go as are needed.
-        sent, tied = at_work < stop, at_work == stop
-        sent |= tied & (tied.cumsum(axis=1) <= (last + 1 - sent.sum(axis=1))[:, None])
-        plan, engine = sent.nonzero()
-        contained[plan, index] = stop[plan, 0]
-        free_at[plan, engine] = stop[plan, 0] + assume.hold_min + fire.travel_min[engine]
+    contained = np.full((len(free_at), len(fires)), np.inf)
+    # The largest fire that one engine can hold, and two, and so on, without hydrants and with them.
+    flows = np.outer([assume.engine_dry_lpm, assume.engine_lpm], np.arange(1, free_at.shape[1] + 1))
+    held_m2 = (flows / water_needed(1, assume)) ** 2
+    for index in np.argsort([fire.reported_min for fire in fires], kind="stable"):
+        fire, plans = fires[index], np.arange(len(free_at))
+        near = fire.travel_min.argsort(kind="stable")[
+            : np.count_nonzero(fire.travel_min <= assume.max_travel_min)
+        ]
+        way_min = (
+            fire.travel_min[near] + (assume.turnout_min + assume.setup_min) + _TIE_MIN * np.arange(len(near))
+        )
+        # By the number of engines: the moment at which the fire becomes too large for them.
+        outgrown = fire.ground_m2.searchsorted(held_m2[int(fire.has_water), : len(near)], "right")
+        too_late = np.where(outgrown < len(fire.burn_min), fire.burn_min.take(outgrown, mode="clip"), np.inf)
+        too_late = np.minimum(too_late, ends[index] + 1e-6)
+        for tried in (_NEAREST, len(near)) if len(near) else ():
+            engines = near[:tried]
+            at_work = np.maximum(free_at.take(engines, axis=1)[plans], fire.reported_min) + way_min[:tried]
+            in_turn = np.sort(at_work)
+            stop = np.where(in_turn < too_late[:tried], in_turn, np.inf).min(axis=1)
+            # An engine further off might still come sooner than one that is busy.
+            rival = fire.reported_min + way_min[tried] if tried < len(near) else np.inf
+            settled = stop < rival
+            plan, sent = np.nonzero(at_work <= np.where(settled, stop, -np.inf)[:, None])
+            free_at[plans[plan], engines[sent]] = (
+                stop[plan] + assume.hold_min + fire.travel_min[engines[sent]]
+            )
+            contained[plans[settled], index] = np.maximum(stop[settled].round(6), fire.reported_min)
+            plans = plans[~settled]
+            if not len(plans) or tried >= len(near):
+                break
     return contained.reshape(*ready_min.shape[:-1], len(fires))

@@ -1,7 +1,7 @@
 """One outline round each group of footprints, in metres.
 
 The corners are triangulated, and a group keeps the short triangles between its own (an alpha shape).
-That takes a tenth of the time of buffering and merging, and neighbouring groups do not overlap.
+That is quicker than buffering and merging, and neighbouring groups do not overlap.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from quakefire.core.progress import Progress, silent
 from quakefire.core.spatial import geometry, segments
 from quakefire.core.spatial.shapes import NONE, POLYGON, Shapes, offsets
 
-_BATCH = 20_000  # footprints, unless one group has more
+_BATCH = 5000  # footprints, unless one group has more
 _LONGEST_WALL_M = 13.0  # between two of the points on it
 _YARD_M2 = 1000.0  # a smaller hole is filled
 

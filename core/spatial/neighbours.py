@@ -71,19 +71,20 @@ def _gaps(footprints: Shapes, centre: np.ndarray, first: np.ndarray, second: np.
     def vertices(rows: np.ndarray) -> np.ndarray:
         return starts[rings[rows + 1]] - starts[rings[rows]]
 
+    def corners(rows: np.ndarray, width: int, origin: np.ndarray) -> np.ndarray:
+        """(x or y, vertex, pair). A shorter ring repeats its last vertex."""
+        vertex = starts[rings[rows]] + np.minimum(np.arange(width - 1)[:, None], vertices(rows) - 1)
+        return (footprints.xy.take(vertex, axis=0) - origin).transpose(2, 0, 1).copy()
+
     lone = (rings[first + 1] - rings[first] == 1) & (rings[second + 1] - rings[second] == 1)
     most, gap = np.maximum(vertices(first), vertices(second)), np.full(len(first), np.nan)
     for width in range(4, _SMALL_RING + 1):
         at = np.flatnonzero(lone & (most == width))
-        # (x or y, vertex, pair), from the first one's centre. A shorter ring repeats its last vertex.
-        a, b = (
-            footprints.xy.T[
-                :, starts[rings[rows]] + np.minimum(np.arange(width - 1)[:, None], vertices(rows) - 1)
-            ]
-            - centre[first[at]].T[:, None]
-            for rows in (first[at], second[at])
-        )
-        line = (centre[second[at]] - centre[first[at]]).T[:, None]
+        if not len(at):
+            continue
+        origin = centre.take(first[at], axis=0)
+        line = (centre.take(second[at], axis=0) - origin).T.copy()[:, None]
+        a, b = corners(first[at], width, origin), corners(second[at], width, origin)
         apart = (a * line).sum(axis=0).max(axis=0) < (b * line).sum(axis=0).min(axis=0)
         gap[at] = np.where(apart, np.minimum(_to_ring(a, b), _to_ring(b, a)), np.nan)
     rest = np.isnan(gap)
@@ -142,6 +143,7 @@ def _screened(
     first_edge = offsets(np.bincount(edge_owner, minlength=count))
     radius = np.hypot(*np.maximum(box[:, 2:] - centre, centre - box[:, :2]).T)
 
+    middle = centre[:, 0] + 1j * centre[:, 1]
     screened = np.zeros(len(pairs.first), bool)
     apart = np.flatnonzero(pairs.gap_m > TOLERANCE_M)
     block = max(1, _BLOCK * 100 // int(np.diff(first_neighbour).max() + 50))
@@ -149,12 +151,14 @@ def _screened(
         progress(start / len(apart))
         pair = apart[start : start + block]
         pair, at = _expand(pair, first_neighbour, pairs.first[pair])
-        nearer = gap[at] < pairs.gap_m[pair] - TOLERANCE_M
+        nearer = np.flatnonzero(gap.take(at) < pairs.gap_m.take(pair) - TOLERANCE_M)
         pair, third = pair[nearer], other[at[nearer]]
 
-        a = centre[pairs.first[pair]]
-        line, to = centre[pairs.second[pair]] - a, centre[third] - a
-        close = np.abs(line[:, 0] * to[:, 1] - line[:, 1] * to[:, 0]) <= radius[third] * np.hypot(*line.T)
+        a = middle.take(pairs.first.take(pair))
+        line, to = middle.take(pairs.second.take(pair)) - a, middle.take(third) - a
+        close = np.flatnonzero(
+            (line.conj() * to).imag ** 2 <= radius.take(third) ** 2 * (line.conj() * line).real
+        )
         pair, third = pair[close], third[close]
 
         wanted = pairs.second[pair].astype(np.int64) * count + third
@@ -164,8 +168,10 @@ def _screened(
         nearer = least < pairs.gap_m[pair] - TOLERANCE_M
 
         pair, edge = _expand(pair[nearer], first_edge, third[nearer])
-        a, b = centre[pairs.first[pair]], centre[pairs.second[pair]]
-        screened[pair[segments.cross(a, b, edge_start[edge], edge_end[edge])]] = True
+        a, b = centre.take(pairs.first[pair], axis=0), centre.take(pairs.second[pair], axis=0)
+        screened[pair[segments.cross(a, b, edge_start.take(edge, axis=0), edge_end.take(edge, axis=0))]] = (
+            True
+        )
     return screened
 
 

@@ -16,7 +16,7 @@ from quakefire.core.libraries import sparse
 from quakefire.core.spatial.shapes import offsets, ranges
 
 _ROW = 4  # links in a row of the table; numpy copies whole rows much faster than ragged runs
-_TIMES = 12_000_000  # held at once, about 100 MB
+_TIMES = 8_000_000  # held at once, 64 MB
 
 
 class Chance(Protocol):
@@ -30,7 +30,7 @@ class Chance(Protocol):
 
 
 class Reached(NamedTuple):
-    """Each place that a search reaches, in no order."""
+    """Each place that a search reaches, roughly the soonest first."""
 
     source: np.ndarray  # the position of the source that came first
     place: np.ndarray
@@ -50,7 +50,7 @@ class Routes:
         chance: Chance | None = None,
     ) -> None:
         self._count, self._chance, self._unreached = count, chance, np.nextafter(limit, np.inf)
-        self.searches = int(np.clip(_TIMES // count, 24, 2000))  # the most that one call takes
+        self.searches = int(np.clip(_TIMES // count, 32, 2000))  # the most that one call takes
         self._best = np.zeros(0)
         links = np.arange(len(start), dtype=np.int32)
         by_start = sparse.csr_matrix((np.ones(len(links), bool), (start, links)), (count, len(links) + 1))
@@ -61,9 +61,9 @@ class Routes:
         self._end, self._minutes = np.zeros(shape, np.int32), np.full(shape, np.inf)
         self._end.ravel()[at], self._minutes.ravel()[at] = end[order], minutes[order]
         if chance:
-            self._link = np.zeros(self._end.size, np.int32)
-            self._link[at] = order
-        self._step = np.quantile(minutes[:: len(minutes) // 1000 + 1], 0.25) if len(minutes) else 0.0
+            self._link = np.zeros(shape, np.int32)
+            self._link.ravel()[at] = order
+        self._step = np.quantile(minutes[:: len(minutes) // 1000 + 1], 0.4) if len(minutes) else 0.0
 
     def search(
         self,
@@ -74,42 +74,56 @@ class Routes:
         alive: Callable[[], None] = lambda: None,
     ) -> Reached:
         """The arguments are by source. Those with one number in `search`, from 0, race each other."""
-        base, needed = search.astype(np.int64) * self._count, (search.max(initial=0) + 1) * self._count
+        count, needed = self._count, (search.max(initial=0) + 1) * self._count
         if len(self._best) < needed:
             self._best = np.full(needed, self._unreached)
-        best, key, minutes = self._best, base + places, np.asarray(start_min, float)
-        source = np.flatnonzero(minutes < self._unreached)
-        waiting = self._lower(source, key[source], minutes[source])
-        done = [tuple(column[:0] for column in waiting)]
-        while len(waiting[0]):
+        # A key is a place of one search. Where sources race, `first` notes which of them came there first.
+        first = np.zeros(needed, np.int32) if len(np.unique(search)) < len(search) else None
+        best, leader = self._best, np.zeros(needed // count, np.int64)
+        leader[search] = np.arange(len(search))
+        late_first = np.argsort(start_min, kind="stable")[::-1]
+        late_first = late_first[start_min[late_first] < self._unreached]
+        waiting = search[late_first].astype(np.int64) * count + places[late_first]
+        best[waiting] = start_min[late_first]
+        if first is not None:
+            first[waiting] = late_first
+
+        done = [waiting[:0]]
+        while len(waiting):
             alive()
-            due = waiting[2] <= waiting[2].min() + self._step
-            now, later = np.flatnonzero(due), np.flatnonzero(~due)
-            done.append(self._once(*(column.take(now) for column in waiting)))
-            ahead = self._lower(*self._advance(*done[-1], base, world))
-            waiting = tuple(np.concatenate([old.take(later), new]) for old, new in zip(waiting, ahead))
-        source, key, minutes = map(np.concatenate, zip(*done))
-        final = np.flatnonzero(best.take(key) == minutes)
+            minutes = best.take(waiting)
+            until = minutes.min() + self._step
+            due = minutes <= until
+            now, waiting = self._distinct(waiting.compress(due)), waiting.compress(~due)
+            done.append(now)
+            origin, key, minutes = self._advance(now, world[leader])
+            # What is not due yet is already waiting, unless it has never been reached.
+            before = best.take(key)
+            fresh = (before == self._unreached) | (before <= until)
+            self._lower(key, minutes)
+            if first is not None:
+                won = minutes == best.take(key)
+                first[key[won]] = first[now[origin[won]]]
+            waiting = np.concatenate([waiting, key.compress(fresh)])
+
+        key = self._distinct(np.concatenate(done))
+        minutes, owner = best.take(key), key // count
         best[key] = self._unreached
-        source = source.take(final)
-        return Reached(source, key.take(final) - base.take(source), minutes.take(final))
+        return Reached(leader.take(owner) if first is None else first[key], key - owner * count, minutes)
 
-    def _once(self, source: np.ndarray, key: np.ndarray, minutes: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Without the arrivals that have been beaten since, and with one of those that tie."""
-        best = self._best
-        at = np.flatnonzero(best.take(key) == minutes)
-        keys = key.take(at)
-        best[keys] = at
-        at = at[best.take(keys) == at]
-        key, minutes = key.take(at), minutes.take(at)
+    def _distinct(self, key: np.ndarray) -> np.ndarray:
+        """Each key once. Stamping the table of times for a moment is far quicker than sorting."""
+        best, stamp = self._best, np.arange(len(key), dtype=float)
+        minutes = best.take(key)
+        best[key] = stamp
+        kept = best.take(key) == stamp
         best[key] = minutes
-        return source.take(at), key, minutes
+        return key.compress(kept)
 
-    def _advance(
-        self, source: np.ndarray, key: np.ndarray, minutes: np.ndarray, base: np.ndarray, world: np.ndarray
-    ) -> tuple[np.ndarray, ...]:
-        """The arrivals, one link further on, that are sooner than any known."""
-        offset = base.take(source)
+    def _advance(self, key: np.ndarray, world: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The arrivals, one link further on, that are sooner than any known: position in `key`, key and time."""
+        best, search = self._best, key // self._count
+        offset, minutes = search * self._count, best.take(key)
         place = key - offset
         counts = self._rows.take(place)
         owner = np.repeat(np.arange(len(place)), counts)
@@ -117,25 +131,20 @@ class Routes:
         # By column, since numpy is slow along an axis as short as a row.
         keys = np.add(self._end.take(row, axis=0).T, offset.take(owner), order="C").ravel()
         times = np.add(self._minutes.take(row, axis=0).T, minutes.take(owner), order="C").ravel()
-        at = np.flatnonzero(times < self._best.take(keys))
-        column, line = np.divmod(at, max(len(row), 1))
-        found = source.take(owner.take(line)), keys.take(at), times.take(at)
+        at = np.flatnonzero(times < best.take(keys))
+        found = np.tile(owner, _ROW).take(at), keys.take(at), times.take(at)
         if self._chance is None:
             return found
-        passed = self._chance.passes(self._link.take(row.take(line) * _ROW + column), world.take(found[0]))
-        jumper, end, flight = self._chance.jumps(place, world.take(source))
-        landing, landed = offset[jumper] + end, minutes[jumper] + flight
-        sooner = landed < self._best.take(landing)
-        jumps = source[jumper], landing, landed
+        worlds = world.take(search)
+        passed = self._chance.passes(self._link.take(row, axis=0).T.ravel().take(at), worlds.take(found[0]))
+        jumper, end, flight = self._chance.jumps(place, worlds)
+        jumps = jumper, offset[jumper] + end, minutes[jumper] + flight
+        sooner = jumps[2] < best.take(jumps[1])
         return tuple(np.append(one[passed], other[sooner]) for one, other in zip(found, jumps))
 
-    def _lower(self, source: np.ndarray, key: np.ndarray, minutes: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Records the soonest arrival at each place, and returns those."""
-        best = self._best
-        best[key] = minutes
-        at = np.flatnonzero(minutes < best.take(key))
-        while len(at):
-            best[key[at]] = minutes[at]
-            at = at[minutes[at] < best[key[at]]]
-        at = np.flatnonzero(minutes == best.take(key))
-        return source.take(at), key.take(at), minutes.take(at)
+    def _lower(self, key: np.ndarray, minutes: np.ndarray) -> None:
+        """Records the soonest arrival at each place. `np.minimum.at` is slow before numpy 1.25."""
+        while len(key):
+            self._best[key] = minutes
+            beaten = np.flatnonzero(minutes < self._best.take(key))
+            key, minutes = key.take(beaten), minutes.take(beaten)

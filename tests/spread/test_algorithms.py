@@ -195,3 +195,32 @@ def test_berkeley_burns_downwind(run):
     assert burned.sum() > 20
     assert column(result["OUTPUT"], "Latitude")[burned].mean() < 37.884
     assert "flag oversized" in result.log
+
+
+def test_a_played_fire_among_csv_buildings_has_their_outlines_its_origin_and_the_wind(run, tmp_path):
+    path, longitudes = tmp_path / "houses.csv", [-122.4, -122.39984, -122.398, -122.3]
+    path.write_text(
+        "Longitude,Latitude,floor_m2\n" + "".join(f"{lon},37.8,100\n" for lon in longitudes), "utf-8"
+    )
+    outputs = {f"OUTPUT_{name}": tmp_path / f"{name}.gpkg" for name in ("OUTLINES", "ORIGINS", "PERIMETERS")}
+    fire = layer(["POINT (-122.4 37.8)"])
+    result = run(
+        "firespread", BUILDINGS=path, IGNITIONS=fire, SPREAD_MODEL=2, WIND_SPEED=3, WIND_FROM=0, **outputs
+    )
+    assert read(result["OUTPUT_OUTLINES"])["p_burn"] == [1, 1, 0]
+    assert all("polygon" in shape.lower() for shape in wkts(result["OUTPUT_OUTLINES"]))
+    assert read(result["OUTPUT_PERIMETERS"])["burn_high"][-1] == result["BURNED"] == 2
+    origins = opened(result["OUTPUT_ORIGINS"])
+    _, arrow, _, words = origins.renderer().symbol().symbolLayers()
+    assert (origins.featureCount(), arrow.angle(), words.character()) == (1, 180, "7 mph, 3 m/s")
+
+
+def test_the_potential_is_the_same_in_qgis_and_the_api(run, demo, tmp_path):
+    buildings, blocks = demo / "building_risk.gpkg", tmp_path / "blocks.shp"
+    result = run("firepotential", BUILDINGS=buildings, RUNS=4, OUTPUT=MEMORY, OUTPUT_BLOCKS=blocks)
+    found = api.fire_potential(buildings, runs=4)
+    assert column(result["OUTPUT"], "fire_size") == pytest.approx(found.buildings.fire_size.to_numpy())
+    assert read(blocks)["bldgs"] == found.buildings.block.value_counts().sort_index().tolist()
+    assert (found.buildings.p_burn >= found.buildings.p_ig_bldg * (1 - 1e-9)).all()
+    assert found.blocks.is_valid.all()
+    assert "The blocks that burn as one" in found.report()

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.stats import binom
+from scipy.stats import binom, nbinom
 from shapely.geometry import LineString, box
 
 from quakefire.core.errors import InputError
@@ -227,3 +227,71 @@ def test_an_earthquake_with_no_fire_has_a_report(engines):
     roads = drawn([LineString([(0, 0), (99, 0)])])
     result = simulate(houses(row(1), p_ig_bldg=0.0), points([[0, 0]], engines=engines), roads=roads, runs=1)
     assert "<b>0</b> buildings burn" in simulation_report(result)
+
+
+def test_earthquakes_differ_as_the_negative_binomial_says_and_each_building_keeps_its_chance():
+    fires = simulate(houses(lattice(15, 60), p_ig_bldg=0.005), runs=1500, event_shape=2).fires
+    mean = 961 * 0.005
+    assert (fires == 0).mean() == near(nbinom.pmf(0, 2, 2 / (2 + mean)), 1500)
+    assert fires.var() == pytest.approx(mean + mean**2 / 2, rel=0.2)
+    chance = np.array([0.3, 0.7, 1])
+    result = simulate(houses(row(3, 100), p_ig_bldg=chance), runs=3000, event_shape=1)
+    assert result.buildings()["p_burn"] == near(chance, 3000)
+
+
+def test_fires_start_by_the_curve_and_each_is_followed_for_the_duration():
+    result = simulate(lit_row(), runs=1000, duration=10, median_minutes=90, **STEADY)
+    assert (result.quakes.start_min < 90).mean() == near(0.5, 1000)
+    assert set(result.losses()["burn_bldgs"]) == {4}
+    assert not simulate(lit_row(), runs=9, all_at_once=True).quakes.start_min.any()
+    assert not simulate(lit_row(), None, {"ignition_window_min": 0}, runs=9).quakes.start_min.any()
+    late = simulate(lit_row(), None, {"ignition_window_min": 40}, runs=1000, duration=10)
+    assert late.buildings()["p_burn"][0] == near(0.25, 1000)
+
+
+def test_known_fires_burn_in_every_run_and_need_no_ignition_results():
+    reports = points([[0, 0], [1, 1], [200, 8]])
+    result = simulate(houses(row(4, 100)), known_fires=reports, runs=5)
+    assert result.buildings()["p_burn"].tolist() == [1, 0, 1, 0]
+    assert result.summary()["MEAN_IGNITIONS"] == 2
+
+
+def test_known_fires_update_the_number_still_to_come():
+    # 20 expected, k = 4, a quarter due and 12 seen: (4 + 12) / (4 + 5) × 15 are to come.
+    xy, options = lattice(25, 60), {"event_shape": 4, "elapsed": 25, "runs": 300}
+    result = simulate(
+        houses(xy, p_ig_bldg=20 / len(xy)),
+        None,
+        {"ignition_window_min": 100},
+        known_fires=points(xy[:12]),
+        **options,
+    )
+    assert result.fires.mean() - 12 == pytest.approx(26.667, rel=0.06)
+    assert result.quakes.start_min[result.quakes.start_min > 0].min() > 25
+
+
+def test_the_curve_of_engines_gives_the_number_that_three_fires_need():
+    layer = houses(
+        [[x, y] for y in (0, 200, 400) for x in 15 * np.arange(30)], p_ig_bldg=([1] + [0] * 29) * 3
+    )
+    given = layer, points([[0, 100]], engines=1), PROMPT | {"hold_min": 500}
+    result = simulate(*given, runs=2, most_extra=3, **STEADY)
+    assert [column.tolist() for column in result.containment().values()] == [
+        [0, 1, 2, 3],
+        [0, 0, 1, 1],
+        [61, 32, 3, 3],
+    ]
+    assert result.summary()["EXTRA_ENGINES"] == 2
+    assert "2 more engines would bring it to 10% or less" in result.headline()
+    assert "chance that a fire gets away" in simulation_report(result)
+    # Ready at minute 10, each finds four houses alight.
+    assert simulate(*given, runs=1, aid_minutes=10, **STEADY).containment()["burned"][2] == 9
+    assert simulate(*given, runs=1, most_extra=1, **STEADY).summary()["EXTRA_ENGINES"] is None
+
+
+def test_both_models_share_the_runs():
+    result = simulate(lit_row(), runs=10, spread_model="both", duration=61, **STEADY)
+    burned = dict(zip(result.by_run()["model"], result.losses()["burn_bldgs"]))
+    assert burned == {"hamada": 21, "radiation": 4}
+    assert (result.by_run()["model"] == "hamada").sum() == 5
+    assert "By spread model" in simulation_report(result)

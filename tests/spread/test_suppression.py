@@ -55,3 +55,31 @@ def test_an_engine_is_at_one_fire_at_a_time():
 def test_engines_too_far_away_do_not_come():
     assert contain([fire([31, np.inf])], ASSUME, 240).tolist() == [np.inf]
     assert contain([fire([])], ASSUME, 240).tolist() == [np.inf]
+
+
+def dispatched(fires, end_min, free_at):
+    """The rules of the manual, one engine at a time."""
+    stops, free_at = {}, list(free_at)
+    for at, one in sorted(enumerate(fires), key=lambda pair: pair[1].reported_min):
+        trips = [(engine, trip) for engine, trip in enumerate(one.travel_min) if trip <= 30]
+        ready = sorted((max(free_at[engine], one.reported_min) + 5 + trip, engine) for engine, trip in trips)
+        stops[at] = np.inf
+        for number, (minute, _) in enumerate(ready, 1):
+            edge = 2 * np.sqrt(np.pi * one.ground_m2[one.burn_min <= minute][-1])
+            if minute <= end_min and 1001 * number >= 10 * edge:
+                stops[at] = minute
+                for _, engine in ready[:number]:
+                    free_at[engine] = minute + 60 + one.travel_min[engine]
+                break
+    return [stops[at] for at in range(len(fires))]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_plan_of_a_large_fleet_follows_the_rules(seed):
+    rng = np.random.default_rng(seed)
+    fires = [
+        fire(rng.uniform(0, 35, 90), rng.uniform(0, 60), [(t, 100 + t * rate) for t in range(0, 200, 5)])
+        for rate in rng.uniform(0, 60, 12)
+    ]
+    plans = np.where(np.arange(90) < np.array([[15], [50], [90]]), 0, np.inf)
+    assert np.allclose(contain(fires, ASSUME, 150, plans), [dispatched(fires, 150, plan) for plan in plans])

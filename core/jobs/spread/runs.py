@@ -147,7 +147,7 @@ def _free_growth(
         )
         piece, minutes = piece.take(order), minutes.take(order)
         for name, start, end in zip(wanted, [0, *ends], ends):
-            order = minutes[start:end].argsort()
+            order = minutes[start:end].argsort(kind="stable")
             burning = piece[start:end].take(order)
             ground = graph.pieces.area_m2.take(burning).cumsum()
             known[name] = Growth(graph.pieces.site.take(burning), minutes[start:end].take(order), ground)

@@ -17,6 +17,7 @@ from quakefire.core.table import Table
 
 RATES = ("rate_down", "rate_across", "rate_up")
 MOST_STEPS = 1000
+_BUILDING_RUNS = 4_000_000
 _LIMIT = GapLimit()
 _STOREY_M, _ROOF_M = 3.0, 1.5  # so that one storey has the 4.5 m of the radiation rules' own house
 
@@ -287,7 +288,12 @@ class FrontSettings(Timing):
 class PotentialSettings(BuildingSettings, PlaceFields):
     buildings: Table = building_layer(help="With ignition results, each also gets its chance of burning.")
     spread_model: int = like(BuildingSettings, "spread_model", default=2)
+    runs: int | None = whole(None, 1, 100_000, "Runs", help="If empty, 400, and down to 60 in a large city.")  # type: ignore[assignment]
     runaway_size: int = whole(
         50, 2, 1_000_000, "A fire has run away at", unit="buildings", assumed=True, main=True
     )
     p_ignition: str | None = field("buildings", "Buildings: chance of ignition", ["p_ig_bldg"])
+
+    def runs_of_each(self) -> int:
+        runs = self.runs or int(np.clip(_BUILDING_RUNS / len(self.buildings), 60, 400))
+        return (1, runs, (runs + 1) // 2)[self.spread_model]
