@@ -78,7 +78,8 @@ def draw(town: Any, panels: dict[str, np.ndarray]) -> str:
     )
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {PANEL_M * len(panels)} {height + 40:.0f}" '
-        f'font-family="sans-serif" font-size="17"><rect width="100%" height="100%" fill="#fff"/>{"".join(parts)}</svg>\n'
+        f'font-family="sans-serif" font-size="17">'
+        f'<rect width="100%" height="100%" fill="#fff"/>{"".join(parts)}</svg>\n'
     )
 
 
