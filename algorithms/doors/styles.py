@@ -42,7 +42,10 @@ def numbered(layer: QgsVectorLayer) -> None:
     if not layer.isSpatial():
         return
     ring = {"color": "0,0,0,0", "outline_color": "#08306b", "outline_width": "0.5", "size": "3.2"}
-    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(ring)))
+    # A white casing keeps the ring visible on the darkest class.
+    mark = QgsMarkerSymbol.createSimple({**ring, "outline_color": "#ffffff", "outline_width": "1.1"})
+    mark.appendSymbolLayer(QgsMarkerSymbol.createSimple(ring).takeSymbolLayer(0))
+    layer.setRenderer(QgsSingleSymbolRenderer(mark))
     halo, text, labels = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
     halo.setEnabled(True)
     text.setBuffer(halo)

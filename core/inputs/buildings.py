@@ -136,6 +136,11 @@ class Buildings:
         return self._uses.outbuilding
 
     @cached_property
+    def houses(self) -> np.ndarray:
+        """One-family houses, where a field of use or occupancy says so."""
+        return uses.used_as(self._layer, uses.HOUSE)
+
+    @cached_property
     def lots(self) -> np.ndarray:
         """Where the outline is a lot, and so no measure of the building."""
         ground, mode = self._drawn, self._set("outlines", 0)

@@ -55,6 +55,7 @@ FLAGS = {
     "large_drift": "The drift is beyond the 0.042 rad at which the paper's data end",
     "no_ignition": "The chance of a fire against a normal day's is unknown",
     "below_normal": "The earthquake adds fewer fires than a normal day has",
+    "house": "A one-family house, which seldom has an enclosed stair, so not on the inspection list",
     "low_risk": "A door may stick, but the relative risk is too low for the inspection list",
     "unrated": "Something is unknown, so the building may or may not be worth a visit",
     "no_occupants": "The occupants are unknown, and so are the casualties",

@@ -7,6 +7,7 @@ import numpy as np
 from quakefire.core import ranks
 from quakefire.core.jobs.doors.curves import ORIGIN, PUBLISHED
 from quakefire.core.jobs.doors.risk import DoorRisk
+from quakefire.core.jobs.doors.visits import rule
 from quakefire.core.legends.doors import BY_FIELD
 from quakefire.core.legends.legend import one_in
 from quakefire.core.models import nishino
@@ -62,7 +63,7 @@ def _titles(risk: DoorRisk, rows: np.ndarray) -> list[str]:
             continue
         if not place and lonlat is not None and np.isfinite(lonlat[at]).all():
             place = f"{lonlat[at, 1]:.5f}, {lonlat[at, 0]:.5f}"
-        titles.append(f"{place} (no. {name})" if place else name)
+        titles.append(f"{place} (no.\u00a0{name})" if place else name)
     return titles
 
 
@@ -84,7 +85,7 @@ def _headline(page: Page, risk: DoorRisk) -> None:
     screened = (risk.drifts.source[visits.eligible] == "screening").sum()
     if screened:
         page.alert(
-            f"How far {count(screened, 'building')} sway is a screening estimate from the ShakeMap and the "
+            f"The sway of {count(screened, 'building')} is a screening estimate from the ShakeMap and the "
             "storeys. It cannot tell a weak building from a strong one of the same height."
         )
     page.alert_to_warnings(risk.notices)
@@ -93,16 +94,15 @@ def _headline(page: Page, risk: DoorRisk) -> None:
 def _list(page: Page, risk: DoorRisk) -> None:
     page.heading("Inspection list")
     visits, settings, rows = risk.visits, risk.settings, risk.listed[:MOST_ROWS]
-    rule = (
-        f"a chance of {100 * settings.min_stuck:g}% or more that a door sticks, and at least "
-        f"{settings.min_risk:g} times a normal day's risk"
-    )
     if not len(rows):
-        page.paragraph(f"No building of {settings.min_storeys} or more storeys is known to have {rule}.")
+        which = f"{settings.min_storeys} or more storeys" + ", houses aside," * bool(visits.houses.any())
+        page.paragraph(f"No building of {which} is known to have {rule(settings)}.")
         return
     by = "expected casualties" if visits.ranked_by == "exp_cas" else "relative risk"
     shown = f"The first {len(rows):,} of the" if len(rows) < visits.count else "The"
-    page.paragraph(f"{shown} {count(visits.count, 'building')} worth a visit, by {by}. Each has {rule}.")
+    page.paragraph(
+        f"{shown} {count(visits.count, 'building')} worth a visit, by {by}. Each has {rule(settings)}."
+    )
     _table(page, risk, rows, ranked=True)
     page.note(
         "The chances are for one stair door on the floor that sways most. A door that sticks no longer opens and "
@@ -135,10 +135,11 @@ def _left_off(page: Page, risk: DoorRisk) -> None:
     visits, settings = risk.visits, risk.settings
     reasons = (
         (risk.drifts.storeys < settings.min_storeys, f"with under {settings.min_storeys} storeys"),
+        (visits.houses, "for one family, of which few have an enclosed stair"),
         (visits.sound, f"with under a {100 * settings.min_stuck:g}% chance that a door sticks"),
         (
             visits.low_risk,
-            f"whose doors may stick, but with under {settings.min_risk:g} times a normal day's risk",
+            "whose doors may stick, but whose risk is too low against a normal day's",
         ),
         (visits.unknown, "that could not be rated, and may need a visit all the same"),
     )

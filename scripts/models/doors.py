@@ -26,6 +26,7 @@ def main() -> None:
     lowest = chain.input("firedoorrisk", "MIN_STOREYS")
     stuck = chain.input("firedoorrisk", "MIN_STUCK")
     risk = chain.input("firedoorrisk", "MIN_RISK")
+    houses = chain.input("firedoorrisk", "LIST_HOUSES")
     ignition = chain.step(
         "ignitionrisk",
         SHAKEMAP=shakemap,
@@ -44,6 +45,7 @@ def main() -> None:
         MIN_STOREYS=lowest,
         MIN_STUCK=stuck,
         MIN_RISK=risk,
+        LIST_HOUSES=houses,
     )
     chain.save("door_inspection")
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from quakefire import api
 
-from support.data import real
+from support.data import ROOT, real
 from support.qgis import MEMORY, box, column, layer, read
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakefire.api.QuakeFireWarning")
@@ -43,6 +43,15 @@ def test_the_count_is_not_cut_with_the_list_and_limits_of_zero_list_all():
     assert (short.worth_visit, len(short.inspection_list)) == (2, 1)
     everything = api.fire_door_risk(stock, min_stuck=0, min_risk=0).inspection_list
     assert everything["building"].tolist() == ["Sound", "Huge", "Tower", "Flats"]
+
+
+def test_houses_are_listed_only_on_request():
+    uses = ["RES1", "RES1-2SNB", "Single-Family", "house", "RES3A", "RES1", None]
+    stock = pandas.DataFrame({"occtype": uses, "storeys": [2, 2, 3, 2, 2, 7, 2], "drift": 0.01})
+    found = api.fire_door_risk(stock, ignition_ratio=20).buildings
+    assert found["visit"].tolist() == [0, 0, 0, 0, 1, 1, 1]
+    assert found["flags"].str.contains("house").tolist() == [True] * 4 + [False] * 3
+    assert api.fire_door_risk(stock, ignition_ratio=20, list_houses=True).worth_visit == 7
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -100,7 +109,11 @@ def test_the_list_says_where_to_go(run, tmp_path):
     assert listed["building"] == ["7", "2 Oak St", "9"]
     assert all(words in listed["place"][0] for words in ("Harbour", "Oak St", "Elm St"))
     assert column(tmp_path / "list.csv", "latitude").tolist() == [37.0001, 37.0002, 37.5]
-    for title in (f"{listed['place'][0]} (no. 7)", "2 Oak St (Harbour", "37.50000, -121.00000 (no. 9)"):
+    for title in (
+        f"{listed['place'][0]} (no.\u00a07)",
+        "2 Oak St (Harbour",
+        "37.50000, -121.00000 (no.\u00a09)",
+    ):
         assert title in html
 
 
@@ -137,6 +150,19 @@ def test_tracts_replace_an_earlier_earthquakes_results(demo):
     assert [set(text.split(";")) for text in again["flags"]] == [
         {"mine", *text.split(";")} for text in first["flags"]
     ]
+
+
+def test_the_walk_through_gives_its_figures(run, demo):
+    inputs = {name.upper(): demo / f"{name}.gpkg" for name in ("buildings", "tracts")}
+    result = run("firedoorrisk", **inputs, SHAKEMAP=demo / "shape.zip", OUTPUT_LIST=MEMORY)
+    # The town's shaking is strong enough for every door, so all but the houses are worth a visit.
+    stock = geopandas.read_file(inputs["BUILDINGS"], ignore_geometry=True)
+    expected = ((stock["NumberOfStories"] > 1) & (stock["OccupancyClass"] != "RES1")).sum()
+    assert result["WORTH_VISIT"] == expected
+    first = {name: values[0] for name, values in read(result["OUTPUT_LIST"]).items()}
+    page = (ROOT / "docs" / "doors.md").read_text("utf-8")
+    for figure in (expected, first["building"], f"{first['storeys']:g} storeys", f"{first['p_door_d2']:.0%}"):
+        assert f"**{figure}**" in page
 
 
 def test_berkeley_from_buildings_tracts_and_a_shakemap(run):

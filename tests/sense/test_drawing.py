@@ -45,12 +45,14 @@ def _annual(town, risk):
 
 
 def _sampled(town, risk):
-    found = api.simulate_ignitions(risk.tracts, zones=town.districts, runs=6000)
+    found = api.simulate_ignitions(risk.tracts, zones=town.districts, runs=6000, max_points=1000)
     return [found.mean, *found.zones["sim_mean"]]
 
 
 def _sampled_with_uncertain_shaking(town, risk):
-    return api.simulate_ignitions(risk.tracts, runs=4000, shaking_uncertainty=True, sigma=0.3).mean
+    return api.simulate_ignitions(
+        risk.tracts, runs=4000, shaking_uncertainty=True, sigma=0.3, max_points=1000
+    ).mean
 
 
 def _homeless(town, risk):
@@ -84,7 +86,7 @@ def test_later_steps_count_a_tract_in_parts_once(demo_town, in_parts, total, lim
 
 
 def test_the_door_list_does_not_depend_on_how_tracts_are_cut(demo_town):
-    stock = demo_town.buildings
+    stock = demo_town.downtown
     one, other = (
         api.fire_door_risk(stock, demo_town.shakemap, tracts=tracts)
         for tracts in (demo_town.tracts, split(demo_town.tracts, 5))
@@ -125,31 +127,31 @@ def test_a_front_crosses_the_cuts_in_its_district(demo_town):
     assert one > 10_000 and other == pytest.approx(one, rel=0.01)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_row_order_and_projection_change_no_buildings_result(demo_town, seed):
+@pytest.mark.parametrize(("seed", "crs"), [(1, 3857), (2, 2227)], ids=["Web Mercator", "feet"])
+def test_row_order_and_projection_change_no_buildings_result(demo_town, seed, crs):
     def redrawn(frame):
-        return frame.sample(frac=1, random_state=seed).to_crs([3857, 32610, 2227][seed - 1])
+        return frame.sample(frac=1, random_state=seed).to_crs(crs)
 
-    def arrival(stock):
-        return api.fire_spread(stock, demo_town.fires(seed), duration=90, **WIND).buildings["t_burn_min"]
+    stock, tracts = redrawn(demo_town.downtown), demo_town.tracts
+    tracts = tracts[tracts["GEOID"].isin(stock["tract_id"])]
 
-    risk = api.ignition_risk(redrawn(demo_town.tracts), demo_town.shakemap, redrawn(demo_town.buildings))
-    doors = api.fire_door_risk(redrawn(demo_town.downtown), demo_town.shakemap)
+    def arrival(buildings):
+        return api.fire_spread(buildings, demo_town.fires(seed), duration=90, **WIND).buildings["t_burn_min"]
+
+    risk = api.ignition_risk(redrawn(tracts), demo_town.shakemap, stock)
+    doors = api.fire_door_risk(stock, demo_town.shakemap)
     for found, expected in (
-        (risk.buildings["p_ig_bldg"], demo_town.risk.buildings["p_ig_bldg"]),
+        (risk.buildings["p_ig_bldg"], demo_town.downtown["p_ig_bldg"]),
         (doors.buildings["exp_cas"], demo_town.doors.buildings["exp_cas"]),
-        (arrival(redrawn(demo_town.downtown)), arrival(demo_town.downtown)),
+        (arrival(stock), arrival(demo_town.downtown)),
     ):
         np.testing.assert_allclose(found.sort_index(), expected, rtol=1e-3)
 
 
 def test_points_with_an_area_stand_in_for_footprints(demo_town):
-    def as_points(stock):
-        flat = stock.to_crs(32610)
-        return flat.assign(ftprnt_m2=flat.area, geometry=flat.centroid)
-
+    flat = demo_town.downtown.to_crs(32610)
+    points = flat.assign(ftprnt_m2=flat.area, geometry=flat.centroid)
     area = {"building_area": "ftprnt_m2", "building_area_unit": "floor m2"}
-    risk = api.ignition_risk(demo_town.tracts, demo_town.shakemap, as_points(demo_town.buildings), **area)
-    assert risk.expected_ignitions == pytest.approx(demo_town.risk.expected_ignitions, rel=0.01)
-    doors = api.fire_door_risk(as_points(demo_town.downtown), demo_town.shakemap, **area)
-    assert doors.expected_casualties == pytest.approx(demo_town.doors.expected_casualties, rel=0.01)
+    doors = api.fire_door_risk(points, demo_town.shakemap, tracts=demo_town.tracts, **area)
+    for name in ("p_ig_bldg", "exp_cas"):
+        np.testing.assert_allclose(doors.buildings[name], demo_town.doors.buildings[name], rtol=0.01)

@@ -23,7 +23,9 @@ def test_more_shaking_starts_no_fewer_fires_anywhere(demo_town, shaken):
 
 
 def test_more_shaking_raises_the_simulated_count_and_its_range(shaken):
-    found = [api.simulate_ignitions(risk.tracts, runs=4000) for risk in (shaken[0], *shaken[-2:])]
+    found = [
+        api.simulate_ignitions(risk.tracts, runs=4000, max_points=1000) for risk in (shaken[0], *shaken[-2:])
+    ]
     assert_never_falls([(one.mean, one.p05, one.p50, one.p95) for one in found])
 
 

@@ -29,7 +29,7 @@ from quakefire.core.values import positive, texts
 FLAGS = (
     *("one_storey", "no_storeys", "no_drift", "large_drift", "no_ignition", "below_normal"),
     *("no_occupants", "unoccupied", "estimated_occupants", "default_stairs", "default_protection"),
-    *("low_risk", "unrated"),
+    *("house", "low_risk", "unrated"),
 )
 _LISTED = ("drift_max", "worst_flr", "drift_src", "p_door_d2", "p_door_d3", "p_no_close", "rfr", "exp_cas")
 
@@ -144,8 +144,7 @@ def door_risk(
     if around and "place" not in columns:
         columns.update(around.point_columns(site.buildings.shapes))
     _flag_results(columns, drifts, curves, site, notices)
-    eligible = ~(storeys < settings.min_storeys) & site.built & ~site.buildings.outbuilding & leads
-    visits = choose_visits(columns, eligible, settings, flags, notices)
+    visits = choose_visits(site, columns, storeys, settings, notices)
     columns.update(visits.columns(), flags=flags.column())
     progress(1)
     return DoorRisk(

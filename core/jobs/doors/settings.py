@@ -16,7 +16,7 @@ from quakefire.core.inputs.tract_data import Estimate, TractFields
 from quakefire.core.jobs.doors.fields import DOUBTFUL_DRIFT, DRIFT_FIELDS, drift_field, drift_units
 from quakefire.core.models import hazus_drift, nishino
 from quakefire.core.models.fragility_fit import LARGEST_BETA
-from quakefire.core.settings import choice, field, layer, like, number, whole
+from quakefire.core.settings import choice, field, layer, like, number, switch, whole
 from quakefire.core.table import Table
 
 MOST_STAIRS = 20
@@ -144,29 +144,35 @@ class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionField
         2,
         2,
         MOST_STOREYS,
-        "List buildings with at least this many storeys",
+        "List: fewest storeys",
         main=True,
-        help="Most houses have no enclosed stair, and 3 leaves most of them out.",
+        help="Where the layer does not say which buildings are houses, 3 leaves most of them out.",
     )
     min_stuck: float = number(
         0.01,
         0,
         1,
-        "List buildings with at least this chance of a stuck door",
+        "List: lowest chance of a stuck door",
         main=True,
         assumed=True,
         help="For one stair door on the floor that sways most (p_door_d2). 0.01 is 1%, and 0 sets no limit.",
     )
-    list_length: int = whole(25, 1, 1_000_000, "List at most this many buildings", main=True)
+    list_length: int = whole(25, 1, 1_000_000, "List: most buildings", main=True)
 
     min_risk: float = number(
         1.0,
         0,
         1e9,
-        "List buildings with at least this many times a normal day's risk",
+        "List: lowest risk, as a multiple of a normal day's",
         assumed=True,
         help="The relative fire risk, rfr (Eq. 7 of Nishino and others 2025). It comes out low for a very large "
         "building, since the chance of a fire takes no account of size. 0 sets no limit.",
+    )
+    list_houses: bool = switch(
+        False,
+        "List: houses too",
+        help="A one-family house of up to 3 storeys seldom has an enclosed stair. A field of use or occupancy "
+        "tells them, by Hazus's RES1 or by words such as 'single family' and 'house'.",
     )
     rank_by: int = choice(
         {"casualties": "Expected casualties, if there are occupants", "relative risk": "Relative fire risk"},
