@@ -98,8 +98,10 @@ class Letterer:
         marked = {*areas, *(area.partition(" of ")[2] for area in areas)}
         if self._chains:
             for marker, anchor in zip(self._markers, anchors):
-                for label in self._chains.beside(marker.place, anchor, zoom):
-                    board.put(label, apart=_MARKED_PX)
+                # A winding street gets its name too, though most of it then overhangs.
+                for on_street, apart in ((0.6, _MARKED_PX), (0.25, _REPEAT_PX)):
+                    for label in self._chains.beside(marker.place, anchor, zoom, on_street):
+                        board.put(label, apart)
         _put_names(board, [one for one in self._places if one.text in marked], PLACE, zoom, least_share=0)
         _put_names(board, self._zones, ZONE, zoom, least_share=0.3)
         _put_names(board, self._places, PLACE, zoom, least_share=0.7)
@@ -232,11 +234,11 @@ class _Chains:
         order = np.lexsort([-streets.length_m[street], standing[street]])[:_MOST_SPOTS]
         return self._as_labels(street[order], xy[order], degrees[order])
 
-    def beside(self, place: str, anchor: np.ndarray, zoom: float) -> Iterator[Label]:
+    def beside(self, place: str, anchor: np.ndarray, zoom: float, on_street: float) -> Iterator[Label]:
         """The spots of the streets that a place names, from the nearest."""
         corner = place.partition(", near ")[2] or place.removeprefix("Near ")
         named = np.isin(self._streets.names, corner.split(" and "))
-        street, xy, degrees = self._spots(np.flatnonzero(named[self._street]), zoom, _STEP_PX / 3, 0.45)
+        street, xy, degrees = self._spots(np.flatnonzero(named[self._street]), zoom, _STEP_PX / 3, on_street)
         distance = np.hypot(*(xy - anchor).T)
         order = np.argsort(distance)[: np.count_nonzero(distance < _MARKED_PX)]
         return self._as_labels(street[order], xy[order], degrees[order])

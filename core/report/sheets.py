@@ -57,12 +57,13 @@ def with_close_ups(sheet: Sheet) -> list[Sheet]:
     placed = [one for one in picture.markers if not np.isnan(one.lonlat).any()]
     if picture.around.streets is None or not placed:
         return [sheet]
-    close_ups = [
-        replace(picture, frame=frame_around(one.lonlat[None], _CLOSE_M), outlines=one.outline, titles=())
-        for one in placed
-    ]
-    numbered = {int(one.label): close_up for one, close_up in zip(placed, close_ups)}
-    return [sheet, replace(sheet, title=f"{sheet.title}: street maps", close_ups=numbered)]
+    close_ups = {}
+    for one in placed:
+        frame = frame_around(one.lonlat[None], _CLOSE_M)
+        close_ups[int(one.label)] = replace(
+            picture, frame=frame, markers=[one], outlines=one.outline, titles=()
+        )
+    return [sheet, replace(sheet, title=f"{sheet.title}: street maps", close_ups=close_ups)]
 
 
 def overview(

@@ -10,15 +10,14 @@ import numpy as np
 from quakefire.core import ranks
 from quakefire.core.inputs.places import Gazetteer, stored_places
 from quakefire.core.legends.legend import Legend, one_in
-from quakefire.core.legends.spread import BURN_CHANCE, FIRE_SIZE, time_legend
+from quakefire.core.legends.spread import BURN_CHANCE, FIRE_SIZE, SPREAD_CHANCE, rough, time_legend
 from quakefire.core.notices import Notices, count
-from quakefire.core.report import wording
 from quakefire.core.report.framing import frame_around
 from quakefire.core.report.picture import Marker, Picture
 from quakefire.core.report.sheets import LISTED, Entry, Sheet
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import shapes_of
-from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
+from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes
 from quakefire.core.table import Table
 from quakefire.core.values import numbers, probabilities, texts
 
@@ -56,11 +55,12 @@ class _Result:
 
     def listed(self, rows: np.ndarray, details: list[str]) -> tuple[list[Entry], list[Marker]]:
         located = self.around.locate(self.shapes.take(rows)).filled(stored_places(self.table)[rows])
+        names = [f"Feature {number}" for number in self.table.ids[rows]]
+        if self.table.named("bldgs") and self.table.named("block"):
+            names = [f"Block {number}" for number in texts(self.table, self.table.named("block") or "")[rows]]
         entries = [
-            Entry(place or f"Latitude {lat:.4f}, longitude {lon:.4f}", f"Feature {name}: {detail}")
-            for place, (lon, lat), name, detail in zip(
-                located.words, located.lonlat, self.table.ids[rows], details
-            )
+            Entry(place or f"Latitude {lat:.4f}, longitude {lon:.4f}", f"{name}: {detail}")
+            for place, (lon, lat), name, detail in zip(located.words, located.lonlat, names, details)
         ]
         return entries, [
             Marker(str(n + 1), located.lonlat[n], -1, located.words[n], self.shapes.take(rows[[n]]))
@@ -93,7 +93,9 @@ def spread_sheets(table: Table, around: Gazetteer, conditions: str, notices: Not
     time, chance = table.named("t_burn_min"), table.named("p_burn")
     chances = probabilities(table, chance) if chance else None
     sheets = [_arrival_sheet(result, numbers(table, time), chances)] if time else []
-    return sheets + ([] if chances is None else [_chance_sheet(result, chances)])
+    # Of known fires the chances are far higher than of those that an earthquake may start.
+    legend = SPREAD_CHANCE if time else BURN_CHANCE
+    return sheets + ([] if chances is None else [_chance_sheet(result, chances, legend)])
 
 
 def potential_sheet(
@@ -108,15 +110,13 @@ def potential_sheet(
         ranked = _Result.of(blocks, around, conditions, notices)
         ranked_sizes = numbers(blocks, blocks.require(None, ["fire_size"], "fire_size", fix))
         top = ranks.highest(np.nan_to_num(ranked_sizes) * (ranked.shapes.area() > 0), LISTED)
-    entries, markers = ranked.listed(
-        top, [f"a fire here takes {wording.fires(n, 'building')}" for n in ranked_sizes[top]]
-    )
+    entries, markers = ranked.listed(top, [f"a fire here takes {_about(n)}" for n in ranked_sizes[top]])
     known = sizes[~np.isnan(sizes)]
     headline, figures = "No result", []
     if len(known):
-        headline = f"The worst fire takes {wording.fires(known.max(), 'building')}"
+        headline = f"From the worst place, a fire takes {_about(known.max())}"
         figures = [
-            f"A typical one (the median) takes {wording.about(np.median(known))}",
+            f"From the median place, {_about(np.median(known))}",
             result.buildings(~np.isnan(sizes)),
         ]
     picture = result.picture(sizes, FIRE_SIZE, ~np.isnan(sizes), markers)
@@ -135,22 +135,25 @@ def potential_sheet(
 
 def _arrival_sheet(result: _Result, minutes: np.ndarray, chances: np.ndarray | None) -> Sheet:
     reached, field = ~np.isnan(minutes), result.table.named("fire_id")
-    headline = f"{result.buildings(reached)} reached"
+    headline, weight, usually = f"{result.buildings(reached)} reached", result.share, ""
     figures = [f"Of {result.buildings(np.ones_like(reached))}"]
+    # Over many runs, a time is given for any building that one of them burned.
     if chances is not None and (chances[reached] < 1).any() and np.array_equal(chances > 0, reached):
-        headline += " in some run"
-        figures.append("Times are the median of the runs that burned the building")
+        weight, usually = np.nan_to_num(chances) * result.share, " on average"
+        headline = f"{_about(weight.sum()).capitalize()} reached, on average"
+        figures.append(
+            f"The map has the median time of all {result.buildings(reached)} that burned in any run"
+        )
     last = float(minutes[reached].max(initial=0))
     figures += [f"The last is reached after {last:,.0f} minutes"] if reached.any() else []
-    rows = np.flatnonzero(reached & (result.shapes.dimension >= POINT))
+    rows = np.flatnonzero(reached & (result.shapes.dimension != NONE))
     rows = rows[np.argsort(minutes[rows], kind="stable")]
     fires = texts(result.table, field)[rows] if field else np.zeros(len(rows))
     _, first, fire = np.unique(fires, return_index=True, return_inverse=True)
-    burned = np.round(np.bincount(fire, result.share[rows]))
+    burned = np.bincount(fire, weight[rows])
     top = ranks.highest(burned, LISTED)
-    entries, markers = result.listed(
-        rows[first[top]], [f"its fire reaches {count(n, 'building')}" for n in burned[top]]
-    )
+    details = [f"its fire reaches {count(round(n), 'building')}{usually}" for n in burned[top]]
+    entries, markers = result.listed(rows[first[top]], details)
     picture = result.picture(minutes, time_legend("t_burn_min", max(last, 1)), reached, markers)
     heading = "Where the largest fires start"
     return Sheet(
@@ -158,13 +161,13 @@ def _arrival_sheet(result: _Result, minutes: np.ndarray, chances: np.ndarray | N
     )
 
 
-def _chance_sheet(result: _Result, chances: np.ndarray) -> Sheet:
+def _chance_sheet(result: _Result, chances: np.ndarray, legend: Legend) -> Sheet:
     known, top = ~np.isnan(chances), result.peaks(chances)
     total = float(np.nansum(chances * result.share)) if known.any() else np.nan
-    headline = f"{wording.fires(total, 'building').capitalize()} burned, on average"
+    headline = f"{_about(total).capitalize()} burned, on average"
     figures = [f"Of {result.buildings(known)}", "One fire can take far more or far fewer"]
     entries, markers = result.listed(top, [f"chance of burning {one_in(chance)}" for chance in chances[top]])
-    picture = result.picture(chances, BURN_CHANCE, chances > 0, markers)
+    picture = result.picture(chances, legend, chances > 0, markers)
     return Sheet(
         "What could burn",
         result.conditions,
@@ -175,3 +178,10 @@ def _chance_sheet(result: _Result, chances: np.ndarray) -> Sheet:
         picture,
         _CAVEATS,
     )
+
+
+def _about(buildings: float) -> str:
+    """Rounded as the spread reports round."""
+    if not buildings >= 1:
+        return "an unknown number of buildings" if np.isnan(buildings) else "fewer than 1 building"
+    return f"about {rough(buildings)} building{'' if rough(buildings) == '1' else 's'}"

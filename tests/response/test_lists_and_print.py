@@ -200,7 +200,7 @@ def test_spread_and_potential_are_printed_without_tracts(run, tmp_path):
     potential = layer(houses, fire_size=[30.0, 41.0, 41.0, 2.0, None])
     run("printmap", SPREAD=burned, POTENTIAL=potential, ROADS=streets.roads(), OUTPUT=tmp_path / "map.pdf")
     runs_away, _, spreads, _ = pages_of(tmp_path / "map.pdf")
-    assert "1 Near Chestnut St and Fillmore St Feature 2: a fire here takes about 40 buildings" in runs_away
+    assert "1 Near Chestnut St and Fillmore St Feature 2: a fire here takes about 41 buildings" in runs_away
     assert "2 Near Chestnut St and Polk St Feature 4" in runs_away
     assert "3 buildings reached" in spreads  # two rows are flats of one
     assert "Fillmore St Feature 1: its fire reaches 2 buildings" in spreads
@@ -258,3 +258,13 @@ def test_tracts_with_no_fires_result_or_outline_are_handed_out(
     files = {"OUTPUT_KML": tmp_path / "a.kml", "OUTPUT_ZONE_KML": tmp_path / "z.kml"}
     run("crewlists", **inputs, **files, OUTPUT_SPREADSHEET=tmp_path / "a.xlsx")
     assert len(ElementTree.parse(tmp_path / "z.kml").findall(".//{*}Placemark")) == listed
+
+
+def test_a_fire_of_many_runs_is_printed_by_its_mean(run, tmp_path):
+    houses = [point(0, east) for east in (0.5, 0.51, 0.52, 0.53)]
+    burned = layer(houses, t_burn_min=[0.0, 9.0, 20.0, 30.0], p_burn=[1.0, 0.8, 0.15, 0.05])
+    run("printmap", SPREAD=burned, OUTPUT=tmp_path / "map.pdf")
+    times, chances = pages_of(tmp_path / "map.pdf")
+    assert "About 2 buildings reached, on average" in times
+    assert "its fire reaches 2 buildings on average" in times
+    assert "About 2 buildings burned" in chances
