@@ -1,6 +1,6 @@
-"""The fire simulation on made-up cities: scripts/dev.sh python -m quakefire.benchmarks.spread [--quick]
+"""The simulation and the potential on made-up cities: scripts/dev.sh python -m quakefire.benchmarks.spread [--quick]
 
---quick leaves out the million buildings.
+--quick leaves out the million buildings. For an earlier release, run its own copy of this module.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from quakefire.benchmarks.measure import algorithm, measure
+from quakefire.benchmarks.measure import Measured, algorithm, measure
 from quakefire.core.demo.town import PLANE
 from quakefire.core.spatial.shapes import POLYGON, Shapes
 
@@ -82,6 +82,12 @@ def parameters(folder: Path, wind: dict[str, Any]) -> dict[str, Any]:
     return {name: folder / value if isinstance(value, str) else value for name, value in values.items()}
 
 
+def potential(folder: Path) -> Measured:
+    files = {"BUILDINGS": "buildings.gpkg", "OUTPUT": "potential.gpkg", "OUTPUT_BLOCKS": "blocks.gpkg"}
+    given = {name: folder / file for name, file in files.items()}
+    return measure(algorithm, "firepotential", {**given, "WIND_SPEED": 10}, repeats=1)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true")
@@ -91,12 +97,15 @@ def main() -> None:
             with tempfile.TemporaryDirectory() as folder:
                 # In a process of its own, so that its memory is not counted.
                 measure(city, Path(folder), count, street_m, repeats=1)
-                found = measure(algorithm, "firesimulation", parameters(Path(folder), wind), repeats=1)
-            fires, burned = found.result["MEAN_IGNITIONS"], found.result["MEAN_BURNED_NO_SUPPRESSION"]
-            print(
-                f"{name}, {count:,} buildings: {found}; a run has {fires:.0f} fires that reach {burned:,.0f}",
-                flush=True,
-            )
+                given = parameters(Path(folder), wind)
+                for model in (0, 1, 2) if count < 1_000_000 else (0,):
+                    found = measure(algorithm, "firesimulation", {**given, "SPREAD_MODEL": model}, repeats=1)
+                    reached = found.result["MEAN_BURNED_NO_SUPPRESSION"]
+                    print(
+                        f"{name}, {count:,}, model {model}: {found}; a run reaches {reached:,.0f}", flush=True
+                    )
+                if count < 1_000_000:
+                    print(f"{name}, {count:,}, potential: {potential(Path(folder))}", flush=True)
 
 
 if __name__ == "__main__":

@@ -94,9 +94,9 @@ def main() -> None:
     PICTURE.write_text(draw(town, panels), "utf-8")
     for change in VARIED:
         score(town, f"Radiation, {change}", spread_model="radiation", **change)
-    print("In Kobe's wind, for three hours:")
+    print("In Kobe's wind:")
     for model, title in MODELS.items():
-        score(town, title, spread_model=model, wind_speed=2.6, duration=180)
+        score(town, title, spread_model=model, wind_speed=2.6)
 
 
 if __name__ == "__main__":

@@ -81,9 +81,8 @@ def _headline(page: Page, result: Simulation) -> None:
     tiles.append((_amount(losses["burn_bldgs"].mean()), "buildings burn, on average"))
     if result.has_stations:
         tiles.append((_amount(losses["ns_bldgs"].mean()), "would burn with no suppression"))
-    tiles.append((_amount(result.fires.mean()), "fires start, on average"))
     page.tiles(tiles)
-    page.paragraph(result.headline())
+    page.paragraph(f"On average, {_amount(result.fires.mean())} fires start. {result.headline()}")
     warnings = len(result.notices.texts(WARNING))
     page.alert(
         "Firefighting here rests on planning assumptions, listed below, and spread has been compared with only one "

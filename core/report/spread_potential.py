@@ -62,7 +62,13 @@ def _blocks(page: Page, result: Potential) -> None:
         return
     listed = range(min(_LISTED, len(shapes)))
     page.figure(
-        classed_map(shapes, blocks["fire_size"], FIRE_SIZE, labels={at: str(at + 1) for at in listed}),
+        classed_map(
+            shapes,
+            blocks["fire_size"],
+            FIRE_SIZE,
+            labels={at: str(at + 1) for at in listed},
+            around=result.around,
+        ),
         "A fire anywhere in a block is likely to take all of it, and may go on to others. North is up.",
     )
     columns = {"Block": [f"{at + 1}" for at in listed]}

@@ -98,7 +98,8 @@ def _to_ring(points: np.ndarray, ring: np.ndarray) -> np.ndarray:
     least = np.full(points.shape[2], np.inf)
     for edge in range(ring.shape[1]):
         (x, y), (dx, dy) = points - ring[:, edge, None], ring[:, edge - 1] - ring[:, edge]
-        along = ((x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-18)).clip(0, 1)
+        along = (x * dx + y * dy) * (1 / np.maximum(dx * dx + dy * dy, 1e-18))
+        along = np.minimum(np.maximum(along, 0), 1)
         least = np.minimum(least, ((x - along * dx) ** 2 + (y - along * dy) ** 2).min(axis=0))
     return np.sqrt(least)
 

@@ -16,7 +16,7 @@ from quakefire.core.libraries import sparse
 from quakefire.core.spatial.shapes import offsets, ranges
 
 _ROW = 4  # links in a row of the table; numpy copies whole rows much faster than ragged runs
-_TIMES = 8_000_000  # held at once, 64 MB
+_TIMES = 5_000_000  # held at once, 40 MB
 
 
 class Chance(Protocol):

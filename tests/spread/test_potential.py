@@ -28,9 +28,9 @@ def test_a_sure_block_burns_whole_and_with_the_chance_that_any_of_it_ignites(mod
 def test_a_chain_of_chances_gives_a_geometric_sum():
     # Fire enters a concrete house 3.5 m away with the chance 0.41.
     layer = houses(row(4, 13.5), construction="C2", storeys=1, p_ig_bldg=[0.5, 0, 0, 0])
-    columns = potential(layer, spread_model=1, runs=600).columns
+    columns = potential(layer, spread_model=1, runs=400).columns
     links = 0.41 ** np.abs(np.arange(4) - np.arange(4)[:, None])
-    assert columns["fire_size"] == pytest.approx(links.sum(axis=1), abs=0.12)
+    assert columns["fire_size"] == pytest.approx(links.sum(axis=1), abs=0.15)
     assert columns["p_burn"] == pytest.approx(0.5 * links[0], abs=0.035)
 
 

@@ -282,7 +282,7 @@ def test_the_curve_of_engines_gives_the_number_that_three_fires_need():
         [61, 32, 3, 3],
     ]
     assert result.summary()["EXTRA_ENGINES"] == 2
-    assert "2 more engines would bring it to 10% or less" in result.headline()
+    assert "With 2 more engines it is 10% or less" in result.headline()
     assert "chance that a fire gets away" in simulation_report(result)
     # Ready at minute 10, each finds four houses alight.
     assert simulate(*given, runs=1, aid_minutes=10, **STEADY).containment()["burned"][2] == 9

@@ -86,9 +86,7 @@ class Simulation:
             left = self.chance_in_words(1 - self.containment()["p_contain"][-1])
             return f"{lead} Even with {count(self.extra[-1], 'more engine')} it is {left}."
         return (
-            f"{lead} {count(needed, 'more engine')} would bring it to {1 - target:.0%} or less."
-            if needed
-            else lead
+            f"{lead} With {count(needed, 'more engine')} it is {1 - target:.0%} or less." if needed else lead
         )
 
     def chance_in_words(self, share: float) -> str:

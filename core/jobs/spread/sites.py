@@ -148,7 +148,8 @@ def _state_models(settings: BuildingSettings, notices: Notices) -> None:
     if model != HAMADA:
         notices.assume(
             f"Under radiation, {settings.opening_share:.0%} of a noncombustible wall is open (`OPENING_SHARE`), and "
-            f"100 m² of burning roof throws {settings.brands:g} live brands at 9 m/s, and more in a stronger wind "
+            f"100 m² of burning roof throws {settings.brands:g} live brand{'s' * (settings.brands != 1)} at "
+            " 9 m/s, and more in a stronger wind "
             "(`BRANDS`)."
         )
 
