@@ -38,6 +38,7 @@ EVENT_PROPERTY = "quakefire/event"  # saved with the style, so that lists and ma
 _CLASSES_PROPERTY = "quakefire/classes"
 _RAMP_PROPERTY = "quakefire/ramp"
 NEAR_SCALE = 12_000  # from 1:12,000 a house is a millimetre wide
+_LETTER_PX = 8
 _GEOMETRY = QgsWkbTypes.GeometryType
 
 
@@ -102,11 +103,12 @@ def titled(style: Style | None, aliases: Mapping[str, str]) -> Style:
 
 
 def readable(style: Style, columns: Columns) -> Style:
-    """The style, with the small numbers of these columns written out."""
+    """The style, with these columns wide enough for their titles and their small numbers written out."""
 
     def apply(layer: QgsVectorLayer) -> None:
         style(layer)
         _show_small_numbers(layer, columns)
+        _widen(layer, columns)
 
     return apply
 
@@ -123,6 +125,15 @@ def _show_small_numbers(layer: QgsVectorLayer, columns: Columns) -> None:
             decimals = min(2 - math.floor(math.log10(smallest)), 12)
             limits = {"Min": -sys.float_info.max, "Max": sys.float_info.max, "AllowNull": True}
             layer.setEditorWidgetSetup(at, QgsEditorWidgetSetup("Range", {"Precision": decimals, **limits}))
+
+
+def _widen(layer: QgsVectorLayer, columns: Columns) -> None:
+    table = layer.attributeTableConfig()
+    for at, column in enumerate(table.columns()):
+        if column.name in columns and column.width < 0:  # the user has not set it
+            title = layer.attributeDisplayName(layer.fields().indexOf(column.name))
+            table.setColumnWidth(at, _LETTER_PX * max(len(title) + 2, 14))
+    layer.setAttributeTableConfig(table)
 
 
 def classes_of(layer: QgsVectorLayer) -> str:

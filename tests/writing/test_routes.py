@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from osgeo import gdal
+from osgeo import gdal, ogr
 from pytest import approx
-from qgis.core import QgsProcessingFeatureSourceDefinition
+from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition
 from qgis.PyQt.QtCore import QDate
 
 from quakefire.layers import geopackage_writing, rtree, sources, writing
@@ -149,3 +149,18 @@ def test_sqlite_finds_every_box_in_a_packed_tree(n, seed, scale):
             around = "SELECT w, s, e, n FROM t WHERE +id = ? AND w <= ? AND s <= ? AND e >= ? AND n >= ?"
             (found,) = database.execute(around, [fid, west, south, east, north])
             assert found == approx((west, south, east, north), rel=1e-6)
+
+
+def test_a_layer_that_joins_a_geopackage_is_whole_or_leaves_the_old_one(run, tracts, tmp_path):
+    source, city = save(town(True), tmp_path / "b.gpkg"), save(town(False), tmp_path / "city.gpkg", "out")
+    target, before = f"{city}|layername=out", read(city)
+    with (
+        pytest.raises(QgsProcessingException, match="Could not write the layer"),
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setattr(ogr.Layer, "CreateFeature", lambda *_: ogr.OGRERR_FAILURE)
+        run("buildingignition", BUILDINGS=source, TRACTS=tracts, OUTPUT=target)
+    assert read(target) == before
+    run("buildingignition", BUILDINGS=source, TRACTS=tracts, OUTPUT=target)
+    alone = run("buildingignition", BUILDINGS=source, TRACTS=tracts, OUTPUT=tmp_path / "out.gpkg")["OUTPUT"]
+    assert contents(city)[1:] == contents(alone)[1:]

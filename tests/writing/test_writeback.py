@@ -70,6 +70,8 @@ def test_the_layer_is_styled_and_keeps_its_own_style(run, tracts, tmp_path, suff
     for layer in (target, opened(target.source())):
         assert layer.renderer().type() == "RuleRenderer"
         assert layer.fields().field("p_ig_bldg").alias() == "Chance of a fire in the building"
+        widths = {one.name: one.width for one in layer.attributeTableConfig().columns()}
+        assert widths["p_ig_bldg"] > 200 and widths["number"] < 0
         assert shown(layer, "p_ig_bldg") == f"{right_answer():.7f}"
     target.styleManager().setCurrentStyle(own)
     assert target.renderer().symbol().color().name() == colour
