@@ -97,6 +97,13 @@ class FeatureTable:
                 blocks.append(objects(map(seen.setdefault, values, values) if str in types else values))
         return np.concatenate(blocks) if blocks else objects([])
 
+    def longest(self, columns: list[str]) -> list[int]:
+        """The characters in each one's longest value."""
+        lengths = ", ".join(sql("coalesce(max(length({column})), 0)", column=column) for column in columns)
+        rows = sql(" FROM {table}", table=self.name)
+        with connect(self.path) as database:
+            return list(database.execute("SELECT " + lengths + rows).fetchone())
+
     def shapes(self, ids: np.ndarray, progress: Progress) -> Shapes:
         pieces: list[Shapes] = []
         for blobs in self._blocks(str(self.geometry), ids):

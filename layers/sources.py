@@ -33,7 +33,7 @@ from quakefire.core.spatial.wkb import UnreadableGeometryError, from_wkb, to_wkb
 from quakefire.core.table import Table
 from quakefire.layers import crs as crs_module
 from quakefire.layers import dbf, gdal_io
-from quakefire.layers.fields import MAP, column_of, domains, field_for
+from quakefire.layers.fields import MAP, TEXT, column_of, domains, field_for
 from quakefire.layers.geopackage import FeatureTable
 
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
@@ -139,7 +139,11 @@ def from_features(
     def rows() -> Iterator[Row]:
         return ((feature.geometry(), feature.attributes()) for feature in features)
 
-    return _with_made_points(Source(table, _plain_fields(source.fields()), wkb_type, crs, rows))
+    def longest(fields: list[str]) -> list[int]:
+        texts = ((feature[field] for feature in features) for field in fields)
+        return [max((len(one) for one in column if isinstance(one, str)), default=0) for column in texts]
+
+    return _with_made_points(Source(table, _roomy(source.fields(), longest), wkb_type, crs, rows))
 
 
 def _in_bulk(
@@ -169,7 +173,7 @@ def _in_bulk(
         if stored is None or not stored.geometry or {*stored.columns} != {*names, stored.key}:
             return None
         ids = stored.ids() if ids is None else ids
-        native = stored.shapes(ids, progress)
+        native, fields = stored.shapes(ids, progress), _roomy(layer.fields(), stored.longest)
     except (sqlite3.Error, InputError):
         return None
 
@@ -185,7 +189,7 @@ def _in_bulk(
         QgsWkbTypes.Type.GeometryCollection,
     )
     bounds = None if mixed else native.bounds()
-    return Source(table, _plain_fields(layer.fields()), layer.wkbType(), crs, rows, stored, bounds=bounds)
+    return Source(table, fields, layer.wkbType(), crs, rows, stored, bounds=bounds)
 
 
 def _shapefile_table(layer: QgsVectorLayer, path: Path, scratch: Callable[[], Path]) -> FeatureTable | None:
@@ -283,8 +287,14 @@ def _shapes(geometries: list[QgsGeometry]) -> Shapes:
         return from_wkb([None if one is None else bytes(one.asWkb()) for one in straight])
 
 
-def _plain_fields(fields: QgsFields) -> list[QgsField]:
-    return [QgsField(field) for field in fields]
+def _roomy(fields: QgsFields, longest: Callable[[list[str]], list[int]]) -> list[QgsField]:
+    """Copies, without a length that their text exceeds: a GeoPackage holds such text, but QGIS will not write it."""
+    copies = [QgsField(field) for field in fields]
+    limited = [field for field in copies if field.type() == TEXT and field.length() > 0]
+    for field, length in zip(limited, longest([field.name() for field in limited]) if limited else []):
+        if length > field.length():
+            field.setLength(0)
+    return copies
 
 
 def _with_made_points(source: Source) -> Source:

@@ -68,7 +68,7 @@ def test_json_in_a_geopackage_and_in_a_temporary_layer(run, tracts, tmp_path):
 def points_file(path, driver):
     reference = osr.SpatialReference()
     reference.ImportFromEPSG(4326)
-    dataset = ogr.GetDriverByName(driver).CreateDataSource(str(path))
+    dataset = gdal.GetDriverByName(driver).Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
     return dataset, dataset.CreateLayer("b", reference, ogr.wkbPoint)
 
 
@@ -118,6 +118,22 @@ def test_names_that_clash_and_long_text_in_a_shapefile(run, tracts, tmp_path):
     assert (found["bldg_cla_1"], found["bldg_class"], found["Note"]) == (["x"], ["W"], ["a"])
     assert found["note_1"] == ["b" * 254]
     assert "long values of 'note' were cut" in result.log
+
+
+@pytest.mark.parametrize("suffix", [None, ".gpkg", ".shp"])
+@pytest.mark.parametrize(("name", "driver"), [("b.gpkg", "GPKG"), ("b.sqlite", "SQLite")])
+def test_text_longer_than_its_field_says(run, tracts, tmp_path, name, driver, suffix):
+    dataset, table = points_file(tmp_path / name, driver)
+    field = ogr.FieldDefn("street", ogr.OFTString)
+    field.SetWidth(5)
+    table.CreateField(field)
+    feature = ogr.Feature(table.GetLayerDefn())
+    feature.SetGeometry(ogr.CreateGeometryFromWkt(village.point(0)))
+    table.CreateFeature(feature)
+    dataset.ExecuteSQL("UPDATE b SET street = 'Telegraph Avenue'")
+    del feature, table, dataset
+    found = read(output(run, tracts, tmp_path / name, tmp_path, suffix)["OUTPUT"])
+    assert found["street"] == ["Telegraph Avenue"]
 
 
 def with_domain(path, driver, codes):

@@ -32,6 +32,10 @@ def wrecks(tracts, tmp_path_factory):
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_all_or_nothing(run, tracts, wrecks, suffix):
     source, *killed, finished = wrecks[suffix]
+    traces = {file.name.removeprefix(source.name) for path in killed for file in path.parent.iterdir()}
+    assert any(name.startswith(("-journal", "-wal", ".quakefire-")) for name in traces), (
+        "none died in a write"
+    )
     assert column(finished, "p_ig_bldg") == approx([right_answer()] * N)
     before, after = ((read(path), wkts(path)) for path in (source, finished))
     found = [(read(path), wkts(path)) for path in killed]
