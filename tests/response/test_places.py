@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from qgis.core import QgsProcessingException
 from shapely.geometry import LineString, Point, Polygon
+from shapely.ops import unary_union
 
 from quakefire import api
 from quakefire.core.spatial import geometry
@@ -149,14 +150,15 @@ def test_san_franciscos_corners_are_in_their_tracts():
     tracts = geopandas.read_file(real(f"{census}/GENZ2020/shp/cb_2020_06_tract_500k.zip"))
     tracts = tracts[tracts["GEOID"].str.match("06075012")].assign(population=3000, pga_g=0.3)
     roads = geopandas.read_file(
-        real(f"{census}/TIGER2020/ROADS/tl_2020_06075_roads.zip"), mask=tracts.unary_union
+        real(f"{census}/TIGER2020/ROADS/tl_2020_06075_roads.zip"), mask=unary_union(list(tracts.geometry))
     )
     result = api.ignition_risk(tracts, places=real("areas/sf_neighborhoods.geojson"), roads=roads).tracts
     assert result["place"].is_unique
     assert result.set_index("GEOID")["place"]["06075012601"].startswith("Marina, near ")
     for words, outline in zip(result["place"], result.geometry):
         one, other = (
-            roads[roads["FULLNAME"] == name].unary_union for name in words.split(", near ")[1].split(" and ")
+            unary_union(list(roads.geometry[roads["FULLNAME"] == name]))
+            for name in words.split(", near ")[1].split(" and ")
         )
         assert one.buffer(5e-5).intersection(other).distance(outline) < 1e-4
 

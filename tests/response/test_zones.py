@@ -25,8 +25,9 @@ def strip(start, end):
 
 @pytest.fixture
 def summary(run):
-    def call(zones, pga=village.PGA, buildings=None, **parameters):
+    def call(zones, pga=village.PGA, buildings=None, whole_stock=False, **parameters):
         outputs = {"OUTPUT_TRACTS": MEMORY, "OUTPUT_BUILDINGS": MEMORY}
+        outputs.update({"MIN_FT2_PER_RESIDENT": 0} if whole_stock else {})
         risk = run("ignitionrisk", TRACTS=village.tracts(pga_g=pga), BUILDINGS=buildings, **outputs)
         inputs = {"TRACTS": risk["OUTPUT_TRACTS"], "BUILDINGS": risk["OUTPUT_BUILDINGS"], **parameters}
         result = run("zonesummary", ZONES=zones, OUTPUT=MEMORY, **inputs)
@@ -53,8 +54,9 @@ def test_chance_alone_gives_poisson_chances(summary):
 
 
 def test_the_buildings_place_the_fires(summary):
-    buildings = layer([point(0, 0.1)] * 3 + [point(0, 0.9)], sqft=[6e5] * 4, bldgtype=["W"] * 4)
-    result = summary(layer([strip(0, 0.5), strip(0.5, 2)]), buildings=buildings)
+    corners = [point(0, 0.1, 0.1), point(0, 0.1, 0.9), point(0, 0.4), point(0, 0.9)]
+    buildings = layer(corners, sqft=[6e5] * 4, bldgtype=["W"] * 4)
+    result = summary(layer([strip(0, 0.5), strip(0.5, 2)]), buildings=buildings, whole_stock=True)
     each = village.by_building(village.probability(0.3, 4000 / village.KM2, 2400), [4, 0, 0])[0]
     assert result.zones["exp_ign"] == approx([3 * each, each + B])
     assert result.zones["p_over"] == [None, None]
