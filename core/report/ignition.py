@@ -67,9 +67,8 @@ def _first_screen(page: Page, risk: IgnitionRisk, forecast: Forecast, fires: np.
         )
     if wording.about(forecast.mean) != wording.about(forecast.expected) and forecast.mean > forecast.expected:
         page.say(
-            "Plan for",
-            f"{wording.fires(forecast.mean)}. Real shaking is patchy, and its strong patches start more fires than "
-            "a scenario's smooth median does.",
+            "Why two figures",
+            "a scenario's median shaking is smooth. Real shaking is patchy, and its strong patches start more fires.",
         )
     if forecast.expected:
         page.say("Where", _where(risk, fires))
@@ -104,15 +103,14 @@ def _highest(page: Page, risk: IgnitionRisk, top: np.ndarray) -> None:
         return
     tracts, largest = risk.tracts, risk.tracts.largest()
     pga, probability = tracts.mean(tracts.values("pga_g")), tracts.mean(tracts.values("p_ig_tr"))
-    places, rows = where.words(tracts), []
+    places, titles, rows = where.words(tracts), where.titles(tracts), []
     for rank, at in enumerate(top, 1):
-        name = f"{places[at]} (tract {tracts.ids[at]})" if places[at] else tracts.ids[at]
-        remarks = ", ".join(words for flag, words in _FLAG_WORDS.items() if tracts.flags[flag][largest[at]])
-        rows.append((rank, name, one_in(probability[at]), f"{pga[at]:.2f}", remarks))
+        details = [f"Tract {tracts.ids[at]}"] if places[at] else []
+        details.append(f"PGA {pga[at]:.2f} g")
+        details += [words for flag, words in _FLAG_WORDS.items() if tracts.flags[flag][largest[at]]]
+        rows.append((rank, (titles[at], " · ".join(details)), one_in(probability[at])))
     page.heading("The highest tracts")
-    header = ("Rank", "Where" if places[top].any() else "Tract", "Chance of a fire", "PGA (g)", "Remarks")
-    shown = len(header) if any(row[-1] for row in rows) else -1
-    page.table(header[:shown], [row[:shown] for row in rows], text=(0, 1, 4))
+    page.table(("Rank", "Where", "Chance of a fire"), rows, text=(0, 1))
 
 
 def _figures(page: Page, risk: IgnitionRisk, forecast: Forecast) -> None:

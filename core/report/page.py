@@ -53,6 +53,12 @@ def figure_text(value: float, digits: int = 3) -> str:
     return f"{rounded if decimals else value:,.{decimals}f}"
 
 
+def _cell(value: object) -> str:
+    if isinstance(value, tuple):
+        return f'{_cell(value[0])}<div class="note">{_cell(value[1])}</div>'
+    return escape(figure_text(value) if isinstance(value, float) else "" if value is None else str(value))
+
+
 class Page:
     def __init__(self, title: str, subtitle: str = "") -> None:
         self._title = title
@@ -106,12 +112,14 @@ class Page:
     def table(
         self, header: Sequence[str], rows: Iterable[Sequence[object]], text: Sequence[int] = (0,)
     ) -> None:
-        """The columns in `text` are set left and the others right. Floats get three digits."""
+        """The columns in `text` are set left and the others right.
+
+        Floats get three digits, and the second text of a pair is small print under the first.
+        """
 
         def line(cells: Sequence[object], tag: str) -> str:
-            shown = (figure_text(c) if isinstance(c, float) else "" if c is None else str(c) for c in cells)
             kinds = ("" if at in text else ' class="n"' for at in range(len(cells)))
-            return "<tr>" + "".join(f"<{tag}{k}>{escape(c)}</{tag}>" for k, c in zip(kinds, shown)) + "</tr>"
+            return "<tr>" + "".join(f"<{tag}{k}>{_cell(c)}</{tag}>" for k, c in zip(kinds, cells)) + "</tr>"
 
         body = "\n".join(line(row, "td") for row in rows)
         table = f"<table><thead>{line(header, 'th')}</thead><tbody>{body}</tbody></table>"
