@@ -76,6 +76,18 @@ def meanings(table: Table, name: str) -> tuple[list[str], np.ndarray]:
     return [domain.get(label, label) for label in labels], codes
 
 
+def identities(table: Table, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """A number that the rows of one id share, and which rows have an id. Far quicker than `categories`."""
+    column = table[name]
+    if column.dtype.kind in "iuf":
+        return column, column >= 0
+    try:
+        keys = np.fromiter(map(hash, column.tolist()), np.int64, len(column))
+    except TypeError:  # lists or maps, which are no ids
+        return np.zeros(len(column), np.int64), np.zeros(len(column), bool)
+    return keys, (keys != hash(None)) & (keys != hash(""))
+
+
 def sample(rows: np.ndarray, most: int = 2000) -> np.ndarray:
     """The numbers of some rows under a mask: enough to judge a whole field by."""
     found = np.flatnonzero(rows)

@@ -8,14 +8,14 @@ import numpy as np
 
 from quakefire.core.inputs import names
 from quakefire.core.inputs.area_unit import AreaUnit
-from quakefire.core.inputs.fields import Layer, hint, number_field, sample, within
+from quakefire.core.inputs.fields import Layer, hint, identities, number_field, sample, within
 from quakefire.core.inputs.outlines import Ground
 from quakefire.core.inputs.repeats import DETECT, FLATS, MOST_PAIRED, REPEATED, Groups, copies
 from quakefire.core.notices import SERIOUS, count
 from quakefire.core.spatial import geodesy
 from quakefire.core.table import plain_name
 from quakefire.core.units import FT2_PER_M2
-from quakefire.core.values import categories, without_odd
+from quakefire.core.values import without_odd
 
 SMALLEST_FLAT_FT2 = 300
 _LARGE_FT2 = 10_000  # a floor, which no house has
@@ -146,7 +146,7 @@ def repeated_areas(
     holders = np.maximum(groups.total(np.where(area.values > 0, 1.0, 0.0)), 1)
     row_key = table.find(None, layer.source.usual("row_key"))
     if mode == DETECT and layer.source.tenants and not area.unit.one_floor:
-        return copies(groups, categories(table, row_key)[1]) if row_key else np.ones(len(table))
+        return copies(groups, identities(table, row_key)[0]) if row_key else np.ones(len(table))
     if mode == REPEATED or area.unit.one_floor or not equal.any():
         return np.where(equal, holders, 1)
     once = area.unit.plan_m2(area.values, storeys)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from quakefire.core.inputs import names
 from quakefire.core.inputs.construction import classes_in
-from quakefire.core.inputs.fields import Layer, within
+from quakefire.core.inputs.fields import Layer, identities, within
 from quakefire.core.inputs.outlines import Ground
 from quakefire.core.notices import ROUTINE, count
-from quakefire.core.values import categories
 
 SHARED_PLACE = {
     "detect": "Detect",
@@ -37,21 +37,26 @@ class Groups:
         """Rows under the mask that have the same key."""
         first, rows = np.arange(len(key)), np.flatnonzero(among)
         ordered = np.sort(key[rows])
-        if (ordered[1:] == ordered[:-1]).any():
+        shared = ordered[1:][ordered[1:] == ordered[:-1]]
+        if len(shared):
+            # Few rows share a key, and only those need the slower sort.
+            rows = rows[shared[np.searchsorted(shared[:-1], key[rows])] == key[rows]]
             _, at, group = np.unique(key[rows], return_index=True, return_inverse=True)
             first[rows] = rows[at][group]
         return cls(first)
 
-    @property
+    @cached_property
     def leads(self) -> np.ndarray:
         return self.first == np.arange(len(self.first))
 
-    @property
+    @cached_property
     def size(self) -> np.ndarray:
         return np.bincount(self.first)[self.first]
 
     def total(self, values: np.ndarray) -> np.ndarray:
         """Of the known values; NaN where there is none."""
+        if self.leads.all():
+            return values.astype(float)
         known = np.bincount(self.first, ~np.isnan(values)) > 0
         return np.where(known, np.bincount(self.first, np.nan_to_num(values)), np.nan)[self.first]
 
@@ -166,11 +171,8 @@ def _by_key(layer: Layer, ground: Ground, among: np.ndarray) -> Groups:
     name = table.find(None, layer.source.usual("building_key"))
     if name is None:
         return alone
-    if table[name].dtype.kind in "iuf":
-        groups = Groups.by(table[name], among & (table[name] >= 0))
-    else:
-        labels, codes = categories(table, name)
-        groups = Groups.by(codes, among & (np.array(labels, object) != "")[codes])
+    keys, known = identities(table, name)
+    groups = Groups.by(keys, among & known)
     # A number within a lot, or a code for unknown, is shared by far too many.
     if groups.leads.all() or groups.leads.sum() < max(2, len(table) / 20):
         return alone

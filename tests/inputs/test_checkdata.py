@@ -6,7 +6,7 @@ import geopandas
 import pandas as pd
 import pytest
 from pytest import approx
-from shapely.geometry import Point
+from shapely.geometry import MultiPoint, Point
 
 from quakefire import api
 
@@ -101,7 +101,7 @@ def test_seaside_raises_no_warning(tmp_path):
     points = geopandas.read_file(tmp_path / "nsi.geojson")
     groups = points.groupby(points["cbfips"].str[:11])
     tracts = toy.frame(
-        [one.unary_union.convex_hull.buffer(1e-4) for _, one in groups],
+        [MultiPoint(list(one.geometry)).convex_hull.buffer(1e-4) for _, one in groups],
         GEOID=list(groups.groups),
         population=list(groups["pop2amu65"].sum() + groups["pop2amo65"].sum()),
     )
