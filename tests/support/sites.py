@@ -42,8 +42,8 @@ class Sites(Service):
         }
 
     @classmethod
-    def real(cls, people_per_building=50):
-        """San Francisco and Alameda County. At 5.5 people a building, most of San Francisco's streets are built up."""
+    def real(cls, people_per_building=25):
+        """San Francisco and Alameda County. 5.5 people a building gives San Francisco about 150,000."""
         stations = []
         for name in ("sf", "berkeley"):
             for one in json.loads(data.real(f"fire_stations/{name}_fire_stations.geojson").read_text())[
@@ -135,7 +135,7 @@ def _streets(root, county):
     path, pieces = root / ROADS / f"tl_2020_{county}_roads.zip", [np.empty((0, 2, 2))]
     dataset = ogr.Open(f"/vsizip/{path}") if path.exists() else None
     for row in dataset.GetLayer(0) if dataset else []:
-        if row["MTFCC"] in ("S1200", "S1400"):
+        if row["MTFCC"] in ("S1200", "S1400") and not str(row["FULLNAME"]).endswith(" Brg"):
             lines = ogr.ForceToMultiLineString(row.GetGeometryRef().Clone())
             for line in lines:
                 points = np.array(line.GetPoints())
@@ -144,7 +144,7 @@ def _streets(root, county):
 
 
 def _lots(shape, streets):
-    """Points 9 m apart along both sides of the streets, or else of made-up rows; the nearest to the middle first."""
+    """Points 9 m apart along both sides of the streets, or else of made-up rows."""
     middle = np.array(shape.PointOnSurface().GetPoint_2D())
     metres = 111_000 * np.array([np.cos(np.radians(middle[1])), 1])
     west, east, south, north = shape.GetEnvelope()
@@ -161,15 +161,15 @@ def _lots(shape, streets):
         lots += [line + across, line - across]
     lots = np.concatenate(lots)
     # A street with two names is drawn twice, and two streets share their corners.
-    lots = lots[np.unique(np.round(lots / 8), axis=0, return_index=True)[1]]
-    return middle + lots[np.argsort(np.hypot(*lots.T), kind="stable")] / metres
+    firsts = np.unique(np.round(lots / 8), axis=0, return_index=True)[1]
+    return middle + lots[firsts] / metres
 
 
 def _buildings(tract, people, wkb, streets, number):
     """Mostly wooden homes. Fewer than `number` where the tract's streets have no room."""
     random, shape = np.random.default_rng(int(tract)), ogr.CreateGeometryFromWkb(wkb)
     spots, spot = [], ogr.Geometry(ogr.wkbPoint)
-    for lon, lat in _lots(shape, streets).tolist():
+    for lon, lat in random.permutation(_lots(shape, streets)).tolist():
         if len(spots) >= number:
             break
         spot.SetPoint_2D(0, lon, lat)
@@ -179,7 +179,9 @@ def _buildings(tract, people, wkb, streets, number):
     for lon, lat in spots:
         kind = "WMCS"[np.searchsorted([0.86, 0.93, 0.97], random.random())]
         storeys = int(random.integers(1, 4) if kind == "W" else random.integers(2, 8))
-        footprint, lon, lat = int(random.integers(900, 1500)), round(lon, 6), round(lat, 6)
+        # Fewer buildings are larger, so that each resident keeps about 450 ft².
+        footprint = int(random.uniform(150, 250) * people / len(spots))
+        lon, lat = round(lon, 6), round(lat, 6)
         fields = {
             "fd_id": int(tract[1:]) * 100_000 + len(made),
             "ftprntid": f"{tract}_{len(made)}",
