@@ -46,7 +46,7 @@ class CityLayers:
                 frame = getattr(self, name)
                 if frame is not None and len(frame):
                     shapes = frame.get("geometry", [None] * len(frame))
-                    geopandas.GeoDataFrame(frame.copy(), geometry=shapes).to_file(
+                    geopandas.GeoDataFrame(frame.copy(), geometry=shapes, crs=4326).to_file(
                         partial, layer=name, driver="GPKG"
                     )
             partial.replace(target)
