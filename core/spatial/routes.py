@@ -16,7 +16,9 @@ from quakefire.core.libraries import sparse
 from quakefire.core.spatial.shapes import offsets, ranges
 
 _ROW = 4  # links in a row of the table; numpy copies whole rows much faster than ragged runs
-_TIMES = 5_000_000  # held at once, 40 MB
+_PAGE_BITS = 5
+_PAGE = 1 << _PAGE_BITS  # places, which lie near each other if their numbers do
+_ARRIVALS, _PAGES = 1_500_000, 16_000_000  # that one call should find, and that it may have to look up
 
 
 class Chance(Protocol):
@@ -30,11 +32,56 @@ class Chance(Protocol):
 
 
 class Reached(NamedTuple):
-    """Each place that a search reaches, roughly the soonest first."""
+    """Each place that a search reaches, in no order."""
 
     source: np.ndarray  # the position of the source that came first
     place: np.ndarray
     minutes: np.ndarray
+
+
+class _Times:
+    """The soonest arrival at each key, which is a place of one search, in pages that are made when first reached."""
+
+    def __init__(self, keys: int, unreached: float) -> None:
+        self._first_slot, self._first_key = np.zeros(keys >> _PAGE_BITS, np.int32), np.zeros(1, np.int64)
+        self._unreached, self._pages = unreached, 1  # the first page stands for all that are not made
+        self.minutes, self.source = np.full(_PAGE, unreached), np.zeros(_PAGE, np.int32)  # by slot
+
+    def slots(self, key: np.ndarray) -> np.ndarray:
+        return self._first_slot.take(key >> _PAGE_BITS) + (key & _PAGE - 1)
+
+    def keys(self, slot: np.ndarray) -> np.ndarray:
+        return self._first_key.take(slot >> _PAGE_BITS) + (slot & _PAGE - 1)
+
+    def made(self, key: np.ndarray, slot: np.ndarray) -> np.ndarray:
+        """The slots of these keys, with pages made for those that had none."""
+        lacking = np.flatnonzero(slot < _PAGE)
+        page = np.unique(key.take(lacking) >> _PAGE_BITS)
+        first, self._pages = self._pages, self._pages + len(page)
+        if self._pages > len(self._first_key):
+            more = self._pages
+            self._first_key = np.append(self._first_key, np.zeros(more, np.int64))
+            self.minutes = np.append(self.minutes, np.full(more * _PAGE, self._unreached))
+            self.source = np.append(self.source, np.zeros(more * _PAGE, np.int32))
+        self._first_slot[page] = np.arange(first, self._pages) << _PAGE_BITS
+        self._first_key[first : self._pages] = page << _PAGE_BITS
+        slot[lacking] = self.slots(key.take(lacking))
+        return slot
+
+    def lower(self, slot: np.ndarray, minutes: np.ndarray) -> None:
+        """Records the least of the times for each slot. `np.minimum.at` is slow before numpy 1.25."""
+        while len(slot):
+            self.minutes[slot] = minutes
+            beaten = np.flatnonzero(minutes < self.minutes.take(slot))
+            slot, minutes = slot.take(beaten), minutes.take(beaten)
+
+    def distinct(self, slot: np.ndarray) -> np.ndarray:
+        """Each slot once. Stamping the times for a moment is far quicker than sorting."""
+        minutes, stamp = self.minutes.take(slot), np.arange(len(slot), dtype=float)
+        self.minutes[slot] = stamp
+        kept = self.minutes.take(slot) == stamp
+        self.minutes[slot] = minutes
+        return slot.compress(kept)
 
 
 class Routes:
@@ -49,9 +96,9 @@ class Routes:
         limit: float = np.inf,
         chance: Chance | None = None,
     ) -> None:
-        self._count, self._chance, self._unreached = count, chance, np.nextafter(limit, np.inf)
-        self.searches = int(np.clip(_TIMES // count, 32, 2000))  # the most that one call takes
-        self._best = np.zeros(0)
+        self._chance, self._unreached = chance, np.nextafter(limit, np.inf)
+        self._bits = max(int(count).bit_length(), _PAGE_BITS)  # of a key, below those of its search
+        self.searches = int(np.clip(4 * _ARRIVALS // count, 8, 200))  # that suit the next call
         links = np.arange(len(start), dtype=np.int32)
         by_start = sparse.csr_matrix((np.ones(len(links), bool), (start, links)), (count, len(links) + 1))
         degree, order = np.diff(by_start.indptr), by_start.indices
@@ -73,78 +120,60 @@ class Routes:
         world: np.ndarray,
         alive: Callable[[], None] = lambda: None,
     ) -> Reached:
-        """The arguments are by source. Those with one number in `search`, from 0, race each other."""
-        count, needed = self._count, (search.max(initial=0) + 1) * self._count
-        if len(self._best) < needed:
-            self._best = np.full(needed, self._unreached)
-        # A key is a place of one search. Where sources race, `first` notes which of them came there first.
-        first = np.zeros(needed, np.int32) if len(np.unique(search)) < len(search) else None
-        best, leader = self._best, np.zeros(needed // count, np.int64)
+        """The arguments are by source. Those with one number in `search`, from 0 with none missing, race."""
+        searches = int(search.max(initial=0)) + 1
+        times, leader = _Times(searches << self._bits, self._unreached), np.zeros(searches, np.int64)
         leader[search] = np.arange(len(search))
+        racing = len(search) > searches
         late_first = np.argsort(start_min, kind="stable")[::-1]
         late_first = late_first[start_min[late_first] < self._unreached]
-        waiting = search[late_first].astype(np.int64) * count + places[late_first]
-        best[waiting] = start_min[late_first]
-        if first is not None:
-            first[waiting] = late_first
+        key = (search[late_first].astype(np.int64) << self._bits) + places[late_first]
+        waiting = times.made(key, times.slots(key))
+        times.minutes[waiting], times.source[waiting] = start_min[late_first], late_first
 
-        done = [waiting[:0]]
         while len(waiting):
             alive()
-            minutes = best.take(waiting)
+            minutes = times.minutes.take(waiting)
             until = minutes.min() + self._step
             due = minutes <= until
-            now, waiting = self._distinct(waiting.compress(due)), waiting.compress(~due)
-            done.append(now)
-            origin, key, minutes = self._advance(now, world[leader])
+            now, waiting = times.distinct(waiting.compress(due)), waiting.compress(~due)
+            origin, key, slot, minutes = self._advance(times, now, world[leader])
+            slot = times.made(key, slot)
             # What is not due yet is already waiting, unless it has never been reached.
-            before = best.take(key)
-            fresh = (before == self._unreached) | (before <= until)
-            self._lower(key, minutes)
-            if first is not None:
-                won = minutes == best.take(key)
-                first[key[won]] = first[now[origin[won]]]
-            waiting = np.concatenate([waiting, key.compress(fresh)])
+            before = times.minutes.take(slot)
+            waiting = np.concatenate(
+                [waiting, slot.compress((before == self._unreached) | (before <= until))]
+            )
+            times.lower(slot, minutes)
+            if racing:
+                won = minutes == times.minutes.take(slot)
+                times.source[slot[won]] = times.source[now[origin[won]]]
 
-        key = self._distinct(np.concatenate(done))
-        minutes, owner = best.take(key), key // count
-        best[key] = self._unreached
-        return Reached(leader.take(owner) if first is None else first[key], key - owner * count, minutes)
+        slot = np.flatnonzero(times.minutes < self._unreached)
+        key = times.keys(slot)
+        most = min(10 * searches, _PAGES >> self._bits - _PAGE_BITS, 20_000)
+        self.searches = int(np.clip(searches * _ARRIVALS / max(len(slot), 1), 1, max(most, 1)))
+        source = times.source.take(slot) if racing else leader.take(key >> self._bits)
+        return Reached(source, key & (1 << self._bits) - 1, times.minutes.take(slot))
 
-    def _distinct(self, key: np.ndarray) -> np.ndarray:
-        """Each key once. Stamping the table of times for a moment is far quicker than sorting."""
-        best, stamp = self._best, np.arange(len(key), dtype=float)
-        minutes = best.take(key)
-        best[key] = stamp
-        kept = best.take(key) == stamp
-        best[key] = minutes
-        return key.compress(kept)
-
-    def _advance(self, key: np.ndarray, world: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The arrivals, one link further on, that are sooner than any known: position in `key`, key and time."""
-        best, search = self._best, key // self._count
-        offset, minutes = search * self._count, best.take(key)
-        place = key - offset
-        counts = self._rows.take(place)
+    def _advance(self, times: _Times, slot: np.ndarray, world: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The arrivals, one link further on, that are sooner than any known: position in `slot`, key, slot, time."""
+        key, minutes = times.keys(slot), times.minutes.take(slot)
+        place = key & (1 << self._bits) - 1
+        offset, counts = key - place, self._rows.take(place)
         owner = np.repeat(np.arange(len(place)), counts)
         row = np.arange(len(owner)) + (self._first_row.take(place) - counts.cumsum() + counts).take(owner)
         # By column, since numpy is slow along an axis as short as a row.
         keys = np.add(self._end.take(row, axis=0).T, offset.take(owner), order="C").ravel()
-        times = np.add(self._minutes.take(row, axis=0).T, minutes.take(owner), order="C").ravel()
-        at = np.flatnonzero(times < best.take(keys))
-        found = np.tile(owner, _ROW).take(at), keys.take(at), times.take(at)
+        later = np.add(self._minutes.take(row, axis=0).T, minutes.take(owner), order="C").ravel()
+        slots = times.slots(keys)
+        at = np.flatnonzero(later < times.minutes.take(slots))
+        found = np.tile(owner, _ROW).take(at), keys.take(at), slots.take(at), later.take(at)
         if self._chance is None:
             return found
-        worlds = world.take(search)
+        worlds = world.take(key >> self._bits)
         passed = self._chance.passes(self._link.take(row, axis=0).T.ravel().take(at), worlds.take(found[0]))
         jumper, end, flight = self._chance.jumps(place, worlds)
-        jumps = jumper, offset[jumper] + end, minutes[jumper] + flight
-        sooner = jumps[2] < best.take(jumps[1])
+        jumps = jumper, offset[jumper] + end, times.slots(offset[jumper] + end), minutes[jumper] + flight
+        sooner = jumps[3] < times.minutes.take(jumps[2])
         return tuple(np.append(one[passed], other[sooner]) for one, other in zip(found, jumps))
-
-    def _lower(self, key: np.ndarray, minutes: np.ndarray) -> None:
-        """Records the soonest arrival at each place. `np.minimum.at` is slow before numpy 1.25."""
-        while len(key):
-            self._best[key] = minutes
-            beaten = np.flatnonzero(minutes < self._best.take(key))
-            key, minutes = key.take(beaten), minutes.take(beaten)

@@ -82,11 +82,10 @@ def test_a_local_search_finds_what_a_search_of_the_whole_graph_does():
     minutes = np.hypot(*step.T) / np.where(step[:, 0] > 0, 5, 1) * rng.uniform(1, 1.2, len(start))
     whole, sources = csr_matrix((minutes, (start, end)), shape=(2500, 2500)), np.arange(0, 2500, 5)
     routes, each = Routes(2500, start, end, minutes, 70), np.arange(500)
-    for _ in range(2):  # the second search reuses the first one's table
-        found, times = routes.search(sources, np.zeros(500), each, each), np.full((500, 2500), np.inf)
-        times[found.source, found.place] = found.minutes
-        assert np.allclose(times, dijkstra(whole, indices=sources, limit=70))
-        assert len(found.place) == np.isfinite(times).sum()
+    found, times = routes.search(sources, np.zeros(500), each, each), np.full((500, 2500), np.inf)
+    times[found.source, found.place] = found.minutes
+    assert np.allclose(times, dijkstra(whole, indices=sources, limit=70))
+    assert len(found.place) == np.isfinite(times).sum()
 
     sources, delays, together = np.array([3, 900, 3]), np.array([20.0, 0, 5]), np.zeros(3, int)
     each = dijkstra(whole, indices=sources) + delays[:, None]

@@ -56,4 +56,8 @@ def windows_rules():
         try:
             yield
         finally:
+            # scipy's triangulation tries to delete its open log file, and does so again once it is closed.
+            litter[:] = [
+                path for path in litter if b"/scipy-" not in os.fsencode(path) or os.path.exists(path)
+            ]
             assert not litter, f"Windows would not have deleted {litter}"

@@ -193,14 +193,16 @@ def _radiate(
 ) -> list[Arrivals]:
     routes, runs, fires = spreader.routes(RADIATION, wind, duration), len(spreader.model), len(piece)
     found: list[Arrivals] = []
-    for first in range(0, runs, routes.searches):
+    first = 0
+    while first < runs:
         batch = min(routes.searches, runs - first)
         search, alive = np.repeat(np.arange(batch), fires), partial(progress, first / runs)
         source, reached, minutes = routes.search(
             np.tile(piece, batch), np.tile(start_min, batch), search, first + search, alive
         )
         found.append(Arrivals(first + source // fires, reached, minutes, source % fires))
-        if sum(len(one.run) for one in found) * runs / (first + batch) > MOST_ARRIVALS:
+        first += batch
+        if sum(len(one.run) for one in found) * runs / first > MOST_ARRIVALS:
             raise InputError(
                 f"These fires reach about {len(source) // batch:,} buildings a run, which is too many to keep for "
                 "all the runs. Lower `RUNS` or `DURATION`."

@@ -131,12 +131,16 @@ def _free_growth(
     routes, graph = spreader.routes(model, wind, duration_min), spreader.graph
     names = pieces if model == HAMADA else np.arange(len(pieces))
     known: dict[int, Growth] = {}
-    held = 0
-    for at in range(0, len(pieces), routes.searches):
+    held = at = 0
+    while at < len(pieces):
         if held > _HELD_PIECES or model != HAMADA:
             known, held = {}, 0
         batch = names[at : at + routes.searches].tolist()
         wanted = {name: at + place for place, name in enumerate(batch) if name not in known}
+        if not wanted:
+            at += len(batch)
+            yield from (known[name] for name in batch)
+            continue
         fires = np.array(list(wanted.values()), int)
         source, piece, minutes = routes.search(
             pieces[fires], np.zeros(len(fires)), np.arange(len(fires)), runs[fires], alive
@@ -147,9 +151,10 @@ def _free_growth(
         )
         piece, minutes = piece.take(order), minutes.take(order)
         for name, start, end in zip(wanted, [0, *ends], ends):
-            order = minutes[start:end].argsort(kind="stable")
+            order = minutes[start:end].argsort()
             burning = piece[start:end].take(order)
             ground = graph.pieces.area_m2.take(burning).cumsum()
             known[name] = Growth(graph.pieces.site.take(burning), minutes[start:end].take(order), ground)
         held += len(piece) + _OVERHEAD_PIECES * len(wanted)
+        at += len(batch)
         yield from (known[name] for name in batch)
