@@ -7,52 +7,80 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 
-_ROLE = "quakefire/role"
+from quakefire.layers.styles import show_by_scale
+
+ROLE = "quakefire/role"
+# These share their colours, so only one is shown at a time.
+MAPS = ("result", "more", "change", "potential", "burn", "fire", "check")
+_ON_TOP = ("city", "reported")  # streets, stations and fires, which no result may cover
 
 
 def find(role: str) -> Any:
     """The layer that the panel loaded for this role, or None."""
     layers = QgsProject.instance().mapLayers().values()
-    return next((one for one in layers if one.customProperty(_ROLE) == role and one.isValid()), None)
+    return next((one for one in layers if one.customProperty(ROLE) == role and one.isValid()), None)
 
 
-def node(layer: Any) -> Any:
-    return None if layer is None else QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+def layer_id(role: str) -> str | None:
+    return None if find(role) is None else find(role).id()
 
 
-def show(role: str, visible: bool) -> None:
-    found = node(find(role))
-    if found is not None:
-        found.setItemVisibilityChecked(visible)
+def show(layer: Any, visible: bool) -> None:
+    node = None if layer is None else QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+    if node is not None:
+        node.setItemVisibilityChecked(visible)
 
 
-def load(group: str, title: str, layers: Sequence[tuple[str, str, str]]) -> None:
-    """Loads each role, name and path, from the top down, in place of what the group had."""
+def folder_of(group: str) -> Any:
+    folders = QgsProject.instance().layerTreeRoot().findGroups()
+    return next((one for one in folders if one.customProperty(ROLE) == group), None)
+
+
+def show_only(group: str) -> None:
+    """Does nothing if there is no such map."""
+    if folder_of(group) is not None:
+        for name in MAPS:
+            if (folder := folder_of(name)) is not None:
+                folder.setItemVisibilityChecked(name == group)
+                folder.setExpanded(name == group)
+
+
+def load(group: str, title: str, layers: Sequence[tuple[str, str, Any]]) -> None:
+    """Loads each role, name and path or layer, from the top down, in place of what the group had."""
     clear(group)
-    folder = QgsProject.instance().layerTreeRoot().insertGroup(0, title)
-    folder.setCustomProperty(_ROLE, group)
-    for role, name, path in layers:
-        add(folder, f"{group}/{role}", name, path)
+    root = QgsProject.instance().layerTreeRoot()
+    above = [at + 1 for at, one in enumerate(root.children()) if one.customProperty(ROLE) in _ON_TOP]
+    folder = folder_of(group)
+    if folder is None:
+        folder = root.insertGroup(max(above, default=0) if group in MAPS else 0, title)
+        folder.setCustomProperty(ROLE, group)
+    folder.setName(title)
+    show_by_scale([add(group, role, name, source) for role, name, source in layers if source is not None])
     # A group that was made empty starts folded in the view, whatever its node says.
     folder.setExpanded(False)
-    folder.setExpanded(True)
+    folder.setExpanded(group != "city")
+    if group in MAPS:
+        show_only(group)
 
 
-def add(folder: Any, role: str, name: str, path: str) -> Any:
-    """Returns the layer's node."""
-    layer = QgsVectorLayer(path, name)
-    layer.setCustomProperty(_ROLE, role)
+def add(group: str, role: str, name: str, source: Any) -> Any:
+    layer = QgsVectorLayer(source, name) if isinstance(source, str) else source
+    layer.setCustomProperty(ROLE, f"{group}/{role}")
     QgsProject.instance().addMapLayer(layer, False)
-    return folder.addLayer(layer)
+    folder_of(group).addLayer(layer)
+    return layer
 
 
-def clear(group: str) -> None:
-    """Layers that the user put in the group stay."""
+def clear(*names: str) -> None:
+    """Layers that the user put in a group stay, and so do all files."""
     project = QgsProject.instance()
     layers = project.mapLayers().items()
-    project.removeMapLayers(
-        [key for key, one in layers if one.customProperty(_ROLE, "").startswith(f"{group}/")]
-    )
-    for folder in project.layerTreeRoot().findGroups():
-        if folder.customProperty(_ROLE) == group and not folder.children():
+    project.removeMapLayers([key for key, one in layers if group_of(one) in names])
+    for folder in map(folder_of, names):
+        if folder is not None and not folder.children():
             project.layerTreeRoot().removeChildNode(folder)
+
+
+def group_of(layer: Any) -> str:
+    """'' for a layer of the user's own."""
+    return str(layer.customProperty(ROLE, "")).partition("/")[0]

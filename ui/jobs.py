@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -17,6 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from quakefire.algorithms.base.parameters import labels
 from quakefire.layers.translation import tr
 
 Results = dict[str, Any]
@@ -25,10 +28,15 @@ Results = dict[str, Any]
 class _Feedback(QgsProcessingFeedback):
     """Called from the worker thread, so it only keeps what it hears."""
 
-    def __init__(self) -> None:
+    def __init__(self, labels: dict[str, str]) -> None:
         super().__init__()
+        self.labels = labels  # by which messages name the settings
         self.warnings: list[str] = []
         self.errors: list[str] = []
+
+    def shown(self, word: str) -> str:
+        """For QGIS's own messages, which do not mark the names of settings."""
+        return f"“{self.labels[word]}”" if word in self.labels else word
 
     def pushInfo(self, text: str) -> None:
         QgsMessageLog.logMessage(text, "QuakeFire", Qgis.MessageLevel.Info, False)
@@ -56,12 +64,19 @@ def _apart_from_project(parameters: dict[str, Any]) -> tuple[QgsProcessingContex
     }
 
 
-class Jobs(QObject):
-    """`then` gets an algorithm's results, and may start the next. `ended` comes after the last of a chain."""
+def _labels(algorithm: Any, shown: dict[str, str]) -> dict[str, str]:
+    """A setting that the panel lacks is named with the tool that has it."""
+    elsewhere = tr("{}” in the toolbox's “{}")
+    dialog = labels(algorithm.SETTINGS)
+    return {name: elsewhere.format(label, algorithm.displayName()) for name, label in dialog.items()} | shown
 
-    started = pyqtSignal(str)
+
+class Jobs(QObject):
+    """`then` gets an algorithm's results, and may start the next. A chain has the topic of its first job."""
+
+    started = pyqtSignal(str, str)  # the topic, and the algorithm's title
     progressed = pyqtSignal(float)
-    ended = pyqtSignal(str, list)  # what went wrong, or '', and the warnings
+    ended = pyqtSignal(str, str, list)  # the topic, what went wrong or '', and the warnings
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -69,24 +84,36 @@ class Jobs(QObject):
         self._task: Any = None
         self._warnings: list[str] = []
         self._kept: Any = None
+        self._after: Callable[[], None] | None = None
+        self.topic = ""
+        self.labels: dict[str, str] = {}  # of the panel's controls, by parameter
 
     @property
     def busy(self) -> bool:
         return self._feedback is not None
 
-    def run(self, name: str, parameters: dict[str, Any], then: Callable[[Results], None]) -> None:
+    def run(
+        self, name: str, parameters: dict[str, Any], then: Callable[[Results], None], topic: str = ""
+    ) -> None:
+        """Parameters that the algorithm lacks are left out, so that one set of settings serves several."""
         if self.busy:
             return
+        self.topic = topic or self.topic
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"quakefire:{name}")
+        parameters = {
+            key: str(value) if isinstance(value, Path) else value
+            for key, value in parameters.items()
+            if algorithm.parameterDefinition(key) is not None
+        }
         context, values = _apart_from_project(parameters)
-        feedback = self._feedback = _Feedback()
+        feedback = self._feedback = _Feedback(_labels(algorithm, self.labels))
         feedback.progressChanged.connect(self.progressed)
         # QGIS owns none of these, and the last job's must outlive the signal that starts this one.
         self._kept = (algorithm, context, feedback, parameters, self._kept and self._kept[:4])
-        self.started.emit(algorithm.displayName())
+        self.started.emit(self.topic, algorithm.displayName())
         valid, problem = algorithm.checkParameterValues(values, context)
         if not valid:
-            feedback.reportError(problem)
+            feedback.reportError(re.sub(r"\w+", lambda word: feedback.shown(word[0]), problem))
             self._finished(feedback, then, False, {})
         elif algorithm.flags() & QgsProcessingAlgorithm.Flag.FlagNoThreading:
             results, done = algorithm.run(values, context, feedback)
@@ -95,6 +122,10 @@ class Jobs(QObject):
             self._task = QgsProcessingAlgRunnerTask(algorithm, values, context, feedback)
             self._task.executed.connect(lambda done, results: self._finished(feedback, then, done, results))
             QgsApplication.taskManager().addTask(self._task)
+
+    def after(self, step: Callable[[], None] | None) -> None:
+        """Starts another topic once this one has ended, unless the user cancels."""
+        self._after = step
 
     def uses(self, layer_ids: list[str]) -> bool:
         return self.busy and any(value in layer_ids for value in self._kept[3].values())
@@ -108,11 +139,12 @@ class Jobs(QObject):
         if not self.busy:
             return
         self.cancel()
+        self._after = None
         task, self._task, self._feedback, self._warnings = self._task, None, None, []
         if task is not None:
             task.cancel()
             task.waitForFinished()
-        self.ended.emit(tr("Cancelled. Nothing was written."), [])
+        self.ended.emit(self.topic, tr("Cancelled. Nothing was written."), [])
 
     def _finished(
         self, feedback: _Feedback, then: Callable[[Results], None], done: bool, results: Results
@@ -129,7 +161,12 @@ class Jobs(QObject):
         try:
             if not problem:
                 then(results)
+        except OSError as error:
+            problem = tr("The results could not be kept: {}.").format(error)
         finally:
             if not self.busy:
                 warnings, self._warnings = self._warnings, []
-                self.ended.emit(problem, list(dict.fromkeys(warnings)))
+                self.ended.emit(self.topic, problem, list(dict.fromkeys(warnings)))
+                step, self._after = self._after, None
+                if step and not feedback.isCanceled():
+                    step()

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import json
 from typing import Any
 
 from qgis.core import QgsProject
 from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
-from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox
 
 from quakefire.ui.widgets import layer_id
 
@@ -20,6 +21,23 @@ def recall(key: str, default: str = "") -> str:
 def remember(key: str, value: str) -> None:
     if recall(key, "\0") != value:
         QgsProject.instance().writeEntry(SCOPE, key, value)
+
+
+def stored(key: str) -> dict[str, Any]:
+    return json.loads(recall(key) or "{}")
+
+
+def store(key: str, values: dict[str, Any]) -> None:
+    remember(key, json.dumps(values))
+
+
+def to_project(path: Any) -> str:
+    """Relative to the project where it can be, so that the two move together."""
+    return QgsProject.instance().writePath(str(path)) if path else ""
+
+
+def from_project(path: str | None) -> str:
+    return QgsProject.instance().readPath(path) if path else ""
 
 
 class Memory:
@@ -50,7 +68,9 @@ def _get(widget: Any) -> str:
     if isinstance(widget, QgsFieldComboBox):
         return widget.currentField()
     if isinstance(widget, QgsFileWidget):
-        return widget.filePath() and QgsProject.instance().writePath(widget.filePath())
+        return to_project(widget.filePath())
+    if isinstance(widget, QCheckBox):
+        return str(int(widget.isChecked()))
     if isinstance(widget, QComboBox):
         return str(widget.currentIndex())
     return str(widget.value()) if isinstance(widget, QDoubleSpinBox) else widget.text()
@@ -62,7 +82,9 @@ def _set(widget: Any, value: str) -> None:
     elif isinstance(widget, QgsFieldComboBox):
         widget.setField(value)
     elif isinstance(widget, QgsFileWidget):
-        widget.setFilePath(value and QgsProject.instance().readPath(value))
+        widget.setFilePath(from_project(value))
+    elif isinstance(widget, QCheckBox):
+        widget.setChecked(value == "1")
     elif isinstance(widget, QComboBox):
         widget.setCurrentIndex(int(value))
     elif isinstance(widget, QDoubleSpinBox):

@@ -43,7 +43,7 @@ class Menu:
 
     def _load_demo(self) -> None:
         self.panel.setUserVisible(True)
-        self.panel.load_demo()
+        self.panel.city.load_demo()
 
     def _ask_address(self) -> None:
         question = tr(

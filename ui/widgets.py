@@ -6,10 +6,17 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsMapLayerProxyModel, QgsProject
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsMapLayerProxyModel,
+    QgsProject,
+)
 from qgis.gui import QgsMapLayerComboBox, QgsMapToolEmitPoint
 from qgis.PyQt import QtWidgets, sip
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import Qt, QUrl, pyqtSignal
+from qgis.PyQt.QtGui import QDesktopServices
 
 from quakefire.layers.crs import wgs84
 
@@ -21,6 +28,11 @@ def layer_box(kinds: Any) -> QgsMapLayerComboBox:
     box.setFilters(kinds)
     box.setAllowEmptyLayer(True)
     box.setLayer(None)
+    return narrow(box)
+
+
+def narrow(box: Any) -> Any:
+    """A long entry must not widen the panel."""
     box.setSizeAdjustPolicy(QtWidgets.QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     return box
 
@@ -48,16 +60,18 @@ def number_box(
     return box
 
 
-def button(text: str, action: Callable[[], None]) -> QtWidgets.QPushButton:
+def button(text: str, action: Callable[[], None], tip: str = "") -> QtWidgets.QPushButton:
     made = QtWidgets.QPushButton(text)
+    made.setToolTip(tip)
     made.clicked.connect(lambda: action())
     return made
 
 
-def text_label() -> QtWidgets.QLabel:
+def text_label(text: str = "") -> QtWidgets.QLabel:
     """For text that may hold the user's own, which must never be read as markup."""
     label = QtWidgets.QLabel()
     label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setText(text)
     label.setWordWrap(True)
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return label
@@ -82,6 +96,38 @@ def form(parent: QtWidgets.QWidget, *rows: tuple[Any, ...], flush: bool = False)
     return parent
 
 
+def page(*parts: Any, grows: Any = None) -> QtWidgets.QScrollArea:
+    """A tab of widgets and layouts, top down. The one that `grows` takes the spare height."""
+    body, scroll = QtWidgets.QWidget(), QtWidgets.QScrollArea()
+    column = QtWidgets.QVBoxLayout(body)
+    column.setContentsMargins(6, 6, 6, 6)
+    column.setSpacing(4)
+    for part in parts:
+        add = column.addLayout if isinstance(part, QtWidgets.QLayout) else column.addWidget
+        add(part, 100 * (part is grows))
+    column.addStretch(1)
+    scroll.setWidget(body)
+    scroll.setWidgetResizable(True)
+    scroll.setFrameShape(QtWidgets.QFrame.Shape.NoFrame)
+    return scroll
+
+
+def rows(*cells: tuple[Any, ...]) -> QtWidgets.QWidget:
+    return form(QtWidgets.QWidget(), *cells, flush=True)
+
+
+def open_file(path: Any) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+
+
+def use_local_projection(layer: Any) -> None:
+    """Its UTM zone, for a project in degrees, in which every block is drawn too wide."""
+    project = QgsProject.instance()
+    middle = QgsCoordinateTransform(layer.crs(), wgs84(), project).transform(layer.extent().center())
+    code = (32601 if middle.y() >= 0 else 32701) + int((middle.x() + 180) // 6) % 60
+    project.setCrs(QgsCoordinateReferenceSystem(f"EPSG:{code}"))
+
+
 def zoom(canvas: Any, layer: Any, extent: Any, margin: float = 1.1) -> None:
     if not extent.isNull():
         shown = canvas.mapSettings().layerExtentToOutputExtent(layer, extent)
@@ -91,12 +137,13 @@ def zoom(canvas: Any, layer: Any, extent: Any, margin: float = 1.1) -> None:
 
 
 class PickButton(QtWidgets.QPushButton):
-    """While it is down, the next click on the map is sent as longitude and latitude."""
+    """While it is down, the next click on the map is sent as longitude and latitude; with `several`, each."""
 
     picked = pyqtSignal(float, float)
 
-    def __init__(self, text: str, canvas: Any) -> None:
+    def __init__(self, text: str, canvas: Any, several: bool = False) -> None:
         super().__init__(text)
+        self._several = several
         self.setCheckable(True)
         self._canvas, self._tool = canvas, QgsMapToolEmitPoint(canvas)
         self._before: Any = None
@@ -118,7 +165,8 @@ class PickButton(QtWidgets.QPushButton):
             self.put_away()
 
     def _clicked(self, point: Any, mouse_button: Any) -> None:
-        self.put_away()
+        if not (self._several and mouse_button == Qt.MouseButton.LeftButton):
+            self.put_away()
         crs = self._canvas.mapSettings().destinationCrs()
         if mouse_button == Qt.MouseButton.LeftButton:
             with suppress(QgsCsException):  # a click off the Earth

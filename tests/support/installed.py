@@ -5,9 +5,11 @@ import os
 import shutil
 import subprocess
 import zipfile
+from pathlib import Path
 
 from quakefire.scripts import package
 
+TOURS = Path(__file__).with_name("desktop")
 # QGIS's news feed and font downloads are off, so that no test reaches the internet.
 SETTINGS = r"""
 [PythonPlugins]
@@ -35,6 +37,38 @@ class Profile:
             HOME=str(home), QGIS_CUSTOM_CONFIG_PATH=str(home / "config"), PATH="/usr/bin:/bin"
         )
 
+    def desktop(self, script, out, settings):
+        """Runs a script of support/desktop in QGIS on a laptop's screen, and returns what it saw."""
+        (out / "tour.json").unlink(missing_ok=True)
+        scratch = self.home / "scratch"  # anew each time, as QGIS's temporary files are
+        shutil.rmtree(scratch, ignore_errors=True)
+        scratch.mkdir()
+        environment = {
+            **self.environment,
+            "QT_QPA_PLATFORM": "xcb",
+            "LANG": "C.UTF-8",
+            "TMPDIR": str(scratch),
+            "PYTHONPATH": str(TOURS),
+            "PYTHONDONTWRITEBYTECODE": "1",
+            "TOUR_OUTPUT": str(out),
+            "TOUR_SETTINGS": json.dumps(settings),
+        }
+        options = [
+            "--nologo",
+            "--noversioncheck",
+            "--profiles-path",
+            self.home / "config",
+            "--code",
+            TOURS / script,
+        ]
+        command = ["timeout", "1800", "xvfb-run", "-a", "-s", "-screen 0 1366x768x24", "qgis", *options]
+        done = subprocess.run(command, env=environment, cwd=self.home, capture_output=True, text=True)
+        assert (out / "tour.json").exists(), done.stderr[-4000:]
+        seen = json.loads((out / "tour.json").read_text())
+        assert not seen["errors"], seen["errors"][0]
+        assert "Traceback" not in done.stderr
+        return seen
+
     def process(self, algorithm, parameters):
         """Runs qgis_process and returns its results."""
         # Debian 12's launcher passes an option that QGIS 3.22 rejects.
@@ -49,3 +83,11 @@ class Profile:
         assert done.returncode == 0, f"{algorithm}: {done.stderr[-3000:]}{done.stdout[-1000:]}"
         assert "Traceback" not in done.stderr
         return json.loads(done.stdout[done.stdout.index("{") :])["results"]
+
+
+def screenshots(tmp_path_factory, name):
+    """The folder for a tour's pictures: inside QUAKEFIRE_SCREENSHOTS, if that is set."""
+    kept = os.environ.get("QUAKEFIRE_SCREENSHOTS")
+    folder = Path(kept, name) if kept else tmp_path_factory.mktemp(name)
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
