@@ -74,6 +74,7 @@ class EarthquakeTab:
         self.page = widgets.page(
             widgets.row(self.kind, self.run), *self._pages, self.recent, note, grows=self.recent
         )
+        city.tracts.layerChanged.connect(lambda layer: note.setVisible(layer is None))
         self.kind.currentIndexChanged.connect(self._show_page)
         self.kind.setCurrentIndex(EVENT)
 

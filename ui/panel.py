@@ -34,6 +34,18 @@ class Panel(QgsDockWidget):
     def __init__(self, iface: Any) -> None:
         super().__init__("QuakeFire", iface.mainWindow())
         self.setObjectName("QuakeFirePanel")
+        # Before the layer boxes exist, so that we hear of a removal before they move on to another layer.
+        project = QgsProject.instance()
+        self._links = [
+            (project.writeProject, self._save_choices),
+            (project.cleared, self._restore),
+            (iface.projectRead, self._restore),
+            (project.layersRemoved, self._layers_removed),
+            (project.layersWillBeRemoved, self._layers_going),
+        ]
+        for signal, slot in self._links:
+            signal.connect(slot)
+
         desk = self.desk = Desk(iface, self)
         self.jobs, self.status, self.tabs = desk.jobs, desk.status, QtWidgets.QTabWidget()
         self.city = CityTab(desk, self._city_prepared)
@@ -50,16 +62,6 @@ class Panel(QgsDockWidget):
         self._memory = Memory(choices)
         self._lay_out()
 
-        project = QgsProject.instance()
-        self._links = [
-            (project.writeProject, self._save_choices),
-            (project.cleared, self._restore),
-            (iface.projectRead, self._restore),
-            (project.layersRemoved, self._layers_removed),
-            (project.layersWillBeRemoved, self._layers_going),
-        ]
-        for signal, slot in self._links:
-            signal.connect(slot)
         self.jobs.started.connect(self._save_choices)
         self._restore()
 

@@ -110,7 +110,9 @@ class RunawayTab:
         def load(found: Results) -> None:
             title = tr("Chance of burning: {}").format(folders.short(forecast.current()["EVENT"]))
             groups.load("burn", title, [("buildings", title, found["OUTPUT_BUILDINGS"])])
-            text = tr("{} Wind {}, {}; firefighting is assumed.").format(found["HEADLINE"], wind, basis)
+            text = tr("{} Wind {}, {}; suppression rests on assumptions.").format(
+                found["HEADLINE"], wind, basis
+            )
             self.engines.give(text, found["OUTPUT_REPORT"])
 
         if folder := self._desk.begin(

@@ -27,7 +27,7 @@ def likely_layer(key: str, kind: type[Settings]) -> str | None:
         points = sum(not fields.isdisjoint(map(plain_name, usual)) for usual in wanted)
         points += 3 * (key.rstrip("s") in layer.name().casefold())
         if plain_name(_RESULT_FIELDS.get(key, "")) in fields:
-            points += 10 if "result" in declared[key].label else -1
+            return points + 10 if "result" in declared[key].label else 0.5
         return points and points + layer.isSpatial() / 2
 
     layers = [one for one in QgsProject.instance().mapLayers().values() if isinstance(one, QgsVectorLayer)]

@@ -197,6 +197,11 @@ class Run:
 
     def _read(self, setting: Setting) -> Any:
         name = setting.name
+        if setting.kind in ("number", "choice") and isinstance(self.parameters.get(name), str):
+            # QGIS would take the default in place of text that it cannot read.
+            words = self.parameters[name].split(",") if setting.several else [self.parameters[name]]
+            values = [_number_or_word(word) for word in words if word.strip()]
+            return setting.checked(values if setting.several or not values else values[0])
         if setting.kind == "layer":
             return self.source(name, setting.points).table if setting.required or self.given(name) else None
         if setting.kind in ("editable", "raster", "map", "layers") and not self.given(name):
@@ -250,3 +255,10 @@ class Run:
         (self.feedback.pushWarning if notice.level == WARNING else self.feedback.pushInfo)(
             notice.shown(self.labels)
         )
+
+
+def _number_or_word(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text

@@ -110,6 +110,12 @@ def test_a_signature_and_its_docstring_show_every_keyword(function):
             assert set(kind.SETTINGS.declared()) <= set(shown)
 
 
+def test_text_that_is_no_number_or_choice_never_becomes_the_default(run):
+    for name, text in (("VS30", "soft"), ("MECHANISM", "thrust")):
+        with pytest.raises(QgsProcessingException, match=name):
+            run("scenarioshaking", MAGNITUDE=5, EPICENTRE="-122,37 [EPSG:4326]", **{name: text})
+
+
 def test_a_misspelt_keyword_names_the_function_and_the_right_spelling():
     with pytest.raises(TypeError, match=r"ignition_risk\(\) got .* 'pga_scal'. Did you mean 'pga_scale'\?"):
         api.ignition_risk("tracts.gpkg", pga_scal=0.85)

@@ -244,6 +244,7 @@ def toolbox_dialogs():
     QTest.mouseClick(dialog.runButton(), LEFT)
     wait(lambda: project.mapLayersByName("Chance of a fire, by building"))
     dialog.close()
+    window.findChild(QtWidgets.QDockWidget, "ResultsViewer").hide()
     seen["in_background"] = runs[0]["background"]
     loaded = [
         one for one in project.layerTreeRoot().layerOrder() if one.name().startswith("Chance of a fire, by")
@@ -318,5 +319,5 @@ def disable_and_enable():
 
 d.start(
     *(from_a_name_to_a_printed_map, colours, reported_fires, revised_map, failures, demo_town, runaway, save),
-    *(toolbox_dialogs, scenario, no_city, model_designer, disable_and_enable),
+    *(scenario, toolbox_dialogs, no_city, model_designer, disable_and_enable),
 )
