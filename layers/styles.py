@@ -173,7 +173,8 @@ def symbol(layer: QgsVectorLayer, colour: str | None, backdrop: bool = False) ->
             line.insertSymbolLayer(0, casing.takeSymbolLayer(0))
         return line
     edge = {
-        "outline_color": "#5c5c5c" if backdrop else "40,40,40,190",
+        # A grey edge would swallow the colour of a small block.
+        "outline_color": QColor(paint).darker(135).name() if backdrop else "40,40,40,190",
         "outline_width": "0.2" if backdrop else "0.06",
     }
     # Opaque, the hatching too, so that no layer beneath changes the legend's colours.

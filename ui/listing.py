@@ -75,8 +75,12 @@ class Listing(QtWidgets.QTreeWidget):
         if groups.layer_id(self._role) != self._shown:
             self._shown = groups.layer_id(self._role)
             self.clear()
-            for ids, cells in self._rows(groups.find(self._role)) if self._shown else ():
-                item = QtWidgets.QTreeWidgetItem(self, cells)
+            rows = self._rows(groups.find(self._role)) if self._shown else []
+            # A city that every row names would push the streets out of sight.
+            one_city = len({cells[0].partition(", near ")[0] for _, cells in rows}) == 1
+            for ids, cells in rows:
+                streets = cells[0].partition(", near ")[2] if one_city else ""
+                item = QtWidgets.QTreeWidgetItem(self, [streets or cells[0], *cells[1:]])
                 item.setData(0, _IDS, ids)
                 item.setToolTip(0, cells[0])
 

@@ -44,7 +44,7 @@ class ReportedTab:
         self.listing = Listing(desk, "more/tracts", (tr("Where to expect them"), tr("Fires")), _tracts)
         asked = widgets.rows(
             (tr("Fires so far"), widgets.row(self.count, self.mark, self.undo)),
-            (tr("Time since the quake"), widgets.row(self.elapsed, self.update)),
+            (tr("Time since"), widgets.row(self.elapsed, self.update)),
         )
         self.page = widgets.page(asked, self.answer, self.listing, grows=self.listing)
 
@@ -55,7 +55,7 @@ class ReportedTab:
         marks = tr("Mark on the map")
         return {
             "REPORTED": tr("Fires so far"),
-            "ELAPSED": tr("Time since the quake"),
+            "ELAPSED": tr("Time since"),
             "FIRES": marks,
             "KNOWN_FIRES": marks,
         }
@@ -117,6 +117,7 @@ class ReportedTab:
     def _load(self, more: Results, minutes: float) -> None:
         title = tr("Fires still to come: {}").format(folders.short(forecast.current()["EVENT"]))
         groups.load("more", title, [("tracts", title, more["OUTPUT"])])
+        self._desk.frame(groups.find("more/tracts"), "exp_more")
         text = tr("{}, after {:g} by minute {:g}\n{}").format(
             more["HEADLINE"], more["COUNTED"], minutes, more["RANGE"]
         )

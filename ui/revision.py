@@ -83,6 +83,7 @@ class RevisionTab:
         before = Path(memory.from_project(kept["BEFORE"])).parent.name
         title = tr("Change in fires: {}").format(folders.short(kept["EVENT"]))
         groups.load("change", title, [("tracts", title, change["OUTPUT"])])
+        self._desk.frame(groups.find("change/tracts"), "exp_ign")
         self.answer.give(tr("{}, since {}").format(change["HEADLINE"], before), change["OUTPUT_REPORT"])
         self._shown()
 

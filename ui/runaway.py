@@ -79,8 +79,8 @@ class RunawayTab:
 
         def load(found: Results) -> None:
             layers = [
-                ("buildings", tr("By building"), found["OUTPUT"]),
                 ("blocks", tr("By block"), found["OUTPUT_BLOCKS"]),
+                ("buildings", tr("By building"), found["OUTPUT"]),
             ]
             groups.load("potential", title, layers)
             self._city.hide_inputs()
@@ -110,6 +110,7 @@ class RunawayTab:
         def load(found: Results) -> None:
             title = tr("Chance of burning: {}").format(folders.short(forecast.current()["EVENT"]))
             groups.load("burn", title, [("buildings", title, found["OUTPUT_BUILDINGS"])])
+            self._desk.frame(groups.find("result/tracts"), "exp_ign")
             text = tr("{} Wind {}, {}; suppression rests on assumptions.").format(
                 found["HEADLINE"], wind, basis
             )
