@@ -51,6 +51,8 @@ class CityTab:
             "AREA": (tr("City boundary"), self.area),
             "TRACT_TABLE": (tr("Census table"), self.table),
         }
+        for _, box in self._boxes.values():
+            box.layerChanged.connect(self.forget_loss)
         self.area_unit = widgets.choice_box(AREA_M2, "ha" if is_metric() else "acres")
         self.more = MoreSettings({name.lower(): box for name, (_, box) in self._boxes.items()})
         further, layers = QgsCollapsibleGroupBoxBasic(tr("More settings")), list(self._boxes.values())
@@ -107,11 +109,12 @@ class CityTab:
         for label, box in self._boxes.values():
             if layer_id(box) in ids:
                 lost = tr("The layer '{}' was removed, so “{}” under City is now empty.")
-                self._lost = lost.format(box.currentText(), label)
+                lost = lost.format(box.currentText(), label)
                 box.setLayer(None)
+                self._lost = lost
                 self._desk.status.complain(self._lost)
 
-    def restored(self) -> None:
+    def forget_loss(self, *_: Any) -> None:
         self._lost = ""
 
     def hide_inputs(self) -> None:

@@ -118,7 +118,7 @@ class Panel(QgsDockWidget):
         self.runaway.player.stop()
         self.reported.show_marks()
         self._memory.restore()
-        self.city.restored()
+        self.city.forget_loss()
         self.forecast.headline.stale = ""
         self.desk.changed.emit()
         self.status.reset()
