@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.core import QgsAggregateCalculator
 from qgis.PyQt import QtWidgets
 
 from quakefire.core.legends.spread import rough
@@ -18,6 +19,7 @@ from quakefire.ui.player import Player
 
 _BOTH_MODELS = 2
 _FRAMES = 24
+_HELD = 0.9
 
 
 class RunawayTab:
@@ -111,9 +113,8 @@ class RunawayTab:
             title = tr("Chance of burning: {}").format(folders.short(forecast.current()["EVENT"]))
             groups.load("burn", title, [("buildings", title, found["OUTPUT_BUILDINGS"])])
             self._desk.frame(groups.find("result/tracts"), "exp_ign")
-            text = tr("{} Wind {}, {}; suppression rests on assumptions.").format(
-                found["HEADLINE"], wind, basis
-            )
+            text = tr("{} Wind {}; firefighting rests on assumptions.").format(found["HEADLINE"], wind)
+            text = " ".join(filter(None, [_fires_left_out(), basis, text]))
             self.engines.give(text, found["OUTPUT_REPORT"])
 
         if folder := self._desk.begin(
@@ -138,10 +139,9 @@ class RunawayTab:
                 "KNOWN_FIRES": reported.points(tr("the marked fires"), marks),
                 "ELAPSED": self._reports.elapsed.value(),
             }
-            return known, tr("with the {} marked and those still to come").format(count)
-        return {}, tr("WITHOUT the {} reported: mark them all on the map").format(count) if count else tr(
-            "no reports"
-        )
+            return known, tr("With the {} marked fires and those to come:").format(count)
+        unmarked = tr("Without the {} reported fires, as not all are marked:").format(count)
+        return {}, unmarked if count else ""
 
     def _ignite(self, longitude: float, latitude: float) -> None:
         title = tr("One fire, wind {}").format(self._wind())
@@ -160,6 +160,16 @@ class RunawayTab:
                 },
             }
             self._desk.jobs.run("firespread", self._parameters() | wanted, load, "fire")
+
+
+def _fires_left_out() -> str:
+    """The forecast makes up the buildings that the layer lacks, but no fire can be simulated in them."""
+    held = (
+        groups.find("result/buildings").aggregate(QgsAggregateCalculator.Aggregate.Sum, "p_ig_bldg")[0] or 0
+    )
+    expected = forecast.current()["EXPECTED_IGNITIONS"]
+    words = tr("Too low: the buildings hold only {:.0%} of the forecast's fires.")
+    return words.format(held / expected) if held < _HELD * expected else ""
 
 
 def _blocks(layer: Any) -> list[Row]:
