@@ -37,6 +37,12 @@ def test_lone_buildings_burn_as_often_as_they_ignite():
     assert result.standard_error("burn_bldgs") == pytest.approx(np.sqrt(0.4396 / 4000), rel=0.05)
 
 
+def test_it_says_that_missing_buildings_start_no_fire():
+    for flag, warned in (("partly_covered", True), ("", False)):
+        result = simulate(houses(row(3), p_ig_bldg=0.1, flags=[flag] * 3), runs=5)
+        assert any("other buildings are missing" in str(one) for one in result.notices) == warned
+
+
 def test_a_terrace_burns_once_if_any_house_of_it_ignites():
     result = simulate(houses([*row(4), [0, 0]], p_ig_bldg=0.1), runs=3000, shared_place="separate", **CHANCE)
     assert result.buildings()["p_burn"] == near(1 - 0.9**5, 3000)

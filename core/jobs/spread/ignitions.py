@@ -93,4 +93,11 @@ def ignition_chances(sites: Sites, field: str, notices: Notices) -> np.ndarray:
         f"with an unknown '{field}' start no fire, so losses there and nearby are too low. Their p_burn is NULL "
         "unless fire reached them",
     )
+    sites.flags.warn(
+        "partly_covered",
+        sites.flags["partly_covered"],
+        notices,
+        "in tracts whose other buildings are missing. No fire starts in those, so the fires, the losses and the "
+        "engines needed are too low",
+    )
     return chance
