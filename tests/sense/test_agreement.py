@@ -9,7 +9,9 @@ from quakefire.core.files.records import read_record
 from quakefire.core.models.time_history import oscillators
 from quakefire.core.notices import Notices
 
-from support.sense import SEEDS, WIND, explained, whole
+from support.sense import SEEDS, WIND, explained, points_on, whole
+
+TO_THE_END = 14_400  # minutes: the fire potential has no time limit
 
 
 def test_the_steps_give_what_the_main_job_does(demo_town):
@@ -130,3 +132,33 @@ def test_the_screening_drift_is_within_its_stated_range_of_the_time_history(demo
     exact = [api.storey_drift(path, storeys=storeys, base_shear=0.3).peak_drift for storeys in (3, 9)]
     assert (screened / exact).between(0.34, 2.38).all()
     assert explained("storey-drift.md", "0.34 to 2.38")
+
+
+@pytest.mark.parametrize(("model", "limit"), [("hamada", 0.1), ("radiation", 0.25)])
+def test_a_buildings_fire_potential_is_what_a_fire_there_burns(demo_town, model, limit):
+    # A radiation fire's size scatters about as much as its mean, so 150 runs of each leave a wider limit.
+    stock, options = demo_town.blocks, {"spread_model": model, "runs": 150, **WIND}
+    potential = api.fire_potential(stock, **options).buildings["fire_size"]
+    rows = stock.sample(4, random_state=1).index
+    burned = [
+        api.fire_spread(stock, points_on(stock.loc[[row]]), duration=TO_THE_END, **options).burned
+        for row in rows
+    ]
+    assert sum(burned) > 2 * len(rows)
+    assert potential[rows].sum() == pytest.approx(sum(burned), rel=limit)
+
+
+def test_the_fire_potential_and_the_simulation_agree_on_what_burns_unfought(demo_town):
+    stock, options = demo_town.blocks, {"spread_model": "hamada", **WIND}
+    stock = stock.assign(p_ig_bldg=0.2 / len(stock))
+    potential = api.fire_potential(stock, **options).buildings["p_burn"]
+    simulated = api.fire_simulation(stock, runs=4000, duration=TO_THE_END, **options)
+    assert simulated.mean_burned_no_suppression == pytest.approx(potential.sum(), rel=0.15)
+
+
+def test_a_forecast_with_nothing_yet_due_and_a_run_compared_with_itself_change_nothing(demo_town):
+    risk = demo_town.risk
+    updated = api.update_forecast(risk.tracts, 0, share_reported=1e-9)
+    assert updated.still_to_come == pytest.approx(risk.expected_ignitions)
+    assert (updated.p05, updated.p95) == (risk.p05, risk.p95)
+    assert api.compare_runs(risk.tracts, risk.tracts).change == 0

@@ -133,3 +133,17 @@ def test_a_stronger_record_sways_a_building_further(demo_town):
         return api.storey_drift(record, storeys=3, base_shear=0.4, record_scale=scale).peak_drift
 
     assert_never_falls([peak(scale) for scale in (0.3, 0.7, 1.5)])
+
+
+def test_more_wind_spreads_no_less_by_radiation(demo_town):
+    def mean_fire(speed, model):
+        options = {"wind_speed": speed, "spread_model": model, "runs": 40}
+        return api.fire_potential(demo_town.blocks, **options).mean_fire
+
+    for model in ("radiation", "hamada"):
+        assert_never_falls([mean_fire(speed, model) for speed in (0, 7, 12, 20)], slack=0.02)
+
+
+def test_more_reported_fires_mean_more_to_come(demo_town):
+    found = [api.update_forecast(demo_town.risk.tracts, reported, 60) for reported in (0, 1, 4, 12)]
+    assert_never_falls([(one.still_to_come, one.p05, one.p95) for one in found])

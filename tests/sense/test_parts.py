@@ -5,7 +5,7 @@ import pytest
 
 from quakefire import api
 
-from support.sense import SEEDS, assert_within, split
+from support.sense import SEEDS, WIND, assert_within, split
 
 
 def test_buildings_and_building_types_make_up_their_tract(demo_town):
@@ -105,3 +105,13 @@ def test_jammed_doors_are_among_the_stuck_and_casualties_among_the_occupants(dem
     )
     assert_within(listed["exp_cas"].sum(), demo_town.doors.expected_casualties)
     assert_within(demo_town.doors.worth_visit, (doors["NumberOfStories"] > 1).sum())
+
+
+@pytest.mark.parametrize("model", ["hamada", "radiation"])
+def test_a_fire_takes_its_own_building_and_at_most_all(demo_town, model):
+    found = api.fire_potential(demo_town.blocks, spread_model=model, runs=20, **WIND).buildings
+    assert_within(1, found["fire_size"])
+    assert_within(found["fire_size"], len(found))
+    assert_within(found["p_ig_bldg"], found["p_burn"])
+    # Fires that overlap burn a building once.
+    assert_within(found["p_burn"].sum(), (found["p_ig_bldg"] * found["fire_size"]).sum())

@@ -44,18 +44,28 @@ class Town:
         return buildings[buildings["tract_id"].isin(tall.index[:2])].reset_index(drop=True)
 
     @cached_property
+    def blocks(self):
+        """A few blocks round the tallest building, for what starts a fire in every building."""
+        flat = self.downtown.to_crs(32610)
+        near = flat.distance(flat.geometry[flat["NumberOfStories"].idxmax()]) < 170
+        return self.downtown[near].reset_index(drop=True)
+
+    @cached_property
     def doors(self):
         return api.fire_door_risk(self.downtown, self.shakemap, list_length=10_000)
 
     def fires(self, seed, number=3):
         """Points on downtown buildings."""
-        chosen = self.downtown.sample(number, random_state=seed)
-        return geopandas.GeoDataFrame(geometry=chosen.representative_point().values)
+        return points_on(self.downtown.sample(number, random_state=seed))
 
     def burn(self, buildings=None, **options):
         """A short simulation of downtown."""
         options = {"stations": self.stations, "runs": 60, "duration": 90, **WIND, **options}
         return api.fire_simulation(self.downtown if buildings is None else buildings, **options)
+
+
+def points_on(buildings):
+    return geopandas.GeoDataFrame(geometry=buildings.representative_point().values)
 
 
 def split(polygons, seed, shared=None):
