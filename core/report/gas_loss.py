@@ -6,6 +6,7 @@ import numpy as np
 
 from quakefire.core.jobs.gas.loss import LOSSES, Loss
 from quakefire.core.legends import gas as gas_legends
+from quakefire.core.legends.legend import one_in
 from quakefire.core.notices import count
 from quakefire.core.report.charts import COLOURS, Series, bar_chart, line_chart
 from quakefire.core.report.gas_supply import ROWS, alert_of_warnings
@@ -14,7 +15,7 @@ from quakefire.core.report.page import Page, figure_text
 from quakefire.core.table import Columns
 
 CURVES = 6
-_KINDS = dict(zip(LOSSES, ("Fire", "Service", "Mains", "House connections", "Regulators")))
+_KINDS = dict(zip(LOSSES, ("Fire loss", "Outage", "Mains", "House connections", "Regulators")))
 
 
 def loss_report(loss: Loss) -> str:
@@ -101,7 +102,7 @@ def _closing(page: Page, loss: Loss) -> None:
         (
             f"{one.minutes:g} minutes",
             figure_text(one.fires, 2),
-            f"{1 - one.fires / never.fires:.0%}",
+            "over 99%" if 0 < one.fires < 0.005 * never.fires else f"{1 - one.fires / never.fires:.0%}",
             _money(one.fire_loss),
             _money(round(never.fire_loss - one.fire_loss, 2)),
         )
@@ -126,7 +127,7 @@ def _dispatch(page: Page, loss: Loss, top: list[int]) -> None:
     labels = {row: str(rank) for rank, row in enumerate(top, 1)}
     page.figure(
         classed_map(loss.regions.shapes, columns["loss_fire"], legend, None, labels, loss.around),
-        "North is up. The numbers are the ranks in the table below, by expected fire loss.",
+        "North is up. The numbers are the ranks in the table below, by expected fire loss. Each loss is money.",
     )
     if not top:
         page.paragraph("No region has a fire loss.")
@@ -135,12 +136,12 @@ def _dispatch(page: Page, loss: Loss, top: list[int]) -> None:
         (
             rank,
             _title(loss, row),
-            figure_text(columns["exp_fires"][row], 2),
+            one_in(-np.expm1(-columns["exp_fires"][row])),
             *(_money(columns[field][row]) for field in (*LOSSES, "loss_total")),
         )
         for rank, row in enumerate(top, 1)
     )
-    page.table(("Rank", "Region", "Fires", *_KINDS.values(), "Total"), rows, text=(0, 1))
+    page.table(("Rank", "Region", "Chance of a gas fire", *_KINDS.values(), "Total"), rows, text=(0, 1))
 
 
 def _title(loss: Loss, row: int) -> str:
@@ -182,7 +183,7 @@ def _ages(page: Page, loss: Loss, table: Columns, top: list[int]) -> None:
         Series(kind, ages, y / unit, colour=colour) for (kind, y), colour in zip(totals.items(), COLOURS)
     ]
     page.figure(line_chart(series, x_label, y_label), "All regions together.")
-    if (np.diff(totals["Fire"]) < 0).any():
+    if (np.diff(totals["Fire loss"]) < 0).any():
         page.note(
             "The fire loss falls with age where more breaks upstream leave pipes with no gas to burn. That is an "
             "outage, and no reason to keep old pipe."

@@ -156,6 +156,7 @@ def test_the_record_s_gaps_are_reported(supplied, loss):
         {"DIAMETER": [4, 8, -999]},
         {"diameter": [101.6, 203.2, 0]},
         {"diameter_cm": ["10,16", "20,32", "unknown"]},
+        {"diam_mm": ["1.016E+02", "２０３.２", "n/a"]},
         {"pipe_size": ['4"', "DN 203.2", ""]},
     ],
 )
@@ -199,7 +200,7 @@ def test_the_report_says_what_closing_the_mains_saves(supplied, loss, tmp_path):
     rows = (
         (tmp_path / "report.html").read_text().partition("What closing the mains would save")[2].split("<tr")
     )
-    for row, minutes, prevented in zip(rows[2:], (15, 60, 240), ("100%", f"{1 - F_60:.0%}", "0%")):
+    for row, minutes, prevented in zip(rows[2:], (15, 60, 240), ("over 99%", f"{1 - F_60:.0%}", "0%")):
         assert f">{minutes} minutes<" in row
         assert f">{prevented}<" in row
 

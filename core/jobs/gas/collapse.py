@@ -12,7 +12,7 @@ from quakefire.core.errors import InputError
 from quakefire.core.files.tables import bundled_table
 from quakefire.core.flags import Flags
 from quakefire.core.inputs import construction, names
-from quakefire.core.inputs.buildings import Buildings, StoreyField, building_layer
+from quakefire.core.inputs.buildings import AreaFields, Buildings, building_layer
 from quakefire.core.inputs.shaking import Shaking, ShakingSources, areal_mean
 from quakefire.core.jobs.gas import inputs
 from quakefire.core.jobs.gas.settings import assumption
@@ -43,7 +43,7 @@ _BY_CLASS = {construction.WOOD: "w1", construction.MOBILE: "mh"}
 
 
 @dataclass(frozen=True)
-class CollapseSettings(ShakingSources, StoreyField):
+class CollapseSettings(ShakingSources, AreaFields):
     buildings: Table = building_layer()
     tracts: Table | None = layer(
         "Census tracts, for the chance of a fire",
@@ -150,7 +150,10 @@ def _p_ignition(
     settings: CollapseSettings, shaking: Shaking, notices: Notices, progress: Progress
 ) -> np.ndarray:
     """As 'Ignition risk' gives it with its defaults."""
-    shared = ("tracts", "population", "buildings", "building_type", "storeys")
+    shared = ("tracts", "population", "buildings", "building_type", *AreaFields.declared())
+    notices.info(
+        "p_ig_bldg follows 'Ignition risk'. For a setting that only it has, run it first and give its buildings."
+    )
     ignition = IgnitionSettings(**{key: getattr(settings, key) for key in shared})
     columns = ignition_risk(ignition, shaking, notices, progress).buildings or {}
     return columns["p_ig_bldg"]

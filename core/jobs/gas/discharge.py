@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from quakefire.core.values import categories
 
 NARROWEST_M, WIDEST_M = 0.01, 1.5
 MOST_SIZES = 16  # each takes its own pass over the ground, so more are rounded to as many
-_SIZE = re.compile(r"(dn|nps|ø)?\s*(\d*[.,]?\d+)(?:[ -](\d)/([1-9]))?\s*(mm|cm|m|in|\")?(?:ch|ches|\.)?")
+_SIZE = re.compile(
+    r"(dn|nps|ø)?\s*(\d*[.,]?\d+(?:e[+-]?\d+)?)(?:[ -](\d)/([1-9]))?\s*(mm|cm|m|in|\")?(?:ch|ches|\.)?"
+)
 _IMPLIED = {"dn": "mm", "nps": "in", '"': "in"}
 # The median main of a network lies in one of these ranges. Inches and centimetres overlap, but few use the latter.
 _TYPICAL = {"m": (0.02, 0.7), "in": (0.75, 24), "mm": (32, 1000)}
@@ -66,7 +69,7 @@ def _diameters_m(settings: LossSettings, field: str, is_main: np.ndarray, notice
 
 def _size_in(text: str) -> tuple[float, float]:
     """The number, and the metres in its unit if it states one."""
-    found = _SIZE.fullmatch(text.casefold())
+    found = _SIZE.fullmatch(unicodedata.normalize("NFKC", text).casefold())
     if not found:
         return np.nan, np.nan
     prefix, number, above, below, suffix = found.groups()
@@ -86,7 +89,7 @@ def _unit(settings: LossSettings, field: str, median: float, notices: Notices) -
     for unit, (low, high) in _TYPICAL.items():
         if low <= median <= high:
             notices.assume(
-                f"The diameters in '{field}', typically {median:g}, are in {unit} (`DIAMETER_UNIT`)."
+                f"The diameters in '{field}', typically {median:g}, were read as '{unit}' (`DIAMETER_UNIT`)."
             )
             return unit
     return ""

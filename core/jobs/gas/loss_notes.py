@@ -56,7 +56,7 @@ def flag_regions(town: Town, unknown: np.ndarray, pipe_flags: Flags, flags: Flag
     if _filled(pipes, "rr_break"):
         notices.assume("The pipe damage rests on a relation that was fitted mostly on water mains.")
     if _filled(pipes, "rr_break") and not _filled(pipes, "p_liq"):
-        notices.assume("The pipe damage was worked out with no map of liquefaction (`SUSCEPTIBILITY`).")
+        notices.assume("The pipe damage was worked out with no map of liquefaction.")
 
 
 def _filled(table: Table, name: str) -> bool:
