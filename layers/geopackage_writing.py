@@ -11,11 +11,14 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.progress import Progress, silent
+from quakefire.core.spatial.shapes import Shapes
+from quakefire.core.spatial.wkb import to_wkb
 from quakefire.core.table import Columns, objects
 from quakefire.layers import gdal_io, rtree
 from quakefire.layers.geopackage import BLOCK, FeatureTable, address, connect, sql
 
 _VARIABLES = 200  # in a statement: more gain nothing
+_HEADER = np.dtype([("magic", "S4"), ("srs_id", "<i4"), ("envelope", "<f8", 4)])
 _POINT = np.dtype([("magic", "S4"), ("srs_id", "<i4"), ("order", "u1"), ("type", "<u4"), ("xy", "<f8", 2)])
 
 
@@ -28,7 +31,7 @@ def fill(
 ) -> None:
     """Fills an empty table with `columns`, and with the geometry and named columns of another's rows.
 
-    With nothing to copy, the features are points at `bounds`.
+    With nothing to copy, and no geometry among `columns`, the features are points at `bounds`.
     """
     with connect(target.path, "rw") as database:
         if copied:
@@ -43,7 +46,7 @@ def fill(
         if copied:
             written = _copy(database, target, columns, *copied, progress)
         else:
-            if bounds is not None:
+            if bounds is not None and target.geometry not in columns:
                 columns = {**columns, str(target.geometry): _points(bounds[:, :2], target.srs_id)}
             into = sql("INSERT INTO {t} ({columns}) ", t=target.name, columns=list(columns))
             written = _insert(database, into, list(columns.values()), progress)
@@ -163,6 +166,17 @@ def _points(xy: np.ndarray, srs_id: int | None) -> np.ndarray:
     blobs = objects(points.view(f"V{_POINT.itemsize}").tolist())
     blobs[np.isnan(xy[:, 0])] = None
     return blobs
+
+
+def multi_blobs(shapes: Shapes, srs_id: int | None) -> np.ndarray:
+    """As GDAL writes them: little-endian, with an envelope in x and y."""
+    headers = np.zeros(len(shapes), _HEADER)
+    headers["magic"], headers["srs_id"] = b"GP\0\3", srs_id
+    headers["envelope"] = shapes.bounds()[:, [0, 2, 1, 3]]
+    bodies = (body for block in shapes.blocks() for body in to_wkb(block, True))
+    return objects(
+        body and head + body for head, body in zip(headers.view(f"V{_HEADER.itemsize}").tolist(), bodies)
+    )
 
 
 def _index(table: FeatureTable, bounds: np.ndarray) -> None:

@@ -49,6 +49,7 @@ class Output:
     columns: Columns
     rows: np.ndarray | None = None
     driver: str = ""  # of the file that it goes to; none for a temporary layer or a database
+    multi_shapes: Shapes | None = None  # of our own making and in the source's CRS, unless single points
 
     @classmethod
     def new(
@@ -76,7 +77,8 @@ class Output:
         multi = dimension != POINT or bool((np.diff(shapes.feature_offsets) > 1).any())
         wkb_type = _MULTI[dimension] if multi else QgsWkbTypes.Type.Point
         source = Source(table, [], wkb_type, crs, lambda: ((one, []) for one in geometries(placed, multi)))
-        return cls(source if multi else replace(source, made=True, bounds=placed.bounds()), columns)
+        made = replace(source, made=True, bounds=placed.bounds())
+        return cls(made, columns, multi_shapes=placed if multi else None)
 
     def __len__(self) -> int:
         return len(self.source.table if self.rows is None else self.rows)
@@ -250,6 +252,12 @@ def _written_in_bulk(output: Output, path: Path, layer: str, progress: Progress)
         if target and {*kept, *columns} <= {*target.columns} and (stored or target).srs_id == target.srs_id:
             bounds = None if source.bounds is None else source.bounds[rows]
             copied = (stored, source.table.ids[rows], kept) if stored else None
+            shapes = output.multi_shapes
+            if shapes is not None:
+                columns = {
+                    **columns,
+                    str(target.geometry): geopackage_writing.multi_blobs(shapes, target.srs_id)[rows],
+                }
             geopackage_writing.fill(target, columns, bounds, copied, progress)
             return True
     path.unlink()

@@ -39,7 +39,9 @@ def windows_rules():
     def deleting(delete):
         def guarded(path, *, dir_fd=None):
             if is_open(path, dir_fd):
-                litter.append(path)
+                # scipy's Qhull tries this on its own log, and deletes it on closing if that fails.
+                if not os.path.basename(os.fsdecode(path)).startswith("scipy-"):
+                    litter.append(path)
                 refuse(path)
             return delete(path, dir_fd=dir_fd)
 

@@ -9,9 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from osgeo import gdal, ogr
 from pytest import approx
-from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+)
 from qgis.PyQt.QtCore import QDate
 
+from quakefire.core.spatial.wkb import from_wkb
 from quakefire.layers import geopackage_writing, rtree, sources, writing
 
 from support import village
@@ -164,3 +169,34 @@ def test_a_layer_that_joins_a_geopackage_is_whole_or_leaves_the_old_one(run, tra
     run("buildingignition", BUILDINGS=source, TRACTS=tracts, OUTPUT=target)
     alone = run("buildingignition", BUILDINGS=source, TRACTS=tracts, OUTPUT=tmp_path / "out.gpkg")["OUTPUT"]
     assert contents(city)[1:] == contents(alone)[1:]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:32610"])
+@pytest.mark.parametrize(
+    "drawn",
+    [
+        [
+            "LINESTRING (-122 37, -121.9 37.1)",
+            "MULTILINESTRING ((-122 37.1, -121.9 37), (-122 37, -122 37.1))",
+        ],
+        [
+            box(-122, 37, -121.9, 37.1),
+            "POLYGON ((-122 37, -121 37, -121 38, -122 37), (-121.4 37.1, -121.1 37.4, -121.1 37.1, -121.4 37.1))",
+        ],
+    ],
+)
+def test_shapes_of_our_own_making_are_written_alike(processing, tmp_path, monkeypatch, drawn, crs):
+    shapes = from_wkb([None, *(bytes(ogr.CreateGeometryFromWkt(one).ExportToIsoWkb()) for one in drawn)])
+    columns = {"loss": np.array([0.5, np.nan, 2]), "name": np.array(["a", None, "ñ"], object)}
+
+    def written(name):
+        (tmp_path / name).mkdir()
+        output = writing.Output.new(columns, shapes, QgsCoordinateReferenceSystem(crs))
+        writing.write_file(output, tmp_path / name / "out.gpkg")
+        return contents(tmp_path / name / "out.gpkg")
+
+    with monkeypatch.context() as patch:
+        patch.delattr(writing, "pour")
+        quick = written("quick")
+    monkeypatch.setattr(writing, "_written_in_bulk", lambda *_: False)
+    assert quick == written("plain")
