@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import islice
@@ -13,7 +12,7 @@ from quakefire.core.libraries import spatial
 from quakefire.core.progress import Progress, silent
 from quakefire.core.spatial import geometry
 from quakefire.core.spatial.network import Network, snap
-from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes, ranges
+from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes, offsets, ranges
 
 
 @dataclass(frozen=True)
@@ -155,7 +154,7 @@ class Nearest:
         self.slack = pieces.length.max() / 2  # how far a distance may be overstated
         # A millimetre of noise parts lines that lie on each other, and breaks the ties of a street grid.
         self._xy = pieces.centre + np.random.default_rng(0).uniform(-1e-3, 1e-3, pieces.centre.shape)
-        self._tree = spatial.cKDTree(self._xy)
+        self._tree = spatial.cKDTree(self._xy, balanced_tree=False)
 
     def line_at(self, xy: np.ndarray, reach: float = np.inf) -> np.ndarray:
         """The nearest line to each point, or -1 where none is within `reach`."""
@@ -180,7 +179,7 @@ class Nearest:
         """For each line, the ground that is nearest to it and within `reach` of it."""
         rings, owner, overreaching = self._outlines(reach)
         first = np.searchsorted(owner, np.arange(len(self._lines) + 1))
-        cells = geometry.repaired(Shapes.simple(rings, POLYGON))[0]
+        cells = geometry.repaired(rings)[0]
         # A lone ring within reach is the region as it stands. Only the others need the slow geometry.
         rows = np.flatnonzero(overreaching | (np.diff(first) != 1))
         counts = np.diff(first)[rows]
@@ -196,12 +195,13 @@ class Nearest:
         order[rows] = len(cells) + np.arange(len(rows))
         return Shapes.join([cells, geometry.from_shapely(regions)]).take(order)
 
-    def _outlines(self, reach: float) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
+    def _outlines(self, reach: float) -> tuple[Shapes, np.ndarray, np.ndarray]:
         """The rings round each line's Voronoi cells, the line of each, and which lines' cells pass `reach`."""
         centre, far = self._xy.mean(axis=0), 3 * (np.ptp(self._xy, axis=0).max() + reach)
         # Four distant points close the outermost cells.
         guards = far * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
-        mesh = spatial.Delaunay(np.concatenate([self._xy - centre, guards]))
+        # scipy's options and Q5, which skips a bound on rounding that we never read.
+        mesh = spatial.Delaunay(np.concatenate([self._xy - centre, guards]), qhull_options="Qbb Qc Qz Q12 Q5")
         corner, radius = _circumcircles(mesh.points[mesh.simplices])
         line = np.r_[self._line, np.full(4, -1)][mesh.simplices]
         # A cell's border crosses each side of a triangle that joins two lines. Corners run anticlockwise, so
@@ -211,10 +211,18 @@ class Nearest:
         key = owner * len(line) + triangle
         order = np.argsort(key)
         following = np.searchsorted(key[order], (owner * len(line) + across)[order])
-        loops = [order[loop] for loop in _loops(following.tolist())]
-        rings = [corner[triangle[loop]] + centre for loop in loops]
+        members, sizes = _loops(following)
+        steps = order[members]
+        kinds = np.full(len(sizes), POLYGON, np.int8)
+        rings = Shapes(
+            corner[triangle[steps]] + centre,
+            offsets(sizes),
+            np.arange(len(sizes)),
+            np.zeros(len(sizes), bool),
+            kinds,
+        )
         overreaching = np.isin(np.arange(len(self._lines)), line[radius > reach])
-        return rings, owner[[loop[0] for loop in loops]], overreaching
+        return rings, owner[steps[rings.ring_offsets[:-1]]], overreaching
 
 
 def _circumcircles(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -225,13 +233,14 @@ def _circumcircles(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return triangles[:, 0] + offset, np.hypot(*offset.T)
 
 
-def _loops(following: list[int]) -> Iterator[list[int]]:
-    """The cycles of a permutation, each closed by its first member. It uses up `following`."""
-    for start in range(len(following)):
-        loop = [start]
-        while following[loop[-1]] >= 0:
-            at = loop[-1]
-            loop.append(following[at])
-            following[at] = -1
-        if len(loop) > 1:
-            yield loop
+def _loops(following: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The cycles of a permutation end to end, each from its lowest member back to it; and their sizes."""
+    # Each member looks twice as far ahead in every round, for the lowest member and the steps to it.
+    lowest, steps, ahead, span = np.arange(len(following)), np.zeros(len(following), int), following, 1
+    while (lower := lowest[ahead] < lowest).any():
+        steps, lowest = np.where(lower, span + steps[ahead], steps), np.minimum(lowest[ahead], lowest)
+        ahead, span = ahead[ahead], 2 * span
+    first, loop, size = np.unique(lowest, return_inverse=True, return_counts=True)
+    members = np.repeat(first, size + 1)
+    members[offsets(size + 1)[loop] + size[loop] - steps] = np.arange(len(following))
+    return members, size + 1
