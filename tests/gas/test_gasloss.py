@@ -137,12 +137,14 @@ def test_groups_take_their_own_curve(loss):
     assert out["burn_m2"] == pytest.approx([2 * 52.554, 52.554], abs=1e-3)
 
 
-def test_the_default_spread_is_that_of_the_fire_front(run, loss):
+@pytest.mark.parametrize(("rules", "front"), [(1, {"FRONT_RULE": 0}), (0, {})])
+def test_the_default_spread_is_that_of_the_fire_front(run, loss, rules, front):
     town = {"WIND_SPEED": 6, "BUILDING_SIZE": 10, "BUILDING_GAP": 4, "RESISTANT_SHARE": 0.3}
-    curve = run("firefront", IGNITIONS=points((0, 0)), DURATION=60, **town, OUTPUT_CURVE=MEMORY)[
-        "OUTPUT_CURVE"
-    ]
-    free, tabled = (loss(broken(), REGIONS=square(), **spread)[0] for spread in (town, {"GROWTH": curve}))
+    curve = run("firefront", IGNITIONS=points((0, 0)), DURATION=60, **town, **front, OUTPUT_CURVE=MEMORY)
+    free, tabled = (
+        loss(broken(), REGIONS=square(), LOSS_RULES=rules, **spread)[0]
+        for spread in (town, {"GROWTH": curve["OUTPUT_CURVE"]})
+    )
     assert free["burn_m2"] == pytest.approx(tabled["burn_m2"], rel=0.01)
 
 

@@ -65,7 +65,8 @@ def read_stock(regions: Regions, settings: LossSettings, flags: Flags, notices: 
         rows, xy = mains.region[fed], mains.xy
         taps = Taps(mains.pipe, (mains.start + mains.stop) / 2, np.full(len(fed), -1))
         share = mains.metres[fed] / regions.total(mains.region, mains.metres)[rows]
-        values, value_field = Buildings(table, settings, notices).values()
+        value_field = settings.find("building_value", table)
+        values = amounts(table, value_field, notices) if value_field else np.full(len(table), np.nan)
     else:
         read = Buildings(settings.buildings, settings, notices)
         table, number = read.table, read.share
