@@ -22,7 +22,8 @@ from quakefire.core.jobs.ignition import risk
 from quakefire.core.table import Table
 
 NUMBER = 300_000
-# Whether they are footprints, and the further columns, with their types and values in SQL.
+# Whether they are footprints, and the further columns, with their types and values in SQL. Some of the
+# inventory's points share a building, and some of those an area, so that every check has work to do.
 CITIES = {
     "points": (False, {}),
     "footprints": (True, {}),
@@ -31,7 +32,7 @@ CITIES = {
         {
             "fd_id INTEGER": "fid",
             "occtype TEXT": "'RES1-1SNB'",
-            "sqft REAL": "1200 + fid % 900",
+            "sqft REAL": "1200 + (fid - (fid % 100 = 0)) % 900",
             "ftprntid TEXT": "'06037_' || (fid - (fid % 20 = 0))",
         },
     ),
@@ -118,8 +119,11 @@ def main_job(parameters: dict[str, Any]) -> Callable[[], dict[str, float]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    data = parser.parse_args().data
-    for name, (footprints, columns) in CITIES.items():
+    parser.add_argument("--only", choices=CITIES)
+    options = parser.parse_args()
+    data = options.data
+    for name in [options.only] if options.only else CITIES:
+        footprints, columns = CITIES[name]
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
             tracts, path = Path(shutil.copyfile(data / ignition.TRACTS, folder / "t.gpkg")), folder / "b.gpkg"

@@ -8,7 +8,7 @@ import numpy as np
 
 from quakefire.core.flags import Flags
 from quakefire.core.inputs import uses
-from quakefire.core.inputs.fields import Layer, meanings
+from quakefire.core.inputs.fields import Layer
 from quakefire.core.inputs.sources import UNKNOWN
 from quakefire.core.models.khorasani import CLASS_NAMES, CLASSES
 from quakefire.core.notices import MODERATE, ROUTINE, Notices, count
@@ -84,7 +84,7 @@ def read_classes(
         text = f"'{table.name}' has no construction field (`BUILDING_TYPE`); all were taken as {fallback}."
         notices.warn(text, ROUTINE)
     elif unknown.any():
-        labels, codes = meanings(table, name)
+        labels, codes = layer.meanings(name)
         tally = np.bincount(codes[unknown], minlength=len(labels))
         notices.warn(
             f"'{table.name}', field '{name}': {count(tally.sum(), 'building')} of unknown construction taken "
@@ -126,7 +126,7 @@ def _detect(layer: Layer, own: dict[str, int]) -> str | None:
     if len(found) == 1 and clear:
         return found[0]
     for name in found:
-        labels = meanings(table, name)[0]
+        labels = layer.meanings(name)[0]
         if any(label.casefold() in own or class_of(label) is not None for label in labels[:1000]):
             return name
     return next(iter(clear or found), None)

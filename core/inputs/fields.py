@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,10 +25,19 @@ class Layer:
     source: Source
     notices: Notices
     flags: Flags
+    _meanings: dict[str, tuple[list[str], np.ndarray]] = field(default_factory=dict, init=False)
 
     def unit_of(self, name: str) -> str | None:
         """The unit that the source gives a field, as a word of its setting."""
         return next((unit for key, unit in self.source.units.items() if self.table.named(key) == name), None)
+
+    def meanings(self, name: str) -> tuple[list[str], np.ndarray]:
+        """As `categories`, with the codes of a coded domain spelt out."""
+        if name not in self._meanings:
+            labels, codes = categories(self.table, name)
+            domain = self.table.domains.get(name, {})
+            self._meanings[name] = [domain.get(label, label) for label in labels], codes
+        return self._meanings[name]
 
     def label(self, name: str) -> str:
         """The field's name, with the unit that the file writes under it."""
@@ -67,13 +76,6 @@ def hint(table: Table, usual: Iterable[str]) -> tuple[str, np.ndarray] | None:
         if (values > 0).any():
             return name, values
     return None
-
-
-def meanings(table: Table, name: str) -> tuple[list[str], np.ndarray]:
-    """As `categories`, with the codes of a coded domain spelt out."""
-    labels, codes = categories(table, name)
-    domain = table.domains.get(name, {})
-    return [domain.get(label, label) for label in labels], codes
 
 
 def identities(table: Table, name: str) -> tuple[np.ndarray, np.ndarray]:

@@ -141,12 +141,15 @@ def repeated_areas(
     table, size = layer.table, groups.size
     if groups.leads.all() or mode == FLATS:
         return np.ones(len(table))
+    if mode == DETECT and layer.source.tenants and not area.unit.one_floor:
+        # Tenants add up, even with equal areas, unless the same one was downloaded twice.
+        row_key = table.find(None, layer.source.usual("row_key"))
+        if row_key and (copies(groups, area.values) > 1).any():
+            return copies(groups, identities(table, row_key)[0])
+        return np.ones(len(table))
     span = groups.span(area.values)
     equal = (size > 1) & (span == 0)
     holders = np.maximum(groups.total(np.where(area.values > 0, 1.0, 0.0)), 1)
-    row_key = table.find(None, layer.source.usual("row_key"))
-    if mode == DETECT and layer.source.tenants and not area.unit.one_floor:
-        return copies(groups, identities(table, row_key)[0]) if row_key else np.ones(len(table))
     if mode == REPEATED or area.unit.one_floor or not equal.any():
         return np.where(equal, holders, 1)
     once = area.unit.plan_m2(area.values, storeys)

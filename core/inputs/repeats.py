@@ -36,13 +36,11 @@ class Groups:
     def by(cls, key: np.ndarray, among: np.ndarray) -> Groups:
         """Rows under the mask that have the same key."""
         first, rows = np.arange(len(key)), np.flatnonzero(among)
-        ordered = np.sort(key[rows])
-        shared = ordered[1:][ordered[1:] == ordered[:-1]]
-        if len(shared):
-            # Few rows share a key, and only those need the slower sort.
-            rows = rows[shared[np.searchsorted(shared[:-1], key[rows])] == key[rows]]
-            _, at, group = np.unique(key[rows], return_index=True, return_inverse=True)
-            first[rows] = rows[at][group]
+        rows = rows[np.argsort(key[rows])]
+        ordered = key[rows]
+        starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
+        if len(starts) < len(rows):
+            first[rows] = np.repeat(np.minimum.reduceat(rows, starts), np.diff(starts, append=len(rows)))
         return cls(first)
 
     @cached_property
@@ -53,20 +51,27 @@ class Groups:
     def size(self) -> np.ndarray:
         return np.bincount(self.first)[self.first]
 
+    @cached_property
+    def shared(self) -> tuple[np.ndarray, np.ndarray]:
+        """The few rows that are not alone, which are all that need work, and their groups numbered from 0."""
+        rows = np.flatnonzero(self.size > 1)
+        return rows, np.unique(self.first[rows], return_inverse=True)[1]
+
     def total(self, values: np.ndarray) -> np.ndarray:
         """Of the known values; NaN where there is none."""
-        if self.leads.all():
-            return values.astype(float)
-        known = np.bincount(self.first, ~np.isnan(values)) > 0
-        return np.where(known, np.bincount(self.first, np.nan_to_num(values)), np.nan)[self.first]
+        (rows, group), total = self.shared, values.astype(float)
+        known = np.bincount(group, ~np.isnan(total[rows])) > 0
+        total[rows] = np.where(known, np.bincount(group, np.nan_to_num(total[rows])), np.nan)[group]
+        return total
 
     def span(self, values: np.ndarray) -> np.ndarray:
         """The largest known value less the smallest; NaN where there is none."""
-        rows = np.flatnonzero(self.size > 1)
-        low, high = values.astype(float), values.astype(float)
-        np.fmin.at(low, self.first[rows], values[rows])
-        np.fmax.at(high, self.first[rows], values[rows])
-        return (high - low)[self.first]
+        (rows, group), span = self.shared, values * 0.0
+        low, high = np.full((2, len(rows)), np.nan)
+        np.fmin.at(low, group, values[rows])
+        np.fmax.at(high, group, values[rows])
+        span[rows] = (high - low)[group]
+        return span
 
     def only(self, kept: np.ndarray) -> Groups:
         """With the groups outside the mask broken up."""
@@ -121,9 +126,9 @@ def with_pieces(groups: Groups, ground: Ground, plan_m2: np.ndarray) -> Groups:
 
 def copies(groups: Groups, key: np.ndarray) -> np.ndarray:
     """How many rows of each row's building have its key."""
-    rows, found = np.flatnonzero(groups.size > 1), np.ones(len(key))
+    (rows, group), found = groups.shared, np.ones(len(key))
     code = np.unique(key[rows], return_inverse=True)[1]
-    _, same, tally = np.unique(groups.first[rows] * len(key) + code, return_inverse=True, return_counts=True)
+    _, same, tally = np.unique(group * len(key) + code, return_inverse=True, return_counts=True)
     found[rows] = tally[same]
     return found
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from quakefire.core.errors import InputError
 from quakefire.core.inputs import names
-from quakefire.core.inputs.fields import Layer, meanings
+from quakefire.core.inputs.fields import Layer
 from quakefire.core.notices import count
 from quakefire.core.table import Table, objects
 from quakefire.core.values import categories, listing
@@ -57,7 +57,7 @@ def read_uses(layer: Layer) -> Uses:
     if layer.source.part_of and table.named(layer.source.part_of):
         absent |= _parts(layer, layer.source.part_of)
     for name in table.all_named(layer.source.usual("use")):
-        labels, codes = meanings(table, name)
+        labels, codes = layer.meanings(name)
         none, small = (_matching(labels, pattern)[codes] for pattern in (_NO_BUILDING, _OUTBUILDING))
         if none.any():
             kinds = listing(labels, np.bincount(codes[none], minlength=len(labels)), 5)
@@ -68,7 +68,7 @@ def read_uses(layer: Layer) -> Uses:
         minor |= small
     marked = table.named("OUTBLDG")
     if marked:
-        labels, codes = meanings(table, marked)
+        labels, codes = layer.meanings(marked)
         minor |= _matching(labels, re.compile("y|yes|true|1"))[codes]
     if absent.all():
         raise InputError(f"No feature of '{table.name}' is a building. Choose a layer of buildings.")
@@ -86,7 +86,7 @@ def used_as(layer: Layer, pattern: re.Pattern[str]) -> np.ndarray:
     """The rows that any field of use or occupancy describes in this way."""
     found = np.zeros(len(layer.table), bool)
     for name in layer.table.all_named([*names.OCCUPANCY, *layer.source.usual("use")]):
-        labels, codes = meanings(layer.table, name)
+        labels, codes = layer.meanings(name)
         found |= _matching(labels, pattern)[codes]
     return found
 
@@ -103,7 +103,7 @@ def leave_out(layer: Layer, rows: np.ndarray, why: str) -> None:
 
 
 def _untagged(layer: Layer) -> np.ndarray:
-    labels, codes = categories(layer.table, layer.table.named("building") or "")
+    labels, codes = layer.meanings(layer.table.named("building") or "")
     if not layer.table.find(None, names.OSM_ID) and not set(labels) & {"yes", "house", "apartments"}:
         return np.zeros(len(codes), bool)  # a field of that name, but no tag
     rows = np.array([label.casefold() in ("", "no") for label in labels])[codes]
