@@ -10,7 +10,7 @@ from quakefire.core.errors import InputError
 from quakefire.core.inputs.tracts import Tracts
 from quakefire.core.inputs.zones import ZoneFields, Zones, read_zones
 from quakefire.core.libraries import spatial
-from quakefire.core.notices import Notices, count
+from quakefire.core.notices import SERIOUS, Notices, count
 from quakefire.core.settings import layer, like, number
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import describe_extent, shapes_of
@@ -84,7 +84,11 @@ def _sites(table: Table, lonlat: np.ndarray, notices: Notices) -> np.ndarray:
     site, placed = np.arange(len(table)), np.flatnonzero(~np.isnan(lonlat[:, 0]))
     if len(placed) < len(table):
         lost = np.isnan(lonlat[:, 0])
-        notices.warn(f"'{table.name}', {table.where(lost)}: no point, and so no district.")
+        notices.warn(
+            f"'{table.name}', {table.where(lost)}: no point, and so no district. The neighbouring stations have "
+            "that ground and its fires. Correct the position.",
+            harm=SERIOUS,
+        )
     tree = spatial.cKDTree(geodesy.earth_centred(lonlat[placed]))
     for first, second in sorted(tree.query_pairs(_ONE_SITE_M)):
         site[placed[second]] = site[placed[first]]
