@@ -18,7 +18,7 @@ from quakefire.core.spatial.shapes import offsets, ranges
 _ROW = 4  # links in a row of the table; numpy copies whole rows much faster than ragged runs
 _PAGE_BITS = 5
 _PAGE = 1 << _PAGE_BITS  # places, which lie near each other if their numbers do
-_ARRIVALS, _PAGES = 1_500_000, 16_000_000  # that one call should find, and that it may have to look up
+_ARRIVALS, _PAGES = 500_000, 16_000_000  # that one call should find, and that it may have to look up
 
 
 class Chance(Protocol):
@@ -98,7 +98,7 @@ class Routes:
     ) -> None:
         self._chance, self._unreached = chance, np.nextafter(limit, np.inf)
         self._bits = max(int(count).bit_length(), _PAGE_BITS)  # of a key, below those of its search
-        self.searches = int(np.clip(4 * _ARRIVALS // count, 8, 200))  # that suit the next call
+        self.searches = int(np.clip(12 * _ARRIVALS // count, 8, 200))  # that suit the next call
         links = np.arange(len(start), dtype=np.int32)
         by_start = sparse.csr_matrix((np.ones(len(links), bool), (start, links)), (count, len(links) + 1))
         degree, order = np.diff(by_start.indptr), by_start.indices
