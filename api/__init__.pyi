@@ -6,11 +6,17 @@ from typing import Any
 from quakefire.api.frames import Data
 from quakefire.core.errors import InputError as InputError
 from quakefire.api.frames import QuakeFireWarning as QuakeFireWarning
+from quakefire.api.city import CityLayers as CityLayers
+from quakefire.api.city import ShakenRegion as ShakenRegion
+from quakefire.api.city import DataCheckResult as DataCheckResult
 from quakefire.api.shaking import ScenarioResult as ScenarioResult
 from quakefire.api.ignition import IgnitionResult as IgnitionResult
+from quakefire.api.ignition import UpdatedForecast as UpdatedForecast
+from quakefire.api.ignition import ComparedRuns as ComparedRuns
 from quakefire.api.spread import SpreadResult as SpreadResult
 from quakefire.api.spread import FrontResult as FrontResult
 from quakefire.api.spread import SimulationResult as SimulationResult
+from quakefire.api.spread import PotentialResult as PotentialResult
 from quakefire.api.sampling import SimulatedIgnitions as SimulatedIgnitions
 from quakefire.api.annual import AnnualResult as AnnualResult
 from quakefire.api.limits import LimitsResult as LimitsResult
@@ -22,6 +28,77 @@ from quakefire.api.doors import DoorRiskResult as DoorRiskResult
 from quakefire.api.doors import StoreyDriftResult as StoreyDriftResult
 from quakefire.api.doors import DoorFragilityResult as DoorFragilityResult
 __all__: list[str]
+
+def check_data(
+    tracts: Data,
+    buildings: Data | None = None,
+    *,
+    population: str | None = None,
+    stations: Data | None = None,
+    engines: str | None = None,
+    zones: Data | None = None,
+    zone_name: str | None = None,
+    area: Data | None = None,
+    tract_table: Data | None = None,
+    min_ft2_per_resident: float = 150.0,
+    min_buildings_per_resident: float = 0.03,
+    min_extent: float = 0.65,
+    table_id: str | None = None,
+    table_population: str | None = None,
+    table_buildings: Sequence[str] = (),
+    tract_id: str | None = None,
+    density: str | None = None,
+    density_unit: int | str = 0,
+    land_area: str | None = None,
+    floor_area: str | None = None,
+    floor_area_unit: int | str = 0,
+    n_wood: str | None = None,
+    n_mobile: str | None = None,
+    n_noncomb: str | None = None,
+    ft2_per_resident: float = 600.0,
+    buildings_per_resident: float = 0.276,
+    mobile_percent: float = 3.5,
+    noncomb_percent: float = 9.9,
+    default_storeys: float = 1.0,
+    building_type: str | None = None,
+    type_mapping: Any = None,
+    default_type: int | str = 0,
+    building_area: str | None = None,
+    building_area_unit: int | str = 0,
+    outlines: int | str = 0,
+    shared_place: int | str = 0,
+    storeys: str | None = None,
+    building_height: str | None = None,
+    height_unit: int | str = 0,
+    metres_per_storey: float = 3.0,
+    building_tract: str | None = None,
+    building_value: str | None = None,
+    default_engines: int = 1,
+) -> DataCheckResult:
+    """Reads the layers as a run would, and says what is in doubt."""
+
+def setup_city(
+    place: Any,
+    *,
+    parts: Sequence[int | str] = (0, 1, 2, 3),
+    nsi_url: Any = None,
+    stations_url: Any = None,
+    census_url: Any = None,
+    cache: Any = None,
+    refresh: bool = False,
+) -> CityLayers:
+    """Downloads a US city's or county's tracts, streets, buildings and fire stations."""
+
+def shaken_tracts(
+    shakemap: Any,
+    *,
+    lowest_pga: float = 0.08,
+    whole_states: bool = False,
+    census_url: Any = None,
+    cache: Any = None,
+    refresh: bool = False,
+) -> ShakenRegion:
+    """Downloads the tracts that a ShakeMap shook, each with its people and its city."""
 
 def scenario_shaking(
     magnitude: float,
@@ -54,6 +131,31 @@ def areal_mean(
 ) -> Any:
     """The features with their mean shaking."""
 
+def fetch_shakemap(
+    event_id: Any,
+    output: Any,
+    *,
+    scenario: bool = False,
+    base_url: Any = None,
+) -> Path:
+    """Downloads the ShakeMap that USGS prefers. Returns its path, which every job takes as `shakemap`."""
+
+def check_shakemap(
+    shakemap: Any,
+    *,
+    event_id: Any = None,
+    base_url: Any = None,
+) -> usgs.Revision:
+    """Whether USGS has replaced the ShakeMap in this file: `newer`, `event_id` and `message`."""
+
+def recent_events(
+    feed: int | str = 0,
+    *,
+    area: Data | None = None,
+    base_url: Any = None,
+) -> Any:
+    """The epicentres of USGS's recent earthquakes, newest first."""
+
 def ignition_risk(
     tracts: Data,
     shakemap: Any = None,
@@ -61,15 +163,20 @@ def ignition_risk(
     *,
     population: str | None = None,
     area: Data | None = None,
+    places: Data | None = None,
+    roads: Data | None = None,
     tract_table: Data | None = None,
     pga_layer: Any = None,
     coefficients: Any = None,
     min_ft2_per_resident: float = 150.0,
+    min_buildings_per_resident: float = 0.03,
+    min_extent: float = 0.65,
     table_id: str | None = None,
     table_population: str | None = None,
     table_buildings: Sequence[str] = (),
     tract_id: str | None = None,
     density: str | None = None,
+    density_unit: int | str = 0,
     land_area: str | None = None,
     floor_area: str | None = None,
     floor_area_unit: int | str = 0,
@@ -86,12 +193,22 @@ def ignition_risk(
     default_type: int | str = 0,
     building_area: str | None = None,
     building_area_unit: int | str = 0,
+    outlines: int | str = 0,
+    shared_place: int | str = 0,
     storeys: str | None = None,
+    building_height: str | None = None,
+    height_unit: int | str = 0,
+    metres_per_storey: float = 3.0,
     building_tract: str | None = None,
     pga_layer_field: Any = None,
     pga_field: str | None = None,
     pga_unit: int | str = 0,
     pga_scale: float = 1.0,
+    beyond_data: int | str = 0,
+    scenario_sigma: float | None = None,
+    event_shape: float | None = None,
+    place_name: str | None = None,
+    road_name: str | None = None,
 ) -> IgnitionResult:
     """The chance of a fire in every tract and building, and the fires to expect."""
 
@@ -103,11 +220,14 @@ def tract_inventory(
     area: Data | None = None,
     tract_table: Data | None = None,
     min_ft2_per_resident: float = 150.0,
+    min_buildings_per_resident: float = 0.03,
+    min_extent: float = 0.65,
     table_id: str | None = None,
     table_population: str | None = None,
     table_buildings: Sequence[str] = (),
     tract_id: str | None = None,
     density: str | None = None,
+    density_unit: int | str = 0,
     land_area: str | None = None,
     floor_area: str | None = None,
     floor_area_unit: int | str = 0,
@@ -124,7 +244,12 @@ def tract_inventory(
     default_type: int | str = 0,
     building_area: str | None = None,
     building_area_unit: int | str = 0,
+    outlines: int | str = 0,
+    shared_place: int | str = 0,
     storeys: str | None = None,
+    building_height: str | None = None,
+    height_unit: int | str = 0,
+    metres_per_storey: float = 3.0,
     building_tract: str | None = None,
 ) -> Any:
     """The tracts with their density, floor area and building counts."""
@@ -138,6 +263,7 @@ def tract_ignition(
     population: str | None = None,
     tract_id: str | None = None,
     density: str | None = None,
+    density_unit: int | str = 0,
     land_area: str | None = None,
     floor_area: str | None = None,
     floor_area_unit: int | str = 0,
@@ -152,6 +278,9 @@ def tract_ignition(
     pga_field: str | None = None,
     pga_unit: int | str = 0,
     pga_scale: float = 1.0,
+    beyond_data: int | str = 0,
+    scenario_sigma: float | None = None,
+    event_shape: float | None = None,
 ) -> Any:
     """The tracts of `areal_mean` and `tract_inventory`, with their probabilities and expected fires."""
 
@@ -166,10 +295,43 @@ def building_ignition(
     default_type: int | str = 0,
     building_area: str | None = None,
     building_area_unit: int | str = 0,
+    outlines: int | str = 0,
+    shared_place: int | str = 0,
     storeys: str | None = None,
+    building_height: str | None = None,
+    height_unit: int | str = 0,
+    metres_per_storey: float = 3.0,
     building_tract: str | None = None,
 ) -> Any:
     """The buildings with their probabilities, from tracts that are a result."""
+
+def update_forecast(
+    tracts: Data,
+    reported: int | None = None,
+    elapsed: float | None = None,
+    *,
+    fires: Data | None = None,
+    places: Data | None = None,
+    roads: Data | None = None,
+    share_reported: float | None = None,
+    event_shape: float | None = None,
+    median_minutes: float = 60.0,
+    time_shape: float = 0.5,
+    place_name: str | None = None,
+    road_name: str | None = None,
+) -> UpdatedForecast:
+    """The fires still to come, from the tracts of a result and the fires reported so far."""
+
+def compare_runs(
+    before: Data,
+    after: Data,
+    *,
+    places: Data | None = None,
+    roads: Data | None = None,
+    place_name: str | None = None,
+    road_name: str | None = None,
+) -> ComparedRuns:
+    """What changed between the tracts of two results."""
 
 def hazus_ignition(
     tracts: Data,
@@ -186,31 +348,49 @@ def zone_summary(
     *,
     engines: str | None = None,
     zone_name: str | None = None,
+    area: Data | None = None,
+    station_reach: float = 8.0,
+    event_shape: float | None = None,
 ) -> Any:
-    """The zones with their fires to expect, from the tracts and buildings of `ignition_risk`."""
+    """The zones with their fires to expect, from the tracts and buildings of `ignition_risk`. Given station points, it returns their districts, in EPSG:4326."""
 
 def fire_spread(
     buildings: Data,
     ignitions: Data,
     *,
     barriers: Data | None = None,
+    spread_model: int | str = 0,
+    duration: float = 240.0,
     time_step: float = 15.0,
     wind_speed: float = 0.0,
     wind_from: float = 270.0,
-    duration: float = 240.0,
     snap_distance: float = 30.0,
+    runs: int = 200,
+    seed: int = 1,
     gap_limit: float = 12.0,
     gap_limit_resistant: float = 8.0,
     gap_wind_percent: float = 5.0,
     default_plan_area: float = 120.0,
     max_plan_area: float | None = None,
+    point_squares: int | str = 0,
+    longest_outline: float = 30.0,
+    collapse_field: str | None = None,
+    lowest_height: float | None = None,
+    highest_height: float | None = None,
+    opening_share: float = 0.3,
+    brands: float = 1.0,
     default_storeys: float = 1.0,
     building_type: str | None = None,
     type_mapping: Any = None,
     default_type: int | str = 0,
     building_area: str | None = None,
     building_area_unit: int | str = 0,
+    outlines: int | str = 0,
+    shared_place: int | str = 0,
     storeys: str | None = None,
+    building_height: str | None = None,
+    height_unit: int | str = 0,
+    metres_per_storey: float = 3.0,
     ignition_time: str | None = None,
     start_time: Any = "2000-01-01 00:00",
     rate_down: float | None = None,
@@ -218,6 +398,51 @@ def fire_spread(
     rate_up: float | None = None,
 ) -> SpreadResult:
     """The minute at which fire reaches each building, if nobody fights it."""
+
+def fire_potential(
+    buildings: Data,
+    *,
+    barriers: Data | None = None,
+    places: Data | None = None,
+    roads: Data | None = None,
+    spread_model: int | str = 2,
+    runaway_size: int = 50,
+    wind_speed: float = 0.0,
+    wind_from: float = 270.0,
+    runs: int | None = None,
+    p_ignition: str | None = None,
+    seed: int = 1,
+    gap_limit: float = 12.0,
+    gap_limit_resistant: float = 8.0,
+    gap_wind_percent: float = 5.0,
+    default_plan_area: float = 120.0,
+    max_plan_area: float | None = None,
+    point_squares: int | str = 0,
+    longest_outline: float = 30.0,
+    collapse_field: str | None = None,
+    lowest_height: float | None = None,
+    highest_height: float | None = None,
+    opening_share: float = 0.3,
+    brands: float = 1.0,
+    default_storeys: float = 1.0,
+    building_type: str | None = None,
+    type_mapping: Any = None,
+    default_type: int | str = 0,
+    building_area: str | None = None,
+    building_area_unit: int | str = 0,
+    outlines: int | str = 0,
+    shared_place: int | str = 0,
+    storeys: str | None = None,
+    building_height: str | None = None,
+    height_unit: int | str = 0,
+    metres_per_storey: float = 3.0,
+    rate_down: float | None = None,
+    rate_across: float | None = None,
+    rate_up: float | None = None,
+    place_name: str | None = None,
+    road_name: str | None = None,
+) -> PotentialResult:
+    """What a fire would take from each building if nobody fought it, and the blocks that burn as one."""
 
 def fire_front(
     ignitions: Data,
@@ -227,14 +452,14 @@ def fire_front(
     building_size: float = 12.0,
     building_gap: float = 3.0,
     resistant_share: float = 0.0,
+    duration: float = 240.0,
     time_step: float = 15.0,
     wind_speed: float = 0.0,
     wind_from: float = 270.0,
-    duration: float = 240.0,
     size_field: str | None = None,
     gap_field: str | None = None,
     resistant_field: str | None = None,
-    front_rule: int | str = 0,
+    front_rule: int | str = 1,
     cell_size: float | None = None,
     ignition_time: str | None = None,
     start_time: Any = "2000-01-01 00:00",
@@ -249,17 +474,25 @@ def fire_simulation(
     stations: Data | None = None,
     *,
     engines: str | None = None,
+    known_fires: Data | None = None,
     wind_table: Data | None = None,
     roads: Data | None = None,
     tracts: Data | None = None,
     barriers: Data | None = None,
     water_reliability: float = 0.5,
+    duration: float = 240.0,
     runs: int = 1000,
+    spread_model: int | str = 0,
     wind_speed: float = 0.0,
     wind_from: float = 270.0,
-    duration: float = 240.0,
     suppression: Data | None = None,
-    seed: int = 1,
+    elapsed: float | None = None,
+    ignition_time: str | None = None,
+    snap_distance: float = 30.0,
+    all_at_once: bool = False,
+    contain_target: float = 0.9,
+    aid_minutes: float = 0.0,
+    most_extra: int | None = None,
     road_speed: str | None = None,
     p_ignition: str | None = None,
     water_field: str | None = None,
@@ -270,23 +503,39 @@ def fire_simulation(
     population: str | None = None,
     min_ft2_per_resident: float = 150.0,
     default_engines: int = 1,
+    seed: int = 1,
     gap_limit: float = 12.0,
     gap_limit_resistant: float = 8.0,
     gap_wind_percent: float = 5.0,
     default_plan_area: float = 120.0,
     max_plan_area: float | None = None,
+    point_squares: int | str = 0,
+    longest_outline: float = 30.0,
+    collapse_field: str | None = None,
+    lowest_height: float | None = None,
+    highest_height: float | None = None,
+    opening_share: float = 0.3,
+    brands: float = 1.0,
     default_storeys: float = 1.0,
     building_type: str | None = None,
     type_mapping: Any = None,
     default_type: int | str = 0,
     building_area: str | None = None,
     building_area_unit: int | str = 0,
+    outlines: int | str = 0,
+    shared_place: int | str = 0,
     storeys: str | None = None,
+    building_height: str | None = None,
+    height_unit: int | str = 0,
+    metres_per_storey: float = 3.0,
     rate_down: float | None = None,
     rate_across: float | None = None,
     rate_up: float | None = None,
     building_tract: str | None = None,
     building_value: str | None = None,
+    event_shape: float | None = None,
+    median_minutes: float = 60.0,
+    time_shape: float = 0.5,
 ) -> SimulationResult:
     """Each building's chance of burning, and the losses with and without suppression."""
 
@@ -309,12 +558,14 @@ def simulate_ignitions(
     correlation_km: float = 8.5,
     limits: bool = True,
     hazus_residual: float = 0.0,
-    median_minutes: float = 60.0,
-    time_shape: float = 0.5,
     max_points: int = 50000,
     building_type: str | None = None,
     type_mapping: Any = None,
     default_type: int | str = 0,
+    beyond_data: int | str = 0,
+    event_shape: float | None = None,
+    median_minutes: float = 60.0,
+    time_shape: float = 0.5,
 ) -> SimulatedIgnitions:
     """Seeded runs on the tracts of a result. `shakemap` gives only sigma."""
 
@@ -328,6 +579,7 @@ def annual_ignitions(
     curve_rate: str | None = None,
     rate_kind: int | str = 0,
     years: float | None = None,
+    beyond_data: int | str = 0,
 ) -> AnnualResult:
     """Each tract's fires a year."""
 
@@ -414,6 +666,7 @@ def calibrate_tracts(
     threshold_g: float = 0.08,
     repeat: bool = False,
     name: Any = None,
+    beyond_data: int | str = 0,
 ) -> CalibrationResult:
     """Fits the tract model and the building-type factors."""
 
@@ -506,8 +759,10 @@ def building_collapse(
     shakemap: Any = None,
     *,
     building_type: str | None = None,
+    tracts: Data | None = None,
     fragility: Data | None = None,
     pga_layer: Any = None,
+    population: str | None = None,
     type_mapping: Any = None,
     fallback_type: Any = None,
     design_level: str | None = None,
@@ -520,7 +775,14 @@ def building_collapse(
     pga_field: str | None = None,
     pga_unit: int | str = 0,
     pga_scale: float = 1.0,
+    building_area: str | None = None,
+    building_area_unit: int | str = 0,
+    outlines: int | str = 0,
+    shared_place: int | str = 0,
     storeys: str | None = None,
+    building_height: str | None = None,
+    height_unit: int | str = 0,
+    metres_per_storey: float = 3.0,
 ) -> Any:
     """The buildings with their chance of collapse."""
 
@@ -557,12 +819,18 @@ def gas_loss(
     buildings: Data | None = None,
     regions: Data | None = None,
     *,
+    places: Data | None = None,
+    roads: Data | None = None,
     time: float = 60.0,
+    shutoff_min: float | None = None,
+    ignition_basis: int | str = 0,
     cost_outage: float = 500.0,
     cost_main: float = 300.0,
     cost_consumer: float = 2000.0,
     cost_regulator: float = 1000.0,
     growth: Data | None = None,
+    repair_length: float = 10.0,
+    loss_rules: int | str = 0,
     duration: float = 120.0,
     p_break: str | None = None,
     p_leak: str | None = None,
@@ -580,6 +848,11 @@ def gas_loss(
     nu_break: float = 0.0036,
     nu_leak: float = 0.0018,
     nu_regulator: float = 0.0018,
+    by_discharge: bool = True,
+    diameter: str | None = None,
+    diameter_unit: int | str = 0,
+    pressure: float = 400.0,
+    reference_discharge: float = 7.0,
     growth_group: Any = None,
     wind_speed: float = 3.0,
     building_size: float = 12.0,
@@ -590,6 +863,8 @@ def gas_loss(
     pipe_id: str | None = None,
     leaks_per_break: float = 0.25,
     building_value: str | None = None,
+    place_name: str | None = None,
+    road_name: str | None = None,
 ) -> GasLossResult:
     """Each region's losses and dispatch rank, and their curves over time and pipe age."""
 
@@ -603,16 +878,28 @@ def fire_door_risk(
     *,
     storeys: str | None = None,
     occupants: str | None = None,
+    tracts: Data | None = None,
+    population: str | None = None,
+    places: Data | None = None,
+    roads: Data | None = None,
     stairs: int = 2,
     min_storeys: int = 2,
+    min_stuck: float = 0.01,
+    list_length: int = 25,
     drift_table: Data | None = None,
     fragility: Data | None = None,
+    coefficients: Any = None,
+    min_risk: float = 1.0,
+    list_houses: bool = False,
+    rank_by: int | str = 0,
+    building_name: str | None = None,
     drift: str | None = None,
     drift_unit: int | str = 0,
     building_id: str | None = None,
     table_id: str | None = None,
     table_floor: str | None = None,
     table_drift: str | None = None,
+    tract_id: str | None = None,
     p_ignition: str | None = None,
     ignition_ratio: float | None = None,
     ignition_a: float | None = None,
@@ -630,15 +917,25 @@ def fire_door_risk(
     protection_normal: float | None = None,
     protection_after: float | None = None,
     protected: str | None = None,
-    rank_by: int | str = 0,
-    list_length: int = 25,
-    building_name: str | None = None,
     period: str | None = None,
     storey_height: float = 3.0,
     one_storey_period: float = 0.2,
     period_exponent: float = 0.75,
+    fast_sway_ratio: float = 2.0,
+    slow_sway_ratio: float = 1.2,
     building_area: str | None = None,
     building_area_unit: int | str = 0,
+    outlines: int | str = 0,
+    shared_place: int | str = 0,
+    building_height: str | None = None,
+    height_unit: int | str = 0,
+    metres_per_storey: float = 3.0,
+    place_name: str | None = None,
+    road_name: str | None = None,
+    building_type: str | None = None,
+    type_mapping: Any = None,
+    default_type: int | str = 0,
+    beyond_data: int | str = 0,
 ) -> DoorRiskResult:
     """The life risk from jammed fire doors in every building, and those to inspect first."""
 
@@ -651,6 +948,11 @@ def screening_drift(
     storey_height: float = 3.0,
     one_storey_period: float = 0.2,
     period_exponent: float = 0.75,
+    fast_sway_ratio: float = 2.0,
+    slow_sway_ratio: float = 1.2,
+    building_height: str | None = None,
+    height_unit: int | str = 0,
+    metres_per_storey: float = 3.0,
 ) -> Any:
     """The buildings with a screening estimate of their peak storey drift."""
 

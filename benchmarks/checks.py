@@ -10,7 +10,7 @@ import argparse
 import shutil
 import tempfile
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -60,7 +60,7 @@ class Clock:
     """CPU seconds by function, for the outermost one only."""
 
     def __init__(self) -> None:
-        self.seconds: dict[str, float] = Counter()
+        self.seconds: dict[str, float] = defaultdict(float)
         self._running = ""
 
     def watch(self, owner: Any, name: str) -> None:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ PICTURE = Path(__file__).resolve().parents[1] / "docs" / "images" / "wajima.svg"
 ORIGIN, UTM = Point(136.900201, 37.395526), 32653
 WAJIMA = {"wind_speed": 2, "wind_from": 200, "duration": 640, "runs": 1000}
 MODELS = {"hamada": "Hamada", "radiation": "Radiation", "both": "Both"}
-VARIED = [
+VARIED: Sequence[dict[str, Any]] = [
     {"brands": 0},
     {"highest_height": 4.5},
     {"lowest_height": 7.5, "highest_height": 7.5},

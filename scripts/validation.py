@@ -84,8 +84,8 @@ def scenario(data: Path, name: str) -> Any:
 
 
 def exposure(frame: Any) -> Exposure:
-    columns = (frame[name].to_numpy(float) for name in ("pga_g", "pop_km2", "floor_kft2"))
-    return Exposure(*columns, frame[["n_w", "n_mh", "n_nc"]].to_numpy(float))
+    pga, density, floor = (frame[name].to_numpy(float) for name in ("pga_g", "pop_km2", "floor_kft2"))
+    return Exposure(pga, density, floor, frame[["n_w", "n_mh", "n_nc"]].to_numpy(float))
 
 
 def fires(value: float) -> str:

@@ -33,7 +33,7 @@ class Player(QtWidgets.QWidget):
         play, clear = widgets.button(tr("Play"), self._play), widgets.button(tr("Clear"), self._clear)
         widgets.form(self, (widgets.row(play, self.slider, clear),), (self.state,), flush=True)
         self.hide()
-        desk.changed.connect(lambda: groups.find("fire/perimeters") is None and self.stop())
+        desk.changed.connect(self._stop_if_gone)
 
     def load(self, title: str, fire: Results) -> None:
         self.stop()
@@ -59,6 +59,10 @@ class Player(QtWidgets.QWidget):
         self._frames = []
         self.hide()
         _draw_until(None)
+
+    def _stop_if_gone(self) -> None:
+        if groups.find("fire/perimeters") is None:
+            self.stop()
 
     def _clear(self) -> None:
         self.stop()

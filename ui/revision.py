@@ -27,7 +27,7 @@ class RevisionTab:
         self.repeat = QtWidgets.QCheckBox(tr("every {} minutes").format(CHECK_MINUTES))
         self.timer = QTimer(desk)
         self.timer.setInterval(60_000 * CHECK_MINUTES)
-        self.timer.timeout.connect(lambda: forecast.current() and self._check())
+        self.timer.timeout.connect(lambda: self._check() if forecast.current() else None)
         self.repeat.toggled.connect(lambda on: self.timer.start() if on else self.timer.stop())
         self.news = widgets.text_label()
         self.update = desk.when_idle(widgets.button(tr("Run the revised map"), self._run))

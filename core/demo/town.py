@@ -65,7 +65,8 @@ class Town:
         self.storeys: np.ndarray = np.where(downtown, tall, low)
         self.storeys[np.isin(self.kind, ["W2", "URM"]) & (self.storeys > 4)] = 4
 
-        x = (BLOCK_M[0] - LOTS * LOT_M) / 2 + (lot[:, 0] + 0.5) * LOT_M - size[:, 0] / 2
+        margin, middle = (BLOCK_M[0] - LOTS * LOT_M) / 2, (lot[:, 0] + 0.5) * LOT_M
+        x = margin + middle - size[:, 0] / 2
         setback = SETBACK_M + rng.uniform(0, 3, n) * ~downtown
         y = np.where(north_side, BLOCK_M[1] - setback - size[:, 1], setback)
         self.low = block * BLOCK_M + np.column_stack([x, y])
@@ -111,9 +112,9 @@ def buildings(town: Town) -> Table:
 def streets(town: Town) -> Table:
     """One line for each side of a block, so that they meet end to end."""
     along, across = lattice(town.blocks + np.array([0, 1])), lattice(town.blocks + np.array([1, 0]))
-    ends = np.concatenate(
-        [np.stack([along, along + np.array([1, 0])], 1), np.stack([across, across + np.array([0, 1])], 1)]
-    )
+    starts = np.concatenate([along, across])
+    steps = np.repeat([[1, 0], [0, 1]], [len(along), len(across)], axis=0)
+    ends = np.stack([starts, starts + steps], 1)
     names = [f"{_STREET_NAMES.split()[row]} Street" for row in along[:, 1]] + [
         f"Avenue {column + 1}" for column in across[:, 0]
     ]

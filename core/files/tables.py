@@ -41,6 +41,7 @@ _MARKS = (
 def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> Table:
     """Cells stay as they are written, so that ids keep their zeros; `core.values` makes them numbers."""
     path = Path(path)
+    blocks: list[Any]
     if path.suffix.lower() == ".xlsx":
         rows, blocks, delimiter = [row for row in sheet_rows(path, sheet, notices) if _extent(row[1])], [], ""
     else:

@@ -43,7 +43,7 @@ class Picture:
     markers: Sequence[Marker] = ()
     around: Gazetteer = field(default_factory=Gazetteer)
     outlines: Shapes | None = None  # of districts or blocks
-    titles: Sequence[str] = ()  # of the outlines, if they are to be labelled
+    titles: Sequence[str] | np.ndarray = ()  # of the outlines, if they are to be labelled
     subject: Shapes | None = None  # the ground outside it is paled
 
     @cached_property
@@ -65,7 +65,7 @@ class Picture:
     def key(self) -> list[tuple[str | None, str]]:
         """Colours and their labels from the highest down. None is unknown."""
         legend = self.legend
-        entries: list[tuple[str | None, str]] = list(zip(legend.colours, legend.labels))[::-1]
+        entries = list(zip(legend.colours, legend.labels))[::-1]
         return [*entries, *([(ZERO_COLOUR, legend.zero)] if legend.zero else []), (None, legend.unknown)]
 
 

@@ -220,16 +220,16 @@ def _fires(page: Page, result: Simulation) -> None:
         page.heading("By spread model")
         page.table(("Model", "A fire gets away", "Mean buildings burned", "Nine runs of ten"), rows)
     if len(result.winds) > 1:
-        rows = []
+        by_wind = []
         for at, (wind, chance) in enumerate(zip(result.winds, result.p_wind)):
             its = result.quakes.wind == at
             means = (
                 _amount(losses[f"{prefix}_bldgs"][its].mean()) if its.any() else ""
                 for prefix, _ in _cases(result)
             )
-            rows.append((str(wind), f"{chance:.1%}", f"{its.sum():,}", *means))
+            by_wind.append((str(wind), f"{chance:.1%}", f"{its.sum():,}", *means))
         page.heading("Mean buildings burned, by wind")
-        page.table(("Wind", "Chance", "Runs", *(case for _, case in _cases(result))), rows)
+        page.table(("Wind", "Chance", "Runs", *(case for _, case in _cases(result))), by_wind)
 
 
 def _assumptions(page: Page, result: Simulation) -> None:

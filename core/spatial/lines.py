@@ -185,7 +185,7 @@ class Nearest:
         counts = np.diff(first)[rows]
         parts, regions = iter(geometry.to_shapely(cells.take(ranges(first[rows], counts)))), []
         for line, count in zip(geometry.to_shapely(self._lines.take(rows)), counts):
-            own = list(filter(None, islice(parts, count)))
+            own = [part for part in islice(parts, count) if part]
             # A ring inside another is a hole: the cell of a line that this one surrounds.
             ground = reduce(lambda a, b: a.symmetric_difference(b), own) if own else None
             clipped = geometry.polygons_in(ground.intersection(line.buffer(reach))) if ground else []

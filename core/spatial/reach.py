@@ -68,7 +68,8 @@ def _graph(count: int, start: np.ndarray, end: np.ndarray) -> Any:
 
 def _order(graph: Any) -> _Order:
     back, degree = graph.T.tocsr(), np.diff(graph.indptr)
-    left, incoming, ready, order = degree.copy(), np.diff(back.indptr), np.flatnonzero(degree == 0), []
+    left, incoming, ready = degree.copy(), np.diff(back.indptr), np.flatnonzero(degree == 0)
+    order: list[Any] = []
     while True:
         before, links = np.unique(
             back.indices[ranges(back.indptr[ready], incoming[ready])], return_counts=True

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException
-from qgis.gui import QgsGui, QgsProcessingGui
+from qgis.gui import QgsGui, QgsProcessingAlgorithmDialogBase, QgsProcessingGui
 from qgis.PyQt.QtWidgets import QAbstractSpinBox
 
 from quakefire import api
@@ -127,12 +127,14 @@ def test_a_released_keyword_that_did_nothing_gets_a_warning(demo):
 
 
 def test_a_script_is_told_a_settings_name_and_a_dialog_its_label(run, demo):
-    from processing.gui.AlgorithmDialog import AlgorithmDialog
-
     values = {"TRACTS": demo / "tract_risk.gpkg", "MOBILE_PERCENT": 60, "NONCOMB_PERCENT": 60}
     with pytest.raises(QgsProcessingException, match="MOBILE_PERCENT and NONCOMB_PERCENT must"):
         run("tractinventory", **values, feedback=Log())
-    dialog = AlgorithmDialog.__mro__[1]()
+
+    class Dialog(QgsProcessingAlgorithmDialogBase):
+        pass
+
+    dialog = Dialog()
     with pytest.raises(QgsProcessingException, match="“Estimated stock: mobile homes, % .assumption.” and"):
         run("tractinventory", **values, feedback=dialog.createFeedback())
 

@@ -274,7 +274,9 @@ def _building_columns(
         )
     return {
         "tract_id": of_tract(tracts.ids, None),
-        "bldg_class": np.where(buildings.read.is_building, objects(khorasani.CLASSES)[buildings.kind], None),
+        "bldg_class": objects([*khorasani.CLASSES, None])[
+            np.where(buildings.read.is_building, buildings.kind, -1)
+        ],
         "pga_g": of_tract(tracts.mean(tracts.values("pga_g")), np.nan),
         "p_ig_tr": of_tract(p_tract, np.nan),
         "p_ig_bldg": p_building,

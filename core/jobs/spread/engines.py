@@ -45,9 +45,8 @@ class Fleet:
         """With a plan for each point of the curve. `burning` is the piece of every simulated fire."""
         if not len(self.xy):
             return self
-        most = settings.most_extra or next(
-            (n for n in _EXTRA if n >= max(30, 3 * len(burning) / settings.runs)), _EXTRA[-1]
-        )
+        enough = [n for n in _EXTRA if n >= max(30, 3 * len(burning) / settings.runs)]
+        most: int = settings.most_extra or min(enough, default=_EXTRA[-1])
         extra, own = np.array([*(n for n in _EXTRA if n < most), most]), len(self.station)
         nearest = spatial.cKDTree(self.xy).query(self.sites.graph.pieces.xy[burning])[1]
         # Each next engine goes to the station with the most fires for each one that it has been given.

@@ -142,7 +142,7 @@ class SpreadGraph:
         certain, hot = (
             gns.gap_at_flux(faces.real, faces.imag, level) for level in (gns.SPONTANEOUS, gns.PILOTED)
         )
-        sparks = max(gns.spark_reach(wind_ms), gns.OPENING_GAPS_M[-1] * self.resistant.any())
+        sparks = np.maximum(gns.spark_reach(wind_ms), gns.OPENING_GAPS_M[-1] * self.resistant.any())
         return np.maximum(widest, np.maximum(certain, np.minimum(hot, sparks)).clip(gns.CONTACT_M)[face])
 
 

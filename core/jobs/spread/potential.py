@@ -64,9 +64,8 @@ class Potential:
             columns["p_burn"][np.isnan(self.chance) & (columns["p_burn"] == 0)] = np.nan
         block = np.nan_to_num(self.sites.by_row(self.block + 1.0)).astype(np.int64)
         # A column of None alone would be written as text.
-        numbered = (
-            np.where(block > 0, block.astype(object), None) if block.any() else np.full(len(block), np.nan)
-        )  # type: ignore[call-overload]
+        numbered = block.astype(object) if block.any() else np.full(len(block), np.nan)
+        numbered[block <= 0] = None
         return {**columns, "block": numbered, "flags": self.sites.flags.column()}
 
     @cached_property
@@ -189,7 +188,7 @@ def _blocks(
     """Each site's block, and the blocks' means over their buildings."""
     buildings = sites.graph.buildings
     number = np.bincount(group, buildings)
-    columns = {"bldgs": np.round(number).astype(np.int64)}
+    columns: Columns = {"bldgs": np.round(number).astype(np.int64)}
     columns.update(
         {name: np.bincount(group, values * buildings) / number for name, values in by_site.items()}
     )
