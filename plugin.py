@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
+from quakefire.core import libraries
 from quakefire.layers import translation
 from quakefire.processing_provider.provider import QuakeFireProvider
 
@@ -27,6 +28,7 @@ class QuakeFirePlugin:
         # Late, since qgis_process has no use for widgets.
         from quakefire.ui.menu import Menu
 
+        libraries.load_in_main_thread()
         self.initProcessing()
         self.menu = Menu(self.iface)
 

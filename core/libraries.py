@@ -6,6 +6,7 @@ Write `from quakefire.core.libraries import special` in place of `from scipy imp
 from __future__ import annotations
 
 import importlib
+from contextlib import suppress
 from typing import Any
 
 
@@ -45,3 +46,12 @@ optimize: Any = Lazy("scipy.optimize")
 sparse: Any = Lazy("scipy.sparse")
 spatial: Any = Lazy("scipy.spatial")
 special: Any = Lazy("scipy.special")
+
+
+def load_in_main_thread() -> None:
+    """pybind11, in scipy.spatial, keeps the state of the thread that first imports it.
+
+    QGIS gives a worker a new state for each run, so a later run in that worker would crash.
+    """
+    with suppress(ImportError):
+        importlib.import_module("scipy.spatial")

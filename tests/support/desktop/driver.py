@@ -1,5 +1,6 @@
 """Presses real buttons inside desktop QGIS. What it sees goes to tour.json in the folder TOUR_OUTPUT."""
 
+import faulthandler
 import json
 import os
 import sys
@@ -178,6 +179,7 @@ def watch_runs(name):
 
 def start(*steps):
     def tour():
+        faulthandler.enable(2)
         sys.excepthook = lambda *error: seen["errors"].append("".join(traceback.format_exception(*error)))
         qgis.utils.showException = lambda *error, **_: sys.excepthook(*error[:3])
         browser = Browser()
