@@ -49,9 +49,10 @@ special: Any = Lazy("scipy.special")
 
 
 def load_in_main_thread() -> None:
-    """pybind11, in scipy.spatial, keeps the state of the thread that first imports it.
+    """pybind11, on which these two are built, keeps the state of the thread that first imports it.
 
     QGIS gives a worker a new state for each run, so a later run in that worker would crash.
     """
     with suppress(ImportError):
-        importlib.import_module("scipy.spatial")
+        for name in ("scipy.spatial", "scipy.fft"):
+            importlib.import_module(name)
