@@ -54,4 +54,6 @@ def test_one_wooden_house_carries_the_whole_tract_probability():
 def test_no_buildings_give_no_ignitions_and_certain_fires_stay_finite():
     expected = model.expected_ignitions(np.array([-1.0, -900.0]), np.array([[0, 0, 0], [0.24, 0.01, 0.03]]))
     assert expected[0].sum() == 0
-    assert expected[1] == pytest.approx(FACTORS * [0.24, 0.01, 0.03])
+    # A certain fire is one fire at least, shared by the types' factors.
+    weights = FACTORS * [0.24, 0.01, 0.03]
+    assert expected[1] == pytest.approx(weights / weights.sum())

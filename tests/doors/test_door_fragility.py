@@ -25,7 +25,7 @@ def test_known_curves_are_recovered_and_feed_the_door_risk(run, tmp_path):
     result = run("doorfragility", INSPECTIONS=table, FIT_BETA=True, **outputs)
     assert (result["D2_MEDIAN"], result["D3_MEDIAN"]) == pytest.approx((0.008, 0.014), rel=0.03)
     assert (result["D2_BETA"], result["D3_BETA"]) == pytest.approx((0.5, 0.5), rel=0.06)
-    assert (tmp_path / "fit.html").read_text("utf-8").count("<svg") == 2
+    assert (tmp_path / "fit.html").read_text("utf-8").count('<svg class="chart"') == 2
     stock = layer(storeys=[8], drift=[0.01])
     out = run("firedoorrisk", BUILDINGS=stock, FRAGILITY=result["OUTPUT"], IGNITION_RATIO=1, OUTPUT=MEMORY)[
         "OUTPUT"

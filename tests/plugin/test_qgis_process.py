@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import re
 from pathlib import Path
 
 import pytest
@@ -46,7 +47,9 @@ def test_the_examples_run_and_add_only_fields_of_the_dictionary(family, profile,
         written = [asked[name] for name in sinks if name in asked and Path(asked[name]).suffix == ".gpkg"]
         if algorithm not in TABLES_TO_EDIT:
             for path in filter(Path.exists, written):
-                assert set(opened(path).fields().names()) <= known, path.name
+                # Fields by age band end in its first year.
+                added = {re.sub(r"(?<=_y)\d+$", "", name) for name in opened(path).fields().names()}
+                assert added <= known, path.name
 
 
 def test_no_model_lets_the_user_skip_an_output_that_a_later_step_reads(processing):

@@ -51,7 +51,7 @@ def test_a_translation_reaches_the_algorithms(algorithms):
     try:
         made = QgsApplication.processingRegistry().createAlgorithmById("quakefire:ignitionrisk")
         assert made.displayName() == "IGNITION RISK"
-        assert made.parameterDefinition("DENSITY").description() == "TRACTS: PEOPLE PER KM²"
+        assert made.parameterDefinition("DENSITY").description() == "TRACTS: POPULATION DENSITY"
     finally:
         QCoreApplication.removeTranslator(translator)
 
@@ -63,7 +63,7 @@ def test_updating_a_linguist_file_keeps_its_translations(processing, tmp_path):
     found = {
         one.findtext("source"): one.findtext("translation") for one in ElementTree.parse(path).iter("message")
     }
-    assert (found["Run"], found["Tracts: people per km²"], found["Ignition risk"]) == ("Ejecutar", "", "")
+    assert (found["Run"], found["Tracts: population density"], found["Ignition risk"]) == ("Ejecutar", "", "")
 
 
 def test_the_template_for_translators_is_up_to_date(processing):

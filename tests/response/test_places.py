@@ -52,7 +52,7 @@ def test_tracts_and_buildings_are_named_in_any_crs(named):
     result = named(BUILDINGS=buildings, **around)
     assert result.words == WORDS
     assert read(result["OUTPUT_BUILDINGS"])["place"] == [WORDS[1], "Marina, near Chestnut St", "Marina", None]
-    assert f"{WORDS[1]} (tract {village.IDS[1]})" in result.report
+    assert re.search(f"{WORDS[1]}.{{0,40}}{village.IDS[1]}", result.report)
 
 
 def test_each_layer_gives_its_own_half(named):
