@@ -2,8 +2,10 @@
 # ruff: noqa
 # fmt: off
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 from quakefire.api.frames import Data
+from quakefire.core.jobs.shaking import usgs
 from quakefire.core.errors import InputError as InputError
 from quakefire.api.frames import QuakeFireWarning as QuakeFireWarning
 from quakefire.api.city import CityLayers as CityLayers

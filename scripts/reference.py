@@ -144,9 +144,10 @@ def _stub() -> str:
         "# ruff: noqa",
         "# fmt: off",
         "from collections.abc import Sequence",
+        "from pathlib import Path",
         "from typing import Any",
     ]
-    lines.append("from quakefire.api.frames import Data")
+    lines += ["from quakefire.api.frames import Data", "from quakefire.core.jobs.shaking import usgs"]
     lines += [f"from {one.__module__} import {name} as {name}" for name, one in _exports(inspect.isclass)]
     lines.append("__all__: list[str]")
     for name, one in _exports(inspect.isfunction):

@@ -46,7 +46,7 @@ class Fleet:
         if not len(self.xy):
             return self
         enough = [n for n in _EXTRA if n >= max(30, 3 * len(burning) / settings.runs)]
-        most: int = settings.most_extra or min(enough, default=_EXTRA[-1])
+        most = settings.most_extra or [*enough, _EXTRA[-1]][0]
         extra, own = np.array([*(n for n in _EXTRA if n < most), most]), len(self.station)
         nearest = spatial.cKDTree(self.xy).query(self.sites.graph.pieces.xy[burning])[1]
         # Each next engine goes to the station with the most fires for each one that it has been given.
