@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
@@ -20,12 +21,14 @@ from qgis.PyQt.QtGui import QDesktopServices
 
 from quakefire.layers.crs import wgs84
 
-KINDS = QgsMapLayerProxyModel.Filter
+# QGIS 3.34 moved these.
+KINDS = getattr(Qgis, "LayerFilter", None) or QgsMapLayerProxyModel.Filter
+_FILTERS = getattr(Qgis, "LayerFilters", None) or QgsMapLayerProxyModel.Filters
 
 
 def layer_box(kinds: Any) -> QgsMapLayerComboBox:
     box = QgsMapLayerComboBox()
-    box.setFilters(kinds)
+    box.setFilters(_FILTERS(kinds))
     box.setAllowEmptyLayer(True)
     box.setLayer(None)
     return narrow(box)

@@ -69,6 +69,9 @@ def of_class(kind):
 def of_value(value):
     """What an API function returned, down to the columns of its frames."""
     if hasattr(value, "columns") and hasattr(value, "attrs"):
+        # geopandas before 1.0 gives a table without shapes an empty geometry column.
+        if "geometry" in value.columns and len(value) and value["geometry"].isna().all():
+            value = value.drop(columns="geometry")
         frame = {"type": type(value).__name__, "attrs": dict.fromkeys(value.attrs)}
         return {**frame, "columns": dict.fromkeys(map(str, value.columns))}
     if isinstance(value, (dict, tuple)):
