@@ -114,7 +114,7 @@ class RunawayTab:
             groups.load("burn", title, [("buildings", title, found["OUTPUT_BUILDINGS"])])
             self._desk.frame(groups.find("result/tracts"), "exp_ign")
             text = tr("{} Wind {}; firefighting rests on assumptions.").format(found["HEADLINE"], wind)
-            text = " ".join(filter(None, [_fires_left_out(), basis, text]))
+            text = " ".join(filter(None, [fires_left_out(), basis, text]))
             self.engines.give(text, found["OUTPUT_REPORT"])
 
         if folder := self._desk.begin(
@@ -162,7 +162,7 @@ class RunawayTab:
             self._desk.jobs.run("firespread", self._parameters() | wanted, load, "fire")
 
 
-def _fires_left_out() -> str:
+def fires_left_out() -> str:
     """The forecast makes up the buildings that the layer lacks, but no fire can be simulated in them."""
     held = (
         groups.find("result/buildings").aggregate(QgsAggregateCalculator.Aggregate.Sum, "p_ig_bldg")[0] or 0

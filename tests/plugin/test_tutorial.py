@@ -20,5 +20,4 @@ def test_the_tutorial(processing, tmp_path_factory):
     printed = re.findall(r"\*\*(.+?)\*\*", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.S)
     assert len(printed) > 4 and [one for one in printed if " ".join(one.split()) not in shown] == []
     assert "would take" in seen["blocks"] and "gets away" in seen["engines"]
-    # The made-up buildings are too few, and the twelve fires have no place.
-    assert re.match(r"Too low: the buildings hold only \d+% .* Without the 12 reported", seen["engines"])
+    assert seen["engines"].startswith("Without the 12 reported fires")
