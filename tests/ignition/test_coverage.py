@@ -1,5 +1,7 @@
 """A few of a tract's buildings never carry its whole risk."""
 
+import itertools
+
 import geopandas
 import numpy as np
 import pandas
@@ -64,17 +66,17 @@ def bay():
     return geopandas.read_file(real(TRACTS), bbox=(-122.45, 37.77, -122.22, 37.92)).assign(pga_g=0.15)
 
 
-def test_the_west_or_south_of_a_berkeley_tract_never_has_twice_the_chance(bay):
+def test_no_side_of_a_berkeley_tract_has_twice_the_chance(bay):
     houses = pandas.read_csv(real("buildings/berkeley.csv"))
     whole = api.ignition_risk(bay, None, houses).buildings
     complete = whole[whole.tract_id.notna() & ~whole["flags"].str.contains("partly_covered")]
     assert complete.tract_id.nunique() == 34
-    for axis in ("Longitude", "Latitude"):
-        place = complete.groupby("tract_id")[axis].rank(pct=True)
+    for axis, rising in itertools.product(("Longitude", "Latitude"), (True, False)):
+        place = complete.groupby("tract_id")[axis].rank(pct=True, ascending=rising)
         for share in (0.05, 0.15, 0.25, 0.4, 0.6):
             rows = complete.index[place <= share]
             part = api.ignition_risk(bay, None, houses.loc[rows]).buildings
-            assert (part.p_ig_bldg / whole.p_ig_bldg[rows]).max() < 2, (axis, share)
+            assert (part.p_ig_bldg / whole.p_ig_bldg[rows]).max() < 2, (axis, rising, share)
 
 
 def test_no_building_of_a_sample_of_san_francisco_stands_out(bay):

@@ -19,6 +19,7 @@ FILLED = 0.8  # few buildings with this extent are large ones, as downtown, and 
 # Times the usual floor area a resident. Were the whole tract built like its covered part, it would have so
 # much that the rest is more likely open ground.
 OPEN_GROUND = 7.5
+CLUSTER = 0.25  # of the land; over more, dense buildings are a busy quarter, which may well have a rest
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ def whole_stock(
         unhoused = np.maximum(
             _shortfall(ft2_each, usual), _shortfall(ft2_each / spanned, OPEN_GROUND * usual)
         )
-        too_narrow = _shortfall(spanned, settings.min_extent) * unhoused
+        spared = (1 - unhoused) * _shortfall(spanned, CLUSTER)
+        too_narrow = _shortfall(spanned, settings.min_extent) * (1 - spared)
 
         estimate = np.fmax(count, people * settings.buildings_per_resident)
         by_number = _towards(count, estimate, np.maximum(too_small, too_few))
