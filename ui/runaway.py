@@ -7,6 +7,8 @@ from typing import Any
 from qgis.core import QgsAggregateCalculator
 from qgis.PyQt import QtWidgets
 
+from quakefire.core.jobs.spread.graph import BOTH
+from quakefire.core.jobs.spread.settings import Timing
 from quakefire.core.legends.spread import rough
 from quakefire.core.units import WIND_MS
 from quakefire.layers.translation import tr
@@ -17,7 +19,6 @@ from quakefire.ui.jobs import Results
 from quakefire.ui.listing import LISTED, Answer, Listing, Row, rows_of
 from quakefire.ui.player import Player
 
-_BOTH_MODELS = 2
 _FRAMES = 24
 _HELD = 0.9
 
@@ -29,7 +30,7 @@ class RunawayTab:
         self.speed_unit = widgets.choice_box(WIND_MS, "km/h" if is_metric() else "mph")
         self.wind_from = widgets.number_box(270, 0, 360, "°")
         self.wind_from.setToolTip(tr("Clockwise from north: 270 is a wind from the west."))
-        self.duration = widgets.number_box(240, 10, 14_400, " min")
+        self.duration = widgets.number_box(Timing.duration, 10, Timing.declared()["duration"].high, " min")
         self.find = desk.when_idle(widgets.button(tr("Which blocks?"), self._find))
         self.simulate = desk.when_idle(widgets.button(tr("How many engines?"), self._simulate))
         self.start = desk.when_idle(widgets.PickButton(tr("Play a fire"), desk.canvas))
@@ -65,7 +66,7 @@ class RunawayTab:
     def _parameters(self) -> dict[str, Any]:
         return {
             **self._city.parameters(),
-            "SPREAD_MODEL": _BOTH_MODELS,
+            "SPREAD_MODEL": BOTH,
             "WIND_SPEED": self.speed.value() * WIND_MS[self.speed_unit.currentText()],
             "WIND_FROM": self.wind_from.value(),
             "DURATION": self.duration.value(),

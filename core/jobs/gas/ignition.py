@@ -11,11 +11,12 @@ from quakefire.core import limits
 from quakefire.core.errors import InputError
 from quakefire.core.jobs.gas import inputs
 from quakefire.core.jobs.gas.settings import PAPER, PIPE_IDS, Sparks, assumption
+from quakefire.core.jobs.spread.settings import Weather
 from quakefire.core.models import behnamfar
 from quakefire.core.models.gaussian_plume import METHANE_KG_M3, STABILITY, Plume
 from quakefire.core.notices import Notices, count
 from quakefire.core.progress import Progress, silent
-from quakefire.core.settings import Settings, choice, field, layer, number, whole
+from quakefire.core.settings import Settings, choice, field, layer, like, number, whole
 from quakefire.core.spatial import geodesy, lines
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON, Shapes
@@ -70,15 +71,7 @@ class PlumeSettings(Settings):
     wind_speed: float = number(
         3.0, 1, 60, "Wind speed", unit="m/s", main=True, fix="A Gaussian plume needs 1 to 60 m/s."
     )
-    wind_from: float = number(
-        270.0,
-        0,
-        360,
-        "Wind from",
-        unit="degrees",
-        main=True,
-        help="Clockwise from true north: 270 is a wind from the west.",
-    )
+    wind_from: float = like(Weather, "wind_from")
     stability: int = choice(
         {letter: f"{letter}: {word}" for letter, word in zip(STABILITY, _STABILITIES)},
         "Stability of the air",
