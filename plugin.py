@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
-from quakefire.core import libraries
+from quakefire.core.base import libraries
 from quakefire.layers import translation
 from quakefire.processing_provider.provider import QuakeFireProvider
 

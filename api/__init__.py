@@ -6,8 +6,8 @@ Keyword arguments are the Processing parameters in lower case. Inputs are never 
 from importlib import import_module
 
 from quakefire.api.frames import QuakeFireWarning
-from quakefire.core.errors import InputError
-from quakefire.core.legends import FAMILIES
+from quakefire.core.base.errors import InputError
+from quakefire.core.features import FAMILIES
 
 # Whatever a family's module defines in public. Editors read the names and their keywords from __init__.pyi.
 _EXPORTS = {

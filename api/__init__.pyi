@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 from quakefire.api.frames import Data
-from quakefire.core.jobs.shaking import usgs
-from quakefire.core.errors import InputError as InputError
+from quakefire.core.features.shaking import usgs
+from quakefire.core.base.errors import InputError as InputError
 from quakefire.api.frames import QuakeFireWarning as QuakeFireWarning
 from quakefire.api.city import CityLayers as CityLayers
 from quakefire.api.city import ShakenRegion as ShakenRegion

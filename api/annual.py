@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from quakefire.api.calls import Call, Reported, job
-from quakefire.core.jobs.annual import annual
-from quakefire.core.report.annual import annual_report
+from quakefire.core.features.ignition.annual import annual
+from quakefire.core.features.ignition.annual.report import annual_report
 
 
 @dataclass(frozen=True)

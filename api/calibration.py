@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from quakefire.api.calls import Call, Reported, job
-from quakefire.core.jobs.calibration import calibration, tract_calibration
-from quakefire.core.report.calibration import calibration_report
+from quakefire.core.features.ignition.calibration import calibration, tract_calibration
+from quakefire.core.features.ignition.calibration.report import calibration_report
 
 
 @dataclass(frozen=True)

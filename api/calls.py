@@ -13,11 +13,11 @@ import numpy as np
 
 from quakefire.api import frames
 from quakefire.api.rasters import read_raster
-from quakefire.core.errors import REFERENCE
-from quakefire.core.notices import Notice
-from quakefire.core.settings import Setting, Settings
+from quakefire.core.base.errors import REFERENCE
+from quakefire.core.base.notices import Notice
+from quakefire.core.base.settings import Setting, Settings
+from quakefire.core.base.table import Columns
 from quakefire.core.spatial.shapes import Shapes
-from quakefire.core.table import Columns
 
 Result = TypeVar("Result")
 _TYPES = {"layer": "Data", "switch": "bool", "field": "str", "point": "tuple[float, float]"}

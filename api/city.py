@@ -13,12 +13,12 @@ from quakefire.api import network
 from quakefire.api.calls import Call, Reported, job
 from quakefire.api.frames import read_shapefile
 from quakefire.api.shakemaps import read_shaking
-from quakefire.core.jobs.city import checkdata, region
-from quakefire.core.jobs.city.settings import CitySettings, RegionSettings, geopackage_path
-from quakefire.core.jobs.city.setup import set_up_city
-from quakefire.core.notices import Notice
-from quakefire.core.report.checkdata import check_report
-from quakefire.core.table import Table
+from quakefire.core.base.notices import Notice
+from quakefire.core.base.table import Table
+from quakefire.core.features.city import checkdata, region
+from quakefire.core.features.city.report import check_report
+from quakefire.core.features.city.settings import CitySettings, RegionSettings, geopackage_path
+from quakefire.core.features.city.setup import set_up_city
 
 
 @dataclass(frozen=True)

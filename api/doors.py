@@ -8,12 +8,12 @@ from typing import Any
 
 from quakefire.api.calls import Call, Reported, job
 from quakefire.api.shakemaps import read_shaking
-from quakefire.core.jobs.doors import fragility, screening, strengths
-from quakefire.core.jobs.doors.risk import door_risk
-from quakefire.core.jobs.doors.settings import DoorSettings, ScreeningSettings
-from quakefire.core.report.doors import door_report
-from quakefire.core.report.doors_drift import drift_report
-from quakefire.core.report.doors_fragility import fragility_report
+from quakefire.core.features.doors import fragility, screening, strengths
+from quakefire.core.features.doors.drift_report import drift_report
+from quakefire.core.features.doors.fragility_report import fragility_report
+from quakefire.core.features.doors.report import door_report
+from quakefire.core.features.doors.risk import door_risk
+from quakefire.core.features.doors.settings import DoorSettings, ScreeningSettings
 
 
 @dataclass(frozen=True)

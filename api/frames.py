@@ -13,15 +13,15 @@ import numpy as np
 import pandas
 
 from quakefire.api.domains import coded_domains
-from quakefire.core import limits
-from quakefire.core.errors import InputError
+from quakefire.core.base import limits
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import WARNING, Notice, Notices
+from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.files.tables import SUFFIXES, read_table
-from quakefire.core.notices import WARNING, Notice, Notices
 from quakefire.core.spatial import geometry
 from quakefire.core.spatial.coordinates import coordinate_fields, in_degrees, no_crs, with_points
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.wkb import to_wkb
-from quakefire.core.table import Columns, Table, objects
 
 Data = Any  # a GeoDataFrame, a DataFrame, or the path of a layer, CSV file or workbook
 

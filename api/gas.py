@@ -9,12 +9,12 @@ from typing import Any
 from quakefire.api import frames
 from quakefire.api.calls import Call, Reported, job
 from quakefire.api.shakemaps import read_shaking
-from quakefire.core.demo.gas import paper_example
+from quakefire.core.features.demo.gas import paper_example
+from quakefire.core.features.gas import capacity, collapse, damage, ignition, loss, supply
+from quakefire.core.features.gas.loss_report import loss_report
+from quakefire.core.features.gas.settings import DamageSettings, LossSettings, SupplySettings
+from quakefire.core.features.gas.supply_report import supply_report
 from quakefire.core.inputs.records import read_record
-from quakefire.core.jobs.gas import capacity, collapse, damage, ignition, loss, supply
-from quakefire.core.jobs.gas.settings import DamageSettings, LossSettings, SupplySettings
-from quakefire.core.report.gas_loss import loss_report
-from quakefire.core.report.gas_supply import supply_report
 
 
 @dataclass(frozen=True)

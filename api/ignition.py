@@ -7,16 +7,16 @@ from typing import Any
 
 from quakefire.api.calls import Call, Reported, job
 from quakefire.api.shakemaps import read_shaking
-from quakefire.core.inputs.shaking import ShakingSources
-from quakefire.core.jobs.ignition import hazus, revision, risk, update
-from quakefire.core.jobs.ignition.settings import (
+from quakefire.core.features.ignition import hazus, revision, risk, update
+from quakefire.core.features.ignition.report import ignition_report
+from quakefire.core.features.ignition.settings import (
     BuildingSettings,
     IgnitionSettings,
     InventorySettings,
     TractSettings,
 )
-from quakefire.core.report.ignition import ignition_report
-from quakefire.core.report.updates import revision_report, update_report
+from quakefire.core.features.ignition.update_report import revision_report, update_report
+from quakefire.core.inputs.shaking.reader import ShakingSources
 
 # Release 0.1.0 let each step take the keywords of the others.
 _OF_OTHER_STEPS = (

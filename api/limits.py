@@ -7,9 +7,9 @@ from typing import Any
 
 from quakefire.api.calls import Call, Reported, job
 from quakefire.api.shakemaps import read_shaking
-from quakefire.core.jobs.limits import limits
-from quakefire.core.jobs.limits.settings import LayerSettings, LimitsSettings
-from quakefire.core.report.limits import limits_report
+from quakefire.core.features.ignition.limits import limits
+from quakefire.core.features.ignition.limits.report import limits_report
+from quakefire.core.features.ignition.limits.settings import LayerSettings, LimitsSettings
 
 
 @dataclass(frozen=True)

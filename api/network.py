@@ -8,10 +8,10 @@ import urllib.error
 import urllib.request
 from pathlib import Path
 
-from quakefire.core import limits
+from quakefire.core.base import limits
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.progress import Progress
 from quakefire.core.files.download import BROKE_OFF, TOO_LARGE, Reply, Web
-from quakefire.core.notices import Notices
-from quakefire.core.progress import Progress
 
 TIMEOUT_S = 60  # as in QGIS
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from quakefire.api.calls import Call, Reported, job
 from quakefire.api.shakemaps import read_shaking
-from quakefire.core.jobs.ranking import ranking
-from quakefire.core.jobs.ranking import ranking_tables as tables
-from quakefire.core.report.ranking import ranking_report
-from quakefire.core.settings import Settings
+from quakefire.core.base.settings import Settings
+from quakefire.core.features.ignition.ranking import ranking
+from quakefire.core.features.ignition.ranking import ranking_tables as tables
+from quakefire.core.features.ignition.ranking.report import ranking_report
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from quakefire.core import limits
-from quakefire.core.errors import InputError
-from quakefire.core.settings import Raster
-from quakefire.core.shakemap.flt import read_flt
+from quakefire.core.base import limits
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.settings import Raster
+from quakefire.core.inputs.shaking.flt import read_flt
 from quakefire.core.spatial.grid import Grid
 
 

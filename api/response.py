@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.api.calls import Call, job
-from quakefire.core.jobs.response import zones
+from quakefire.core.features.response import zones
 
 
 @job(zones.ZoneSettings, "zones", "tracts", "buildings")

@@ -9,9 +9,9 @@ import numpy as np
 
 from quakefire.api.calls import Call, Reported, job
 from quakefire.api.frames import read_shapefile
-from quakefire.core.jobs.sampling.settings import SimulationSettings
-from quakefire.core.jobs.sampling.simulation import simulate
-from quakefire.core.report.sampling import simulation_report
+from quakefire.core.features.ignition.sampling.report import simulation_report
+from quakefire.core.features.ignition.sampling.settings import SimulationSettings
+from quakefire.core.features.ignition.sampling.simulation import simulate
 
 
 @dataclass(frozen=True)

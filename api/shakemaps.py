@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from quakefire.api import frames
-from quakefire.core import units
-from quakefire.core.errors import InputError
-from quakefire.core.inputs.shaking import ShakeMapFile, Shaking, ShakingSources
-from quakefire.core.notices import Notices
-from quakefire.core.shakemap import detect
-from quakefire.core.shakemap.model import PGA, ShakeMap
-from quakefire.core.shakemap.products import read_shakemap
+from quakefire.core.base import units
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.inputs.shaking import detect
+from quakefire.core.inputs.shaking.model import PGA, ShakeMap
+from quakefire.core.inputs.shaking.products import read_shakemap
+from quakefire.core.inputs.shaking.reader import ShakeMapFile, Shaking, ShakingSources
 from quakefire.core.spatial.grid import Grid
 
 

@@ -11,11 +11,11 @@ import numpy as np
 from quakefire.api import network
 from quakefire.api.calls import Call, job
 from quakefire.api.shakemaps import read_shaking
-from quakefire.core.jobs.shaking import scenario, usgs
-from quakefire.core.jobs.shaking.mean import MeanSettings, mean_shaking
-from quakefire.core.notices import Notice
-from quakefire.core.settings import file
-from quakefire.core.shakemap.model import ShakeMap
+from quakefire.core.base.notices import Notice
+from quakefire.core.base.settings import file
+from quakefire.core.features.shaking import scenario, usgs
+from quakefire.core.features.shaking.mean import MeanSettings, mean_shaking
+from quakefire.core.inputs.shaking.model import ShakeMap
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import Any
 
 from quakefire.api import frames
 from quakefire.api.calls import Call, Reported, job
-from quakefire.core.jobs.spread import arrival, fronts, potential, simulation
-from quakefire.core.jobs.spread.settings import FrontSettings, PotentialSettings, SpreadSettings
-from quakefire.core.jobs.spread.simulation_settings import SimulationSettings
-from quakefire.core.notices import Notice
-from quakefire.core.report.spread import simulation_report
-from quakefire.core.report.spread_potential import potential_report
+from quakefire.core.base.notices import Notice
+from quakefire.core.features.spread import arrival, fronts, potential, simulation
+from quakefire.core.features.spread.potential_report import potential_report
+from quakefire.core.features.spread.settings import FrontSettings, PotentialSettings, SpreadSettings
+from quakefire.core.features.spread.simulation_report import simulation_report
+from quakefire.core.features.spread.simulation_settings import SimulationSettings
 
 
 @dataclass(frozen=True)

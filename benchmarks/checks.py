@@ -17,9 +17,10 @@ from typing import Any
 
 from quakefire.benchmarks import ignition, ignition_city
 from quakefire.benchmarks.measure import measure
-from quakefire.core.inputs import area_unit, construction, floor_area, outlines, repeats, tract_rows, uses
-from quakefire.core.jobs.ignition import risk
-from quakefire.core.table import Table
+from quakefire.core.base.table import Table
+from quakefire.core.features.ignition import risk
+from quakefire.core.inputs.buildings import area_unit, construction, floor_area, outlines, repeats, uses
+from quakefire.core.inputs.tracts import rows as tract_rows
 
 NUMBER = 300_000
 # Whether they are footprints, and the further columns, with their types and values in SQL. Some of the

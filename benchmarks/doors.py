@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from quakefire.benchmarks.measure import algorithm, measure
-from quakefire.core.demo import Town, motion
-from quakefire.core.demo.town import PLANE
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.units import GRAVITY_MS2
+from quakefire.core.features.demo import Town, motion
+from quakefire.core.features.demo.town import PLANE
 from quakefire.core.files.records import Record, read_record
 from quakefire.core.models import hazus_drift
 from quakefire.core.models.shear_building import ShearBuilding
 from quakefire.core.models.time_history import oscillators
-from quakefire.core.notices import Notices
-from quakefire.core.units import GRAVITY_MS2
 from quakefire.scripts import headless
 
 BUDGET_S, BUILDINGS = 5.0, 100_000

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from quakefire.benchmarks.measure import algorithm, measure
-from quakefire.core.demo.town import PLANE, lattice
+from quakefire.core.features.demo.town import PLANE, lattice
 from quakefire.core.spatial.shapes import LINE, Shapes
 
 SIDE, BLOCK_M = 225, 100.0  # a square grid of 100,800 pipes

@@ -37,8 +37,8 @@ Work = Callable[[], Any]
 
 
 def _grid(data: Path) -> Any:
-    from quakefire.core.notices import Notices
-    from quakefire.core.shakemap.products import read_shakemap
+    from quakefire.core.base.notices import Notices
+    from quakefire.core.inputs.shaking.products import read_shakemap
 
     return read_shakemap(data / RASTER, None, Notices()).surfaces["pga_g"]  # type: ignore[arg-type]
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from quakefire.benchmarks.measure import Measured, algorithm, measure
-from quakefire.core.demo.town import PLANE
+from quakefire.core.features.demo.town import PLANE
 from quakefire.core.spatial.shapes import POLYGON, Shapes
 
 P_IGNITION = 1e-4  # ten fires in 100,000 buildings
@@ -39,7 +39,7 @@ WINDS = """speed_ms,wind_from,probability
 
 def write_city(folder: Path, count: int, street_m: float) -> None:
     """Houses of uneven size on a grid that is turned off north, so that every gap needs a true distance."""
-    from quakefire.layers.writing import Output, write_file
+    from quakefire.layers.write.features import Output, write_file
     from quakefire.scripts import headless
 
     headless.start()

@@ -19,12 +19,13 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
-from quakefire.core.progress import Progress, portion
+from quakefire.core.base.progress import Progress, portion
+from quakefire.core.base.table import Table
 from quakefire.core.spatial.shapes import POINT, POLYGON
-from quakefire.core.table import Table
-from quakefire.layers import gdal_io, geopackage_writing
+from quakefire.layers import gdal_io
 from quakefire.layers.styles import Style
-from quakefire.layers.writing import Output, write_file
+from quakefire.layers.write import geopackage as geopackage_writing
+from quakefire.layers.write.features import Output, write_file
 
 # From the bottom of the map up. No fill and no warm colour, which belong to the results.
 _SYMBOLS = {

@@ -13,7 +13,7 @@ from qgis.core import (
     QgsGeometry,
 )
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
 from quakefire.core.spatial.coordinates import in_degrees, no_crs
 from quakefire.core.spatial.shapes import Shapes
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from quakefire.core import demo
-from quakefire.core.demo import earthquake
-from quakefire.core.progress import Progress, silent
-from quakefire.core.table import Table
-from quakefire.layers.writing import Output, write_file
+from quakefire.core.base.progress import Progress, silent
+from quakefire.core.base.table import Table
+from quakefire.core.features import demo
+from quakefire.core.features.demo import earthquake
+from quakefire.layers.write.features import Output, write_file
 
 SHAKEMAP = "shape.zip"
 

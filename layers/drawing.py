@@ -12,9 +12,10 @@ from qgis import core as qgis
 from qgis.PyQt.QtCore import QPointF, QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QBrush, QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF
 
+from quakefire.core.base.legend import UNKNOWN_COLOUR
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.units import M_PER_FT, M_PER_MILE
 from quakefire.core.inputs.streets import PATH
-from quakefire.core.legends.legend import UNKNOWN_COLOUR
-from quakefire.core.notices import Notices
 from quakefire.core.report.charts import round_step
 from quakefire.core.report.framing import View
 from quakefire.core.report.lettering import DISC_PX, FONT_PX, PLACE, STREET, ZONE, Label, Letterer, text_width
@@ -28,7 +29,6 @@ from quakefire.core.report.picture import (
     street_lines,
 )
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
-from quakefire.core.units import M_PER_FT, M_PER_MILE
 
 PIXELS_AN_INCH, STEPS = 96, 8  # pages are laid out in pixels, and written in whole steps of a pixel
 _OVER_BASE = 0.6  # the result's opacity where there are layers under it

@@ -10,8 +10,8 @@ import numpy as np
 from qgis.core import Qgis, QgsField, QgsFields
 from qgis.PyQt import QtCore
 
-from quakefire.core.table import Columns, objects
-from quakefire.core.values import as_text
+from quakefire.core.base.table import Columns, objects
+from quakefire.core.base.values import as_text
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     _TYPES = QtCore.QMetaType.Type

@@ -12,8 +12,8 @@ from typing import Any
 
 from osgeo import gdal, ogr
 
-from quakefire.core.errors import InputError
-from quakefire.core.table import Columns
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.table import Columns
 
 _STATEMENT = re.compile(r"^In ExecuteSQL.*\):\s+", re.DOTALL)  # of no use to the user
 _STYLE_TEXTS = (

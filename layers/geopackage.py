@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from quakefire.core.errors import InputError
-from quakefire.core.progress import Progress
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.progress import Progress
+from quakefire.core.base.table import objects
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.wkb import from_wkb
-from quakefire.core.table import objects
 
 BLOCK = 50_000
 

@@ -9,12 +9,12 @@ from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QMarginsF, QRectF, QS
 from qgis.PyQt.QtGui import QPageSize, QPainter, QPdfWriter
 
 from quakefire import __version__
-from quakefire.core.errors import InputError
-from quakefire.core.progress import Progress
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.progress import Progress
+from quakefire.core.features.response.printing import PAPERS_MM
+from quakefire.core.features.response.sheets import Entry, Sheet
 from quakefire.core.report.lettering import DISC_PX
 from quakefire.core.report.picture import Picture
-from quakefire.core.report.printing import PAPERS_MM
-from quakefire.core.report.sheets import Entry, Sheet
 from quakefire.layers.drawing import PIXELS_AN_INCH, STEPS, BaseMap, Canvas
 from quakefire.layers.translation import tr
 

@@ -10,11 +10,11 @@ from typing import Any
 
 from osgeo import ogr
 
-from quakefire.core.errors import InputError
-from quakefire.core.jobs.response.lists import Ranking
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.table import Columns, objects
+from quakefire.core.base.values import as_text
+from quakefire.core.features.response.lists import Ranking
 from quakefire.core.spatial.wkb import to_wkb
-from quakefire.core.table import Columns, objects
-from quakefire.core.values import as_text
 from quakefire.layers import gdal_io
 from quakefire.layers.fields import attributes
 

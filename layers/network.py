@@ -11,10 +11,10 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEventLoop, QUrl
 from qgis.PyQt.QtNetwork import QNetworkReply, QNetworkRequest
 
-from quakefire.core import limits
+from quakefire.core.base import limits
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.progress import Progress
 from quakefire.core.files.download import ADDRESSES, BROKE_OFF, TOO_LARGE, Reply, Web
-from quakefire.core.notices import Notices
-from quakefire.core.progress import Progress
 
 USGS_SETTING = "quakefire/usgs_base_url"
 

@@ -10,8 +10,8 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsRasterLayer
 
-from quakefire.core import limits
-from quakefire.core.errors import InputError
+from quakefire.core.base import limits
+from quakefire.core.base.errors import InputError
 from quakefire.core.spatial.coordinates import no_crs
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import Shapes

@@ -24,17 +24,18 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from quakefire.core import limits
-from quakefire.core.errors import InputError
-from quakefire.core.progress import Progress, silent
+from quakefire.core.base import limits
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.progress import Progress, silent
+from quakefire.core.base.table import Table
 from quakefire.core.spatial.coordinates import coordinate_fields, with_points
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.wkb import UnreadableGeometryError, from_wkb, to_wkb
-from quakefire.core.table import Table
 from quakefire.layers import crs as crs_module
-from quakefire.layers import dbf, gdal_io
+from quakefire.layers import gdal_io
 from quakefire.layers.fields import MAP, TEXT, column_of, domains, field_for
 from quakefire.layers.geopackage import FeatureTable
+from quakefire.layers.write import dbf
 
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 Row = tuple[Any, list[Any]]  # a QgsGeometry or None, and the attributes

@@ -7,10 +7,10 @@ from qgis import core as qgis
 from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor, QFont
 
-from quakefire.core.jobs.spread.settings import Timing
-from quakefire.core.jobs.spread.winds import Wind
-from quakefire.core.legends.spread import time_legend
-from quakefire.core.units import WIND_MS
+from quakefire.core.base.units import WIND_MS
+from quakefire.core.features.spread.legend import time_legend
+from quakefire.core.features.spread.settings import Timing
+from quakefire.core.features.spread.winds import Wind
 from quakefire.layers.styles import Style, classed, symbol
 
 _UNBURNED, _WIND = "#dfe3e6", "#08519c"

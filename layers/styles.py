@@ -28,8 +28,8 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
-from quakefire.core.legends.legend import UNKNOWN_COLOUR, ZERO_COLOUR, Legend
-from quakefire.core.table import Columns
+from quakefire.core.base.legend import UNKNOWN_COLOUR, ZERO_COLOUR, Legend
+from quakefire.core.base.table import Columns
 from quakefire.layers.fields import REAL
 
 # Sets a layer's renderer, aliases and whatever else belongs in its saved style.

@@ -10,8 +10,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from quakefire import __version__
 from quakefire.algorithms.base.algorithm import help_url, icon
+from quakefire.core.features import FAMILIES
 from quakefire.core.files.tables import RESOURCES
-from quakefire.core.legends import FAMILIES
 
 # A file of a family's folder holds the algorithm of its name.
 ALGORITHMS = [

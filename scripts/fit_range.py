@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Table
+from quakefire.core.base.values import complete, texts
 from quakefire.core.files.tables import bundled_table, read_table
 from quakefire.core.models.event_factor import Uncertainty, fit_shape
-from quakefire.core.notices import Notices
-from quakefire.core.table import Table
-from quakefire.core.values import complete, texts
 
 
 class Event(NamedTuple):

@@ -17,8 +17,8 @@ from qgis.core import QgsApplication, QgsProcessingParameterDefinition
 
 from quakefire import api
 from quakefire.algorithms.base.algorithm import HELP_PAGE, anchor
-from quakefire.core import legends
-from quakefire.core.settings import Setting
+from quakefire.core import features as legends
+from quakefire.core.base.settings import Setting
 from quakefire.scripts import headless
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -147,7 +147,7 @@ def _stub() -> str:
         "from pathlib import Path",
         "from typing import Any",
     ]
-    lines += ["from quakefire.api.frames import Data", "from quakefire.core.jobs.shaking import usgs"]
+    lines += ["from quakefire.api.frames import Data", "from quakefire.core.features.shaking import usgs"]
     lines += [f"from {one.__module__} import {name} as {name}" for name, one in _exports(inspect.isclass)]
     lines.append("__all__: list[str]")
     for name, one in _exports(inspect.isfunction):

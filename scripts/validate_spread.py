@@ -17,8 +17,8 @@ from scipy.stats import rankdata
 from shapely.geometry import Point
 
 from quakefire import api
-from quakefire.core.legends.legend import ZERO_COLOUR
-from quakefire.core.legends.spread import SPREAD_CHANCE
+from quakefire.core.base.legend import ZERO_COLOUR
+from quakefire.core.features.spread.legend import SPREAD_CHANCE
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "images" / "wajima.svg"
 ORIGIN, UTM = Point(136.900201, 37.395526), 32653

@@ -18,15 +18,15 @@ import geopandas
 import numpy as np
 
 from quakefire import api
+from quakefire.core.base.values import numbers
+from quakefire.core.features.ignition.comparison import three_models
+from quakefire.core.features.ignition.exposure import Exposure
 from quakefire.core.files.tables import bundled_table
 from quakefire.core.inputs.coefficients import HOLDS
-from quakefire.core.jobs.ignition.comparison import three_models
-from quakefire.core.jobs.ignition.exposure import Exposure
 from quakefire.core.models.event_factor import POISSON, Uncertainty
 from quakefire.core.models.kelly_tell import PUBLISHED
 from quakefire.core.models.khorasani import CALIFORNIA, STOCK_HELD
 from quakefire.core.report.charts import COLOURS, text
-from quakefire.core.values import numbers
 from quakefire.scripts.fit_range import refit
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"

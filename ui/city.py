@@ -11,7 +11,7 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QLocale
 
-from quakefire.core.units import AREA_M2
+from quakefire.core.base.units import AREA_M2
 from quakefire.layers.city import LAYERS, plain_style
 from quakefire.layers.translation import tr
 from quakefire.ui import groups, widgets

@@ -11,8 +11,8 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt
 
-from quakefire.core.inputs.shaking import ShakeMapFile
-from quakefire.core.jobs.shaking.scenario import ScenarioSettings
+from quakefire.core.features.shaking.scenario import ScenarioSettings
+from quakefire.core.inputs.shaking.reader import ShakeMapFile
 from quakefire.core.models import bssa14
 from quakefire.core.report.event import local_time
 from quakefire.layers.translation import tr

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.PyQt import QtWidgets
 
-from quakefire.core.report import wording
+from quakefire.core.features.ignition import wording
 from quakefire.core.report.page import figure_text
 from quakefire.layers.translation import tr
 from quakefire.ui import folders, groups, memory, widgets

@@ -10,7 +10,7 @@ from qgis.core import QgsFeatureRequest, QgsGeometry
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt
 
-from quakefire.core.legends.legend import one_in
+from quakefire.core.base.legend import one_in
 from quakefire.layers.fields import column_of
 from quakefire.layers.translation import tr
 from quakefire.ui import groups, memory, widgets

@@ -8,9 +8,9 @@ from typing import Any
 from qgis.gui import QgsFieldComboBox, QgsFileWidget
 from qgis.PyQt import QtWidgets
 
-from quakefire.core.errors import worded
-from quakefire.core.jobs.ignition.settings import IgnitionSettings
-from quakefire.core.settings import Setting
+from quakefire.core.base.errors import worded
+from quakefire.core.base.settings import Setting
+from quakefire.core.features.ignition.settings import IgnitionSettings
 from quakefire.layers.translation import tr
 from quakefire.ui import widgets
 

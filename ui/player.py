@@ -8,8 +8,8 @@ from qgis.core import QgsProperty, QgsRenderContext, QgsSymbolLayer
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt, QTimer
 
+from quakefire.core.base.units import AREA_M2
 from quakefire.core.report.page import figure_text
-from quakefire.core.units import AREA_M2
 from quakefire.layers.translation import tr
 from quakefire.ui import groups, widgets
 from quakefire.ui.desk import Desk

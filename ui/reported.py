@@ -10,7 +10,7 @@ from qgis.core import QgsMarkerSymbol, QgsSingleSymbolRenderer
 from quakefire.core.report.page import figure_text
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.layers.translation import tr
-from quakefire.layers.writing import memory_layer
+from quakefire.layers.write.features import memory_layer
 from quakefire.ui import folders, forecast, groups, memory, widgets
 from quakefire.ui.desk import Desk
 from quakefire.ui.jobs import Results

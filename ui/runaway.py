@@ -7,10 +7,10 @@ from typing import Any
 from qgis.core import QgsAggregateCalculator
 from qgis.PyQt import QtWidgets
 
-from quakefire.core.jobs.spread.graph import BOTH
-from quakefire.core.jobs.spread.settings import Timing
-from quakefire.core.legends.spread import rough
-from quakefire.core.units import WIND_MS
+from quakefire.core.base.units import WIND_MS
+from quakefire.core.features.spread.graph import BOTH
+from quakefire.core.features.spread.legend import rough
+from quakefire.core.features.spread.settings import Timing
 from quakefire.layers.translation import tr
 from quakefire.ui import folders, forecast, groups, reported, widgets
 from quakefire.ui.city import CityTab, is_metric

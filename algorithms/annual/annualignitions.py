@@ -4,10 +4,10 @@ from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.ignition.shared import MODEL_LIMITS
-from quakefire.core.jobs.annual import hazard
-from quakefire.core.jobs.annual.annual import AnnualSettings, annual_ignitions
-from quakefire.core.legends.annual import ANNUAL
-from quakefire.core.report.annual import annual_report
+from quakefire.core.features.ignition.annual import hazard
+from quakefire.core.features.ignition.annual.annual import AnnualSettings, annual_ignitions
+from quakefire.core.features.ignition.annual.legend import ANNUAL
+from quakefire.core.features.ignition.annual.report import annual_report
 from quakefire.layers.styles import classed
 
 

@@ -3,10 +3,10 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.annual import hazard
-from quakefire.core.jobs.annual.annual import AnnualLimitsSettings, annual_limits
-from quakefire.core.jobs.limits.limits import ONE_SITE
-from quakefire.core.report.annual import annual_report
+from quakefire.core.features.ignition.annual import hazard
+from quakefire.core.features.ignition.annual.annual import AnnualLimitsSettings, annual_limits
+from quakefire.core.features.ignition.annual.report import annual_report
+from quakefire.core.features.ignition.limits.limits import ONE_SITE
 
 
 class AnnualLimits(Algorithm):

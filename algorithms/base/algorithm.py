@@ -13,11 +13,11 @@ from qgis.PyQt.QtGui import QIcon
 from quakefire.algorithms.base.inputs import table_file
 from quakefire.algorithms.base.parameters import Outputs, labels, parameters
 from quakefire.algorithms.base.run import Run
-from quakefire.core.errors import Cancelled, InputError, worded
+from quakefire.core.base.errors import Cancelled, InputError, worded
+from quakefire.core.base.libraries import MissingLibraryError
+from quakefire.core.base.settings import Settings
+from quakefire.core.features import FAMILIES
 from quakefire.core.files.tables import RESOURCES
-from quakefire.core.legends import FAMILIES
-from quakefire.core.libraries import MissingLibraryError
-from quakefire.core.settings import Settings
 from quakefire.layers.translation import tr
 
 HELP_PAGE = RESOURCES / "reference.html"

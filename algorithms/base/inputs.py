@@ -7,13 +7,13 @@ from typing import Any
 
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProcessingUtils, QgsProperty, QgsVectorLayer
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.progress import Progress
 from quakefire.core.files.tables import SUFFIXES, read_table
-from quakefire.core.notices import Notices
-from quakefire.core.progress import Progress
 from quakefire.layers import sources
 from quakefire.layers.sources import Source
-from quakefire.layers.staging import Staging
+from quakefire.layers.write.staging import Staging
 
 
 def unwrapped(value: Any) -> tuple[Any, bool]:

@@ -7,8 +7,8 @@ from typing import Any
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 
-from quakefire.core.settings import Settings
-from quakefire.core.table import plain_name
+from quakefire.core.base.settings import Settings
+from quakefire.core.base.table import plain_name
 
 _RESULT_FIELDS = {"tracts": "p_ig_tr", "buildings": "p_ig_bldg"}
 

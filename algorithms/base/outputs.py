@@ -14,12 +14,12 @@ from qgis.core import (
     QgsProperty,
 )
 
-from quakefire.core.notices import Notices
-from quakefire.core.progress import Progress
-from quakefire.layers.geopackage_writing import save_default_style
-from quakefire.layers.staging import Staging
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.progress import Progress
 from quakefire.layers.styles import Style, show_by_scale
-from quakefire.layers.writing import Output, write_file
+from quakefire.layers.write.features import Output, write_file
+from quakefire.layers.write.geopackage import save_default_style
+from quakefire.layers.write.staging import Staging
 
 # QGIS does not keep the Python object alive.
 _waiting: list[Styler] = []

@@ -9,8 +9,8 @@ from typing import Any
 from qgis import core as qgis
 
 from quakefire.algorithms.base.likely import likely_layer
-from quakefire.core.errors import worded
-from quakefire.core.settings import Setting, Settings
+from quakefire.core.base.errors import worded
+from quakefire.core.base.settings import Setting, Settings
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON
 from quakefire.layers.translation import tr
 

@@ -14,19 +14,21 @@ from qgis.PyQt.QtCore import QVariant
 from quakefire.algorithms.base import outputs
 from quakefire.algorithms.base.inputs import read_source
 from quakefire.algorithms.base.parameters import labels
-from quakefire.core.errors import Cancelled, InputError
-from quakefire.core.legends import aliases
-from quakefire.core.notices import WARNING, Notice, Notices
-from quakefire.core.progress import Progress, portion
-from quakefire.core.settings import DATA, Raster, Setting
+from quakefire.core.base.errors import Cancelled, InputError
+from quakefire.core.base.notices import WARNING, Notice, Notices
+from quakefire.core.base.progress import Progress, portion
+from quakefire.core.base.settings import DATA, Raster, Setting
+from quakefire.core.base.table import Columns, Table
+from quakefire.core.features import aliases
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import POINT, Shapes
-from quakefire.core.table import Columns, Table
-from quakefire.layers import rasters, writeback, writing
+from quakefire.layers import rasters
 from quakefire.layers.crs import wgs84
 from quakefire.layers.sources import Source, file_of, from_layer
-from quakefire.layers.staging import Staging
 from quakefire.layers.styles import Style, readable, titled
+from quakefire.layers.write import features as writing
+from quakefire.layers.write import writeback
+from quakefire.layers.write.staging import Staging
 
 _READ, _WORKED = 0.15, 0.8  # how far the progress bar is once the inputs are read, and the job is done
 

@@ -10,12 +10,12 @@ from typing import Any
 from qgis.core import QgsRasterLayer
 
 from quakefire.algorithms.base.run import Run
-from quakefire.core import units
-from quakefire.core.errors import InputError
-from quakefire.core.inputs.shaking import Shaking, ShakingSources
-from quakefire.core.shakemap import detect, products
-from quakefire.core.shakemap.model import MEASURES, PGA, ShakeMap
-from quakefire.core.units import Unit
+from quakefire.core.base import units
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.units import Unit
+from quakefire.core.inputs.shaking import detect, products
+from quakefire.core.inputs.shaking.model import MEASURES, PGA, ShakeMap
+from quakefire.core.inputs.shaking.reader import Shaking, ShakingSources
 from quakefire.layers import rasters, sources
 
 

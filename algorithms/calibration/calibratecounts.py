@@ -4,7 +4,7 @@ from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.calibration.shared import add_outputs, write_outputs
-from quakefire.core.jobs.calibration.calibration import CountSettings, calibrate_counts
+from quakefire.core.features.ignition.calibration.calibration import CountSettings, calibrate_counts
 
 
 class CalibrateCounts(Algorithm):

@@ -4,7 +4,7 @@ from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.calibration.shared import add_outputs, write_outputs
-from quakefire.core.jobs.calibration.tract_calibration import TractSettings, calibrate_tracts
+from quakefire.core.features.ignition.calibration.tract_calibration import TractSettings, calibrate_tracts
 
 
 class CalibrateTracts(Algorithm):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from quakefire.algorithms.base import TABLES, Outputs, Run
+from quakefire.core.features.ignition.calibration.calibration import Calibration
+from quakefire.core.features.ignition.calibration.report import calibration_report
 from quakefire.core.inputs.coefficients import FILTER
-from quakefire.core.jobs.calibration.calibration import Calibration
-from quakefire.core.report.calibration import calibration_report
 
 
 def add_outputs(add: Outputs, rows: str) -> None:

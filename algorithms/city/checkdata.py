@@ -3,9 +3,9 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.city.checkdata import CheckSettings, check_data
-from quakefire.core.legends.city import SEVERITY
-from quakefire.core.report.checkdata import check_report
+from quakefire.core.features.city.checkdata import CheckSettings, check_data
+from quakefire.core.features.city.legend import SEVERITY
+from quakefire.core.features.city.report import check_report
 from quakefire.layers.styles import classed
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingUtils
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.settings import Settings, seed
+from quakefire.core.base.settings import Settings, seed
 from quakefire.layers.demo import write_demo
 
 

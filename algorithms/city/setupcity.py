@@ -6,9 +6,9 @@ from qgis.core import QgsProcessingContext, QgsProcessingOutputVectorLayer
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.outputs import style_on_load
-from quakefire.core.jobs.city.settings import CitySettings, geopackage_path
-from quakefire.core.jobs.city.setup import set_up_city
-from quakefire.core.progress import portion
+from quakefire.core.base.progress import portion
+from quakefire.core.features.city.settings import CitySettings, geopackage_path
+from quakefire.core.features.city.setup import set_up_city
 from quakefire.layers import network
 from quakefire.layers.city import LAYERS, plain_style, write_layers
 from quakefire.layers.sources import read_shapefile

@@ -5,8 +5,8 @@ from typing import Any
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.parameters import POLYGONS
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.core.jobs.city.region import shaken_tracts
-from quakefire.core.jobs.city.settings import RegionSettings
+from quakefire.core.features.city.region import shaken_tracts
+from quakefire.core.features.city.settings import RegionSettings
 from quakefire.core.spatial.shapes import POLYGON
 from quakefire.layers import network
 from quakefire.layers.city import plain_style

@@ -3,8 +3,8 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.doors import fragility as job
-from quakefire.core.report.doors_fragility import fragility_report
+from quakefire.core.features.doors import fragility as job
+from quakefire.core.features.doors.fragility_report import fragility_report
 
 
 class DoorFragility(Algorithm):

@@ -6,10 +6,10 @@ from typing import Any
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
 from quakefire.algorithms.doors import styles
-from quakefire.core.jobs.doors.curves import ORIGIN
-from quakefire.core.jobs.doors.risk import door_risk
-from quakefire.core.jobs.doors.settings import DoorSettings
-from quakefire.core.report.doors import door_report
+from quakefire.core.features.doors.curves import ORIGIN
+from quakefire.core.features.doors.report import door_report
+from quakefire.core.features.doors.risk import door_risk
+from quakefire.core.features.doors.settings import DoorSettings
 
 
 class FireDoorRisk(Algorithm):

@@ -4,9 +4,9 @@ from functools import partial
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.core.jobs.doors.screening import screening_drift
-from quakefire.core.jobs.doors.settings import ScreeningSettings
-from quakefire.core.legends.doors import SCREENING_DRIFT
+from quakefire.core.features.doors.legend import SCREENING_DRIFT
+from quakefire.core.features.doors.screening import screening_drift
+from quakefire.core.features.doors.settings import ScreeningSettings
 from quakefire.layers.styles import classed
 
 

@@ -3,8 +3,8 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.doors.strengths import StrengthSettings, storey_drift
-from quakefire.core.report.doors_drift import drift_report
+from quakefire.core.features.doors.drift_report import drift_report
+from quakefire.core.features.doors.strengths import StrengthSettings, storey_drift
 
 
 class StoreyDrift(Algorithm):

@@ -13,7 +13,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
-from quakefire.core.legends.doors import BY_FIELD
+from quakefire.core.features.doors.legend import BY_FIELD
 from quakefire.layers.styles import Style, classed, symbol
 
 _ONE_STOREY = "coalesce(\"flags\", '') LIKE '%one_storey%'"

@@ -4,8 +4,8 @@ from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.core.jobs.gas.collapse import CollapseSettings, building_collapse, shaking_with_sigma
-from quakefire.core.legends.gas import COLLAPSE
+from quakefire.core.features.gas.collapse import CollapseSettings, building_collapse, shaking_with_sigma
+from quakefire.core.features.gas.legend import COLLAPSE
 from quakefire.layers.styles import classed
 
 

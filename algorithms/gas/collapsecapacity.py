@@ -1,8 +1,8 @@
 from __future__ import annotations
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
+from quakefire.core.features.gas.capacity import CapacitySettings, collapse_capacity
 from quakefire.core.inputs.records import read_record
-from quakefire.core.jobs.gas.capacity import CapacitySettings, collapse_capacity
 
 
 class CollapseCapacity(Algorithm):

@@ -6,9 +6,9 @@ import numpy as np
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.core.jobs.gas.damage import pipe_damage
-from quakefire.core.jobs.gas.settings import DamageSettings
-from quakefire.core.legends.gas import BREAKS
+from quakefire.core.features.gas.damage import pipe_damage
+from quakefire.core.features.gas.legend import BREAKS
+from quakefire.core.features.gas.settings import DamageSettings
 from quakefire.layers.styles import classed
 
 

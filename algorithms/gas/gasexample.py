@@ -1,9 +1,9 @@
 from __future__ import annotations
 
 from quakefire.algorithms.base import LINES, POINTS, TABLES, Algorithm, Help, Outputs, Run
-from quakefire.core.demo.gas import paper_example
-from quakefire.core.legends.gas import BREAKS
-from quakefire.core.settings import Settings
+from quakefire.core.base.settings import Settings
+from quakefire.core.features.demo.gas import paper_example
+from quakefire.core.features.gas.legend import BREAKS
 from quakefire.layers.styles import classed
 
 

@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.gas.ignition import IgnitionTimeSettings, ignition_times
+from quakefire.core.features.gas.ignition import IgnitionTimeSettings, ignition_times
 
 
 class GasIgnition(Algorithm):

@@ -3,10 +3,10 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import POLYGONS, TABLES, Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.gas.loss import gas_loss
-from quakefire.core.jobs.gas.settings import LossSettings
-from quakefire.core.legends import gas as gas_legends
-from quakefire.core.report.gas_loss import loss_report
+from quakefire.core.features.gas import legend as gas_legends
+from quakefire.core.features.gas.loss import gas_loss
+from quakefire.core.features.gas.loss_report import loss_report
+from quakefire.core.features.gas.settings import LossSettings
 from quakefire.core.spatial.shapes import POLYGON
 from quakefire.layers.styles import classed
 

@@ -3,8 +3,8 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import POLYGONS, Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.gas.ignition import PlumeSettings, plume_footprints
-from quakefire.core.legends import gas as gas_legends
+from quakefire.core.features.gas import legend as gas_legends
+from quakefire.core.features.gas.ignition import PlumeSettings, plume_footprints
 from quakefire.core.spatial.shapes import POLYGON
 from quakefire.layers.styles import classed
 

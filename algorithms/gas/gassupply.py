@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.gas.settings import SupplySettings
-from quakefire.core.jobs.gas.supply import gas_supply
-from quakefire.core.legends.gas import UNFED
-from quakefire.core.report.gas_supply import supply_report
+from quakefire.core.features.gas.legend import UNFED
+from quakefire.core.features.gas.settings import SupplySettings
+from quakefire.core.features.gas.supply import gas_supply
+from quakefire.core.features.gas.supply_report import supply_report
 from quakefire.layers.styles import classed
 
 

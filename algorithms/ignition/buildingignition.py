@@ -1,9 +1,9 @@
 from __future__ import annotations
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.ignition.risk import building_ignition
-from quakefire.core.jobs.ignition.settings import BuildingSettings
-from quakefire.core.legends.ignition import BUILDING_IGNITION
+from quakefire.core.features.ignition.legend import BUILDING_IGNITION
+from quakefire.core.features.ignition.risk import building_ignition
+from quakefire.core.features.ignition.settings import BuildingSettings
 from quakefire.layers.styles import classed
 
 

@@ -3,9 +3,9 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.ignition.revision import RevisionSettings, compare_runs
-from quakefire.core.legends.ignition import CHANGE
-from quakefire.core.report.updates import revision_headline, revision_report
+from quakefire.core.features.ignition.legend import CHANGE
+from quakefire.core.features.ignition.revision import RevisionSettings, compare_runs
+from quakefire.core.features.ignition.update_report import revision_headline, revision_report
 from quakefire.layers.styles import classed
 
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.ignition.hazus import HazusSettings, hazus_ignition
-from quakefire.core.legends.ignition import HAZUS
+from quakefire.core.features.ignition.hazus import HazusSettings, hazus_ignition
+from quakefire.core.features.ignition.legend import HAZUS
 from quakefire.layers.styles import classed
 
 

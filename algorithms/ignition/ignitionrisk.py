@@ -5,13 +5,13 @@ from typing import Any
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
 from quakefire.algorithms.ignition import shared
-from quakefire.core.jobs.ignition.risk import ignition_risk
-from quakefire.core.jobs.ignition.settings import IgnitionSettings
-from quakefire.core.legends.ignition import BUILDING_IGNITION, TRACT_IGNITION
+from quakefire.core.features.ignition import wording
+from quakefire.core.features.ignition.legend import BUILDING_IGNITION, TRACT_IGNITION
+from quakefire.core.features.ignition.report import ignition_report
+from quakefire.core.features.ignition.risk import ignition_risk
+from quakefire.core.features.ignition.settings import IgnitionSettings
 from quakefire.core.models.event_factor import POISSON
-from quakefire.core.report import wording
 from quakefire.core.report.event import event_line
-from quakefire.core.report.ignition import ignition_report
 from quakefire.layers.styles import classed
 
 

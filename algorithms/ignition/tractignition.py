@@ -5,9 +5,9 @@ from typing import Any
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
 from quakefire.algorithms.ignition import shared
-from quakefire.core.jobs.ignition.risk import expected_total, tract_ignition
-from quakefire.core.jobs.ignition.settings import TractSettings
-from quakefire.core.legends.ignition import TRACT_IGNITION
+from quakefire.core.features.ignition.legend import TRACT_IGNITION
+from quakefire.core.features.ignition.risk import expected_total, tract_ignition
+from quakefire.core.features.ignition.settings import TractSettings
 from quakefire.layers.styles import classed
 
 

@@ -1,8 +1,8 @@
 from __future__ import annotations
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.ignition.risk import tract_inventory
-from quakefire.core.jobs.ignition.settings import InventorySettings
+from quakefire.core.features.ignition.risk import tract_inventory
+from quakefire.core.features.ignition.settings import InventorySettings
 
 
 class TractInventory(Algorithm):

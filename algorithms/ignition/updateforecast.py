@@ -3,10 +3,10 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.ignition.update import UpdateSettings, update_forecast
-from quakefire.core.legends.ignition import STILL_TO_COME
-from quakefire.core.report import wording
-from quakefire.core.report.updates import update_headline, update_report
+from quakefire.core.features.ignition import wording
+from quakefire.core.features.ignition.legend import STILL_TO_COME
+from quakefire.core.features.ignition.update import UpdateSettings, update_forecast
+from quakefire.core.features.ignition.update_report import update_headline, update_report
 from quakefire.layers.styles import classed
 
 

@@ -7,17 +7,17 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputVectorLayer, QgsVectorLayer
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.errors import InputError
-from quakefire.core.jobs.ignition.risk import building_ignition
-from quakefire.core.jobs.ignition.settings import BuildingSettings
-from quakefire.core.legends import aliases
-from quakefire.core.legends.ignition import BUILDING_IGNITION
-from quakefire.core.notices import count
-from quakefire.core.progress import portion
-from quakefire.core.settings import layer, switch
-from quakefire.core.table import Columns, Table
-from quakefire.layers import writeback
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import count
+from quakefire.core.base.progress import portion
+from quakefire.core.base.settings import layer, switch
+from quakefire.core.base.table import Columns, Table
+from quakefire.core.features import aliases
+from quakefire.core.features.ignition.legend import BUILDING_IGNITION
+from quakefire.core.features.ignition.risk import building_ignition
+from quakefire.core.features.ignition.settings import BuildingSettings
 from quakefire.layers.styles import EVENT_PROPERTY, classed, event_of, readable, titled
+from quakefire.layers.write import writeback
 
 _STYLE_NAME = "Chance of a fire"
 

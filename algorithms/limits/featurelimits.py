@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.core.jobs.limits.limits import ONE_SITE, feature_limits
-from quakefire.core.jobs.limits.settings import LayerSettings
-from quakefire.core.legends.limits import LIMITS
+from quakefire.core.features.ignition.limits.legend import LIMITS
+from quakefire.core.features.ignition.limits.limits import ONE_SITE, feature_limits
+from quakefire.core.features.ignition.limits.settings import LayerSettings
 from quakefire.layers.styles import classed
 
 

@@ -3,9 +3,9 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.limits.limits import ONE_SITE, ignition_limits
-from quakefire.core.jobs.limits.settings import LimitsSettings
-from quakefire.core.report.limits import limits_report
+from quakefire.core.features.ignition.limits.limits import ONE_SITE, ignition_limits
+from quakefire.core.features.ignition.limits.report import limits_report
+from quakefire.core.features.ignition.limits.settings import LimitsSettings
 
 
 class IgnitionLimits(Algorithm):

@@ -4,9 +4,9 @@ from typing import Any
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.core.jobs.ranking.ranking import RankingSettings, component_ranking
-from quakefire.core.legends.ranking import RANKING
-from quakefire.core.report.ranking import ranking_report
+from quakefire.core.features.ignition.ranking.legend import RANKING
+from quakefire.core.features.ignition.ranking.ranking import RankingSettings, component_ranking
+from quakefire.core.features.ignition.ranking.report import ranking_report
 from quakefire.layers.styles import classed
 
 

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.ranking import ranking_tables
+from quakefire.core.features.ignition.ranking import ranking_tables
 
 
 class RankingTables(Algorithm):

@@ -2,13 +2,13 @@ from __future__ import annotations
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.response import shared
-from quakefire.core.errors import InputError
-from quakefire.core.inputs.tracts import Tracts
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.features.ignition import wording
+from quakefire.core.features.ignition.forecast import forecast_of
+from quakefire.core.features.response.lists import ListSettings, crew_lists
+from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.inputs.uncertainty import read_uncertainty
-from quakefire.core.jobs.ignition.forecast import forecast_of
-from quakefire.core.jobs.response.lists import ListSettings, crew_lists
-from quakefire.core.notices import Notices
-from quakefire.core.report import wording
 from quakefire.layers import lists
 
 

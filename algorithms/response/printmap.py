@@ -6,9 +6,9 @@ from qgis.core import QgsProcessingAlgorithm
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.response import shared
-from quakefire.core.progress import portion
-from quakefire.core.report.printing import PrintSettings, printed_sheets
-from quakefire.core.units import METRIC_AREAS
+from quakefire.core.base.progress import portion
+from quakefire.core.base.units import METRIC_AREAS
+from quakefire.core.features.response.printing import PrintSettings, printed_sheets
 from quakefire.layers.drawing import BaseMap
 from quakefire.layers.layout import write_pdf
 from quakefire.layers.translation import tr

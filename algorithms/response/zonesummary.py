@@ -3,8 +3,8 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.response.zones import ZoneSettings, zone_summary
-from quakefire.core.legends.response import ZONE_IGNITION
+from quakefire.core.features.response.legend import ZONE_IGNITION
+from quakefire.core.features.response.zones import ZoneSettings, zone_summary
 from quakefire.core.spatial.shapes import POLYGON
 from quakefire.layers.styles import classed
 

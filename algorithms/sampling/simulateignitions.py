@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from quakefire.algorithms.base import POINTS, TABLES, Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.sampling.settings import SimulationSettings
-from quakefire.core.jobs.sampling.simulation import simulate
-from quakefire.core.legends.sampling import START_TIMES, ZONE_FIRES
-from quakefire.core.report.sampling import simulation_report
+from quakefire.core.features.ignition.sampling.legend import START_TIMES, ZONE_FIRES
+from quakefire.core.features.ignition.sampling.report import simulation_report
+from quakefire.core.features.ignition.sampling.settings import SimulationSettings
+from quakefire.core.features.ignition.sampling.simulation import simulate
 from quakefire.layers.sources import read_shapefile
 from quakefire.layers.styles import classed
 

@@ -2,8 +2,8 @@ from __future__ import annotations
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.core.jobs.shaking.mean import MeanSettings, mean_shaking
-from quakefire.core.legends.shaking import SHAKING
+from quakefire.core.features.shaking.legend import SHAKING
+from quakefire.core.features.shaking.mean import MeanSettings, mean_shaking
 from quakefire.layers.styles import classed
 
 

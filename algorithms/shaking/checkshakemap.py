@@ -4,7 +4,7 @@ from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.core.jobs.shaking.usgs import CheckSettings, check
+from quakefire.core.features.shaking.usgs import CheckSettings, check
 from quakefire.layers import network
 
 

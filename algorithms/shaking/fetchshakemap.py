@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.shaking.usgs import FetchSettings, fetch
+from quakefire.core.features.shaking.usgs import FetchSettings, fetch
 from quakefire.core.report.event import event_line
 from quakefire.layers import network
 

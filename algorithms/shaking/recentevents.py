@@ -4,7 +4,7 @@ from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.parameters import POINTS
-from quakefire.core.jobs.shaking.usgs import RecentSettings, recent
+from quakefire.core.features.shaking.usgs import RecentSettings, recent
 from quakefire.layers import network
 
 

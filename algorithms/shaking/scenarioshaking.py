@@ -6,9 +6,9 @@ import numpy as np
 from qgis.core import QgsSingleSymbolRenderer
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.core.jobs.shaking.scenario import ScenarioSettings, scenario_shaking
-from quakefire.core.legends.shaking import PGV, SHAKING, SIGMA
-from quakefire.core.shakemap.writing import write_grid_xml
+from quakefire.core.features.shaking.legend import PGV, SHAKING, SIGMA
+from quakefire.core.features.shaking.scenario import ScenarioSettings, scenario_shaking
+from quakefire.core.inputs.shaking.writing import write_grid_xml
 from quakefire.layers.styles import classed_raster, symbol
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from quakefire.algorithms.base import POLYGONS, TABLES, Algorithm, Help, Outputs, Run
 from quakefire.algorithms.spread import shared
-from quakefire.core.jobs.spread.fronts import fire_front
-from quakefire.core.jobs.spread.settings import FrontSettings
+from quakefire.core.features.spread.fronts import fire_front
+from quakefire.core.features.spread.settings import FrontSettings
 from quakefire.core.spatial.shapes import POLYGON
 from quakefire.layers import spread_styles
 

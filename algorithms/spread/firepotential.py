@@ -4,10 +4,10 @@ from typing import Any
 
 from quakefire.algorithms.base import POLYGONS, Algorithm, Help, Outputs, Run
 from quakefire.algorithms.spread import shared
-from quakefire.core.jobs.spread.potential import fire_potential
-from quakefire.core.jobs.spread.settings import PotentialSettings
-from quakefire.core.legends.spread import FIRE_SIZE
-from quakefire.core.report.spread_potential import potential_report
+from quakefire.core.features.spread.legend import FIRE_SIZE
+from quakefire.core.features.spread.potential import fire_potential
+from quakefire.core.features.spread.potential_report import potential_report
+from quakefire.core.features.spread.settings import PotentialSettings
 from quakefire.core.spatial.shapes import POLYGON
 from quakefire.layers.styles import classed
 

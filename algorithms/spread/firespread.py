@@ -4,10 +4,10 @@ from typing import Any
 
 from quakefire.algorithms.base import POINTS, POLYGONS, Algorithm, Help, Outputs, Run
 from quakefire.algorithms.spread import shared
-from quakefire.core.jobs.spread.arrival import fire_spread
-from quakefire.core.jobs.spread.settings import SpreadSettings
-from quakefire.core.legends.spread import SPREAD_CHANCE
-from quakefire.core.progress import portion
+from quakefire.core.base.progress import portion
+from quakefire.core.features.spread.arrival import fire_spread
+from quakefire.core.features.spread.legend import SPREAD_CHANCE
+from quakefire.core.features.spread.settings import SpreadSettings
 from quakefire.core.spatial.shapes import POLYGON
 from quakefire.layers import spread_styles
 from quakefire.layers.styles import classed

@@ -8,8 +8,8 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
-from quakefire.core import limits
-from quakefire.core.errors import InputError
+from quakefire.core.base import limits
+from quakefire.core.base.errors import InputError
 
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 

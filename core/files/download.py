@@ -13,11 +13,11 @@ from email.utils import parsedate_to_datetime
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from quakefire.core import limits
-from quakefire.core.errors import InputError
+from quakefire.core.base import limits
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.files.access import read_bytes
-from quakefire.core.notices import Notices
-from quakefire.core.progress import Progress, silent
 
 PAUSE_S, ATTEMPTS = 3.0, 3  # USGS's own client, libcomcat, also waits 3 s when the service is busy
 LONGEST_WAIT_S = 120  # a site that asks for longer is not waited for

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
 
 
 @dataclass

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakefire.core import units
-from quakefire.core.errors import InputError
+from quakefire.core.base import units
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Table, objects
+from quakefire.core.base.units import GRAVITY_MS2, Unit
+from quakefire.core.base.values import complete
 from quakefire.core.files.tables import read_table, read_text
-from quakefire.core.notices import Notices
-from quakefire.core.table import Table, objects
-from quakefire.core.units import GRAVITY_MS2, Unit
-from quakefire.core.values import complete
 
 IN_S2 = Unit("in/s²", units.CM_PER_INCH / 100 / GRAVITY_MS2)
 # In the order of the RECORD_UNIT parameter. None is "as the file states".

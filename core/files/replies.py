@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.table import Table, objects
 from quakefire.core.spatial.shapes import Shapes
-from quakefire.core.table import Table, objects
 
 Box = tuple[float, float, float, float]
 WORLD: Box = (-180, -90, 180, 90)

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from quakefire.core import limits
-from quakefire.core.errors import InputError
+from quakefire.core.base import limits
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.table import Table, objects, plain_name
+from quakefire.core.base.values import as_text, decimal_marks, is_blank
 from quakefire.core.files.access import read_bytes
 from quakefire.core.files.packed import Block, lines_of, pack
 from quakefire.core.files.workbook import Rows, sheet_rows
-from quakefire.core.notices import Notices, count
-from quakefire.core.table import Table, objects, plain_name
-from quakefire.core.values import as_text, decimal_marks, is_blank
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 RESOURCES = Path(__file__).resolve().parents[2] / "resources"
@@ -39,7 +39,7 @@ _MARKS = (
 
 
 def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> Table:
-    """Cells stay as they are written, so that ids keep their zeros; `core.values` makes them numbers."""
+    """Cells stay as they are written, so that ids keep their zeros; `core.base.values` makes them numbers."""
     path = Path(path)
     blocks: list[Any]
     if path.suffix.lower() == ".xlsx":

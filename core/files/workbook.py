@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
 from quakefire.core.files.access import Archive, read_bytes
 from quakefire.core.files.markup import Element, parse_xml
-from quakefire.core.notices import Notices
 
 Rows = list[tuple[int, list[Any]]]  # each with its number in the file
 _DATE_FORMATS = {*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)}  # built in (ECMA-376, 18.8.30)

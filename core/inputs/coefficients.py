@@ -14,10 +14,10 @@ from typing import Any, Union
 
 import numpy as np
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.settings import Settings, choice, file
 from quakefire.core.models import kelly_tell, khorasani
-from quakefire.core.notices import Notices
-from quakefire.core.settings import Settings, choice, file
 
 FORMAT, VERSION = "quakefire-coefficients", 1
 MAX_BYTES = 1_000_000

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from quakefire.core.errors import InputError
-from quakefire.core.flags import Flags
-from quakefire.core.inputs.sources import Source
-from quakefire.core.notices import ROUTINE, Notices
-from quakefire.core.table import Table
-from quakefire.core.values import categories, mostly_numbers, readable
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.flags import Flags
+from quakefire.core.base.notices import ROUTINE, Notices
+from quakefire.core.base.table import Table
+from quakefire.core.base.values import categories, mostly_numbers, readable
+from quakefire.core.inputs.buildings.sources import Source
 
 Parser = Callable[[Table, str], tuple[np.ndarray, np.ndarray]]  # as `readable`
 

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from quakefire.core.base.libraries import spatial
+from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.settings import Settings, field, layer
+from quakefire.core.base.table import Columns, Table, objects
+from quakefire.core.base.values import categories, numbers, texts
 from quakefire.core.inputs import names, streets
 from quakefire.core.inputs.streets import Streets, read_streets
-from quakefire.core.inputs.tracts import Tracts
-from quakefire.core.libraries import spatial
-from quakefire.core.notices import Notices, count
-from quakefire.core.settings import Settings, field, layer
+from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.spatial import geodesy, geometry, overlay
 from quakefire.core.spatial.coordinates import describe_extent, shapes_of
 from quakefire.core.spatial.shapes import LINE, NONE, POLYGON, Shapes
-from quakefire.core.table import Columns, Table, objects
-from quakefire.core.values import categories, numbers, texts
 
 NAME = (
     *("name", "place_name", "neighborhood", "neighbourhood", "nhood", "nbhd", "NAMELSAD", "NAME20", "city"),

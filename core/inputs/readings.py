@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from quakefire.core.errors import InputError
-from quakefire.core.notices import Notices
-from quakefire.core.settings import Kind
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.settings import Kind
 
 _MOST = 2  # each costs a run
 

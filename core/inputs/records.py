@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.settings import Settings, choice, file, number, text
 from quakefire.core.files import records
 from quakefire.core.files.records import FORMATS, RECORD_UNITS, Record
-from quakefire.core.notices import Notices
-from quakefire.core.settings import Settings, choice, file, number, text
 
 FILES = "Records (*.at2 *.AT2 *.asc *.ASC *.csv *.tsv *.txt *.xlsx)"
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.inputs import names, outlines
-from quakefire.core.notices import Notices, count
-from quakefire.core.settings import Settings, field, layer, whole
+from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.settings import Settings, field, layer, whole
+from quakefire.core.base.table import Table
+from quakefire.core.base.values import amounts
+from quakefire.core.inputs import names
+from quakefire.core.inputs.buildings import outlines
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
-from quakefire.core.table import Table
-from quakefire.core.values import amounts
 
 MOST_ENGINES = 1000  # at one station
 

@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from quakefire.core.libraries import spatial
-from quakefire.core.notices import Notices
+from quakefire.core.base.libraries import spatial
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Table, objects
+from quakefire.core.base.values import categories, texts
 from quakefire.core.spatial import geodesy, geometry, segments
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.junctions import junctions
 from quakefire.core.spatial.shapes import LINE, Shapes
-from quakefire.core.table import Table, objects
-from quakefire.core.values import categories, texts
 
 NAME = ("FULLNAME", "name", "street_name", "streetname", "full_name", "road_name", "st_name", "street")
 FREEWAY, MAIN, LOCAL, PATH = range(4)

@@ -10,15 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.inputs.shaking import Shaking
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.settings import Settings, number
+from quakefire.core.base.table import Columns, Table, objects
+from quakefire.core.base.values import categories, numbers
+from quakefire.core.inputs.shaking.model import PGA
+from quakefire.core.inputs.shaking.reader import Shaking
 from quakefire.core.models import bssa14
 from quakefire.core.models.event_factor import CHANCE_ALONE, FITTED_SHAPE, Uncertainty
 from quakefire.core.models.start_times import LAST_MINUTE, StartCurve
-from quakefire.core.notices import Notices
-from quakefire.core.settings import Settings, number
-from quakefire.core.shakemap.model import PGA
-from quakefire.core.table import Columns, Table, objects
-from quakefire.core.values import categories, numbers
 
 MEAN_FIELDS = {"exp_ign": "exp_mean", "p_ig_bldg": "p_ig_mean"}
 LOWEST_SHAPE, HIGHEST_SCATTER = 0.01, 3.0

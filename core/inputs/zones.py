@@ -8,15 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.flags import Flags
-from quakefire.core.inputs import names, outlines
-from quakefire.core.notices import Notices, count
-from quakefire.core.settings import Settings, field, layer
+from quakefire.core.base.flags import Flags
+from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.settings import Settings, field, layer
+from quakefire.core.base.table import Table, objects
+from quakefire.core.base.values import texts
+from quakefire.core.inputs import names
+from quakefire.core.inputs.buildings import outlines
 from quakefire.core.spatial import geometry, overlay
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POLYGON, Shapes
-from quakefire.core.table import Table, objects
-from quakefire.core.values import texts
 
 SLIVER = 0.01  # a smaller share of a zone comes from boundaries that were drawn apart
 _NOUNS = ("Station", "Battalion", "District", "Zone")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quakefire.core.base.progress import Progress, portion, silent
+from quakefire.core.base.units import GRAVITY_MS2
 from quakefire.core.models.time_history import oscillators
-from quakefire.core.progress import Progress, portion, silent
-from quakefire.core.units import GRAVITY_MS2
 
 COLLAPSE_INDEX = 0.7
 # The search climbs through these PGAs in g, 5% apart, and then narrows the step in which the index is passed.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.libraries import special
+from quakefire.core.base.libraries import special
 
 
 def probability(

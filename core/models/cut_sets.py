@@ -17,8 +17,8 @@ from math import comb
 
 import numpy as np
 
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.models.supply_graph import SupplyGraph, groups
-from quakefire.core.progress import Progress, silent
 
 MOST_TRIALS = 10**7  # sets of labels tried for one size
 MOST_SETS = 10**6  # sets of pipes weighed for one size

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakefire.core.libraries import optimize, special
+from quakefire.core.base.libraries import optimize, special
 
 FITTED_SHAPE = 3.67  # scripts/fit_range.py, on resources/tables/ignition_events.csv
 CHANCE_ALONE = 1e6  # from this shape on, earthquakes do not differ

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakefire.core.errors import InputError
-from quakefire.core.libraries import special
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.libraries import special
 from quakefire.core.models.nishino import Fragility
 from quakefire.core.models.regression import SeparationError, _maximise
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quakefire.core.libraries import fft, sparse
+from quakefire.core.base.libraries import fft, sparse
 from quakefire.core.models.behnamfar import IgnitionTime
 from quakefire.core.models.quadrature import Quadrature
 from quakefire.core.models.rajabipour import Growth

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.libraries import special
+from quakefire.core.base.libraries import special
 from quakefire.core.models import rajabipour
 
 

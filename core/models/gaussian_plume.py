@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.libraries import optimize, special
+from quakefire.core.base.libraries import optimize, special
 
 STABILITY = "ABCDEF"  # Pasquill classes, from very unstable to stable
 # An ideal gas of 16.043 g/mol at 15 °C and one atmosphere.

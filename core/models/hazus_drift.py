@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakefire.core.units import GRAVITY_MS2
+from quakefire.core.base.units import GRAVITY_MS2
 
 # Assumptions. The period is close to ShakeCast's for older concrete walls; see docs/models/storey-drift.md.
 ONE_STOREY_PERIOD_S, PERIOD_EXPONENT = 0.2, 0.75

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakefire.core.libraries import special
+from quakefire.core.base.libraries import special
 
 BRAND_KG_M3, BRAND_THICKNESS_M = 100.0, 0.005
 AIR_KG_M3, AIR_KJ_KG_K, AIR_K, GRAVITY = 1.1, 1.0, 300.0, 9.81

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.libraries import linalg, spatial
+from quakefire.core.base.libraries import linalg, spatial
 
 RANGE_KM = 8.5
 

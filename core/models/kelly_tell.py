@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakefire.core.libraries import special
+from quakefire.core.base.libraries import special
 
 # Fire departments are taken to see 73% of fires ("Adjustments to the model").
 UNREPORTED = 1.37

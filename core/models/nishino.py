@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakefire.core.libraries import special
+from quakefire.core.base.libraries import special
 
 NORMAL_IGNITION = 4e-7  # building fires a person a day in Japan (Eq. 8)
 ACTIVATION, CLOSING = 0.93, 0.97  # reliabilities in normal times (Eq. 9)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.libraries import optimize, special
+from quakefire.core.base.libraries import optimize, special
 
 # A negative binomial with this shape is a Poisson for every practical purpose.
 POISSON_K = 1e6

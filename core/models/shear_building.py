@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from quakefire.core.base.progress import Progress, silent
+from quakefire.core.base.units import GRAVITY_MS2
 from quakefire.core.models.hysteresis import DegradingTrilinear
 from quakefire.core.models.nishino import YIELD_DRIFT
 from quakefire.core.models.time_history import Response, integrate
-from quakefire.core.progress import Progress, silent
-from quakefire.core.units import GRAVITY_MS2
 
 DESIGN_PERIOD_PER_METRE = 0.02  # s, for concrete buildings in the Japanese code
 

@@ -14,9 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.libraries import csgraph, sparse
+from quakefire.core.base.libraries import csgraph, sparse
+from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.models.supply_graph import Chains, SupplyGraph, chains, groups
-from quakefire.core.progress import Progress, portion, silent
 
 EXACT_CHAINS = 24  # in one block: 17 million states
 EXACT_STATES = 2**26  # over all blocks, the smallest first

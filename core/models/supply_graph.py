@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.libraries import csgraph, sparse
+from quakefire.core.base.libraries import csgraph, sparse
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.progress import Progress, silent
+from quakefire.core.base.units import GRAVITY_MS2
 from quakefire.core.models.hysteresis import Bilinear, Springs
-from quakefire.core.progress import Progress, silent
-from quakefire.core.units import GRAVITY_MS2
 
 # Limits on frequency times step. The first keeps the fundamental period within 0.03%;
 # the second is 0.4 of the stability limit, for the highest mode.

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.libraries import special
+from quakefire.core.base.libraries import special
 
 
 def failure(pga_g: np.ndarray, median_g: np.ndarray, dispersion: np.ndarray) -> np.ndarray:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from datetime import datetime, timezone
 
+from quakefire.core.inputs.shaking.model import ShakeMap
 from quakefire.core.report.page import Page
-from quakefire.core.shakemap.model import ShakeMap
 
 # ShakeMaps write UTC in all these ways, and version 4 with no zone at all.
 _UTC = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d)?)(?:\.\d+)? ?(?:Z|UTC|GMT|\+00:?00)?")

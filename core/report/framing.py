@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core import ranks
+from quakefire.core.base import ranks
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import Shapes
 

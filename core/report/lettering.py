@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakefire.core import ranks
+from quakefire.core.base import ranks
 from quakefire.core.inputs.streets import LOCAL, PATH, Streets
 from quakefire.core.report.framing import View
 from quakefire.core.report.picture import STREET_LINES, Picture

@@ -8,10 +8,11 @@ from html import escape
 
 import numpy as np
 
-from quakefire.core import ranks
+from quakefire.core.base import ranks
+from quakefire.core.base.legend import UNKNOWN_COLOUR, Legend
+from quakefire.core.base.units import M_PER_MILE
 from quakefire.core.files.tables import RESOURCES
 from quakefire.core.inputs.places import Gazetteer
-from quakefire.core.legends.legend import UNKNOWN_COLOUR, Legend
 from quakefire.core.report.charts import round_step, text
 from quakefire.core.report.framing import View
 from quakefire.core.report.lettering import DISC_PX, FONT_PX, STREET, Letterer, Lettering
@@ -26,7 +27,6 @@ from quakefire.core.report.picture import (
 )
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
-from quakefire.core.units import M_PER_MILE
 
 _WIDTH, _HEIGHT = 560, 500
 _SCALE_BOX = (4, _HEIGHT - 38, 154, _HEIGHT - 4)

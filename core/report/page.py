@@ -8,7 +8,7 @@ from html import escape
 import numpy as np
 
 from quakefire import __version__
-from quakefire.core.notices import ASSUMPTION, INFO, WARNING, Notices, count
+from quakefire.core.base.notices import ASSUMPTION, INFO, WARNING, Notices, count
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, "Segoe UI", "DejaVu Sans", sans-serif; color: #1d232a; background: #fff;

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from quakefire.core.base.legend import ZERO_COLOUR, Legend
 from quakefire.core.inputs.places import Gazetteer
 from quakefire.core.inputs.streets import FREEWAY, LOCAL, MAIN, PATH, Streets
-from quakefire.core.legends.legend import ZERO_COLOUR, Legend
 from quakefire.core.report.framing import View
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON, Shapes, offsets

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.errors import InputError
-from quakefire.core.notices import Notices, count
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.table import Table
+from quakefire.core.base.values import mostly_numbers, numbers, readable
 from quakefire.core.spatial import geodesy, geometry
 from quakefire.core.spatial.shapes import NONE, Shapes
-from quakefire.core.table import Table
-from quakefire.core.values import mostly_numbers, numbers, readable
 
 LONGITUDE = ("longitude", "lon", "long", "lng", "lon_dd", "long_dd")
 LATITUDE = ("latitude", "lat", "lat_dd")

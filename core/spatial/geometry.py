@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from quakefire.core.libraries import Lazy
+from quakefire.core.base.libraries import Lazy
 from quakefire.core.spatial.shapes import POLYGON, Shapes
 from quakefire.core.spatial.wkb import from_wkb, to_wkb
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.progress import Progress, silent
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import Shapes, ranges
 

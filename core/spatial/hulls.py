@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.libraries import csgraph, sparse, spatial
-from quakefire.core.progress import Progress, silent
+from quakefire.core.base.libraries import csgraph, sparse, spatial
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.spatial import geometry, segments
 from quakefire.core.spatial.shapes import NONE, POLYGON, Shapes, offsets
 

@@ -8,8 +8,8 @@ from itertools import islice
 
 import numpy as np
 
-from quakefire.core.libraries import spatial
-from quakefire.core.progress import Progress, silent
+from quakefire.core.base.libraries import spatial
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.spatial import geometry
 from quakefire.core.spatial.network import Network, snap
 from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes, offsets, ranges

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakefire.core.progress import Progress, portion, silent
+from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.spatial import geometry, segments
 from quakefire.core.spatial.shapes import Shapes, offsets, ranges
 

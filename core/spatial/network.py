@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.libraries import csgraph, sparse, spatial
+from quakefire.core.base.libraries import csgraph, sparse, spatial
 
 
 @dataclass(frozen=True)

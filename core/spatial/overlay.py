@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.progress import Progress, silent
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.spatial import geodesy, geometry
 from quakefire.core.spatial.shapes import POLYGON, Shapes
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quakefire.core.libraries import csgraph, sparse
+from quakefire.core.base.libraries import csgraph, sparse
 from quakefire.core.spatial.shapes import ranges
 
 _RANKS = 32  # in one pass

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from quakefire.core.libraries import sparse
+from quakefire.core.base.libraries import sparse
 from quakefire.core.spatial.shapes import offsets, ranges
 
 _ROW = 4  # links in a row of the table; numpy copies whole rows much faster than ragged runs

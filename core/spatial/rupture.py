@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.libraries import spatial
+from quakefire.core.base.libraries import spatial
 from quakefire.core.spatial import geodesy, geometry
 from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes, ranges
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from quakefire.core.libraries import spatial
+from quakefire.core.base.libraries import spatial
 from quakefire.core.spatial.shapes import Shapes, ranges
 
 _BLOCK = 20_000

@@ -7,7 +7,7 @@ from typing import Union
 
 import numpy as np
 
-from quakefire.core.progress import Progress, silent
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON, Shapes, ranges

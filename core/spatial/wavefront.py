@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quakefire.core.libraries import csgraph, sparse
+from quakefire.core.base.libraries import csgraph, sparse
 from quakefire.core.spatial.shapes import offsets
 
 BLOCKED = -1

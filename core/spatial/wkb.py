@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
 from quakefire.core.spatial.shapes import LINE, NONE, POINT, POLYGON, Shapes, offsets, ranges
 
 _ENVELOPE_BYTES = np.array([0, 32, 48, 48, 64, 0, 0, 0])  # by bits 1 to 3 of a GeoPackage header's flags

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from quakefire.core.jobs.gas.loss import COSTS
+from quakefire.core.features.gas.loss import COSTS
 from quakefire.scripts import headless
 from quakefire.scripts.models.chain import Chain
 

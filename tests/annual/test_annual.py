@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 from scipy import integrate, special
 
-from quakefire.core.errors import InputError
-from quakefire.core.jobs.annual import hazard
-from quakefire.core.notices import Notices
-from quakefire.core.table import Table
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Table
+from quakefire.core.features.ignition.annual import hazard
 
 from support.data import ROOT
 from support.planning import result_layer

@@ -3,9 +3,7 @@
 import numpy as np
 from pytest import approx
 
-from quakefire.core.models import (
-    hazard_curve,
-)
+from quakefire.core.models import hazard_curve
 
 
 def test_a_power_law_hazard_curve_integrates_to_its_closed_form():

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
 from quakefire.core.inputs import coefficients
 from quakefire.core.models import kelly_tell, khorasani
-from quakefire.core.notices import Notices
 
 VERSION_1 = Path(__file__).with_name("coefficients_v1.json")
 PUBLISHED = coefficients.Coefficients(khorasani.CALIFORNIA, kelly_tell.PUBLISHED)

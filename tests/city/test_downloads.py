@@ -10,7 +10,7 @@ import pytest
 from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 
-from quakefire.core.progress import silent
+from quakefire.core.base.progress import silent
 from quakefire.layers import network
 
 from support.city import ALDER, BUILDINGS, PEOPLE_FILE, REJECTED, TRACT_FILE, TRACTS, has, nsi, part

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qgis.core import QgsProcessingException
 
-from quakefire.core.jobs.city.census import State
-from quakefire.core.jobs.city.names import plain, split_state
+from quakefire.core.features.city.census import State
+from quakefire.core.features.city.names import plain, split_state
 
 from support.city import (
     ALDER,

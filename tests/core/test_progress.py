@@ -1,4 +1,4 @@
-from quakefire.core.progress import portion
+from quakefire.core.base.progress import portion
 
 
 def test_a_portion_maps_onto_its_stretch_of_the_whole():

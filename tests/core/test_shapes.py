@@ -4,7 +4,7 @@ import pytest
 from shapely import wkb, wkt
 from shapely.geometry import Polygon
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
 from quakefire.core.spatial import geodesy, geometry
 from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes
 from quakefire.core.spatial.wkb import from_wkb, to_wkb

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
 from quakefire.core.models.fragility_fit import fit
 
 

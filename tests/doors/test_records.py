@@ -1,9 +1,9 @@
 import pytest
 
-from quakefire.core import units
-from quakefire.core.errors import InputError
+from quakefire.core.base import units
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import WARNING, Notices
 from quakefire.core.files.records import read_record
-from quakefire.core.notices import WARNING, Notices
 
 G = 9.80665
 EXPECTED = [0.1 * G, -0.25 * G, 0.05 * G]

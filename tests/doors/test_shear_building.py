@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from quakefire.core.base.units import GRAVITY_MS2
 from quakefire.core.models.shear_building import ShearBuilding
 from quakefire.core.models.time_history import oscillators
-from quakefire.core.units import GRAVITY_MS2
 
 from support.motions import shaking
 

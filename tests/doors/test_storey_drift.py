@@ -3,7 +3,7 @@ import pytest
 from qgis.core import QgsProcessingException
 
 from quakefire import api
-from quakefire.core.units import GRAVITY_MS2
+from quakefire.core.base.units import GRAVITY_MS2
 
 from support.motions import shaking
 from support.qgis import MEMORY, column, layer, read

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from quakefire.core.errors import Cancelled, InputError
+from quakefire.core.base.errors import Cancelled, InputError
+from quakefire.core.base.units import GRAVITY_MS2
 from quakefire.core.models.hysteresis import Bilinear, DegradingTrilinear
 from quakefire.core.models.time_history import integrate, oscillators
-from quakefire.core.units import GRAVITY_MS2
 
 from support.motions import shaking
 

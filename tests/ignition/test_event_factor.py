@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import integrate, stats
 
-from quakefire.core.jobs.ignition.forecast import Forecast
+from quakefire.core.features.ignition import wording
+from quakefire.core.features.ignition.forecast import Forecast
 from quakefire.core.models.event_factor import FITTED_SHAPE, POISSON, Uncertainty, fit_shape
-from quakefire.core.report import wording
 from quakefire.scripts.fit_range import refit
 
 MEANS, SHAPES = st.floats(1e-4, 5000), st.floats(0.05, 500)

@@ -3,9 +3,7 @@
 import numpy as np
 from pytest import approx
 
-from quakefire.core.models import (
-    hazus_ignition,
-)
+from quakefire.core.models import hazus_ignition
 
 
 def test_hazus_rates():

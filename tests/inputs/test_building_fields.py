@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from quakefire.core.inputs.buildings import BuildingFields, Buildings
-from quakefire.core.inputs.sources import BUILDINGS, TRACTS, source_of
-from quakefire.core.notices import Notices
-from quakefire.core.table import Table
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Table
+from quakefire.core.inputs.buildings.reader import BuildingFields, Buildings
+from quakefire.core.inputs.buildings.sources import BUILDINGS, TRACTS, source_of
 
 from support import toy
 from support.toy import BLOCK_FT2, FT2_PER_M2, blocks, corrected, floor_ft2, risk, warned

@@ -6,10 +6,10 @@ import io
 import numpy as np
 import pytest
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
 from quakefire.core.files import packed
 from quakefire.core.files.tables import read_table
-from quakefire.core.notices import Notices
 
 N = 12_000
 

@@ -7,11 +7,11 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.values import numbers
 from quakefire.core.files.tables import read_table
-from quakefire.core.notices import Notices
-from quakefire.core.shakemap.products import read_shakemap
-from quakefire.core.values import numbers
+from quakefire.core.inputs.shaking.products import read_shakemap
 from quakefire.layers.sources import read_shapefile
 
 from support import shakemaps

@@ -201,7 +201,7 @@ def test_a_grid_past_the_limit_is_refused_from_its_header(mean, grid):
 
 
 def test_an_archive_past_the_limit_is_refused(mean, grid, monkeypatch):
-    monkeypatch.setattr("quakefire.core.limits.FILE_BYTES", 5000)
+    monkeypatch.setattr("quakefire.core.base.limits.FILE_BYTES", 5000)
     grid.write_text(grid.read_text() + " " * 5000)
     with pytest.raises(QgsProcessingException, match="grid.xml.*past the limit"):
         mean(SHAKEMAP=made.zipped(grid.with_name("grid.zip"), "grid.xml"))

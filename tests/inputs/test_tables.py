@@ -5,8 +5,8 @@ from osgeo import gdal
 from pytest import approx
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
+from quakefire.core.base.notices import Notices
 from quakefire.core.files.tables import read_table
-from quakefire.core.notices import Notices
 
 from support import village
 from support.qgis import layer, save

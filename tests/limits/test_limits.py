@@ -6,10 +6,10 @@ from pytest import approx
 from qgis.core import QgsProcessingException
 from scipy import stats
 
-from quakefire.core.errors import InputError
-from quakefire.core.jobs.limits import floor
-from quakefire.core.notices import Notices
-from quakefire.core.table import Table
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Table
+from quakefire.core.features.ignition.limits import floor
 
 from support.data import ROOT
 from support.qgis import MEMORY, column, layer, read

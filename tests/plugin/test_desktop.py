@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsApplication
 
-from quakefire.core.report import wording
+from quakefire.core.features.ignition import wording
 
 from support import shakemaps
 from support.installed import Profile, screenshots

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsApplication
 
-from quakefire.core import legends
+from quakefire.core import features as legends
 
 from support import examples
 from support.installed import Profile

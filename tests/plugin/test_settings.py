@@ -14,9 +14,9 @@ from qgis.PyQt.QtWidgets import QAbstractSpinBox
 
 from quakefire import api
 from quakefire.algorithms.base.parameters import parameters
-from quakefire.core import legends
-from quakefire.core.errors import REFERENCE, InputError
-from quakefire.core.settings import Settings, choice, number, whole
+from quakefire.core import features as legends
+from quakefire.core.base.errors import REFERENCE, InputError
+from quakefire.core.base.settings import Settings, choice, number, whole
 from quakefire.processing_provider.provider import ALGORITHMS
 
 from support.data import ROOT

@@ -4,10 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from quakefire.core.models import (
-    saaty,
-    yildiz_karaman,
-)
+from quakefire.core.models import saaty, yildiz_karaman
 
 
 def test_consistent_judgements_return_their_weights():

@@ -10,9 +10,9 @@ from qgis.core import QgsProcessingException
 from qgis.PyQt.QtGui import QColor, QImage
 from scipy import stats
 
+from quakefire.core.base.legend import one_in
+from quakefire.core.base.notices import Notices
 from quakefire.core.files.tables import read_table
-from quakefire.core.legends.legend import one_in
-from quakefire.core.notices import Notices
 
 from support import shakemaps, streets, village
 from support.qgis import Log, layer, reprojected

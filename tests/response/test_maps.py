@@ -13,14 +13,14 @@ from hypothesis import strategies as st
 from shapely import affinity
 from shapely.geometry import box
 
+from quakefire.core.base.table import objects
+from quakefire.core.features.ignition.legend import TRACT_IGNITION
 from quakefire.core.inputs.places import Gazetteer
 from quakefire.core.inputs.streets import LOCAL, Streets
-from quakefire.core.legends.ignition import TRACT_IGNITION
 from quakefire.core.report.framing import View, frame_risk
 from quakefire.core.report.lettering import DISC_PX, FONT_PX, Letterer, text_width
 from quakefire.core.report.picture import Marker, Picture
 from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes
-from quakefire.core.table import objects
 
 from support import streets, village
 from support.streets import WORDS

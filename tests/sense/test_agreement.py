@@ -5,9 +5,9 @@ import pandas
 import pytest
 
 from quakefire import api
+from quakefire.core.base.notices import Notices
 from quakefire.core.files.records import read_record
 from quakefire.core.models.time_history import oscillators
-from quakefire.core.notices import Notices
 
 from support.sense import SEEDS, WIND, explained, points_on, whole
 

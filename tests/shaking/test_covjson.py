@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from quakefire import api
-from quakefire.core.notices import Notices
-from quakefire.core.shakemap.products import read_shakemap
+from quakefire.core.base.notices import Notices
+from quakefire.core.inputs.shaking.products import read_shakemap
 
 from support.data import real
 from support.shakemaps import CELL, NORTH, PGA_G, WEST, zipped

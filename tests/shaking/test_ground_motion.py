@@ -7,11 +7,7 @@ import pygmm
 import pytest
 from pytest import approx
 
-from quakefire.core.models import (
-    bssa14,
-    jayaram_baker,
-    wells_coppersmith,
-)
+from quakefire.core.models import bssa14, jayaram_baker, wells_coppersmith
 
 
 def test_bssa14_check_values():

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiPoint, MultiPolygon, Point, Polygon, box
 
-from quakefire.core.errors import InputError
-from quakefire.core.notices import Notices
-from quakefire.core.table import Table
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Table
 
 from support.spread import arrival, drawn, houses, lattice, log, points, row, spread
 

@@ -5,9 +5,9 @@ import pytest
 from shapely.affinity import rotate
 from shapely.geometry import box
 
-from quakefire.core.jobs.spread.fronts import fire_front
-from quakefire.core.jobs.spread.settings import FrontSettings
-from quakefire.core.notices import Notices
+from quakefire.core.base.notices import Notices
+from quakefire.core.features.spread.fronts import fire_front
+from quakefire.core.features.spread.settings import FrontSettings
 from quakefire.core.spatial import geometry, outlines
 
 from support.spread import drawn, houses, lattice, points, potential, row, spread

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, Point, box
 
-from quakefire.core.errors import InputError
-from quakefire.core.jobs.spread.fronts import fire_front
-from quakefire.core.jobs.spread.settings import FrontSettings
-from quakefire.core.notices import Notices
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.features.spread.fronts import fire_front
+from quakefire.core.features.spread.settings import FrontSettings
 from quakefire.core.spatial import geometry
 
 from support.spread import PLANE, drawn, log, points

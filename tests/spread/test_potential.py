@@ -6,7 +6,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from shapely.geometry import LineString, Point
 
-from quakefire.core.report.spread_potential import potential_report
+from quakefire.core.features.spread.potential_report import potential_report
 from quakefire.core.spatial import geometry, reach
 
 from support.spread import PLANE, drawn, houses, lattice, points, potential, row, spread

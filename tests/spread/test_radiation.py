@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import lognorm, norm
 from shapely.geometry import LineString
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
 from quakefire.core.models import gns, himoto
 
 from support.spread import drawn, houses, row, spread

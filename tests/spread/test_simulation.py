@@ -5,9 +5,9 @@ import pytest
 from scipy.stats import binom, nbinom
 from shapely.geometry import LineString, box
 
-from quakefire.core.errors import InputError
-from quakefire.core.report.spread import simulation_report
-from quakefire.core.table import Table
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.table import Table
+from quakefire.core.features.spread.simulation_report import simulation_report
 
 from support.spread import arrival, drawn, houses, lattice, log, points, row, simulate
 

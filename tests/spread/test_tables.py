@@ -2,13 +2,13 @@
 
 import pytest
 
-from quakefire.core.errors import InputError
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.features.spread.assumptions import read_assumptions
+from quakefire.core.features.spread.settings import Weather
+from quakefire.core.features.spread.winds import read_winds
 from quakefire.core.files.tables import read_table
 from quakefire.core.inputs.stations import read_engines
-from quakefire.core.jobs.spread.assumptions import read_assumptions
-from quakefire.core.jobs.spread.settings import Weather
-from quakefire.core.jobs.spread.winds import read_winds
-from quakefire.core.notices import Notices
 
 
 @pytest.fixture

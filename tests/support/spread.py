@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from quakefire.core.jobs.spread.arrival import fire_spread
-from quakefire.core.jobs.spread.potential import fire_potential
-from quakefire.core.jobs.spread.settings import PotentialSettings, SpreadSettings
-from quakefire.core.jobs.spread.simulation import fire_simulation
-from quakefire.core.jobs.spread.simulation_settings import SimulationSettings
-from quakefire.core.notices import Notices
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Table
+from quakefire.core.features.spread.arrival import fire_spread
+from quakefire.core.features.spread.potential import fire_potential
+from quakefire.core.features.spread.settings import PotentialSettings, SpreadSettings
+from quakefire.core.features.spread.simulation import fire_simulation
+from quakefire.core.features.spread.simulation_settings import SimulationSettings
 from quakefire.core.spatial import geometry
 from quakefire.core.spatial.geodesy import LocalPlane
 from quakefire.core.spatial.outlines import squares
 from quakefire.core.spatial.shapes import Shapes
-from quakefire.core.table import Table
 
 PLANE = LocalPlane(-122.4, 37.8)
 

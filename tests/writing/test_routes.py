@@ -17,7 +17,10 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate
 
 from quakefire.core.spatial.wkb import from_wkb
-from quakefire.layers import geopackage_writing, rtree, sources, writing
+from quakefire.layers import sources
+from quakefire.layers.write import features as writing
+from quakefire.layers.write import geopackage as geopackage_writing
+from quakefire.layers.write import rtree
 
 from support import village
 from support.qgis import box, layer, opened, read, reprojected, save, wkts

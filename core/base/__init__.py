@@ -1,0 +1,1 @@
+"""What every tool is made of: settings, outputs, tables, notices, flags, units, errors and progress."""

@@ -1,0 +1,38 @@
+"""A synthetic town. Every number in this package is made up, and no model uses any of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from quakefire.core.base.table import Table
+from quakefire.core.features.demo import fire, gas, inspections, motion, planning, town
+from quakefire.core.features.demo.town import Town
+
+# Each becomes <name>.gpkg.
+LAYERS: dict[str, Callable[[Town], Table]] = {
+    "tracts": town.tracts,
+    "buildings": town.buildings,
+    "door_inspections": inspections.door_inspections,
+    "streets": town.streets,
+    "districts": town.districts,
+    "gas_pipes": gas.pipes,
+    "gas_sources": gas.sources,
+    "liquefaction": gas.liquefaction,
+    "pipe_corrosion": gas.corrosion,
+    "structure_types": gas.structures,
+    "stations": fire.stations,
+    "ignitions": fire.ignitions,
+    "barriers": fire.barriers,
+    "winds": fire.winds,
+    "fault": planning.fault,
+    "hazard_curve": planning.hazard_curve,
+    "fire_history": planning.fire_history,
+    "events": planning.events,
+}
+
+# Text files, by name.
+FILES: dict[str, Callable[[Town], str]] = {
+    "record_1.at2": motion.record,
+    "record_2.at2": partial(motion.record, component=1),
+}

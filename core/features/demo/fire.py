@@ -1,0 +1,39 @@
+"""The town's stations, a few fires, a creek and its winds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from quakefire.core.base.table import Table
+from quakefire.core.features.demo.town import BLOCK_M, PLANE, Town, rectangles
+from quakefire.core.spatial.shapes import Shapes
+
+
+def stations(town: Town) -> Table:
+    """One on a street corner in each district, with that district's engines."""
+    corners = np.array([[2, 12], [6, 8], [10, 6]]) * BLOCK_M
+    columns = {"name": ["West", "Central", "East"], "engines": np.array([1, 2, 1])}
+    return Table.of("stations", columns, Shapes.points(PLANE.degrees(corners)))
+
+
+def ignitions(town: Town) -> Table:
+    centres = (town.low + town.high) / 2
+    spots = np.array([[0.12, 0.25], [0.33, 0.52], [0.6, 0.8]]) * town.size_m
+    rows = [np.argmin(np.hypot(*(centres - spot).T)) for spot in spots]
+    columns = {"t_ign_min": np.array([0.0, 0.0, 30.0])}
+    return Table.of("ignitions", columns, Shapes.points(PLANE.degrees(centres[rows])))
+
+
+def barriers(town: Town) -> Table:
+    """A creek along part of one avenue."""
+    low, high = np.array([[3, 1]]) * BLOCK_M, np.array([[3, 5]]) * BLOCK_M
+    return Table.of("barriers", {"name": ["Creek"]}, rectangles(low - [6, 0], high + np.array([6, 0])))
+
+
+def winds(town: Town) -> Table:
+    columns = {
+        "speed_ms": np.array([0.0, 5, 10, 18]),
+        "wind_from": np.array([0.0, 270, 290, 45]),
+        "chance": np.array([0.2, 0.5, 0.25, 0.05]),
+    }
+    return Table.of("winds", columns)

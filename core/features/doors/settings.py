@@ -1,0 +1,284 @@
+"""What the screening estimate and the door risk job take."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.settings import choice, field, layer, like, number, switch, whole
+from quakefire.core.base.table import Table
+from quakefire.core.features.doors.fields import DOUBTFUL_DRIFT, DRIFT_FIELDS, drift_field, drift_units
+from quakefire.core.inputs import names
+from quakefire.core.inputs.buildings.reader import AreaFields, ConstructionFields, StoreyField, building_layer
+from quakefire.core.inputs.buildings.storeys import MOST_STOREYS
+from quakefire.core.inputs.coefficients import TractModel
+from quakefire.core.inputs.places import PlaceFields
+from quakefire.core.inputs.shaking.reader import ShakeMapFile
+from quakefire.core.inputs.tracts.data import Estimate, TractFields
+from quakefire.core.models import hazus_drift, nishino
+from quakefire.core.models.fragility_fit import LARGEST_BETA
+
+MOST_STAIRS = 20
+BETA_RANGE = (0.001, LARGEST_BETA)
+FLOOR_FIELDS = ("floor", "storey", "story", "level", "floor_no")
+# What an inspector knows a building by. An id serves where the layer has none of these.
+NAME_FIELDS = (
+    "address",
+    "full_address",
+    "site_address",
+    "situs_address",
+    "street_address",
+    "prop_addr",
+    "name",
+)
+DAMAGE = {
+    "D2": "the door no longer opens and closes normally",
+    "D3": "the door will not open, or will not close",
+}
+_RATE = (
+    "Fires a person are exp(a + b ln PGV), with PGV in cm/s: Eq. 8 of Nishino and others (2025), who do not "
+    "print a and b. Leave both empty unless you have a fit of your own."
+)
+_PROTECTION = (
+    "Sprinklers or any further system. The relative risk is multiplied by the chance after the earthquake over "
+    "the normal one (section 5.2 of Nishino and others 2025)."
+)
+
+
+def _median(level: str, verb: str, default: float) -> Any:
+    return number(
+        default,
+        0,
+        DOUBTFUL_DRIFT,
+        f"Doors: drift at which half of them {verb}",
+        unit="rad",
+        above=True,
+        help=f"The median α of damage {level}, at which {DAMAGE[level]} (Eq. 1 of Nishino and others 2025).",
+        fix="Give it in radians, not percent.",
+    )
+
+
+def _scatter(level: str, verb: str, default: float) -> Any:
+    help = f"β of damage {level}: the standard deviation of ln(drift) in Eq. 1 of Nishino and others (2025)."
+    return number(default, *BETA_RANGE, f"Doors: scatter of the drift at which they {verb}", help=help)
+
+
+@dataclass(frozen=True)
+class ScreeningSettings(ShakeMapFile, StoreyField):
+    buildings: Table = building_layer()
+    storeys: str | None = like(StoreyField, "storeys", label="Storeys field (detected if empty)", main=True)
+    period: str | None = field(
+        "buildings",
+        "Buildings: time of one sway",
+        unit="s",
+        help="The natural period T, where you know it. If empty, it follows from the storeys.",
+    )
+    storey_height: float = number(hazus_drift.STOREY_HEIGHT_M, 2, 7, "Storey height", unit="m", assumed=True)
+    one_storey_period: float = number(
+        hazus_drift.ONE_STOREY_PERIOD_S,
+        0.02,
+        1,
+        "Time of one sway, for one storey",
+        unit="s",
+        assumed=True,
+        help="The natural period T is this, times the storeys to the power `PERIOD_EXPONENT`.",
+    )
+    period_exponent: float = number(
+        hazus_drift.PERIOD_EXPONENT,
+        0.3,
+        1.2,
+        "Growth of that time with height",
+        assumed=True,
+        help="The exponent of the storeys in the natural period. At 1, twice the storeys sway twice as slowly.",
+    )
+    fast_sway_ratio: float = number(
+        hazus_drift.SHORT_OVER_PGA,
+        0.1,
+        10,
+        "Map of peaks alone: shaking of low buildings over the ground's",
+        assumed=True,
+        help="Spectral acceleration at 0.3 s over PGA, where the ShakeMap has none. The default is Loma Prieta's.",
+    )
+    slow_sway_ratio: float = number(
+        hazus_drift.MIDDLE_OVER_PGA,
+        0.01,
+        10,
+        "Map of peaks alone: shaking of tall buildings over the ground's",
+        assumed=True,
+        help="Spectral acceleration at 1 s over PGA, where the ShakeMap has neither it nor PGV. The default is "
+        "Loma Prieta's; smaller earthquakes have less.",
+    )
+
+
+@dataclass(frozen=True)
+class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionFields, TractModel):
+    buildings: Table = building_layer()
+    shakemap: Any = like(ShakeMapFile, "shakemap")
+    tracts: Table | None = layer(
+        "Census tracts",
+        optional=True,
+        points=False,
+        help="With their population, they give each building's chance of a fire. Not needed for buildings that "
+        "'Ignition risk' wrote.",
+    )
+    population: str | None = like(TractFields, "population")
+    storeys: str | None = like(ScreeningSettings, "storeys")
+    occupants: str | None = field(
+        "buildings",
+        "Occupants field (detected if empty)",
+        names.OCCUPANTS,
+        main=True,
+        help="Without one, the residents, and else the floor area over `FT2_PER_OCCUPANT`.",
+    )
+    stairs: int = whole(
+        nishino.STAIRS,
+        1,
+        MOST_STAIRS,
+        "Enclosed stairs in a building",
+        main=True,
+        help="A fire cuts off the floors above it only if the door of every stair stays open. Nishino and others "
+        "(2025) take 2.",
+    )
+    min_storeys: int = whole(
+        2,
+        2,
+        MOST_STOREYS,
+        "List: fewest storeys",
+        main=True,
+        help="Where the layer does not say which buildings are houses, 3 leaves most of them out.",
+    )
+    min_stuck: float = number(
+        0.01,
+        0,
+        1,
+        "List: lowest chance of a stuck door",
+        main=True,
+        assumed=True,
+        help="For one stair door on the floor that sways most (p_door_d2). 0.01 is 1%, and 0 sets no limit.",
+    )
+    list_length: int = whole(25, 1, 1_000_000, "List: most buildings", main=True)
+
+    min_risk: float = number(
+        1.0,
+        0,
+        1e9,
+        "List: lowest risk, as a multiple of a normal day's",
+        assumed=True,
+        help="The relative fire risk, rfr (Eq. 7 of Nishino and others 2025). It comes out low for a very large "
+        "building, since the chance of a fire takes no account of size. 0 sets no limit.",
+    )
+    list_houses: bool = switch(
+        False,
+        "List: houses too",
+        help="A one-family house of up to 3 storeys seldom has an enclosed stair. A field of use or occupancy "
+        "tells them, by Hazus's RES1 or by words such as 'single family' and 'house'.",
+    )
+    rank_by: int = choice(
+        {"casualties": "Expected casualties, if there are occupants", "relative risk": "Relative fire risk"},
+        "Order the list and colour the map by",
+    )
+    building_name: str | None = field("buildings", "List: address or name", NAME_FIELDS)
+
+    drift: str | None = drift_field("buildings", "Buildings: drift, if you have it")
+    drift_unit: int = drift_units()
+    drift_table: Table | None = layer(
+        "Drift by floor",
+        optional=True,
+        points=False,
+        main=False,
+        help="A row for every floor, from 1 up, such as 'Storey drift from records' writes.",
+    )
+    building_id: str | None = field("buildings", "Buildings: id, as in the table by floor", names.BUILDING_ID)
+    table_id: str | None = field("drift_table", "Drift by floor: building id", names.BUILDING_ID)
+    table_floor: str | None = field("drift_table", "Drift by floor: floor", FLOOR_FIELDS)
+    table_drift: str | None = field("drift_table", "Drift by floor: drift", DRIFT_FIELDS)
+
+    tract_id: str | None = like(TractFields, "tract_id")
+    p_ignition: str | None = field("buildings", "Fires: each building's chance of one", ("p_ig_bldg",))
+    ignition_ratio: float | None = number(
+        None,
+        0,
+        1e6,
+        "Fires: times as likely as on a normal day",
+        help="One figure for all buildings, in place of an ignition model: the first bracket of Eq. 7 of Nishino "
+        "and others (2025), who find about 20 at a peak ground velocity of 60 cm/s.",
+    )
+    ignition_a: float | None = number(
+        None, -100, 0, "Fires from ground velocity: constant of your fit", help=f"This is a. {_RATE}"
+    )
+    ignition_b: float | None = number(
+        None, 0, 20, "Fires from ground velocity: exponent of your fit", help=f"This is b. {_RATE}"
+    )
+    pgv: str | None = field(
+        "buildings",
+        "Fires from ground velocity: peak velocity",
+        names.PGV,
+        unit="cm/s",
+        help="PGV. A field that you name goes before the ShakeMap.",
+    )
+    normal_ignition: float = number(
+        nishino.NORMAL_IGNITION,
+        1e-12,
+        1e-3,
+        "Fires: number a person on a normal day",
+        help="The default is Japan's rate, 0.4 a million people (Eq. 8 of Nishino and others 2025).",
+    )
+    ft2_per_occupant: float = number(
+        Estimate.ft2_per_resident, 1, 1e5, "Buildings: floor area an occupant", unit="ft²", assumed=True
+    )
+
+    stairs_field: str | None = field("buildings", "Buildings: enclosed stairs", help="Goes before `STAIRS`.")
+    fragility: Table | None = layer(
+        "Doors: curves from your own inspections",
+        optional=True,
+        points=False,
+        main=False,
+        help="The table that 'Fit door fragility' wrote. It replaces the drifts and scatters below.",
+    )
+    d2_median: float = _median("D2", "stick", nishino.D2.median)
+    d2_beta: float = _scatter("D2", "stick", nishino.D2.beta)
+    d3_median: float = _median("D3", "jam", nishino.D3.median)
+    d3_beta: float = _scatter("D3", "jam", nishino.D3.beta)
+    activation: float = number(
+        nishino.ACTIVATION,
+        0,
+        1,
+        "Doors: chance that the detector releases the door",
+        help="p′ac of Eq. 9 of Nishino and others (2025), from Japanese inspections.",
+    )
+    closing: float = number(
+        nishino.CLOSING,
+        0,
+        1,
+        "Doors: chance that nothing is in the door's way",
+        help="p′cl of Eq. 9 of Nishino and others (2025), from Japanese inspections.",
+    )
+
+    protection_normal: float | None = number(
+        None, 1e-9, 1, "Sprinklers: chance of failing on a normal day", help=_PROTECTION
+    )
+    protection_after: float | None = number(
+        None, 0, 1, "Sprinklers: chance of failing after the earthquake", help=_PROTECTION
+    )
+    protected: str | None = field(
+        "buildings", "Sprinklers: buildings that have them", help="Yes or no. If empty, every building has."
+    )
+
+    def check(self) -> None:
+        super().check()
+        if self.activation * self.closing == 1:
+            raise InputError(
+                "With `ACTIVATION` and `CLOSING` both 1 the normal risk is zero, and no risk is relative to it. "
+                "Lower one of them."
+            )
+        if (self.ignition_a is None) != (self.ignition_b is None):
+            raise InputError(
+                "Fires from ground velocity need both `IGNITION_A` and `IGNITION_B`. Give both, or neither."
+            )
+        lacking = [self.protection_normal, self.protection_after].count(None)
+        if lacking == 1 or (lacking and self.protected):
+            raise InputError(
+                "A further protection system needs both `PROTECTION_NORMAL` and `PROTECTION_AFTER`: the chance "
+                "that it fails in normal times, and after the earthquake."
+            )

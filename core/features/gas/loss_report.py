@@ -1,0 +1,192 @@
+"""The report on the losses of a gas network, for a utility or a fire department."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from quakefire.core.base.legend import one_in
+from quakefire.core.base.notices import count
+from quakefire.core.base.table import Columns
+from quakefire.core.features.gas import legend as gas_legends
+from quakefire.core.features.gas.loss import LOSSES, Loss
+from quakefire.core.features.gas.supply_report import ROWS, alert_of_warnings
+from quakefire.core.report.charts import COLOURS, Series, bar_chart, line_chart
+from quakefire.core.report.maps import classed_map
+from quakefire.core.report.page import Page, figure_text
+
+CURVES = 6
+_KINDS = dict(zip(LOSSES, ("Fire loss", "Outage", "Mains", "House connections", "Regulators")))
+
+
+def loss_report(loss: Loss) -> str:
+    columns, minutes = loss.columns, loss.settings.time
+    page = Page(
+        "Losses of the gas network",
+        f"{count(loss.known.sum(), 'region')}, {minutes:g} minutes after the earthquake",
+    )
+    page.tiles(
+        [
+            (figure_text(loss.total("exp_fires"), 2), f"gas fires expected by {minutes:g} minutes"),
+            (_money(loss.total("loss_fire")), "expected fire loss"),
+            (figure_text(loss.total("n_outage")), f"of {loss.total('n_bldg'):,.0f} buildings without gas"),
+            (_money(loss.total("loss_total")), "expected total loss"),
+        ]
+    )
+    _how_many(page, loss)
+    if loss.placeholder_costs():
+        page.alert(
+            "The total rests on placeholder prices. Set your own costs of outage and repair in 'Gas loss'."
+        )
+    alert_of_warnings(page, loss.notices)
+    ranked = sorted((rank, row) for row, rank in enumerate(columns["dispatch"]) if isinstance(rank, int))[
+        :ROWS
+    ]
+    top = [row for _, row in ranked if columns["loss_fire"][row] > 0]
+    _dispatch(page, loss, top)
+    _closing(page, loss)
+    page.heading("By kind of loss")
+    total = loss.total("loss_total") or 1
+    bars = [
+        (kind, loss.total(f), f"{_money(loss.total(f))} ({loss.total(f) / total:.0%})")
+        for f, kind in _KINDS.items()
+    ]
+    page.figure(
+        bar_chart(bars, "Expected loss by kind"),
+        f"At {minutes:g} minutes. Only the fire loss grows with time.",
+    )
+    if top:
+        page.heading("Over time")
+        _by_region(page, loss, loss.curves, "t_min", "Minutes after the earthquake", top)
+    if loss.by_age:
+        _ages(page, loss, loss.by_age, top)
+    if loss.settings.pipes.shapes is not None:
+        page.heading("The network")
+        caption = "The chance that breaks elsewhere leave neither end of a pipe fed. A pipe with no gas cannot burn."
+        page.figure(classed_map(loss.settings.pipes.shapes, loss.chances.p_unfed, gas_legends.UNFED), caption)
+    page.notices(loss.notices)
+    return page.html()
+
+
+def _money(value: float) -> str:
+    if value >= 999_500:
+        return f"{figure_text(value / 1e6)} million"
+    return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else figure_text(value, 2)
+
+
+def _how_many(page: Page, loss: Loss) -> None:
+    eventual = f"In the end, expect {figure_text(loss.eventual_fires(), 2)} gas fires"
+    if loss.all_causes is None:
+        page.alert(
+            f"{eventual}. That rests on a paper's example, which can give several times the fires of all causes "
+            "together. Rely on the order of the regions, not on the amounts."
+        )
+    else:
+        page.paragraph(
+            f"{eventual}. They are among the {figure_text(loss.all_causes, 2)} fires of all causes that the network's "
+            "customers can expect: in past earthquakes, gas caused about one in four."
+        )
+    closed = "never closed" if np.isinf(loss.shutoff) else f"closed after {loss.shutoff:g} minutes"
+    page.paragraph(
+        "The figures are means over all outcomes, in the currency of the values and costs given. Nobody fights a "
+        f"fire, and the mains are {closed}. The timing of ignition is an example, not a measurement."
+    )
+
+
+def _closing(page: Page, loss: Loss) -> None:
+    *closings, never = loss.closings
+    if not never.fires:
+        return
+    by = f"by {loss.town.last_min:g} minutes"
+    page.heading("What closing the mains would save")
+    rows = [
+        (
+            f"{one.minutes:g} minutes",
+            figure_text(one.fires, 2),
+            "over 99%" if 0 < one.fires < 0.005 * never.fires else f"{1 - one.fires / never.fires:.0%}",
+            _money(one.fire_loss),
+            _money(round(never.fire_loss - one.fire_loss, 2)),
+        )
+        for one in closings
+    ]
+    rows.append(("Never", figure_text(never.fires, 2), "", _money(never.fire_loss), ""))
+    page.table(
+        ("Closed after", "Gas fires in the end", "Fires prevented", f"Fire loss {by}", "Loss saved"),
+        rows,
+        text=(0,),
+    )
+    page.note(
+        "Fires that have started burn on. Gas left in the pipes is not counted, nor is the cost of relighting every "
+        "customer, so these savings are the most that closing can give."
+    )
+
+
+def _dispatch(page: Page, loss: Loss, top: list[int]) -> None:
+    columns = loss.columns
+    page.heading("Where to send engines first")
+    legend = gas_legends.fire_loss(columns["loss_fire"], loss.settings.time)
+    labels = {row: str(rank) for rank, row in enumerate(top, 1)}
+    page.figure(
+        classed_map(loss.regions.shapes, columns["loss_fire"], legend, None, labels, loss.around),
+        "North is up. The numbers are the ranks in the table below, by expected fire loss. Each loss is money.",
+    )
+    if not top:
+        page.paragraph("No region has a fire loss.")
+        return
+    rows = (
+        (
+            rank,
+            _title(loss, row),
+            one_in(-np.expm1(-columns["exp_fires"][row])),
+            *(_money(columns[field][row]) for field in (*LOSSES, "loss_total")),
+        )
+        for rank, row in enumerate(top, 1)
+    )
+    page.table(("Rank", "Region", "Chance of a gas fire", *_KINDS.values(), "Total"), rows, text=(0, 1))
+
+
+def _title(loss: Loss, row: int) -> str:
+    place, name = loss.columns["place"][row] if "place" in loss.columns else None, loss.regions.names[row]
+    return f"{place} ({name})" if place else name
+
+
+def _scaled(highest: float, what: str) -> tuple[float, str]:
+    unit, word = (
+        (1e6, " (millions)") if highest >= 2e6 else (1e3, " (thousands)") if highest >= 2e4 else (1, "")
+    )
+    return unit, what + word
+
+
+def _by_region(page: Page, loss: Loss, table: Columns, x_field: str, x_label: str, top: list[int]) -> None:
+    x, fire = (table[field].reshape(len(loss.regions), -1) for field in (x_field, "loss_fire"))
+    unit, y_label = _scaled(np.nanmax(fire[top[:CURVES]], initial=0), "Expected fire loss")
+    series = [
+        Series(f"{rank}. {loss.regions.names[row][:22]}", x[row], fire[row] / unit)
+        for rank, row in enumerate(top[:CURVES], 1)
+    ]
+    page.figure(
+        line_chart(series, x_label, y_label),
+        f"The regions that rank highest at {loss.settings.time:g} minutes.",
+    )
+
+
+def _ages(page: Page, loss: Loss, table: Columns, top: list[int]) -> None:
+    page.heading("Over the age of the pipes")
+    page.paragraph(
+        f"The loss at {loss.settings.time:g} minutes, had the earthquake come with every pipe of one age."
+    )
+    x_label, shape = "Age at the start of the band (years)", (len(loss.regions), -1)
+    known = ~np.isnan(table["loss_total"].reshape(shape)).any(axis=1)
+    totals = {kind: table[field].reshape(shape)[known].sum(axis=0) for field, kind in _KINDS.items()}
+    unit, y_label = _scaled(max(map(np.max, totals.values())), "Expected loss")
+    ages = table["age_from"].reshape(shape)[0]
+    series = [
+        Series(kind, ages, y / unit, colour=colour) for (kind, y), colour in zip(totals.items(), COLOURS)
+    ]
+    page.figure(line_chart(series, x_label, y_label), "All regions together.")
+    if (np.diff(totals["Fire loss"]) < 0).any():
+        page.note(
+            "The fire loss falls with age where more breaks upstream leave pipes with no gas to burn. That is an "
+            "outage, and no reason to keep old pipe."
+        )
+    if top:
+        _by_region(page, loss, table, "age_from", x_label, top)

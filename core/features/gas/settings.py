@@ -1,0 +1,376 @@
+"""The inputs of pipe damage, supply and loss, which several modules read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy import inf
+
+from quakefire.core.base import units
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.settings import (
+    LARGEST_WHOLE,
+    Raster,
+    Settings,
+    choice,
+    field,
+    layer,
+    number,
+    seed,
+    special,
+    switch,
+    text,
+    whole,
+)
+from quakefire.core.base.table import Table
+from quakefire.core.base.units import Unit
+from quakefire.core.inputs.buildings.reader import ValueField, building_layer
+from quakefire.core.inputs.places import PlaceFields
+from quakefire.core.inputs.shaking.reader import ShakingSources
+from quakefire.core.models import behnamfar, hazus_liquefaction, rajabipour
+from quakefire.core.spatial.shapes import LINE, POLYGON
+
+RECORD, BY_PLACE = 0, 0  # the defaults of IGNITION_BASIS and LOSS_RULES
+PAPER = "Rajabipour and Behnamfar 2016"
+PGV_UNITS = (units.CM_S, Unit("m/s", 100), units.IN_S)
+PGD_UNITS = (Unit("cm"), Unit("m", 100), Unit("in", units.CM_PER_INCH))
+PIPE_IDS = ("pipe_id", "pipe", "asset_id", "facility_id", "id", "name")
+DIAMETER_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}  # in metres
+_DIAMETERS = (
+    *(f"{stem}_{unit}" for stem in ("diameter", "diam") for unit in DIAMETER_UNITS),
+    *("diameter", "nominal_diameter", "pipe_diameter", "diam", "dia", "dn", "pipe_size"),
+)
+_INSTALLED = (
+    *("installed", "year_installed", "install_year", "inst_year", "year_laid", "year_built", "install_date"),
+    *("installation_date", "date_installed", "inst_date", "date_laid", "in_service_date", "INSTALLDAT"),
+)
+
+
+def assumption(default: float | None, high: float, label: str, **more: Any) -> Any:
+    """A number from 0 whose default has no source."""
+    return number(default, 0, high, label, assumed=True, **more)
+
+
+def _quickness(default: float, what: str) -> Any:
+    help = f"ν in Eq. 15 and Table 2 of {PAPER}. Eight times the value halves the time to ignition."
+    return assumption(default, inf, f"Ignition: how readily gas ignites at {what}", above=True, help=help)
+
+
+@dataclass(frozen=True)
+class PipeId(Settings):
+    pipe_id: str | None = field(
+        "pipes", "Pipes: id", PIPE_IDS, help="Names the pipes in tables and the report."
+    )
+
+
+@dataclass(frozen=True)
+class LeakRatio(Settings):
+    leaks_per_break: float = assumption(
+        rajabipour.LEAKS_PER_BREAK,
+        inf,
+        "Leaks for each break",
+        help=f"Used where only the chance of a break is given. Table 7 of {PAPER} implies a quarter.",
+    )
+
+
+@dataclass(frozen=True)
+class Sparks(Settings):
+    k: float = assumption(
+        behnamfar.K,
+        1,
+        "Ignition: chance that one spark fails to light the gas",
+        above=True,
+        below=True,
+        help=f"k in Eq. 15 and Table 2 of {PAPER}.",
+    )
+    p_plume: float = assumption(
+        behnamfar.P_PLUME,
+        1,
+        "Ignition: chance of weather in which gas can ignite",
+        help=f"p_p in Eq. 18 of {PAPER}: the share of days on which a flammable plume forms.",
+    )
+
+
+@dataclass(frozen=True)
+class DamageSettings(ShakingSources, LeakRatio):
+    pipes: Table = layer("Gas pipes", LINE)
+    relation: int = choice(
+        {"hazus": "Hazus-MH 2.1", "ala": "ALA 2001"},
+        "Model of pipe damage",
+        main=True,
+        help="The repairs a kilometre by FEMA's Hazus, or by the American Lifelines Alliance.",
+    )
+    material: str | None = field(
+        "pipes",
+        "Pipes: material",
+        ("material", "pipe_material", "pipe_mat", "mat", "matl", "material_type", "std_type"),
+        main=True,
+    )
+    susceptibility: Table | None = layer(
+        "Liquefaction susceptibility",
+        POLYGON,
+        optional=True,
+        help="Polygons classed none, very low, low, moderate, high or very high; or 0 to 5.",
+    )
+    magnitude: float | None = number(
+        None,
+        4,
+        9.5,
+        "Magnitude, for liquefaction",
+        main=True,
+        help="Read from the ShakeMap if it states one.",
+    )
+    age_table: Table | None = layer(
+        "Chance of a break by age",
+        optional=True,
+        points=False,
+        help="A row for each pipe id or material, and a column for each band of ages, such as 'Year 0-5'.",
+    )
+
+    material_mapping: str | None = text(
+        None, "Materials: your own codes", help="Such as 'X42=steel; GG=cast iron'."
+    )
+    # The relations' baseline, with factors of 1.
+    default_material: str = text("cast iron", "Materials: if unknown", assumed=True)
+    materials: Table | None = layer(
+        "Materials: your own factors",
+        optional=True,
+        points=False,
+        main=False,
+        help="A table with material and hazus_k, or ala_k1 and ala_k2. Its rows go before the built-in ones.",
+    )
+
+    susceptibility_class: str | None = field(
+        "susceptibility",
+        "Liquefaction: class field",
+        ("susceptibility", "liq_susc", "LiqSusCat", "liquefaction", "liq", "susc", "suscept", "class"),
+    )
+    water_depth: float = assumption(1.5, inf, "Liquefaction: depth to groundwater", unit="m")
+    spread_limit: float = assumption(
+        hazus_liquefaction.SPREAD_LIMIT_IN,
+        inf,
+        "Liquefaction: most lateral spread",
+        unit="inches",
+        above=True,
+        help="Before the magnitude factor. Sources differ on whether Hazus's curve stops at 100.",
+    )
+    pgd_field: str | None = field(
+        "pipes", "Own ground displacement", help="PGD. It adds to that of liquefaction."
+    )
+    pgd_unit: int = choice([unit.name for unit in PGD_UNITS], "Unit of that displacement")
+    p_ground: str | None = field(
+        "pipes", "Chance of that displacement", help="From 0 to 1; certain if empty."
+    )
+
+    age_key: str | None = field(
+        "pipes",
+        "Ages: the field that names the table's rows",
+        help="If empty, the field named as the table's first column.",
+    )
+    age_percent: bool = switch(
+        False, "Ages: the table is in percent", help="Not needed if its headings hold a %."
+    )
+    age_length: float | None = number(
+        None,
+        0,
+        inf,
+        "Ages: length of pipe that the figures are for",
+        unit="m",
+        above=True,
+        help=f"If empty, each figure is for a whole pipe, as in Table 6 of {PAPER}.",
+    )
+    installed: str | None = field(
+        "pipes",
+        "Pipes: year or date laid",
+        _INSTALLED,
+        help="Steel from before 1935 is brittle. It also gives the age.",
+    )
+    year: int | None = whole(None, 1800, 2300, "Ages: year of the earthquake", help="This year if empty.")
+    age: str | None = field(
+        "pipes", "Ages: age in years, in place of the year laid", ("age_yr", "age", "age_years", "pipe_age")
+    )
+    pipe_age: float | None = number(None, 0, inf, "Ages: one age for every pipe", unit="years")
+
+    p_break: str | None = field("pipes", "Own chance of a break, in place of shaking", help="From 0 to 1.")
+    p_leak: str | None = field("pipes", "Own chance of a leak with no break", help="From 0 to 1.")
+    pgv_raster: Raster | None = special(
+        "raster", "Ground velocity raster, in place of a ShakeMap", help="Peak ground velocity (PGV)."
+    )
+    pgv_field: str | None = field("pipes", "Ground velocity field, in place of a ShakeMap", ["pgv_cms"])
+    pgv_unit: int = choice([unit.name for unit in PGV_UNITS], "Unit of that velocity")
+
+    def check(self) -> None:
+        super().check()
+        for needs, needed in (("p_leak", "p_break"), ("p_ground", "pgd_field")):
+            if getattr(self, needs) and not getattr(self, needed):
+                raise InputError(
+                    f"`{needs.upper()}` is given without `{needed.upper()}`. Give both or neither."
+                )
+        if self.pgv_raster and self.pgv_field:
+            raise InputError("`PGV_RASTER` and `PGV_FIELD` are both given. Give PGV in just one of them.")
+
+    def measures(self) -> list[str]:
+        """What to read from the ShakeMap besides PGA."""
+        return ["pgv_cms"] if self.shakemap and not (self.pgv_raster or self.pgv_field) else []
+
+
+@dataclass(frozen=True)
+class SupplySettings(PipeId):
+    pipes: Table = layer(
+        "Gas pipes", points=False, help="Lines from 'Pipe damage', or a table with node ids."
+    )
+    sources: Table = layer("Where gas enters", help="Points at pipe ends, or a table of node ids.")
+    p_break: str | None = field("pipes", "Pipes: chance of a break", ["p_break"], main=True)
+    tolerance: float = number(0.1, 0, inf, "Join line ends within", unit="m", main=True)
+    from_node: str | None = field("pipes", "Pipes: node id at one end", help="In place of the line ends.")
+    to_node: str | None = field("pipes", "Pipes: node id at the other end")
+    source_node: str | None = field(
+        "sources",
+        "Sources: node id",
+        ("node_id", "node", "junction_id", "junction", "id"),
+        help="Points are tied by place unless this is given.",
+    )
+    source_distance: float = number(10.0, 0, inf, "Sources: farthest from a pipe end", unit="m")
+    cut_size: int = whole(
+        2,
+        1,
+        8,
+        "Breaks that cut off others: most pipes in a set",
+        help="The size of the largest minimal cut set that is listed.",
+    )
+    cut_count: int = whole(1000, 1, LARGEST_WHOLE, "Breaks that cut off others: most sets of each size")
+    runs: int | None = whole(
+        None,
+        100,
+        LARGEST_WHOLE,
+        "Runs",
+        help="For meshes too large to solve exactly. If empty, 2,000 to 200,000, by their size.",
+    )
+    seed: int = seed()
+
+    def check(self) -> None:
+        if bool(self.from_node) != bool(self.to_node) or (self.source_node and not self.from_node):
+            raise InputError(
+                "Node ids need both `FROM_NODE` and `TO_NODE`. Give the two, or leave all three empty."
+            )
+        if self.from_node and self.from_node == self.to_node:
+            raise InputError("`FROM_NODE` and `TO_NODE` are the same field. Choose one for each end.")
+
+
+@dataclass(frozen=True)
+class LossSettings(Sparks, PipeId, LeakRatio, ValueField, PlaceFields):
+    pipes: Table = layer("Pipes, from 'Gas supply'", LINE)
+    buildings: Table | None = building_layer("Buildings, from 'Building collapse'", optional=True)
+    regions: Table | None = layer(
+        "Regions", POLYGON, optional=True, help="If empty, the ground nearest each main."
+    )
+    time: float = number(60.0, 0, inf, "Count the losses after", unit="minutes", above=True, main=True)
+    shutoff_min: float | None = number(
+        None,
+        0,
+        inf,
+        "Close the mains after",
+        unit="minutes",
+        main=True,
+        help="No gas ignites later, and fires that have started burn on. If empty, nobody closes them.",
+    )
+    ignition_basis: int = choice(
+        {"record": "The record of past earthquakes", "paper": "The paper's example constants"},
+        "Number of gas fires follows",
+        main=True,
+        help="The record makes gas fires 41 in 154 of the fires that the buildings' p_ig_bldg expects (Table 10 of "
+        f"Khorasani, Gernay and Garlock 2017). Without that field, the constants of {PAPER} apply, with a warning.",
+    )
+    # Round placeholders: neither paper prints a price.
+    cost_outage: float = assumption(500.0, inf, "Cost of a building without gas", main=True)
+    cost_main: float = assumption(300.0, inf, "Cost of replacing a metre of main", main=True)
+    cost_consumer: float = assumption(2000.0, inf, "Cost of repairing a house connection", main=True)
+    cost_regulator: float = assumption(1000.0, inf, "Cost of a broken regulator", main=True)
+    repair_length: float = assumption(
+        10.0, inf, "Main replaced at each repair", unit="m", above=True, help="Priced at `COST_MAIN`."
+    )
+    loss_rules: int = choice(
+        {"place": "Where each break and fire is", "paper": "Whole mains and regions, as in the paper"},
+        "Count the losses by",
+        help=f"Under Eq. 18 to 38 of {PAPER}, a damaged main is replaced whole and cuts off all its customers, and a "
+        "fire stops at its region's edge. The result then depends on how the pipes and regions are drawn.",
+    )
+    duration: float = number(120.0, 0, inf, "Length of the curves", unit="minutes", above=True)
+
+    p_break: str | None = field("pipes", "Pipes: chance of a break", ["p_break"])
+    p_leak: str | None = field("pipes", "Pipes: chance of a leak with no break", ["p_leak"])
+    p_unfed: str | None = field("pipes", "Pipes: chance of no supply", ["p_unfed"])
+    pipe_role: str | None = field(
+        "pipes",
+        "Pipes: field that tells house connections from mains",
+        ("pipe_role", "pipe_type", "role", "function", "type", "subtype", "class"),
+    )
+    consumer_values: str | None = text(
+        None,
+        "Pipes: its values for house connections",
+        help="Separated by semicolons. If empty: service, house connection, lateral or consumer.",
+    )
+    consumer_length: float = assumption(
+        15.0, inf, "Pipes: length of a house connection if none is drawn", unit="m"
+    )
+    reach: float = assumption(100.0, inf, "Pipes: farthest building that a main feeds", unit="m", above=True)
+    region_id: str | None = field(
+        "regions", "Regions: id", ("region_id", "region", "name", "district", "GEOID", "tract_id", "id")
+    )
+
+    default_value: float = assumption(300_000.0, inf, "Buildings: value if unknown")
+    collapse_field: str | None = field("buildings", "Buildings: chance of collapse", ["p_collapse"])
+    p_collapse: float | None = assumption(None, 1, "Buildings: chance of collapse if unknown")
+    attached_share: float = assumption(
+        rajabipour.ATTACHED_REGULATORS,
+        1,
+        "Buildings: share of collapses that break a regulator",
+        help=f"Those on a wall that carries a roof; section 2.1.2 of {PAPER} takes half.",
+    )
+    # Text, since the field may be of either layer.
+    building_count: str | None = text(
+        None,
+        "With no buildings: count field of the regions or mains",
+        usual=("n_bldg", "buildings", "n_buildings", "num_buildings"),
+    )
+
+    nu_break: float = _quickness(behnamfar.NU_BREAK, "a break")
+    nu_leak: float = _quickness(behnamfar.NU_LEAK, "a leak")
+    nu_regulator: float = _quickness(behnamfar.NU_REGULATOR, "a regulator")
+    by_discharge: bool = switch(
+        True,
+        "Ignition: wider mains ignite sooner",
+        help=f"Where the diameter is known, ν of a break and of a leak follows the discharge (section 2.3 of {PAPER}).",
+    )
+    diameter: str | None = field("pipes", "Pipes: diameter", _DIAMETERS)
+    diameter_unit: int = choice(["Detect", *DIAMETER_UNITS], "Pipes: unit of diameter")
+    pressure: float = assumption(
+        400.0, 10_000, "Ignition: pressure in the mains", unit="kPa above the air's", above=True
+    )
+    reference_discharge: float = assumption(
+        7.0,
+        inf,
+        "Ignition: discharge of a typical break",
+        unit="kg/s",
+        above=True,
+        help="The one at which `NU_BREAK` holds. The default is about that of a 100 mm main at 400 kPa.",
+    )
+
+    growth: Table | None = layer(
+        "Spread: burned area by time",
+        optional=True,
+        points=False,
+        main=False,
+        help="t_min and area_m2 of one fire, as the fire front writes them. If empty, a free front as set below.",
+    )
+    growth_group: str | None = text(
+        None,
+        "Spread: group field of the regions or mains",
+        help="Its values pick each region's curve, by a column named group in that table.",
+    )
+    # The 2016 paper's example, but with California's share of noncombustible buildings.
+    wind_speed: float = assumption(3.0, 60, "Spread: wind speed", unit="m/s")
+    building_size: float = assumption(12.0, inf, "Spread: side of a typical building", unit="m", above=True)
+    building_gap: float = assumption(2.0, inf, "Spread: gap between buildings", unit="m")
+    resistant_share: float = assumption(0.1, 1, "Spread: share of buildings that resist fire")

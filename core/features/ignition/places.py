@@ -1,0 +1,90 @@
+"""Where a result's tracts are: each in words, and their fires by city or neighbourhood."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakefire.core.base import ranks
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Columns, Table, objects
+from quakefire.core.inputs.places import (
+    Areas,
+    Gazetteer,
+    Located,
+    PlaceFields,
+    place_column,
+    read_places,
+    stored_places,
+    tell_unplaced,
+    words_in,
+)
+from quakefire.core.inputs.tracts.reader import Tracts
+
+ELSEWHERE = "Outside the named places"
+
+
+@dataclass(frozen=True)
+class TractPlaces:
+    around: Gazetteer
+    located: Located  # by tract
+
+
+@dataclass(frozen=True)
+class PlaceTotal:
+    name: str
+    fires: float  # NaN if none of its tracts has a result
+    tracts: int
+    unknown: int  # of its tracts
+
+
+def add_places(
+    settings: PlaceFields, tracts: Tracts, buildings: Table | None, columns: Columns | None, notices: Notices
+) -> TractPlaces:
+    """Adds the field `place` to the tracts and to the buildings' `columns`, where any layer tells."""
+    around = read_places(settings, notices)
+    located = around.locate_tracts(tracts)
+    if around:
+        tell_unplaced(around, located.words, tracts, notices)
+    if around or located.words.any():
+        tracts.added.update(place_column(located.words[tracts.tract]))
+    if buildings is not None and columns is not None:
+        columns.update(around.point_columns(buildings.shapes))
+    return TractPlaces(around, located)
+
+
+def result_places(tracts: Tracts, around: Gazetteer) -> TractPlaces:
+    """Of a stored result, whose own words stand in for a layer that is not given again."""
+    located = around.locate_tracts(tracts, stored_places(tracts.table)[tracts.largest()])
+    tracts.added.update(place_column(located.words[tracts.tract]))
+    return TractPlaces(around, located)
+
+
+def place_totals(tracts: Tracts, places: TractPlaces) -> list[PlaceTotal]:
+    """The highest first, and `ELSEWHERE` last. Each tract counts whole, in one place.
+
+    The places are the cities in the tracts' own field `city` if there are several, and else the named places.
+    """
+    names = words_in(tracts.table, "city")[tracts.largest()]
+    if len(set(names) - {""}) < 2 and places.around.areas is not None:
+        names = _distinct_names(places.around.areas, places.located.within)
+    distinct, group = np.unique(names, return_inverse=True)
+    fires = tracts.total(tracts.values("exp_ign"))
+    total, size = np.bincount(group, np.nan_to_num(fires)), np.bincount(group)
+    unknown = np.bincount(group, np.isnan(fires)).astype(int)
+    total[unknown == size] = np.nan
+    return [
+        PlaceTotal(distinct[at] or ELSEWHERE, float(total[at]), int(size[at]), int(unknown[at]))
+        for at in ranks.order(distinct != "", total)
+    ]
+
+
+def _distinct_names(areas: Areas, within: np.ndarray) -> np.ndarray:
+    """By tract. Two places of one name are told apart by their codes."""
+    codes: dict[str, set[str]] = {}
+    for row in np.unique(within[within >= 0]):
+        codes.setdefault(areas.names[row], set()).add(areas.codes[row])
+    named = zip(areas.names, areas.codes)
+    names = [f"{name} ({code})" if len(codes.get(name, ())) > 1 else name for name, code in named]
+    return objects([*names, ""])[within]

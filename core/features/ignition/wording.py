@@ -1,0 +1,94 @@
+"""A number of fires in words, rounded to what is known. The panel, the reports and the PDF all use these."""
+
+from __future__ import annotations
+
+import math
+
+from quakefire.core.features.ignition.forecast import Forecast
+from quakefire.core.models.event_factor import FITTED_SHAPE, Uncertainty
+
+RANGE = "Plausible range (90%)"
+
+
+def rounded(fires: float) -> int:
+    """Whole below 10, and then 10, 15, 20, 25, 30, 40, ... 100, 150, 200 and so on."""
+    if fires < 10:
+        return math.floor(fires + 0.5)
+    power = 10 ** math.floor(math.log10(fires))
+    step = power // 2 if fires < 3 * power else power
+    return step * math.floor(fires / step + 0.5)
+
+
+def about(fires: float) -> str:
+    if math.isnan(fires):
+        return "unknown"
+    if fires == 0:
+        return "none"
+    return f"about {rounded(fires):,}" if rounded(fires) else "fewer than 1"
+
+
+def fires(number: float, noun: str = "fire") -> str:
+    """'about 40 fires', 'fewer than 1 fire'."""
+    if math.isnan(number):
+        return f"an unknown number of {noun}s"
+    if number == 0:
+        return f"no {noun}s"
+    return f"{about(number)} {noun}{'s' if rounded(number) > 1 else ''}"
+
+
+def span(low: float, high: float) -> str:
+    """Each end to two digits, rounded outward."""
+    if math.isnan(low + high):
+        return "unknown"
+    low_step, high_step = (10 ** max(len(str(int(end))) - 2, 0) for end in (low, high))
+    return f"{math.floor(low / low_step) * low_step:,} to {math.ceil(high / high_step) * high_step:,}"
+
+
+def range_line(low: float, high: float) -> str:
+    return f"{RANGE}: {span(low, high)}"
+
+
+def headline(forecast: Forecast) -> str:
+    """It never gives a small total for an area of which most is unknown."""
+    if not forecast.known:
+        return "The fires are unknown: no tract has a result"
+    if mostly_unknown(forecast) and not rounded(forecast.mean):
+        return f"{mostly_unknown(forecast).capitalize()}, so the fires are unknown"
+    total = fires(forecast.expected) if forecast.mean else "no fires expected"
+    if about(forecast.mean) != about(forecast.expected):
+        total += f" at the median shaking, {about(forecast.mean)} on average"
+    return qualified(total, forecast)
+
+
+def qualified(total: str, forecast: Forecast) -> str:
+    """A headline from a total, which says so if it leaves most of the area out."""
+    return (f"{total}, but {mostly_unknown(forecast)}" if mostly_unknown(forecast) else total).capitalize()
+
+
+def mostly_unknown(forecast: Forecast) -> str:
+    """Why most of the tracts have no result, or ''."""
+    if 2 * forecast.known >= forecast.tracts:
+        return ""
+    return (
+        f"most tracts {'lie outside the map' if 2 * forecast.outside > forecast.tracts else 'have no result'}"
+    )
+
+
+def how_sure(doubt: Uncertainty) -> str:
+    """What the range covers, and on what it rests."""
+    causes = ["chance"]
+    if not doubt.chance_alone:
+        causes.append("the model's error between earthquakes")
+    if doubt.scenario:
+        causes.append("how far real shaking strays from a scenario's")
+    listed = f"{', '.join(causes[:-1])} and {causes[-1]}" if causes[1:] else "chance alone"
+    fitted = doubt.shape == FITTED_SHAPE
+    if doubt.model:
+        basis = f"The model is your calibration '{doubt.model}'."
+        if fitted:
+            basis += " Its error is taken to be that of the published model."
+    else:
+        basis = "The model rests on only seven California earthquakes."
+    if not fitted and not doubt.chance_alone:
+        basis += f" The size of its error is your own (shape {doubt.shape:g})."
+    return f"The range covers {listed}. {basis}"

@@ -1,0 +1,187 @@
+"""What the printed map's pages of spread and fire potential say."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from quakefire.core.base import ranks
+from quakefire.core.base.legend import Legend, one_in
+from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.table import Table
+from quakefire.core.base.values import numbers, probabilities, texts
+from quakefire.core.features.response.sheets import LISTED, Entry, Sheet
+from quakefire.core.features.spread.legend import BURN_CHANCE, FIRE_SIZE, SPREAD_CHANCE, rough, time_legend
+from quakefire.core.inputs.places import Gazetteer, stored_places
+from quakefire.core.report.framing import frame_around
+from quakefire.core.report.picture import Marker, Picture
+from quakefire.core.spatial import geodesy
+from quakefire.core.spatial.coordinates import shapes_of
+from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes
+
+_APART_M = 250.0  # between listed places, so that one block does not fill the list
+_MARGIN_M = 120.0
+_CAVEATS = (
+    "Spread is modelled from the gaps between buildings and the wind, and is far less sure than the map looks. "
+    "It leaves out slope and vegetation. The run's log or report lists every warning and assumption."
+)
+
+
+@dataclass(frozen=True)
+class _Result:
+    """A layer of buildings or blocks."""
+
+    table: Table
+    shapes: Shapes
+    around: Gazetteer
+    conditions: str
+
+    @classmethod
+    def of(cls, table: Table, around: Gazetteer, conditions: str, notices: Notices) -> _Result:
+        return cls(table, shapes_of(table, notices, POINT, POLYGON), around, conditions)
+
+    @cached_property
+    def share(self) -> np.ndarray:
+        """Of a building, by row: rows at one place, such as flats, are one building."""
+        centres = geodesy.centres(self.shapes)
+        _, place, rows = np.unique(np.nan_to_num(centres) @ [1, 1j], return_inverse=True, return_counts=True)
+        return np.where(np.isnan(centres[:, 0]), 1, 1 / rows[place])
+
+    def buildings(self, rows: np.ndarray) -> str:
+        """Counts those under a mask."""
+        return count(round(self.share[rows].sum()), "building")
+
+    def listed(self, rows: np.ndarray, details: list[str]) -> tuple[list[Entry], list[Marker]]:
+        located = self.around.locate(self.shapes.take(rows)).filled(stored_places(self.table)[rows])
+        names = [f"Feature {number}" for number in self.table.ids[rows]]
+        if self.table.named("bldgs") and self.table.named("block"):
+            names = [f"Block {number}" for number in texts(self.table, self.table.named("block") or "")[rows]]
+        entries = [
+            Entry(place or f"Latitude {lat:.4f}, longitude {lon:.4f}", f"{name}: {detail}")
+            for place, (lon, lat), name, detail in zip(located.words, located.lonlat, names, details)
+        ]
+        return entries, [
+            Marker(str(n + 1), located.lonlat[n], -1, located.words[n], self.shapes.take(rows[[n]]))
+            for n in range(len(rows))
+        ]
+
+    def picture(
+        self, values: np.ndarray, legend: Legend, framed: np.ndarray, markers: list[Marker]
+    ) -> Picture:
+        shown = self.shapes.without(~framed)
+        frame = frame_around((shown if len(shown.xy) else self.shapes).xy, _MARGIN_M)
+        return Picture(self.shapes, values, legend, frame, markers, self.around)
+
+    def peaks(self, values: np.ndarray) -> np.ndarray:
+        """The highest rows, leaving out any that is close to a higher one."""
+        xyz = geodesy.earth_centred(geodesy.centres(self.shapes))
+        left, rows = np.where(np.isnan(xyz[:, 0]), 0, np.nan_to_num(values)), []  # type: ignore[var-annotated]
+        while len(rows) < LISTED and left.max() > 0:
+            rows.append(left.argmax())
+            left[np.linalg.norm(xyz - xyz[rows[-1]], axis=1) < _APART_M] = 0
+        return np.array(rows, int)
+
+
+def spread_sheets(table: Table, around: Gazetteer, conditions: str, notices: Notices) -> list[Sheet]:
+    """A page for the time of arrival and one for the chance of burning, as far as the layer has them."""
+    table.require(
+        None, ["t_burn_min", "p_burn"], "t_burn_min or p_burn", "Give the buildings of a spread run."
+    )
+    result = _Result.of(table, around, conditions, notices)
+    time, chance = table.named("t_burn_min"), table.named("p_burn")
+    chances = probabilities(table, chance) if chance else None
+    sheets = [_arrival_sheet(result, numbers(table, time), chances)] if time else []
+    # Of known fires the chances are far higher than of those that an earthquake may start.
+    legend = SPREAD_CHANCE if time else BURN_CHANCE
+    return sheets + ([] if chances is None else [_chance_sheet(result, chances, legend)])
+
+
+def potential_sheet(
+    table: Table, blocks: Table | None, around: Gazetteer, conditions: str, notices: Notices
+) -> Sheet:
+    fix = "Give the layers that 'Fire potential' wrote."
+    result = ranked = _Result.of(table, around, conditions, notices)
+    sizes = ranked_sizes = numbers(table, table.require(None, ["fire_size"], "fire_size", fix))
+    if blocks is None:
+        top = result.peaks(sizes)
+    else:
+        ranked = _Result.of(blocks, around, conditions, notices)
+        ranked_sizes = numbers(blocks, blocks.require(None, ["fire_size"], "fire_size", fix))
+        top = ranks.highest(np.nan_to_num(ranked_sizes) * (ranked.shapes.area() > 0), LISTED)
+    entries, markers = ranked.listed(top, [f"a fire here takes {_about(n)}" for n in ranked_sizes[top]])
+    known = sizes[~np.isnan(sizes)]
+    headline, figures = "No result", []
+    if len(known):
+        headline = f"From the worst place, a fire takes {_about(known.max())}"
+        figures = [
+            f"From the median place, {_about(np.median(known))}",
+            result.buildings(~np.isnan(sizes)),
+        ]
+    picture = result.picture(sizes, FIRE_SIZE, ~np.isnan(sizes), markers)
+    caveats = f"These are means for one fire that nobody fights. They do not say how likely it is to start. {_CAVEATS}"
+    return Sheet(
+        "Where a fire would run away",
+        conditions,
+        headline,
+        figures,
+        "Worst places",
+        entries,
+        picture,
+        caveats,
+    )
+
+
+def _arrival_sheet(result: _Result, minutes: np.ndarray, chances: np.ndarray | None) -> Sheet:
+    reached, field = ~np.isnan(minutes), result.table.named("fire_id")
+    headline, weight, usually = f"{result.buildings(reached)} reached", result.share, ""
+    figures = [f"Of {result.buildings(np.ones_like(reached))}"]
+    # Over many runs, a time is given for any building that one of them burned.
+    if chances is not None and (chances[reached] < 1).any() and np.array_equal(chances > 0, reached):
+        weight, usually = np.nan_to_num(chances) * result.share, " on average"
+        headline = f"{_about(weight.sum()).capitalize()} reached, on average"
+        figures.append(
+            f"The map has the median time of all {result.buildings(reached)} that burned in any run"
+        )
+    last = float(minutes[reached].max(initial=0))
+    figures += [f"The last is reached after {last:,.0f} minutes"] if reached.any() else []
+    rows = np.flatnonzero(reached & (result.shapes.dimension != NONE))
+    rows = rows[np.argsort(minutes[rows], kind="stable")]
+    fires = texts(result.table, field)[rows] if field else np.zeros(len(rows))
+    _, first, fire = np.unique(fires, return_index=True, return_inverse=True)
+    burned = np.bincount(fire, weight[rows])
+    top = ranks.highest(burned, LISTED)
+    details = [f"its fire reaches {count(round(n), 'building')}{usually}" for n in burned[top]]
+    entries, markers = result.listed(rows[first[top]], details)
+    picture = result.picture(minutes, time_legend("t_burn_min", max(last, 1)), reached, markers)
+    heading = "Where the largest fires start"
+    return Sheet(
+        "How the fire spreads", result.conditions, headline, figures, heading, entries, picture, _CAVEATS
+    )
+
+
+def _chance_sheet(result: _Result, chances: np.ndarray, legend: Legend) -> Sheet:
+    known, top = ~np.isnan(chances), result.peaks(chances)
+    total = float(np.nansum(chances * result.share)) if known.any() else np.nan
+    headline = f"{_about(total).capitalize()} burned, on average"
+    figures = [f"Of {result.buildings(known)}", "One fire can take far more or far fewer"]
+    entries, markers = result.listed(top, [f"chance of burning {one_in(chance)}" for chance in chances[top]])
+    picture = result.picture(chances, legend, chances > 0, markers)
+    return Sheet(
+        "What could burn",
+        result.conditions,
+        headline,
+        figures,
+        "Likeliest places",
+        entries,
+        picture,
+        _CAVEATS,
+    )
+
+
+def _about(buildings: float) -> str:
+    """Rounded as the spread reports round."""
+    if not buildings >= 1:
+        return "an unknown number of buildings" if np.isnan(buildings) else "fewer than 1 building"
+    return f"about {rough(buildings)} building{'' if rough(buildings) == '1' else 's'}"

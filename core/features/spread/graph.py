@@ -1,0 +1,155 @@
+"""Buildings as a graph on which fire travels. It is built once, and `links` times it for each wind."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from quakefire.core.base.progress import Progress, portion, silent
+from quakefire.core.models import gns
+from quakefire.core.models.gap_limit import GapLimit
+from quakefire.core.spatial import geometry, neighbours, outlines
+from quakefire.core.spatial.barriers import Barriers
+from quakefire.core.spatial.shapes import Shapes
+
+HAMADA, RADIATION, BOTH = range(3)
+_TILE_M = 60.0
+
+
+class Fabric(NamedTuple):
+    """What the models know of each footprint."""
+
+    share: np.ndarray  # how much of a building it is
+    resistant: np.ndarray  # 1 for those that resist fire
+    p_collapse: np.ndarray
+    height_m: np.ndarray  # NaN where unknown
+    whole: np.ndarray  # those that are never cut into pieces
+
+
+class Rules(NamedTuple):
+    """The model, and the assumptions that it needs."""
+
+    model: int
+    limit: GapLimit
+    longest_m: float
+    heights_m: tuple[float, float]  # between which an unknown one is drawn
+    opening_share: float
+    brands: float
+
+
+class Pieces(NamedTuple):
+    """What catches fire at one moment. The first ones are numbered as their sites are."""
+
+    shapes: Shapes
+    site: np.ndarray
+    xy: np.ndarray
+    area_m2: np.ndarray
+
+
+class SpreadGraph:
+    """Footprints with one centre, such as the flats of a block, are one site and burn together.
+
+    Fire moves between pieces. Most sites are one piece, and a terrace drawn as one outline is several.
+    `footprints` are valid polygons in metres.
+    """
+
+    def __init__(
+        self,
+        footprints: Shapes,
+        fabric: Fabric,
+        rules: Rules,
+        strongest_wind_ms: float,
+        barriers: Barriers | None = None,
+        progress: Progress = silent,
+    ) -> None:
+        area, centre = footprints.area_and_centre()
+        largest_first = np.argsort(-area, kind="stable")
+        x, y = np.round(centre[largest_first], 3).T
+        _, first, site = np.unique(y + 1j * x, return_index=True, return_inverse=True)
+        # Numbered tile by tile, neighbours lie near each other in memory, which makes all that follows faster.
+        tiled = np.lexsort((y[first], x[first] // _TILE_M, y[first] // _TILE_M))
+        first, site = first[tiled], np.argsort(tiled)[site]
+        self.site = np.empty(len(area), np.int64)  # of each footprint
+        self.site[largest_first] = site
+        rows = largest_first[first]  # the largest footprint of each site
+        self.rules, self.xy, self.barriers = rules, centre[rows], barriers
+        self.buildings, stacked = self.total(fabric.share), np.bincount(self.site)
+        self.resistant = self.total(fabric.resistant) / stacked
+        self.p_combustible = 1 - self.total(fabric.resistant * (1 - fabric.p_collapse)) / stacked
+        self.heights_m = np.where(
+            np.isnan(fabric.height_m[rows, None]), rules.heights_m, fabric.height_m[rows, None]
+        )
+
+        whole = footprints.take(rows)
+        shapes, site = outlines.cut_long(
+            whole, rules.longest_m, fabric.whole[rows], portion(progress, 0, 0.1)
+        )
+        area, centre = (area[rows], self.xy) if shapes is whole else shapes.area_and_centre()
+        self.pieces = Pieces(shapes, site, centre, area)
+        self.pairs = neighbours.facing(shapes, self._widest(strongest_wind_ms), portion(progress, 0.1, 0.9))
+        self.inside_barrier, self.links_cut = np.zeros(len(rows), bool), 0
+        if barriers is not None:
+            self._within = _points_within(shapes, centre)
+            self._enclosed = barriers.contain(self._within)
+            self.inside_barrier[site[self._enclosed]] = True
+            cut = self.cut(self.pairs.first, self.pairs.second, portion(progress, 0.9, 1))
+            self.pairs, self.links_cut = self.pairs.take(~cut), int(cut.sum())
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def total(self, by_footprint: np.ndarray) -> np.ndarray:
+        """Sums by site."""
+        return np.bincount(self.site, by_footprint, len(self))
+
+    def cut(self, a: np.ndarray, b: np.ndarray, progress: Progress = silent) -> np.ndarray:
+        """Which links between pieces a barrier cuts. None divides a building."""
+        if self.barriers is None:
+            return np.zeros(len(a), bool)
+        crossed = self.barriers.cut(self._within[a], self._within[b], progress)
+        return (crossed | self._enclosed[a] | self._enclosed[b]) & (
+            self.pieces.site[a] != self.pieces.site[b]
+        )
+
+    def piece_at(self, sites: np.ndarray, share: np.ndarray) -> np.ndarray:
+        """A piece of each site, chosen by area with numbers from 0 to 1."""
+        site, order = self.pieces.site, np.argsort(self.pieces.site, kind="stable")
+        ends, last = self.pieces.area_m2[order].cumsum(), np.bincount(site).cumsum() - 1
+        wanted = ends[last[sites]] - share * np.bincount(site, self.pieces.area_m2)[sites]
+        return order[np.searchsorted(ends, wanted).clip(np.append(0, last + 1)[sites], last[sites])]
+
+    def piece_near(self, sites: np.ndarray, xy: np.ndarray) -> np.ndarray:
+        """The piece of each site whose centre is nearest to a point."""
+        piece = sites.copy()
+        for at in np.flatnonzero(np.bincount(self.pieces.site)[sites] > 1):
+            its = np.flatnonzero(self.pieces.site == sites[at])
+            piece[at] = its[np.hypot(*(self.pieces.xy[its] - xy[at]).T).argmin()]
+        return piece
+
+    def _widest(self, wind_ms: float) -> np.ndarray:
+        """By piece, the widest gap that its fire might cross from wall to wall."""
+        rules, pieces = self.rules, self.pieces
+        widest = np.full(len(pieces.site), 0.0 if rules.model == RADIATION else rules.limit.widest(wind_ms))
+        if rules.model == HAMADA:
+            return widest
+        box = pieces.shapes.bounds()
+        faces = (
+            np.ceil(np.hypot(*(box[:, 2:] - box[:, :2]).T))
+            + 1j * np.ceil(2 * self.heights_m[pieces.site, 1]) / 2
+        )
+        faces, face = np.unique(faces, return_inverse=True)
+        certain, hot = (
+            gns.gap_at_flux(faces.real, faces.imag, level) for level in (gns.SPONTANEOUS, gns.PILOTED)
+        )
+        sparks = np.maximum(gns.spark_reach(wind_ms), gns.OPENING_GAPS_M[-1] * self.resistant.any())
+        return np.maximum(widest, np.maximum(certain, np.minimum(hot, sparks)).clip(gns.CONTACT_M)[face])
+
+
+def _points_within(shapes: Shapes, centre: np.ndarray) -> np.ndarray:
+    """The centres, except where one lies in a courtyard, which may well be a barrier."""
+    xy, rows = centre.copy(), np.flatnonzero(shapes.feature_sum(shapes.ring_sizes) > 5)
+    for row, polygon in zip(rows, geometry.to_shapely(shapes.take(rows))):
+        if not geometry.contains_xy(polygon, xy[row, :1], xy[row, 1:])[0]:
+            xy[row] = polygon.representative_point().coords[0]
+    return xy

@@ -1,0 +1,87 @@
+"""The legends, fields and flags of spread."""
+
+from __future__ import annotations
+
+from quakefire.core.base.legend import FLAGGED, HEAT, Legend, by_odds, by_range, range_labels
+
+LOSSES = {
+    "bldgs": "Buildings burned",
+    "ft2": "Floor area burned (ft²)",
+    "pop": "Residents of burned buildings",
+    "value": "Value lost",
+}
+FIELDS = {
+    "t_burn_min": "Fire arrives (minutes). Over many runs, the median of those in which it does; else NULL",
+    "fire_id": "First reached by ignition. The id of that feature",
+    "t_min": "Minutes",
+    "clock": "Date and time",
+    "area_m2": "Ground burned (m²)",
+    "p_burn": "Chance of burning",
+    "ns_p_burn": "Chance of burning, no suppression",
+    "burn_low": "Buildings burned, 5th percentile",
+    "burn_high": "Buildings burned, 95th percentile",
+    "fire_size": "Buildings lost to a fire here. The mean, with this one, if nobody fights it",
+    "size_low": "Buildings lost, milder model",
+    "size_high": "Buildings lost, fiercer model",
+    "p_runaway": "Chance that a fire here runs away. That it takes RUNAWAY_SIZE buildings or more",
+    "block": "Block. Its rank by fire_size; NULL for a building that stands alone",
+    "bldgs": "Buildings in the block",
+    "extra": "Extra engines",
+    "p_contain": "Chance that every fire is contained",
+    "burned": "Mean buildings burned",
+    "model": "Spread model",
+    "p_exceed": "Chance of this loss or more",
+    "run": "Run",
+    "wind_ms": "Wind speed (m/s)",
+    "wind_from": "Wind from (degrees)",
+    "fires": "Fires",
+    "escaped": "Fires not contained",
+    **{f"burn_{name}": text for name, text in LOSSES.items()},
+    **{f"ns_{name}": f"{text}, no suppression" for name, text in LOSSES.items()},
+    "name": "Name. Of a suppression constant",
+    "value": "Value. As used",
+    "unit": "Unit",
+    "default": "Default",
+    "meaning": "Meaning",
+}
+FLAGS = {
+    "not_placed": "The building has no geometry or lies far from the others, so unknown",
+    "default_plan_area": "The point or lot has no area, and took the default",
+    "in_barrier": "The building is inside a barrier, so neither catches a fire nor passes one on",
+    "far_parts": "The building's parts lie far apart, and carry fire across the gap",
+    "oversized": "The point's square covers several other buildings",
+    "no_ignition_p": "The chance of ignition is unknown, so no fire starts here",
+    "no_value": "The value is unknown, and is left out of the value lost",
+}
+# ColorBrewer's Purples, on which the buildings' own colours stand out.
+_PURPLES = ("#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#756bb1", "#54278f")
+_MINUTES: tuple[float, ...] = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440, 2880, 5760)
+
+BURN_CHANCE = by_odds(FIELDS["p_burn"], "p_burn", (1000, 300, 100, 30, 10), zero="Burned in no run")
+SPREAD_CHANCE = Legend(
+    FIELDS["p_burn"],
+    "p_burn",
+    (0.05, 0.2, 0.4, 0.6, 0.9),
+    range_labels((5, 20, 40, 60, 90), "%"),
+    zero="Burned in no run",
+    unknown=FLAGGED,
+)
+FIRE_SIZE = by_range("Lost to a fire here", "fire_size", (5, 20, 50, 200, 1000), " buildings")
+TRACT_LOSS = by_range(
+    "Mean buildings burned", "burn_bldgs", (0.3, 1, 3, 10, 30), colours=_PURPLES, zero="None in any run"
+)
+
+
+def rough(buildings: float) -> str:
+    """Two digits, which is more than the models support."""
+    return f"{float(f'{buildings:.2g}'):,.0f}"
+
+
+def time_legend(field: str, duration_min: float, first_min: float = 0) -> Legend:
+    """Round times that suit the duration, the earliest darkest. Each falls in the class that ends with it."""
+    breaks = [minutes for minutes in _MINUTES if first_min <= minutes < duration_min][-5:] or [duration_min]
+    names = [f"{minutes:g} min" if minutes < 60 else f"{minutes / 60:g} h" for minutes in breaks]
+    labels = [f"Within {names[0]}", *(f"{a} to {b}" for a, b in zip(names, names[1:])), f"After {names[-1]}"]
+    colours = [HEAT[round(5 - 5 * at / len(breaks))] for at in range(len(labels))]
+    edges = [minutes + 1e-7 for minutes in breaks]
+    return Legend("Fire arrives", field, edges, labels, colours, unknown="Not reached")

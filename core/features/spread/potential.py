@@ -1,0 +1,204 @@
+"""What a fire would take from each building if nobody fought it, and the blocks that burn as one.
+
+No ignition is drawn. In each run the links that hold make a graph, and every building gets at once the
+sum of all that it leads to, and of the ignitions that lead to it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.progress import Progress, portion, silent
+from quakefire.core.base.ranks import order
+from quakefire.core.base.table import Columns
+from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION
+from quakefire.core.features.spread.ignitions import ignition_chances
+from quakefire.core.features.spread.legend import rough
+from quakefire.core.features.spread.links import Spreader
+from quakefire.core.features.spread.radiation import Radiation
+from quakefire.core.features.spread.settings import PotentialSettings
+from quakefire.core.features.spread.sites import Sites, read_sites
+from quakefire.core.features.spread.winds import Wind, fixed_wind
+from quakefire.core.inputs.places import Gazetteer, read_places
+from quakefire.core.spatial import reach
+from quakefire.core.spatial.hulls import hulls
+from quakefire.core.spatial.shapes import Shapes
+
+# Hamada has one run, which must be close. The errors of many runs average out.
+_ONCE, _EACH_RUN = reach.Effort(4096, 32), reach.Effort(256, 1)
+_SURE_FIRE = 30.0  # the hazard that stands for a chance of 1
+_THROWERS = 200_000  # at a time
+
+
+class Links(NamedTuple):
+    start: np.ndarray
+    end: np.ndarray
+
+
+@dataclass
+class Potential:
+    sites: Sites
+    wind: Wind
+    settings: PotentialSettings
+    notices: Notices
+    around: Gazetteer
+    by_site: Columns
+    block: np.ndarray  # by site: its row in `blocks`, or -1 where it stands alone
+    blocks: Columns  # the worst first
+    chance: np.ndarray | None  # by row, of igniting
+
+    @property
+    def event(self) -> str:
+        return f"{self.wind.words}, no suppression, until the fire stops"
+
+    @cached_property
+    def columns(self) -> Columns:
+        columns = {name: self.sites.by_row(values) for name, values in self.by_site.items()}
+        if self.chance is not None:
+            columns["p_burn"][np.isnan(self.chance) & (columns["p_burn"] == 0)] = np.nan
+        block = np.nan_to_num(self.sites.by_row(self.block + 1.0)).astype(np.int64)
+        # A column of None alone would be written as text.
+        numbered = block.astype(object) if block.any() else np.full(len(block), np.nan)
+        numbered[block <= 0] = None
+        return {**columns, "block": numbered, "flags": self.sites.flags.column()}
+
+    @cached_property
+    def outlines(self) -> tuple[Columns, Shapes]:
+        """The blocks, with their places."""
+        pieces, block = self.sites.graph.pieces, self.block[self.sites.graph.pieces.site]
+        rows = np.flatnonzero(block >= 0)
+        if not len(rows):
+            return self.blocks, Shapes.join([])
+        shapes = self.sites.plane.unproject(
+            hulls(pieces.shapes.take(rows), block[rows], self.settings.gap_limit)
+        )
+        return {"block": self.blocks["block"], **self.around.columns(shapes), **self.blocks}, shapes
+
+    def summary(self) -> dict[str, float | str]:
+        buildings, size = self.sites.graph.buildings, self.by_site["fire_size"]
+        mean, away = (
+            np.average(self.by_site[name], weights=buildings) for name in ("fire_size", "p_runaway")
+        )
+        share = "under 1%" if 0 < away < 0.005 else f"{away:.0%}"
+        return {
+            "MEAN_FIRE": float(mean),
+            "LARGEST_FIRE": float(size.max()),
+            "P_RUNAWAY": float(away),
+            "BLOCKS": len(self.blocks["block"]),
+            "HEADLINE": f"If nobody fought them, {share} of fires would take {self.settings.runaway_size:,} "
+            f"buildings or more. From the worst place a fire would take about {rough(size.max())}",
+        }
+
+
+def fire_potential(settings: PotentialSettings, notices: Notices, progress: Progress = silent) -> Potential:
+    wind, model, runs = fixed_wind(settings, notices), settings.spread_model, settings.runs_of_each()
+    around, field = read_places(settings, notices), settings.find("p_ignition")
+    sites = read_sites(settings, wind.speed_ms, notices, portion(progress, 0, 0.25))
+    chance = ignition_chances(sites, field, notices) if field else None
+    with np.errstate(divide="ignore"):
+        hazard = (
+            None if chance is None else sites.by_site(-np.log1p(-np.nan_to_num(chance))).clip(0, _SURE_FIRE)
+        )
+    spreader, sums = Spreader(sites.graph, runs, settings.seed), _Sums(sites, hazard, settings)
+
+    results, likely = [], []
+    if model != RADIATION:
+        likely.append(Links(*spreader.hamada(wind)[:2]))
+        results.append(sums.of_run(sums.groups(likely[0]), likely[0], _ONCE))
+    if model != HAMADA:
+        links = spreader.radiation(wind)
+        # Beside Hamada's half of the runs, only a sure link holds in half of all.
+        holds = links.least >= 1 if model == BOTH else links.mean_chance() >= 0.5
+        likely.append(Links(links.start[holds], links.end[holds]))
+        total = np.zeros((3, len(sites.graph)))
+        for run, (group, held) in enumerate(_runs(links, sums, runs)):
+            progress(0.3 + 0.7 * run / runs)
+            total += sums.of_run(group, held, _EACH_RUN if runs > 10 else _ONCE)
+        results.append(total / runs)
+
+    size, p_runaway, p_burn = np.mean(results, axis=0)
+    by_site = {"fire_size": size, "p_runaway": p_runaway}
+    if model == BOTH:
+        by_site.update(zip(("size_low", "size_high"), np.sort([one[0] for one in results], axis=0)))
+    if chance is not None:
+        by_site["p_burn"] = p_burn
+        notices.assume(
+            "For p_burn each building ignites on its own, at its chance, and nobody fights the fires."
+        )
+    group = sums.groups(Links(*map(np.concatenate, zip(*likely))))[: len(sites.graph)]
+    block, blocks = _blocks(sites, group, by_site, chance)
+    notices.assume(
+        "Nobody fights the fire, and the wind holds until it stops, however long that takes. A block is the buildings "
+        "that all lead to each other by links that hold in at least half of the runs, brands aside."
+    )
+    found = Potential(sites, wind, settings, notices, around, by_site, block, blocks, chance)
+    notices.info(f"{count(len(blocks['block']), 'block')}. {found.summary()['HEADLINE']}.")
+    return found
+
+
+class _Sums:
+    """What all runs share."""
+
+    def __init__(self, sites: Sites, hazard: np.ndarray | None, settings: PotentialSettings) -> None:
+        self._graph, self._hazard, self._runaway = sites.graph, hazard, settings.runaway_size
+        self._rng, self.count = np.random.default_rng(settings.seed), len(sites.graph.pieces.site)
+
+    def groups(self, links: Links) -> np.ndarray:
+        """By piece. The pieces of one site are always of one group."""
+        site = self._graph.pieces.site
+        return reach.groups(len(self._graph), site[links.start], site[links.end])[site]
+
+    def of_run(self, group: np.ndarray, links: Links, effort: reach.Effort) -> np.ndarray:
+        """By site: the size of its fire, whether that runs away, and its chance of burning."""
+        graph, own = self._graph, group[: len(self._graph)]
+        town = reach.Acyclic(own.max() + 1, group[links.start], group[links.end])
+        size = town.below(np.bincount(own, graph.buildings), effort, self._rng)
+        hazard = np.zeros(len(size))
+        if self._hazard is not None:
+            hazard = town.above(np.bincount(own, self._hazard), effort, self._rng)
+        return np.array([size, size > self._runaway - 1e-6, -np.expm1(-hazard)]).take(own, axis=1)
+
+
+def _runs(links: Radiation, sums: _Sums, runs: int) -> Iterator[tuple[np.ndarray, Links]]:
+    """Each run's groups, and its links between them. What sure links join is merged once, for all runs."""
+    sure = links.least >= 1
+    core = sums.groups(Links(links.start[sure], links.end[sure]))
+    between = core[links.start] != core[links.end]
+    doubtful, fixed = np.flatnonzero(between & ~sure), np.flatnonzero(between & sure)
+    for run in range(runs):
+        held = np.append(fixed, doubtful[links.passes(doubtful, np.full(len(doubtful), run))])
+        found = [(links.start[held], links.end[held])]
+        for first in range(0, sums.count, _THROWERS):
+            piece = np.arange(first, min(first + _THROWERS, sums.count))
+            thrower, lit, _ = links.jumps(piece, np.full(len(piece), run))
+            found.append((piece[thrower], lit))
+        start, end = map(np.concatenate, zip(*found))
+        yield reach.groups(core.max() + 1, core[start], core[end])[core], Links(start, end)
+
+
+def _blocks(
+    sites: Sites, group: np.ndarray, by_site: Columns, chance: np.ndarray | None
+) -> tuple[np.ndarray, Columns]:
+    """Each site's block, and the blocks' means over their buildings."""
+    buildings = sites.graph.buildings
+    number = np.bincount(group, buildings)
+    columns: Columns = {"bldgs": np.round(number).astype(np.int64)}
+    columns.update(
+        {name: np.bincount(group, values * buildings) / number for name, values in by_site.items()}
+    )
+    if chance is not None:
+        columns["exp_ign"] = np.bincount(group, sites.by_site(np.nan_to_num(chance)))
+    rows = order(columns["fire_size"], number)
+    rows = rows[columns["bldgs"][rows] > 1]
+    block = np.full(len(number), -1)
+    block[rows] = np.arange(len(rows))
+    return block[group], {
+        "block": block[rows] + 1,
+        **{name: values[rows] for name, values in columns.items()},
+    }

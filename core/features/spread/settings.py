@@ -1,0 +1,299 @@
+"""What the spread jobs take."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.settings import Settings, choice, field, layer, like, number, seed, text, whole
+from quakefire.core.base.table import Table
+from quakefire.core.inputs.buildings.reader import BuildingFields, building_layer
+from quakefire.core.inputs.places import PlaceFields
+from quakefire.core.models.gap_limit import GapLimit
+from quakefire.core.spatial.shapes import LINE, POLYGON
+
+RATES = ("rate_down", "rate_across", "rate_up")
+MOST_STEPS = 1000
+_BUILDING_RUNS = 4_000_000
+_LIMIT = GapLimit()
+_STOREY_M, _ROOF_M = 3.0, 1.5  # so that one storey has the 4.5 m of the radiation rules' own house
+
+
+@dataclass(frozen=True)
+class Weather(Settings):
+    """What every spread job takes."""
+
+    barriers: Table | None = layer(
+        "Barriers", LINE, POLYGON, optional=True, help="Parks, water or wide roads that fire never crosses."
+    )
+    wind_speed: float = number(
+        0.0, 0, 60, "Wind speed", unit="m/s", main=True, help="10 m/s is 22 mph or 36 km/h."
+    )
+    wind_from: float = number(
+        270.0,
+        0,
+        360,
+        "Wind from",
+        unit="degrees",
+        main=True,
+        help="Clockwise from true north: 270 is a wind from the west.",
+    )
+    rate_down: float | None = number(
+        None, 0.001, 1000, "Own rate downwind", unit="m/min", help="Give all three to replace Hamada's."
+    )
+    rate_across: float | None = number(None, 0.001, 1000, "Own rate across the wind", unit="m/min")
+    rate_up: float | None = number(None, 0.001, 1000, "Own rate upwind", unit="m/min")
+
+    def check(self) -> None:
+        super().check()
+        if sum(getattr(self, name) is None for name in RATES) not in (0, len(RATES)):
+            raise InputError(
+                "Give all of `RATE_DOWN`, `RATE_ACROSS` and `RATE_UP`, or none for Hamada's rates."
+            )
+
+    @classmethod
+    def limits(cls, key: str) -> tuple[float, float]:
+        """Of a number, for a field that takes its place."""
+        return cls.declared()[key].low, cls.declared()[key].high
+
+
+@dataclass(frozen=True)
+class Timing(Weather):
+    """For jobs that follow given fires through time."""
+
+    ignitions: Table = layer(
+        "Ignition points", help="Points, or a table with longitude and latitude columns."
+    )
+    ignition_time: str | None = field(
+        "ignitions",
+        "Ignitions: start",
+        ("t_ign_min", "start_min", "t_min", "time_min"),
+        unit="minutes",
+        help="Without it, all start at minute 0.",
+    )
+    duration: float = number(240.0, 0.01, 14_400, "Duration", unit="minutes", main=True)
+    time_step: float = number(15.0, 0.01, 14_400, "Time between perimeters", unit="minutes", main=True)
+    start_time: str = text(
+        "2000-01-01 00:00",
+        "Date and time of minute 0",
+        help="Sets the clock of the Temporal Controller. Write it like 1989-10-17 17:04.",
+    )
+
+    def steps(self) -> np.ndarray:
+        """The minutes at which the fire is drawn. The last is the duration."""
+        count = int(np.ceil(self.duration / self.time_step - 1e-9))
+        if count > MOST_STEPS:
+            raise InputError(
+                f"`TIME_STEP` gives {count:,} steps, past the limit of {MOST_STEPS:,}. "
+                f"Set it to {np.ceil(self.duration / MOST_STEPS * 100) / 100:g} minutes or more."
+            )
+        return np.append(np.arange(1, count) * float(self.time_step), self.duration)
+
+    def clock(self, minutes: np.ndarray) -> np.ndarray:
+        """The time as written, in no time zone, which is how the Temporal Controller shows it."""
+        try:
+            start = datetime.fromisoformat(str(self.start_time).strip().removesuffix("Z"))
+        except ValueError as error:
+            raise InputError(
+                f"`START_TIME` cannot read '{self.start_time}'. Write it like 1989-10-17 17:04."
+            ) from error
+        return np.datetime64(start.replace(tzinfo=None), "s") + np.round(minutes * 60).astype(
+            "timedelta64[s]"
+        )
+
+
+@dataclass(frozen=True)
+class BuildingSettings(BuildingFields, Weather):
+    """For jobs that spread fire from building to building."""
+
+    buildings: Table = building_layer()
+    spread_model: int = choice(
+        {"hamada": "Hamada", "radiation": "Radiation, sparks and brands", "both": "Both, run by run"},
+        "Spread model",
+        main=True,
+        help="Hamada burns too much in light wind, and radiation too little in a gale. Both together give a band.",
+    )
+    runs: int = whole(200, 1, 100_000, "Runs", help="Hamada alone needs only one.")
+    seed: int = seed()
+    gap_limit: float = number(
+        _LIMIT.wood_m,
+        0,
+        100,
+        "Widest gap that fire crosses, wood",
+        unit="m",
+        assumed=True,
+        help="In calm air.",
+    )
+    gap_limit_resistant: float = number(
+        _LIMIT.resistant_m, 0, 100, "Widest gap that fire crosses, noncombustible", unit="m", assumed=True
+    )
+    gap_wind_percent: float = number(
+        100 * _LIMIT.per_ms,
+        0,
+        20,
+        "Widening of that gap for each m/s of wind",
+        unit="%",
+        assumed=True,
+        help="Only the part of the wind that blows from the burning building to the next counts.",
+    )
+    default_plan_area: float = number(
+        120.0, 1, 100_000, "Buildings: plan area of a point if unknown", unit="m²", assumed=True
+    )
+    max_plan_area: float | None = number(
+        None,
+        1,
+        10_000_000,
+        "Buildings: largest square for a point",
+        unit="m²",
+        assumed=True,
+        help="Keeps the square of a point with a doubtful area from covering its neighbours. No limit if empty.",
+    )
+    point_squares: int = choice(
+        {"rows": "Along the row of its neighbours", "north": "North and east"},
+        "Buildings: sides of a point's square",
+    )
+    longest_outline: float = number(
+        30.0,
+        10,
+        100_000,
+        "Buildings: longest outline that catches at once",
+        unit="m",
+        assumed=True,
+        help="A longer one, such as a terrace, burns piece by piece. 100,000 keeps every outline whole.",
+    )
+    collapse_field: str | None = field(
+        "buildings",
+        "Radiation: chance of collapse",
+        ["p_collapse"],
+        help="A collapsed building burns like wood.",
+    )
+    lowest_height: float | None = number(
+        None,
+        1,
+        100,
+        "Radiation: an unknown height is at least",
+        unit="m",
+        assumed=True,
+        help="If empty, that of the default storeys: 4.5 m for one.",
+    )
+    highest_height: float | None = number(
+        None,
+        1,
+        100,
+        "Radiation: an unknown height is at most",
+        unit="m",
+        assumed=True,
+        help="If empty, a storey more than the least.",
+    )
+    opening_share: float = number(
+        0.3, 0, 1, "Radiation: share of a noncombustible wall that is open", assumed=True
+    )
+    brands: float = number(
+        1.0,
+        0,
+        20,
+        "Radiation: live brands from 100 m² of roof at 9 m/s",
+        assumed=True,
+        help="Each lights the combustible roof that it lands on. 1 gives about Itoigawa's rate of spot fires.",
+    )
+
+    def check(self) -> None:
+        super().check()
+        if self.spread_model == 1 and self.rate_down is not None:
+            raise InputError(
+                "Your own rates replace Hamada's, which radiation does not use. "
+                "Clear `RATE_DOWN` and the other two, or change `SPREAD_MODEL`."
+            )
+        if self.heights()[0] > self.heights()[1]:
+            raise InputError(
+                f"`HIGHEST_HEIGHT` must be at least `LOWEST_HEIGHT`, which is {self.heights()[0]:g} m."
+            )
+
+    def height_of(self, storeys: np.ndarray | float) -> np.ndarray:
+        return np.multiply(storeys, self.metres_per_storey or _STOREY_M) + _ROOF_M
+
+    def heights(self) -> tuple[float, float]:
+        """Between which an unknown one is drawn."""
+        usual = float(self.height_of(self.default_storeys))
+        low = self.lowest_height or min(usual, self.highest_height or usual)
+        return low, self.highest_height or low + (self.metres_per_storey or _STOREY_M)
+
+    def runs_of_each(self) -> int:
+        """The runs that each model stands for."""
+        return (1, self.runs, (self.runs + 1) // 2)[self.spread_model]
+
+    def limit(self) -> GapLimit:
+        return GapLimit(self.gap_limit, self.gap_limit_resistant, self.gap_wind_percent / 100)
+
+
+@dataclass(frozen=True)
+class SpreadSettings(BuildingSettings, Timing):
+    snap_distance: float = number(
+        30.0,
+        0,
+        10_000,
+        "Ignitions: farthest from a building",
+        unit="m",
+        help="An ignition outside every footprint goes to the nearest one within this distance.",
+    )
+
+
+@dataclass(frozen=True)
+class FrontSettings(Timing):
+    ignitions: Table = like(Timing, "ignitions")
+    districts: Table | None = layer(
+        "Built-up districts",
+        POLYGON,
+        optional=True,
+        help="Nothing burns outside them. Each can have its own size, gap and share.",
+    )
+    building_size: float = number(
+        12.0, 1, 500, "Side of a typical building", unit="m", assumed=True, main=True
+    )
+    building_gap: float = number(3.0, 0, 100, "Gap between buildings", unit="m", assumed=True, main=True)
+    resistant_share: float = number(0.0, 0, 1, "Share of buildings that resist fire", assumed=True, main=True)
+    size_field: str | None = field(
+        "districts", "Districts: side of a building", ("size_m", "bldg_size", "building_size"), unit="m"
+    )
+    gap_field: str | None = field(
+        "districts", "Districts: gap between buildings", ("gap_m", "bldg_gap", "building_gap"), unit="m"
+    )
+    resistant_field: str | None = field(
+        "districts", "Districts: share that resists fire", ("resistant", "resistant_share")
+    )
+    front_rule: int = choice(
+        {
+            "component": "The wind's component on the front's normal (Rajabipour and Behnamfar, Eq. 17)",
+            "ellipse": "An ellipse with Hamada's downwind, across and upwind rates",
+        },
+        "The front advances by",
+        default=1,
+        help="In strong wind Eq. 17 burns far less than fire does from building to building. "
+        "Your own rates always give an ellipse.",
+    )
+    cell_size: float | None = number(
+        None,
+        0.05,
+        1000,
+        "Cell size",
+        unit="m",
+        help="Used with barriers or districts. If empty, about 250 cells span a fire.",
+    )
+
+
+@dataclass(frozen=True)
+class PotentialSettings(BuildingSettings, PlaceFields):
+    buildings: Table = building_layer(help="With ignition results, each also gets its chance of burning.")
+    spread_model: int = like(BuildingSettings, "spread_model", default=2)
+    runs: int | None = whole(None, 1, 100_000, "Runs", help="If empty, 400, and down to 60 in a large city.")  # type: ignore[assignment]
+    runaway_size: int = whole(
+        50, 2, 1_000_000, "A fire has run away at", unit="buildings", assumed=True, main=True
+    )
+    p_ignition: str | None = field("buildings", "Buildings: chance of ignition", ["p_ig_bldg"])
+
+    def runs_of_each(self) -> int:
+        runs = self.runs or int(np.clip(_BUILDING_RUNS / len(self.buildings), 60, 400))
+        return (1, runs, (runs + 1) // 2)[self.spread_model]

@@ -1,0 +1,189 @@
+"""Wood, mobile home or noncombustible, from codes or words."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from quakefire.core.base.flags import Flags
+from quakefire.core.base.notices import MODERATE, ROUTINE, Notices, count
+from quakefire.core.base.table import Table
+from quakefire.core.base.values import categories, listing, mapping
+from quakefire.core.inputs.buildings import uses
+from quakefire.core.inputs.buildings.sources import UNKNOWN
+from quakefire.core.inputs.fields import Layer
+from quakefire.core.models.khorasani import CLASS_NAMES, CLASSES
+
+WOOD, MOBILE, NONCOMBUSTIBLE = range(3)
+MANY_MASONRY = 0.25  # of the houses. Seaside's inventory has 9% and Berkeley's 2%
+
+# The first match wins. Codes are Hazus's, with any height or design level, and the NSI's letters.
+_PATTERNS = [
+    (kind, re.compile(pattern))
+    for kind, pattern in (
+        (WOOD, r"^w([1-5]a?[lmh]?)?($|[\W_]+[a-z]{1,2}$)"),
+        (MOBILE, r"^h$|^mh($|[\W_])|mobile|manufactured|trailer"),
+        (NONCOMBUSTIBLE, r"^(nc|m|c|s)$|^(s[1-5]|c[1-3]|pc[12]|rm[12]|urm)[lmh]?($|[\W_])"),
+        (NONCOMBUSTIBLE, r"non[\W_]*(comb|wood)|incombustible|fire[\W_]*(resist|proof)"),
+        (WOOD, r"wood|timber|\blog\b"),
+        (
+            NONCOMBUSTIBLE,
+            r"concrete|steel|masonry|brick|stone|metal|precast|adobe|tilt[\W_]*up|^rc$|block|cmu",
+        ),
+        (WOOD, r"^(light[\W_]*)?frame$|^combustible$"),
+    )
+]
+# A skin says nothing of what stands behind it.
+_SKIN = re.compile(
+    r"(\w+[\s_-]+)?(veneer(ed)?|ven\b|vnr\b|siding|cladding|clad\b|facing|faced|facade|trim\b|roof\b)|stucco|"
+    r"^(\w+[\s_-]+){1,2}(on|over)\b"
+)
+_FRAME_FIRST = re.compile(r"^frame\s*([/&,+-]|with\b|w/|and\b)")
+_MASONRY = re.compile(r"^m$|^(rm|urm)|masonry|brick")
+_GENERAL_NAMES = ("type", "structure", "material", "building_type")
+
+
+def class_of(text: str) -> int | None:
+    text = text.casefold()
+    if _FRAME_FIRST.match(text):
+        return WOOD
+    structure = _SKIN.sub(" ", text).strip() if not re.search("mobile|manufactured", text) else text
+    kind = next((kind for kind, pattern in _PATTERNS if pattern.search(structure)), None)
+    # Veneer, siding and stucco are hung on a frame unless something else is named.
+    hung = structure != text and re.search(r"ven|vnr|siding|stucco|frame|stud|wood", text)
+    return WOOD if kind is None and hung else kind
+
+
+def read_classes(
+    layer: Layer, chosen: str | None, codes_text: str | None, default: int, counted: np.ndarray
+) -> np.ndarray:
+    """Each building's place in CLASSES. Only the rows under `counted` are warned of.
+
+    `codes_text` reads 'value=W; other value=NC' and goes before the built-in codes.
+    """
+    table, notices = layer.table, layer.notices
+    own = _own_codes(codes_text)
+    name = table.find(chosen) or _detect(layer, own)
+    kind = np.full(len(table), -1, np.int8) if name is None else _classes(layer, name, own)
+    if (kind < 0).any():
+        mobile = (kind < 0) & uses.used_as(layer, uses.MOBILE_HOME)
+        kind[mobile] = MOBILE
+        if mobile.any():
+            notices.info(f"'{table.name}': {count(mobile.sum(), 'mobile home')} known by their occupancy.")
+    unknown, fallback = (kind < 0) & counted, CLASS_NAMES[default].lower()
+    layer.flags.add("default_type", unknown)
+    if name is not None and name == table.named("bldg_class"):
+        _keep_defaults(layer, kind, default)
+    if name is None and layer.source.no_construction:
+        notices.assume(
+            f"'{table.name}' comes from {layer.source.name}, which gives no construction; its buildings were "
+            f"taken as {fallback} (`DEFAULT_TYPE`)."
+        )
+    elif name is None:
+        text = f"'{table.name}' has no construction field (`BUILDING_TYPE`); all were taken as {fallback}."
+        notices.warn(text, ROUTINE)
+    elif unknown.any():
+        labels, codes = layer.meanings(name)
+        tally = np.bincount(codes[unknown], minlength=len(labels))
+        notices.warn(
+            f"'{table.name}', field '{name}': {count(tally.sum(), 'building')} of unknown construction taken "
+            f"as {fallback} (flag default_type): {listing(labels, tally)}. Class them in `TYPE_MAPPING`.",
+            MODERATE * unknown.mean(),
+            (table, unknown),
+        )
+    return np.where(kind < 0, default, kind).astype(np.int8)
+
+
+def classes_in(table: Table, name: str, codes_text: str | None) -> np.ndarray:
+    """From one field of any table, without defaults or notices: -1 for unknown."""
+    return _classes(Layer(table, UNKNOWN, Notices(), Flags(table)), name, _own_codes(codes_text))
+
+
+def _keep_defaults(layer: Layer, kind: np.ndarray, default: int) -> None:
+    """A class that an earlier run assumed is still an assumption, and gives way to another default."""
+    assumed = Flags.carried(layer.table)["default_type"] & (kind >= 0)
+    if assumed.any():
+        layer.flags.add("default_type", assumed)
+        kind[assumed] = kind[assumed] if default == WOOD else default
+        layer.notices.assume(
+            f"{count(assumed.sum(), 'building')} of '{layer.table.name}' had no construction in the run that wrote "
+            f"'bldg_class', and are still taken as {CLASS_NAMES[kind[assumed][0]].lower()} (flag default_type)."
+        )
+
+
+def _own_codes(codes_text: str | None) -> dict[str, int]:
+    classes = [name.casefold() for name in CLASSES]
+    given = mapping(codes_text, "`TYPE_MAPPING`", "'value=W; other=NC', with W, MH or NC", classes)
+    return {code: classes.index(meaning) for code, meaning in given.items()}
+
+
+def _detect(layer: Layer, own: dict[str, int]) -> str | None:
+    """The first field with a usual name in which anything can be classed, else one whose name is clear."""
+    table = layer.table
+    found = table.all_named(layer.source.usual("construction"))
+    clear = [name for name in found if name not in table.all_named(_GENERAL_NAMES)]
+    if len(found) == 1 and clear:
+        return found[0]
+    for name in found:
+        labels = layer.meanings(name)[0]
+        if any(label.casefold() in own or class_of(label) is not None for label in labels[:1000]):
+            return name
+    return next(iter(clear or found), None)
+
+
+def _classes(layer: Layer, name: str, own: dict[str, int]) -> np.ndarray:
+    """-1 for unknown."""
+    table = layer.table
+    labels, codes = categories(table, name)
+    domain = table.domains.get(name, {})
+    spelt = [domain.get(label, label) for label in labels]
+    kinds, mapped = [], []
+    for label, meaning in zip(labels, spelt):
+        mine = own.get(label.casefold(), own.get(meaning.casefold()))
+        kind = class_of(meaning) if mine is None else mine
+        # A domain can rename a Hazus code, but a lone letter means only what the domain says.
+        kind = class_of(label) if kind is None and len(label) > 1 else kind
+        kinds.append(-1 if kind is None else kind)
+        mapped.append(mine is not None)
+    layer.notices.took(table, name, "the construction" + ", by its coded domain" * bool(domain))
+    built_in = [(text, kind) for text, kind, mine in zip(spelt, kinds, mapped) if not mine]
+    _check_letters(layer, name, built_in)
+    masonry = [
+        kind == NONCOMBUSTIBLE and not mine and bool(_MASONRY.search(text.casefold()))
+        for text, kind, mine in zip(spelt, kinds, mapped)
+    ]
+    _check_masonry(layer, name, np.array(masonry)[codes], labels, codes)
+    return np.array(kinds, np.int8)[codes]
+
+
+def _check_letters(layer: Layer, name: str, classed: list[tuple[str, int]]) -> None:
+    letters = {text.upper(): kind for text, kind in classed if len(text) == 1 and text.isalpha()}
+    foreign = sorted(letter for letter, kind in letters.items() if kind < 0)
+    taken = sorted(letter for letter, kind in letters.items() if kind > WOOD)
+    if foreign and taken and not layer.source.tenants:
+        layer.notices.warn(
+            f"'{layer.table.name}', field '{name}': {', '.join(taken)} were read as in the National Structure "
+            f"Inventory (M masonry, C concrete, S steel, H mobile home), but {', '.join(foreign)} are not its "
+            "letters, so these may mean something else. Class every letter in `TYPE_MAPPING`."
+        )
+
+
+def _check_masonry(
+    layer: Layer, name: str, masonry: np.ndarray, labels: list[str], codes: np.ndarray
+) -> None:
+    if masonry.mean() < MANY_MASONRY / 2:
+        return
+    houses, noun = uses.used_as(layer, uses.HOUSE), "houses"
+    commonest = labels[np.bincount(codes[masonry]).argmax()]
+    if not houses.any() and commonest.upper() == "M":
+        houses, noun = ~houses, "buildings"
+    share = (masonry & houses).sum() / max(houses.sum(), 1)
+    if houses.sum() >= 10 and share > MANY_MASONRY:
+        layer.notices.warn(
+            f"'{layer.table.name}', field '{name}': {share:.0%} of the {noun} are marked as masonry, and so "
+            "resist fire. In the western US nearly all houses are wood frame, whatever their facing, and the 2022 "
+            f"National Structure Inventory marks many wrongly. If these are, put '{commonest}=W' in `TYPE_MAPPING`.",
+            2 * MODERATE,
+            (layer.table, masonry & houses),
+        )

@@ -1,0 +1,213 @@
+"""What a building layer's shapes say: whether they are buildings at all, or lots, and how much room each has."""
+
+from __future__ import annotations
+
+import re
+from functools import cached_property
+
+import numpy as np
+
+from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import GRAVE, SERIOUS, Notices
+from quakefire.core.base.table import Table
+from quakefire.core.base.units import AREA_M2, FT2_PER_M2
+from quakefire.core.inputs import names
+from quakefire.core.inputs.buildings.storeys import HOUSE_M2
+from quakefire.core.inputs.fields import Layer, hint, sample, within
+from quakefire.core.spatial import overlay
+from quakefire.core.spatial.shapes import POLYGON, Shapes
+
+OUTLINES = {"detect": "Detect", "footprints": "Footprints", "lots": "Lots"}
+M_PER_DEGREE = 111_200
+LARGEST_BUILDING_M2 = 100_000  # a few factories are larger, but no town's typical building
+SMALLEST_TRACT_M2 = 5_000  # a third of a city block
+_PATCH_DEGREES, _PATCH_ROWS, _NEIGHBOURS = 0.002, 600, 8
+_MOST_STATIONS = 250  # New York has fewer
+_PROBE_M = 0.5  # an outline this near another abuts it
+
+
+class Ground:
+    """Rough measures of a layer's shapes, to about 1%, which cost no more than their centres do."""
+
+    def __init__(self, shapes: Shapes | None, length: int) -> None:
+        self.shapes = Shapes.points(np.full((length, 2), np.nan)) if shapes is None else shapes
+        measured = [block.area_and_centre() for block in self.shapes.blocks()]
+        self.centres = np.concatenate([centre for _, centre in measured])
+        self.placed = ~np.isnan(self.centres[:, 0])
+        self.drawn = self.shapes.dimension == POLYGON
+        self.outline_m2 = np.full(length, np.nan)
+        if self.drawn.any():
+            area = np.concatenate([area for area, _ in measured])
+            scale = M_PER_DEGREE**2 * np.cos(np.radians(self.centres[:, 1]))
+            self.outline_m2 = np.where(area > 0, area * scale, np.nan)
+
+    def typical_m2(self) -> float:
+        """The median outline, or NaN."""
+        rows = sample(self.outline_m2 > 0)
+        return float(np.median(self.outline_m2[rows])) if len(rows) else np.nan
+
+    def metres(self, lonlat: np.ndarray) -> np.ndarray:
+        """East and north of the first feature."""
+        origin = self.centres[self.placed.argmax()]
+        return (lonlat - origin) * M_PER_DEGREE * [np.cos(np.radians(origin[1])), 1]
+
+    @cached_property
+    def spot(self) -> np.ndarray:
+        """A number that rows share when their centres are within a centimetre, and no others do."""
+        x, y = np.round(np.nan_to_num(self.centres) * 1e7).astype(np.int64).T
+        key = (x << 31) + y
+        key[~self.placed] = np.iinfo(np.int64).min + np.flatnonzero(~self.placed)
+        return key
+
+    @cached_property
+    def patch(self) -> np.ndarray:
+        """The numbers of some rows that come with their neighbours, one for each spot."""
+        rows = np.flatnonzero(self.placed)
+        if len(rows) > _PATCH_ROWS:
+            x, y = (self.centres[rows] / _PATCH_DEGREES).astype(np.int64).T
+            cell = (x << 31) + y
+            cells = cell[np.random.default_rng(0).integers(len(cell), size=8)]
+            rows = np.concatenate([rows[cell == one][: _PATCH_ROWS // 4] for one in set(cells.tolist())])
+        return rows[np.unique(self.spot[rows], return_index=True)[1]]
+
+    @cached_property
+    def room_m2(self) -> np.ndarray | None:
+        """By row of `patch`: the ground for each building around it. At the patch's edge it is overstated."""
+        if len(self.patch) <= _NEIGHBOURS:
+            return None
+        x, y = self.metres(self.centres[self.patch]).T
+        squared = (x[:, None] - x) ** 2 + (y[:, None] - y) ** 2
+        return np.pi * np.partition(squared, _NEIGHBOURS)[:, _NEIGHBOURS] / _NEIGHBOURS
+
+    def crowding(self, plan_m2: np.ndarray) -> float:
+        """The typical plan area over the ground that there is for it. Above 1 it cannot be. NaN if unknown."""
+        ratio = np.zeros(0) if self.room_m2 is None else plan_m2[self.patch] / self.room_m2
+        return float(np.median(ratio[ratio > 0])) if (ratio > 0).sum() > _NEIGHBOURS else np.nan
+
+    def abutting(self) -> float:
+        """The share of the outlines' length that runs along another outline."""
+        shapes = self.shapes.take(self.patch[self.drawn[self.patch]])
+        if len(shapes) < 3:
+            return 0.0
+        local = shapes.with_xy(self.metres(shapes.xy))
+        edge = local.xy[local.following()] - local.xy
+        length = np.hypot(*edge.T)
+        edges = np.flatnonzero(length > 2 * _PROBE_M)
+        middle = local.xy[edges] + edge[edges] / 2
+        step = edge[edges, ::-1] * [1, -1] * (_PROBE_M / length[edges, None])
+        # `locate` takes degrees, and does not mind how large they are.
+        small = local.with_xy(local.xy / M_PER_DEGREE)
+        sides = overlay.locate(np.concatenate([middle + step, middle - step]) / M_PER_DEGREE, small)
+        left, right = sides.reshape(2, -1)
+        return float(length[edges][(left >= 0) & (right >= 0) & (left != right)].sum() / length.sum())
+
+
+def refuse_areas(layer: Layer, ground: Ground) -> None:
+    """Stops at tracts, blocks or districts in the place of buildings."""
+    table, typical = layer.table, ground.typical_m2()
+    census = table.find(None, (*names.POPULATION, *names.LAND_AREA)) and table.find(None, names.TRACT_ID)
+    built = table.find(None, (*names.STOREYS, *names.CONSTRUCTION, *names.HEIGHT, *names.OCCUPANCY))
+    limit = SMALLEST_TRACT_M2 if census and not built else LARGEST_BUILDING_M2
+    if typical > limit and not layer.source.parcels:
+        raise InputError(
+            f"'{table.name}' holds no buildings: its typical outline covers {typical:,.0f} m², like a tract, a "
+            "block or a district. Choose a layer of footprints or points as the buildings."
+        )
+
+
+def doubt_zones(table: Table, shapes: Shapes, notices: Notices) -> None:
+    typical = Ground(shapes, len(table)).typical_m2()
+    if len(table) >= 20 and typical < SMALLEST_TRACT_M2:
+        notices.warn(
+            f"The typical zone of '{table.name}' covers {typical:,.0f} m², like a building or a lot. Check that "
+            "`ZONES` is the layer of districts.",
+            SERIOUS,
+        )
+
+
+def doubt_stations(table: Table, shapes: Shapes, notices: Notices) -> None:
+    large = Ground(shapes, len(table)).typical_m2() > LARGEST_BUILDING_M2
+    built = len(table) > _MOST_STATIONS and table.find(None, (*names.STOREYS, *names.PARCEL_ID, "building"))
+    if (large or built) and not table.find(None, names.ENGINES):
+        notices.warn(
+            f"'{table.name}' looks like a layer of {'districts or tracts' if large else 'buildings'}, but each of "
+            f"its {len(table):,} features was taken for a fire station. Check `STATIONS`.",
+            GRAVE,
+        )
+
+
+def find_lots(layer: Layer, ground: Ground, plan_m2: np.ndarray, storeys: np.ndarray) -> bool:
+    """Whether the outlines are lots. `plan_m2` is what the area field gives each outline."""
+    table, typical = layer.table, ground.typical_m2()
+    if np.isnan(typical):
+        return False
+    named = bool(re.search(r"parcel|tax_?lot|(^|[\W_])lots($|[\W_])", table.name.casefold()))
+    hinted = named or layer.source.parcels
+    rows = sample((plan_m2 > 0) & (ground.outline_m2 > 0))
+    ratio = plan_m2[rows] / ground.outline_m2[rows]
+    cover = np.median(ratio) if len(rows) else np.nan
+    if cover < 0.75:
+        # An area in m² under a name in ft² covers a steady eleventh of a footprint.
+        in_m2 = within(ratio * FT2_PER_M2, 1.35).mean() > 0.5 and np.median(plan_m2[rows]) < 40
+        shared = 0 if in_m2 else ground.abutting()
+        lots = (cover < 0.5 and shared > 0.3) or (hinted and shared > 0.75)
+        lots = lots or (hinted and cover < 0.35 and not in_m2)
+        evidence = f"the buildings' areas fill only {cover:.0%} of them"
+    elif (within(ratio, 1.35) & (storeys[rows] >= 2)).sum() > len(rows) / 4:
+        return False  # the floor area is the outline's times the storeys
+    else:
+        shared = ground.abutting() if named or typical > HOUSE_M2 else 0
+        lots = hinted and shared > 0.5
+        evidence = f"they cover {typical:,.0f} m² each and share {shared:.0%} of their edges"
+        if not lots and shared > 0.7:
+            layer.notices.warn(
+                f"The outlines of '{table.name}' were taken for footprints, but may be lots: {evidence}. Lots "
+                "overstate the floor area and leave no gaps to stop a fire. Set `OUTLINES`.",
+                SERIOUS,
+                instead={"outlines": 2},
+            )
+    lot_field = None if lots else _lot_area_field(layer, ground)
+    if lot_field:
+        lots, evidence = True, f"their area is that in the field '{lot_field}'"
+    if lots:
+        layer.notices.correct(
+            f"The outlines of '{table.name}' are lots, not footprints: {evidence}. The buildings take their "
+            "size from their fields (`OUTLINES`)."
+        )
+    return bool(lots)
+
+
+def warn_of_overlaps(layer: Layer, ground: Ground, building: np.ndarray) -> None:
+    """Two sources merged, or parts drawn over the whole, put outlines on one another. `building` labels rows."""
+    rows = ground.patch[ground.drawn[ground.patch]]
+    shapes = ground.shapes.take(rows)
+    box = shapes.bounds()
+    low, high = np.maximum(box[:, None, :2], box[:, :2]), np.minimum(box[:, None, 2:], box[:, 2:])
+    size = (box[:, 2:] - box[:, :2]).prod(axis=1)
+    nested = np.maximum(high - low, 0).prod(axis=2) > 0.75 * size[:, None]
+    nested &= building[rows][:, None] != building[rows]
+    if not len(rows) or nested.any(axis=1).mean() < 0.1:
+        return
+    inner, outer, share = overlay.overlaps(shapes, shapes)
+    covered = np.zeros(len(layer.table), bool)
+    covered[rows[inner[(share > 0.75) & (building[rows[inner]] != building[rows[outer]])]]] = True
+    if covered.sum() >= 0.1 * len(rows):
+        layer.notices.warn(
+            f"About {covered.sum() / len(rows):.0%} of the outlines of '{layer.table.name}' lie on another "
+            f"(such as {layer.table.where(covered)}), and each counts as a building. If two sources were merged, "
+            "or parts are drawn over the whole, keep one of each.",
+            covered.sum() / len(rows) / 2,
+            (layer.table, covered),
+        )
+
+
+def _lot_area_field(layer: Layer, ground: Ground) -> str | None:
+    found = hint(layer.table, names.LOT_AREA)
+    if found is None:
+        return None
+    name, size = found
+    rows = sample((size > 0) & (ground.outline_m2 > 0))
+    for m2 in (1, 1 / FT2_PER_M2, AREA_M2["acres"]):
+        if len(rows) and within(size[rows] * m2 / ground.outline_m2[rows], 1.15).mean() > 0.7:
+            return name
+    return None

@@ -1,0 +1,1 @@
+"""Reads a layer of census tracts."""

@@ -1,1 +1,0 @@
-"""Whole tasks on plain tables, by family: read the inputs, run the models, return columns."""

@@ -1,0 +1,1 @@
+"""Writes every output, and puts the outputs of a run in place together."""
