@@ -8,11 +8,12 @@ from typing import Any
 from quakefire.api import frames
 from quakefire.api.calls import Call, Reported, job
 from quakefire.core.base.notices import Notice
-from quakefire.core.features.spread import arrival, fronts, potential, simulation
+from quakefire.core.features.spread import arrival, fronts, potential
 from quakefire.core.features.spread.potential_report import potential_report
 from quakefire.core.features.spread.settings import FrontSettings, PotentialSettings, SpreadSettings
-from quakefire.core.features.spread.simulation_report import simulation_report
-from quakefire.core.features.spread.simulation_settings import SimulationSettings
+from quakefire.core.features.spread.simulation import job as simulation
+from quakefire.core.features.spread.simulation.report import simulation_report
+from quakefire.core.features.spread.simulation.settings import SimulationSettings
 
 
 @dataclass(frozen=True)

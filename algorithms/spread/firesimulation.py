@@ -5,9 +5,9 @@ from typing import Any
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
 from quakefire.algorithms.spread import shared
 from quakefire.core.features.spread.legend import BURN_CHANCE, TRACT_LOSS
-from quakefire.core.features.spread.simulation import Simulation, fire_simulation
-from quakefire.core.features.spread.simulation_report import simulation_report
-from quakefire.core.features.spread.simulation_settings import SimulationSettings
+from quakefire.core.features.spread.simulation.job import Simulation, fire_simulation
+from quakefire.core.features.spread.simulation.report import simulation_report
+from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.layers.styles import classed
 
 

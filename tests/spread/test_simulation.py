@@ -7,7 +7,7 @@ from shapely.geometry import LineString, box
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.table import Table
-from quakefire.core.features.spread.simulation_report import simulation_report
+from quakefire.core.features.spread.simulation.report import simulation_report
 
 from support.spread import arrival, drawn, houses, lattice, log, points, row, simulate
 

@@ -4,8 +4,8 @@ import pytest
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
-from quakefire.core.features.spread.assumptions import read_assumptions
 from quakefire.core.features.spread.settings import Weather
+from quakefire.core.features.spread.simulation.assumptions import read_assumptions
 from quakefire.core.features.spread.winds import read_winds
 from quakefire.core.files.tables import read_table
 from quakefire.core.inputs.stations import read_engines

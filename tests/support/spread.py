@@ -7,8 +7,8 @@ from quakefire.core.base.table import Table
 from quakefire.core.features.spread.arrival import fire_spread
 from quakefire.core.features.spread.potential import fire_potential
 from quakefire.core.features.spread.settings import PotentialSettings, SpreadSettings
-from quakefire.core.features.spread.simulation import fire_simulation
-from quakefire.core.features.spread.simulation_settings import SimulationSettings
+from quakefire.core.features.spread.simulation.job import fire_simulation
+from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.spatial import geometry
 from quakefire.core.spatial.geodesy import LocalPlane
 from quakefire.core.spatial.outlines import squares

@@ -11,7 +11,7 @@ from quakefire.core.features.ignition import wording
 from quakefire.core.features.spread.arrival import BAND
 from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION
 from quakefire.core.features.spread.legend import BURN_CHANCE, LOSSES, TRACT_LOSS
-from quakefire.core.features.spread.simulation import Simulation
+from quakefire.core.features.spread.simulation.job import Simulation
 from quakefire.core.report.charts import COLOURS, Series, line_chart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
@@ -155,7 +155,7 @@ def _losses(page: Page, result: Simulation) -> None:
 
 
 def _where(page: Page, result: Simulation) -> None:
-    sites, tracts, columns = result.sites, result.stakes.tracts, result.tracts()
+    sites, tracts, columns = result.sites, result.exposure.tracts, result.tracts()
     chance = result.buildings()["p_burn"]
     page.heading("Where")
     drawn = sites.rows[order(chance[sites.rows])[:_MOST_DRAWN]]

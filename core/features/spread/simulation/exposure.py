@@ -9,26 +9,28 @@ import numpy as np
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress
 from quakefire.core.base.table import Table, objects
-from quakefire.core.features.spread.simulation_settings import SimulationSettings
+from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites
 from quakefire.core.inputs.tracts import ids as tract_ids
 from quakefire.core.inputs.tracts.data import read_population
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts
 
-# The columns of the stakes, which end the names of the fields that sum them.
+# The columns of the exposure, which end the names of the fields that sum them.
 MEASURES = ("bldgs", "ft2", "pop", "value")
 BUILDINGS, FLOOR, RESIDENTS, VALUE = range(4)
 _FLAGS = ("no_buildings", "no_ignition_p", "no_value", "oversized")
 
 
 @dataclass
-class Stakes:
+class Exposure:
     amounts: np.ndarray  # (buildings, MEASURES); NaN for an unknown value, and in a row that is no building
     tracts: Tracts | None
     tract: np.ndarray  # each building's place in the tracts, or -1
 
 
-def read_stakes(sites: Sites, settings: SimulationSettings, notices: Notices, progress: Progress) -> Stakes:
+def read_exposure(
+    sites: Sites, settings: SimulationSettings, notices: Notices, progress: Progress
+) -> Exposure:
     table, floor = sites.table, np.nan_to_num(sites.buildings.floor.total_ft2)
     homes = floor * ~sites.buildings.outbuilding
     tracts, tract = _tracts(sites, settings, notices, progress)
@@ -45,7 +47,7 @@ def read_stakes(sites: Sites, settings: SimulationSettings, notices: Notices, pr
         )
     residents = np.where(unknown, homes / settings.ft2_per_resident, residents)
     columns = [sites.buildings.share, floor, residents, _values(sites, floor, settings, notices)]
-    return Stakes(np.column_stack(columns), tracts, tract)
+    return Exposure(np.column_stack(columns), tracts, tract)
 
 
 def _tracts(

@@ -9,9 +9,9 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress
-from quakefire.core.features.spread.engines import read_water
 from quakefire.core.features.spread.ignitions import light
-from quakefire.core.features.spread.simulation_settings import SimulationSettings
+from quakefire.core.features.spread.simulation.engines import read_water
+from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites
 from quakefire.core.inputs.uncertainty import read_uncertainty
 from quakefire.core.models.event_factor import Uncertainty

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from quakefire.core.base.progress import Progress, portion, silent
-from quakefire.core.features.spread.earthquakes import Earthquakes
-from quakefire.core.features.spread.engines import Fleet
 from quakefire.core.features.spread.graph import HAMADA
 from quakefire.core.features.spread.links import Spreader
+from quakefire.core.features.spread.simulation.earthquakes import Earthquakes
+from quakefire.core.features.spread.simulation.engines import Fleet
 from quakefire.core.features.spread.winds import Wind
 from quakefire.core.models import suppression
 
@@ -22,14 +22,14 @@ _OVERHEAD_PIECES = 25  # what a fire's arrays cost when empty
 class Tally:
     """What burns, over all runs."""
 
-    def __init__(self, runs: int, stakes: np.ndarray) -> None:
-        self.times_burned = np.zeros(len(stakes), np.int64)
-        self.by_run = np.zeros((runs, stakes.shape[1]))
-        self._stakes = stakes
+    def __init__(self, runs: int, exposure: np.ndarray) -> None:
+        self.times_burned = np.zeros(len(exposure), np.int64)
+        self.by_run = np.zeros((runs, exposure.shape[1]))
+        self._exposure = exposure
 
     def add(self, run: int, sites: np.ndarray) -> None:
         self.times_burned[sites] += 1
-        self.by_run[run] = np.einsum("ij->j", self._stakes.take(sites, axis=0))
+        self.by_run[run] = np.einsum("ij->j", self._exposure.take(sites, axis=0))
 
 
 class Outcome(NamedTuple):
@@ -54,15 +54,15 @@ def simulate(
     quakes: Earthquakes,
     winds: Sequence[Wind],
     fleet: Fleet,
-    stakes: np.ndarray,
+    exposure: np.ndarray,
     duration_min: float,
     progress: Progress = silent,
 ) -> Outcome:
-    """The rows of `stakes`, whatever is to be summed, are by site."""
+    """The rows of `exposure`, whatever is to be summed, are by site."""
     graph, runs, assume = spreader.graph, len(quakes.wind), fleet.assume
     site_of, first = graph.pieces.site[quakes.piece], np.searchsorted(quakes.run, np.arange(runs + 1))
     travel_from = fleet.travel(np.unique(site_of), portion(progress, 0, 0.05))
-    fought, unfought = Tally(runs, stakes), Tally(runs, stakes)
+    fought, unfought = Tally(runs, exposure), Tally(runs, exposure)
     uncontained, burned = np.zeros((2, runs, len(fleet.ready_min)))
     own, stamp = np.isfinite(fleet.ready_min[0]), np.zeros(len(graph), np.int32)
     in_reach, done, unreached = np.zeros(own.sum(), bool), 0, 0

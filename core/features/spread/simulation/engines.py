@@ -14,7 +14,7 @@ from quakefire.core.base.table import Table
 from quakefire.core.base.units import WIND_MS
 from quakefire.core.base.values import amounts
 from quakefire.core.features.spread.ground import in_metres, read_in_metres
-from quakefire.core.features.spread.simulation_settings import SimulationSettings
+from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites, chances
 from quakefire.core.inputs.stations import read_stations
 from quakefire.core.models.suppression import Assumptions

@@ -10,15 +10,21 @@ from quakefire.core.base.legend import one_in
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Columns
-from quakefire.core.features.spread import engines, runs
 from quakefire.core.features.spread.arrival import BAND
-from quakefire.core.features.spread.assumptions import read_assumptions
-from quakefire.core.features.spread.earthquakes import Earthquakes, draw_earthquakes
 from quakefire.core.features.spread.ignitions import ignition_chances
 from quakefire.core.features.spread.links import Spreader
-from quakefire.core.features.spread.simulation_settings import SimulationSettings
+from quakefire.core.features.spread.simulation import engines, runs
+from quakefire.core.features.spread.simulation.assumptions import read_assumptions
+from quakefire.core.features.spread.simulation.earthquakes import Earthquakes, draw_earthquakes
+from quakefire.core.features.spread.simulation.exposure import (
+    BUILDINGS,
+    MEASURES,
+    VALUE,
+    Exposure,
+    read_exposure,
+)
+from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites, read_sites
-from quakefire.core.features.spread.stakes import BUILDINGS, MEASURES, VALUE, Stakes, read_stakes
 from quakefire.core.features.spread.winds import Wind, read_winds
 from quakefire.core.models.suppression import Assumptions
 
@@ -30,7 +36,7 @@ class Simulation:
     """Fields that start with 'ns_' are of the same earthquakes with no suppression."""
 
     sites: Sites
-    stakes: Stakes
+    exposure: Exposure
     quakes: Earthquakes
     model: np.ndarray  # by run
     extra: np.ndarray  # the engines added in each plan
@@ -101,7 +107,7 @@ class Simulation:
         for prefix, tally in self._tallies():
             columns.update({f"{prefix}_{name}": sums for name, sums in zip(MEASURES, tally.by_run.T)})
             columns[f"{prefix}_bldgs"] = np.round(tally.by_run[:, BUILDINGS]).astype(np.int64)
-            if np.isnan(self.stakes.amounts[:, VALUE]).all():
+            if np.isnan(self.exposure.amounts[:, VALUE]).all():
                 columns[f"{prefix}_value"] = np.full(self.settings.runs, np.nan)
         return columns
 
@@ -137,7 +143,7 @@ class Simulation:
 
     def tracts(self) -> Columns | None:
         """Means over the runs, by feature of the tracts."""
-        tracts, tract, amounts = self.stakes.tracts, self.stakes.tract, self.stakes.amounts
+        tracts, tract, amounts = self.exposure.tracts, self.exposure.tract, self.exposure.amounts
         if tracts is None:
             return None
 
@@ -202,21 +208,21 @@ def fire_simulation(
         notices.assume(
             "The buildings have no chance of ignition (`P_IGNITION`), so only the known fires burn."
         )
-    stakes = read_stakes(sites, settings, notices, portion(progress, 0.3, 0.35))
+    exposure = read_exposure(sites, settings, notices, portion(progress, 0.3, 0.35))
     fleet = engines.read_fleet(sites, assume, settings, notices)
     quakes = draw_earthquakes(sites, chance, p_wind, assume, settings, notices, portion(progress, 0.35, 0.35))
     fleet, spreader = (
         fleet.with_aid(quakes.piece, settings, notices),
         Spreader(sites.graph, settings.runs, settings.seed),
     )
-    by_site = np.column_stack([sites.by_site(column) for column in np.nan_to_num(stakes.amounts).T])
+    by_site = np.column_stack([sites.by_site(column) for column in np.nan_to_num(exposure.amounts).T])
     outcome = runs.simulate(
         spreader, quakes, winds, fleet, by_site, settings.duration, portion(progress, 0.35, 1)
     )
     known = ~np.isnan(chance) & ~np.isnan(sites.by_row(sites.graph.buildings))
     result = Simulation(
         sites,
-        stakes,
+        exposure,
         quakes,
         spreader.model,
         fleet.extra,

@@ -1,0 +1,1 @@
+"""Many earthquakes of ignition, spread and firefighting, and what they cost."""
