@@ -11,7 +11,6 @@ from quakefire.core.base import ranks
 from quakefire.core.base.legend import one_in
 from quakefire.core.base.notices import count
 from quakefire.core.base.units import AREA_M2
-from quakefire.core.base.values import texts
 from quakefire.core.features.ignition import where, wording
 from quakefire.core.features.ignition.forecast import forecast_of
 from quakefire.core.features.ignition.places import TractPlaces
@@ -20,6 +19,7 @@ from quakefire.core.features.response.highest import WHOLE, highest_pieces
 from quakefire.core.features.response.zones import ZoneSummary
 from quakefire.core.inputs.places import land_m2
 from quakefire.core.inputs.tracts.reader import Tracts
+from quakefire.core.inputs.tracts.stored import stock_sources
 from quakefire.core.models.event_factor import Uncertainty
 from quakefire.core.report.framing import frame_around, frame_risk
 from quakefire.core.report.page import figure_text
@@ -168,10 +168,7 @@ def _entries(tracts: Tracts, top: np.ndarray, words: np.ndarray, shares: np.ndar
 def _caveats(tracts: Tracts, doubt: Uncertainty) -> str:
     fires, scale = tracts.total(tracts.values("exp_ign")), tracts.values("pga_scale")
     lines = [WHAT_COUNTS, wording.how_sure(doubt)]
-    source = tracts.table.named("stock_src")
-    estimated = (
-        tracts.any(texts(tracts.table, source) == "estimated") if source else np.zeros(len(tracts), bool)
-    )
+    estimated = tracts.any(stock_sources(tracts.table) == "estimated")
     for rows, text in (
         (np.isnan(fires), "Unknown, and in no total: {}."),
         (tracts.any(tracts.flags["beyond_data"]), "Beyond the model's data (*), so in doubt: {}."),

@@ -13,6 +13,7 @@ from quakefire.core.base.values import amounts, categories
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.repeats import Groups
 from quakefire.core.inputs.tracts.reader import Tracts
+from quakefire.core.inputs.tracts.stored import is_result
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _TOTALS = {plain_name(name) for name in (*names.POPULATION, "total", "all", "B01001_001", "all ages")}
@@ -42,7 +43,7 @@ class Sheet:
             self.notices.took(self.table, field, meaning)
         values = self.read(field, whole)
         # An earlier result has shared these among its features, and equal parts have equal shares.
-        if self.table.named("stock_src") and field.casefold() in (*names.COUNTS, "floor_kft2"):
+        if is_result(self.table) and field.casefold() in (*names.COUNTS, "floor_kft2"):
             return self._total(values, np.ones(len(values), bool))
         rows = self._one_each(field, values)
         parts = Groups.by(self.unit, rows)

@@ -13,7 +13,6 @@ from quakefire.core.base.notices import GRAVE, SERIOUS, Notices, count
 from quakefire.core.base.settings import Settings, choice, field, layer, number
 from quakefire.core.base.table import Table, objects
 from quakefire.core.base.units import FT2_PER_M2
-from quakefire.core.base.values import texts
 from quakefire.core.inputs.buildings import sources
 from quakefire.core.inputs.fields import number_field
 from quakefire.core.inputs.names import COUNTS, DENSITY, LAND_AREA, POPULATION, TRACT_FLOOR_AREA, TRACT_ID
@@ -22,6 +21,7 @@ from quakefire.core.inputs.tracts import ids as tract_ids
 from quakefire.core.inputs.tracts import rows as tract_rows
 from quakefire.core.inputs.tracts.amounts import Sheet
 from quakefire.core.inputs.tracts.reader import Tracts
+from quakefire.core.inputs.tracts.stored import is_result, stock_sources
 
 # The label of each unit of a tract's floor area, and the thousand ft² in it.
 FLOOR_UNITS = (("thousand ft²", 1.0), ("ft²", 1e-3), ("m²", FT2_PER_M2 / 1000), ("million ft²", 1e3))
@@ -164,7 +164,7 @@ def _people(
     else:
         people = _find_population(sheets, settings.population)
     # The population wins over a density that states no unit or that an earlier run derived.
-    named = settings.population or settings.table_population or own.table.named("stock_src")
+    named = settings.population or settings.table_population or is_result(own.table)
     crowding = _find(sheets, settings.density, DENSITY if not people else () if named else DENSITY[:1])
     if not people and not crowding:
         sheets[0].table.require(
@@ -255,10 +255,9 @@ def _stock(
 
 def _given_in_result(tracts: Tracts) -> tuple[np.ndarray, np.ndarray]:
     """In a layer that we wrote, which tracts' floor area and counts were the user's own."""
-    field = tracts.table.named("stock_src")
-    if field is None:
+    if not is_result(tracts.table):
         return np.ones(len(tracts), bool), np.ones(len(tracts), bool)
-    floor, flags = np.isin(texts(tracts.table, field), ["given", ""]), Flags.carried(tracts.table)
+    floor, flags = np.isin(stock_sources(tracts.table), ["given", ""]), Flags.carried(tracts.table)
     counts = flags["counts_given"] | (floor & ~flags["counts_buildings"] & ~flags["counts_estimated"])
     return ~tracts.any(~floor), ~tracts.any(~counts)
 

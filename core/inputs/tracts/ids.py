@@ -13,6 +13,7 @@ from quakefire.core.base.table import Table, objects
 from quakefire.core.base.values import categories
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings import sources
+from quakefire.core.inputs.tracts.stored import is_result
 
 TRACT_DIGITS = 11
 OTHER_YEAR = "Tract ids change with each census: check that both are of the same census year."
@@ -38,7 +39,7 @@ _ZERO_STATES = {
 def id_field(table: Table, chosen: str | None) -> str | None:
     """The chosen field, else our own, else the first with a usual name that holds whole census ids."""
     found = table.all_named(sources.source_of(table, sources.TRACTS).usual("tract_id"))
-    if chosen or len(found) < 2 or table.named("stock_src"):
+    if chosen or len(found) < 2 or is_result(table):
         return table.find(chosen, names.TRACT_ID)
     whole = (name for name in found if _are_whole(categories(table, name)[0][:50]))
     return next(whole, table.find(None, names.ID_PIECES[2][0]) or found[0])
@@ -61,7 +62,7 @@ def read_ids(table: Table, field: str, notices: Notices | None = None) -> tuple[
         )
     notices.took(table, field, "the tract id")
     labels = [_census_spelling(label) for label in labels]
-    if all(_TRACT_CODE.fullmatch(label) for label in labels if label) and not table.named("stock_src"):
+    if all(_TRACT_CODE.fullmatch(label) for label in labels if label) and not is_result(table):
         return _with_county(table, field, labels, codes, notices)
     lost = _lost_zero(table, labels, codes)
     if lost:

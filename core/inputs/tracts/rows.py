@@ -12,6 +12,7 @@ from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.outlines import LARGEST_BUILDING_M2, M_PER_DEGREE, SMALLEST_TRACT_M2
 from quakefire.core.inputs.buildings.repeats import Groups
 from quakefire.core.inputs.tracts import ids as tract_ids
+from quakefire.core.inputs.tracts.stored import is_result
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import Shapes
 
@@ -112,7 +113,7 @@ def _state_copies(table: Table, copies: np.ndarray, flags: Flags, notices: Notic
         return
     many = count(copies.sum(), "feature")
     text = f"'{table.name}', {table.where(copies)}: {many} with the id and outline of another"
-    if table.named("stock_src") and (copies & ~flags["repeated_tract"]).any():
+    if is_result(table) and (copies & ~flags["repeated_tract"]).any():
         notices.warn(
             f"{text}, with its results, which totals then count twice. Delete the copies.",
             GRAVE,

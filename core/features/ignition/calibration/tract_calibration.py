@@ -21,6 +21,7 @@ from quakefire.core.inputs.buildings.construction import classes_in
 from quakefire.core.inputs.buildings.reader import ConstructionFields
 from quakefire.core.inputs.tracts import ids as tract_ids
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts
+from quakefire.core.inputs.tracts.stored import stock_sources
 from quakefire.core.models import regression
 from quakefire.core.models.khorasani import CALIFORNIA, CLASS_NAMES, CLASSES, Fit
 from quakefire.core.spatial import geodesy, overlay
@@ -261,8 +262,7 @@ def _type_factors(
             )
         elif fires_of < FEW_OF_A_TYPE:
             notices.warn(f"{name}: its factor rests on only {count(fires_of, 'fire')}.")
-    source = table.named("stock_src")
-    if source and (texts(table, source) == "estimated").any():
+    if (stock_sources(table) == "estimated").any():
         notices.warn(
             "Some tracts' stock was estimated, so the type factors rest on the assumed share of each type."
         )
