@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QColor, QFont
 from quakefire.core.base.units import WIND_MS
 from quakefire.core.features.spread.legend import time_legend
 from quakefire.core.features.spread.settings import Timing
-from quakefire.core.features.spread.winds import Wind
+from quakefire.core.inputs.winds import Wind
 from quakefire.layers.styles import Style, classed, symbol
 
 _UNBURNED, _WIND = "#dfe3e6", "#08519c"

@@ -22,12 +22,12 @@ _ARRIVALS, _PAGES = 500_000, 16_000_000  # that one call should find, and that i
 
 
 class Chance(Protocol):
-    """What differs from one world to the next."""
+    """What differs from one run to the next."""
 
-    def passes(self, link: np.ndarray, world: np.ndarray, /) -> np.ndarray:
-        """Whether each link can be passed in its world."""
+    def passes(self, link: np.ndarray, run: np.ndarray, /) -> np.ndarray:
+        """Whether each link can be passed in its run."""
 
-    def jumps(self, place: np.ndarray, world: np.ndarray, /) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def jumps(self, place: np.ndarray, run: np.ndarray, /) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Further links from these places: the position of each one's start, its end and its minutes."""
 
 
@@ -117,10 +117,15 @@ class Routes:
         places: np.ndarray,
         start_min: np.ndarray,
         search: np.ndarray,
-        world: np.ndarray,
-        alive: Callable[[], None] = lambda: None,
+        run: np.ndarray,
+        check_cancelled: Callable[[], None] = lambda: None,
+        until_min: np.ndarray | None = None,
     ) -> Reached:
-        """The arguments are by source. Those with one number in `search`, from 0 with none missing, race."""
+        """Returns every place that the sources reach. The arrays are by source.
+
+        Sources with the same number in `search` race each other; those numbers run from 0 with none missing.
+        `until_min` ends each search at its own time.
+        """
         searches = int(search.max(initial=0)) + 1
         times, leader = _Times(searches << self._bits, self._unreached), np.zeros(searches, np.int64)
         leader[search] = np.arange(len(search))
@@ -132,12 +137,15 @@ class Routes:
         times.minutes[waiting], times.source[waiting] = start_min[late_first], late_first
 
         while len(waiting):
-            alive()
+            check_cancelled()
             minutes = times.minutes.take(waiting)
             until = minutes.min() + self._step
             due = minutes <= until
             now, waiting = times.distinct(waiting.compress(due)), waiting.compress(~due)
-            origin, key, slot, minutes = self._advance(times, now, world[leader])
+            origin, key, slot, minutes = self._advance(times, now, run[leader])
+            if until_min is not None:
+                kept = np.flatnonzero(minutes <= until_min[leader].take(key >> self._bits))
+                origin, key, slot, minutes = (column.take(kept) for column in (origin, key, slot, minutes))
             slot = times.made(key, slot)
             # What is not due yet is already waiting, unless it has never been reached.
             before = times.minutes.take(slot)
@@ -156,7 +164,7 @@ class Routes:
         source = times.source.take(slot) if racing else leader.take(key >> self._bits)
         return Reached(source, key & (1 << self._bits) - 1, times.minutes.take(slot))
 
-    def _advance(self, times: _Times, slot: np.ndarray, world: np.ndarray) -> tuple[np.ndarray, ...]:
+    def _advance(self, times: _Times, slot: np.ndarray, run: np.ndarray) -> tuple[np.ndarray, ...]:
         """The arrivals, one link further on, that are sooner than any known: position in `slot`, key, slot, time."""
         key, minutes = times.keys(slot), times.minutes.take(slot)
         place = key & (1 << self._bits) - 1
@@ -171,9 +179,9 @@ class Routes:
         found = np.tile(owner, _ROW).take(at), keys.take(at), slots.take(at), later.take(at)
         if self._chance is None:
             return found
-        worlds = world.take(key >> self._bits)
-        passed = self._chance.passes(self._link.take(row, axis=0).T.ravel().take(at), worlds.take(found[0]))
-        jumper, end, flight = self._chance.jumps(place, worlds)
+        runs = run.take(key >> self._bits)
+        passed = self._chance.passes(self._link.take(row, axis=0).T.ravel().take(at), runs.take(found[0]))
+        jumper, end, flight = self._chance.jumps(place, runs)
         jumps = jumper, offset[jumper] + end, times.slots(offset[jumper] + end), minutes[jumper] + flight
         sooner = jumps[3] < times.minutes.take(jumps[2])
         return tuple(np.append(one[passed], other[sooner]) for one, other in zip(found, jumps))

@@ -4,11 +4,10 @@ import pytest
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
-from quakefire.core.features.spread.settings import Weather
 from quakefire.core.features.spread.simulation.assumptions import read_assumptions
-from quakefire.core.features.spread.winds import read_winds
 from quakefire.core.files.tables import read_table
 from quakefire.core.inputs.stations import read_engines
+from quakefire.core.inputs.winds import WindSettings, read_winds
 
 
 @pytest.fixture
@@ -32,14 +31,17 @@ def table(tmp_path):
     ],
 )
 def test_winds_read_alike(table, text):
-    winds, chance = read_winds(table(text), Weather(), Notices())
+    winds, chance = read_winds(table(text), WindSettings(), Notices())
     assert [value for wind in winds for value in wind[:2]] == pytest.approx([0, 0, 10, 247.5])
     assert chance == pytest.approx([0.25, 0.75])
 
 
 def test_each_wind_can_have_its_own_rates(table):
     text = "speed,from,p,rate_down,rate_across,rate_up|0,0,0.5,1,1,1|9,90,0.5,8,2,1"
-    assert [wind.rates for wind in read_winds(table(text), Weather(), Notices())[0]] == [(1, 1, 1), (8, 2, 1)]
+    assert [wind.rates for wind in read_winds(table(text), WindSettings(), Notices())[0]] == [
+        (1, 1, 1),
+        (8, 2, 1),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -60,7 +62,7 @@ def test_each_wind_can_have_its_own_rates(table):
 )
 def test_a_doubtful_wind_table_is_refused(table, text, message):
     with pytest.raises(InputError, match=message):
-        read_winds(table(text), Weather(), Notices())
+        read_winds(table(text), WindSettings(), Notices())
 
 
 def test_own_constants_replace_only_their_rows(table):

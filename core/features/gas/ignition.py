@@ -16,7 +16,7 @@ from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.values import amounts
 from quakefire.core.features.gas import inputs
 from quakefire.core.features.gas.settings import PAPER, PIPE_IDS, Sparks, assumption
-from quakefire.core.features.spread.settings import Weather
+from quakefire.core.inputs.winds import WindSettings
 from quakefire.core.models import behnamfar
 from quakefire.core.models.gaussian_plume import METHANE_KG_M3, STABILITY, Plume
 from quakefire.core.spatial import geodesy, lines
@@ -71,7 +71,7 @@ class PlumeSettings(Settings):
     wind_speed: float = number(
         3.0, 1, 60, "Wind speed", unit="m/s", main=True, fix="A Gaussian plume needs 1 to 60 m/s."
     )
-    wind_from: float = like(Weather, "wind_from")
+    wind_from: float = like(WindSettings, "wind_from")
     stability: int = choice(
         {letter: f"{letter}: {word}" for letter, word in zip(STABILITY, _STABILITIES)},
         "Stability of the air",

@@ -13,12 +13,12 @@ from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Columns, objects
 from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION
-from quakefire.core.features.spread.ignitions import Ignitions, light
+from quakefire.core.features.spread.ignitions import Ignitions, snap_ignitions
 from quakefire.core.features.spread.links import Spreader
 from quakefire.core.features.spread.perimeters import closed_outlines
 from quakefire.core.features.spread.settings import SpreadSettings
 from quakefire.core.features.spread.sites import Sites, read_sites
-from quakefire.core.features.spread.winds import Wind, fixed_wind
+from quakefire.core.inputs.winds import Wind, fixed_wind
 from quakefire.core.spatial import segments
 from quakefire.core.spatial.shapes import Shapes
 
@@ -152,7 +152,7 @@ def fire_spread(settings: SpreadSettings, notices: Notices, progress: Progress =
     wind, model, duration = fixed_wind(settings, notices), settings.spread_model, settings.duration
     sites = read_sites(settings, wind.speed_ms, notices, portion(progress, 0, 0.7))
     field = settings.find("ignition_time")
-    fires, piece = light(sites, settings.ignitions, field, duration, settings.snap_distance, notices)
+    fires, piece = snap_ignitions(sites, settings.ignitions, field, duration, settings.snap_distance, notices)
     runs = settings.runs_of_each()
     spreader, found, repeats = Spreader(sites.graph, runs, settings.seed), [], []
     if model != HAMADA:
@@ -196,9 +196,9 @@ def _radiate(
     first = 0
     while first < runs:
         batch = min(routes.searches, runs - first)
-        search, alive = np.repeat(np.arange(batch), fires), partial(progress, first / runs)
+        search, check_cancelled = np.repeat(np.arange(batch), fires), partial(progress, first / runs)
         source, reached, minutes = routes.search(
-            np.tile(piece, batch), np.tile(start_min, batch), search, first + search, alive
+            np.tile(piece, batch), np.tile(start_min, batch), search, first + search, check_cancelled
         )
         found.append(Arrivals(first + source // fires, reached, minutes, source % fires))
         first += batch

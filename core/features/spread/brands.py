@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from quakefire.core.base.libraries import spatial, special
-from quakefire.core.features.spread import worlds
+from quakefire.core.features.spread import random_streams
 from quakefire.core.features.spread.graph import SpreadGraph
-from quakefire.core.features.spread.winds import Wind
+from quakefire.core.inputs.winds import Wind
 from quakefire.core.models import himoto
 from quakefire.core.spatial.shapes import ranges
 
@@ -43,29 +43,35 @@ class Roofs:
 class Brands:
     """In one wind, which is not calm."""
 
-    def __init__(self, graph: SpreadGraph, roofs: Roofs, luck: worlds.Worlds, wind: Wind) -> None:
-        self._graph, self._roofs, self._luck, self._wind = graph, roofs, luck, wind
+    def __init__(
+        self, graph: SpreadGraph, roofs: Roofs, random: random_streams.RandomStreams, wind: Wind
+    ) -> None:
+        self._graph, self._roofs, self._random, self._wind = graph, roofs, random, wind
         # Those that fall on their own roof are never drawn.
         self._leaving = float(himoto.share_beyond(0.5, wind.speed_ms))
 
     def hits(self, piece: np.ndarray, run: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each roof that these burning pieces light: the position of the thrower, and the piece lit."""
-        graph, luck, speed = self._graph, self._luck, self._wind.speed_ms
+        graph, random, speed = self._graph, self._random, self._wind.speed_ms
         side = np.sqrt(graph.pieces.area_m2[piece])
         plume = np.minimum(side, _WIDEST_PLUME_M)
         mean = himoto.brands(graph.rules.brands, side * plume, speed) * self._leaving
-        number = (mean + luck.of_piece(run, piece, worlds.BRANDS)).astype(int) * luck.combustible(run, piece)
+        number = (mean + random.of_piece(run, piece, random_streams.BRANDS)).astype(int) * random.combustible(
+            run, piece
+        )
         thrower = np.repeat(np.arange(len(piece)), number)
         brand = ranges(np.zeros_like(number), number).astype(np.uint64)
         start, run, plume, spare = piece[thrower], run[thrower], plume[thrower], (side - plume)[thrower]
 
-        down = himoto.sides_flown(luck.of_piece(run, start, worlds.ALONG + brand) * self._leaving, speed)
-        across = himoto.ACROSS * special.ndtri(luck.of_piece(run, start, worlds.ACROSS + brand))
-        edge = luck.of_piece(run, start, worlds.EDGE + brand) - 0.5
+        down = himoto.sides_flown(
+            random.of_piece(run, start, random_streams.ALONG + brand) * self._leaving, speed
+        )
+        across = himoto.ACROSS * special.ndtri(random.of_piece(run, start, random_streams.ACROSS + brand))
+        edge = random.of_piece(run, start, random_streams.EDGE + brand) - 0.5
         flight = np.column_stack([down * plume + spare / 2, across * plume + spare * edge])
         end = self._roofs.under(graph.pieces.xy.take(start, axis=0) + flight @ self._wind.axes().T)
 
         lit = np.flatnonzero((end >= 0) & (end != start))
-        lit = lit[luck.combustible(run[lit], end[lit])]
+        lit = lit[random.combustible(run[lit], end[lit])]
         lit = lit[~graph.cut(start[lit], end[lit])]
         return thrower[lit], end[lit]

@@ -11,10 +11,10 @@ from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.values import numbers
 from quakefire.core.features.spread import front_shapes
-from quakefire.core.features.spread.ground import plane_around, read_barriers, read_in_metres
 from quakefire.core.features.spread.ignitions import Ignitions, read_ignitions
+from quakefire.core.features.spread.projection import plane_around, read_barriers, read_in_metres
 from quakefire.core.features.spread.settings import FrontSettings
-from quakefire.core.features.spread.winds import Wind, fixed_wind
+from quakefire.core.inputs.winds import Wind, fixed_wind
 from quakefire.core.models import front
 from quakefire.core.models.gap_limit import GapLimit
 from quakefire.core.spatial import geometry
@@ -74,14 +74,14 @@ def fire_front(settings: FrontSettings, notices: Notices, progress: Progress = s
 
 def _fabric(districts: Table | None, settings: FrontSettings, wind: Wind, notices: Notices) -> np.ndarray:
     """Building size, gap and fire-resistant share: a row for each district, or one for all the ground."""
-    fabric = np.zeros((1 if districts is None else len(districts), len(_FABRIC)))
+    attributes = np.zeros((1 if districts is None else len(districts), len(_FABRIC)))
     if districts is not None:
         notices.assume(
             f"Nothing burns outside '{districts.name}'. Where districts overlap, the first counts."
         )
     if wind.rates:
-        return fabric
-    for column, (name, chooser) in zip(fabric.T, _FABRIC.items()):
+        return attributes
+    for column, (name, chooser) in zip(attributes.T, _FABRIC.items()):
         column[:] = default = getattr(settings, name)
         field = None if districts is None else settings.find(chooser)
         if districts is None or field is None:
@@ -99,21 +99,21 @@ def _fabric(districts: Table | None, settings: FrontSettings, wind: Wind, notice
                 f"'{districts.name}', field '{field}', {districts.where(~known)}: NULL or negative, so "
                 f"`{name.upper()}` ({default:g}) was used."
             )
-    if (fabric[:, 1] > GapLimit().metres(fabric[:, 2], wind.speed_ms)).any():
+    if (attributes[:, 1] > GapLimit().metres(attributes[:, 2], wind.speed_ms)).any():
         notices.warn(
-            f"Gaps of up to {fabric[:, 1].max():g} m would stop a fire that spreads building by building, but "
+            f"Gaps of up to {attributes[:, 1].max():g} m would stop a fire that spreads building by building, but "
             "Hamada's rates never stop a front. Make such ground a barrier if fire cannot cross it."
         )
-    return fabric
+    return attributes
 
 
 def _speeds(
-    fabric: np.ndarray, wind: Wind, settings: FrontSettings, notices: Notices
+    attributes: np.ndarray, wind: Wind, settings: FrontSettings, notices: Notices
 ) -> list[front.NormalSpeed]:
-    rates = [wind.rate_model()(size, gap, share, wind.speed_ms) for size, gap, share in fabric]
+    rates = [wind.rate_model()(size, gap, share, wind.speed_ms) for size, gap, share in attributes]
     if wind.rates or settings.front_rule:
         return [front.ellipse_speed(rate) for rate in rates]
-    speeds = [front.component_speed(size, gap, share, wind.speed_ms) for size, gap, share in fabric]
+    speeds = [front.component_speed(size, gap, share, wind.speed_ms) for size, gap, share in attributes]
     fastest = int(np.argmax([rate.down for rate in rates]))
     head, hamada = 1 / front.travel_minutes(speeds[fastest], 1, 0), rates[fastest].down
     if head < 0.9 * hamada:

@@ -17,7 +17,7 @@ HAMADA, RADIATION, BOTH = range(3)
 _TILE_M = 60.0
 
 
-class Fabric(NamedTuple):
+class BuildingAttributes(NamedTuple):
     """What the models know of each footprint."""
 
     share: np.ndarray  # how much of a building it is
@@ -27,7 +27,7 @@ class Fabric(NamedTuple):
     whole: np.ndarray  # those that are never cut into pieces
 
 
-class Rules(NamedTuple):
+class SpreadRules(NamedTuple):
     """The model, and the assumptions that it needs."""
 
     model: int
@@ -38,7 +38,7 @@ class Rules(NamedTuple):
     brands: float
 
 
-class Pieces(NamedTuple):
+class OutlinePieces(NamedTuple):
     """What catches fire at one moment. The first ones are numbered as their sites are."""
 
     shapes: Shapes
@@ -57,8 +57,8 @@ class SpreadGraph:
     def __init__(
         self,
         footprints: Shapes,
-        fabric: Fabric,
-        rules: Rules,
+        attributes: BuildingAttributes,
+        rules: SpreadRules,
         strongest_wind_ms: float,
         barriers: Barriers | None = None,
         progress: Progress = silent,
@@ -74,19 +74,19 @@ class SpreadGraph:
         self.site[largest_first] = site
         rows = largest_first[first]  # the largest footprint of each site
         self.rules, self.xy, self.barriers = rules, centre[rows], barriers
-        self.buildings, stacked = self.total(fabric.share), np.bincount(self.site)
-        self.resistant = self.total(fabric.resistant) / stacked
-        self.p_combustible = 1 - self.total(fabric.resistant * (1 - fabric.p_collapse)) / stacked
+        self.buildings, stacked = self.total(attributes.share), np.bincount(self.site)
+        self.resistant = self.total(attributes.resistant) / stacked
+        self.p_combustible = 1 - self.total(attributes.resistant * (1 - attributes.p_collapse)) / stacked
         self.heights_m = np.where(
-            np.isnan(fabric.height_m[rows, None]), rules.heights_m, fabric.height_m[rows, None]
+            np.isnan(attributes.height_m[rows, None]), rules.heights_m, attributes.height_m[rows, None]
         )
 
         whole = footprints.take(rows)
         shapes, site = outlines.cut_long(
-            whole, rules.longest_m, fabric.whole[rows], portion(progress, 0, 0.1)
+            whole, rules.longest_m, attributes.whole[rows], portion(progress, 0, 0.1)
         )
         area, centre = (area[rows], self.xy) if shapes is whole else shapes.area_and_centre()
-        self.pieces = Pieces(shapes, site, centre, area)
+        self.pieces = OutlinePieces(shapes, site, centre, area)
         self.pairs = neighbours.facing(shapes, self._widest(strongest_wind_ms), portion(progress, 0.1, 0.9))
         self.inside_barrier, self.links_cut = np.zeros(len(rows), bool), 0
         if barriers is not None:

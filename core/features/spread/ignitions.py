@@ -10,8 +10,8 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.table import Table
 from quakefire.core.base.values import categories, complete
-from quakefire.core.features.spread import ground
-from quakefire.core.features.spread.sites import Sites, chances
+from quakefire.core.features.spread import projection
+from quakefire.core.features.spread.sites import Sites, read_probabilities
 from quakefire.core.inputs.uncertainty import MEAN_FIELDS
 from quakefire.core.spatial import neighbours
 from quakefire.core.spatial.coordinates import shapes_of
@@ -43,7 +43,7 @@ def read_ignitions(
     table: Table, shapes: Shapes, plane: LocalPlane, field: str | None, last_min: float, notices: Notices
 ) -> Ignitions:
     """`shapes` are the table's points, and `field` holds their times."""
-    points, row = ground.in_metres(table, shapes, plane, notices).parts()
+    points, row = projection.in_metres(table, shapes, plane, notices).parts()
     run = table.named("run")
     if field:
         notices.info(f"Fires start at the minute in the field '{field}' of '{table.name}'.")
@@ -60,7 +60,7 @@ def read_ignitions(
     return found.usable(late, f"after minute {last_min:g}", "Raise `DURATION`.", notices)
 
 
-def light(
+def snap_ignitions(
     sites: Sites, table: Table, field: str | None, last_min: float, snap_m: float, notices: Notices
 ) -> tuple[Ignitions, np.ndarray]:
     """The points that are on or near a building, and the piece that each one lights."""
@@ -84,7 +84,7 @@ def ignition_chances(sites: Sites, field: str, notices: Notices) -> np.ndarray:
     """By row. A scenario's result also holds the mean over the shaking that may come, which is taken."""
     table = sites.table
     field = table.named(MEAN_FIELDS.get(field.casefold(), field)) or field
-    chance = chances(table, field, notices)
+    chance = read_probabilities(table, field, notices)
     notices.info(f"The field '{field}' of '{table.name}' gives {np.nansum(chance):.3g} fires an earthquake.")
     sites.flags.warn(
         "no_ignition_p",

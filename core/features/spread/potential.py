@@ -24,8 +24,8 @@ from quakefire.core.features.spread.links import Spreader
 from quakefire.core.features.spread.radiation import Radiation
 from quakefire.core.features.spread.settings import PotentialSettings
 from quakefire.core.features.spread.sites import Sites, read_sites
-from quakefire.core.features.spread.winds import Wind, fixed_wind
 from quakefire.core.inputs.places import Gazetteer, read_places
+from quakefire.core.inputs.winds import Wind, fixed_wind
 from quakefire.core.spatial import reach
 from quakefire.core.spatial.hulls import hulls
 from quakefire.core.spatial.shapes import Shapes

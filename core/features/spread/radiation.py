@@ -8,8 +8,8 @@ import numpy as np
 
 from quakefire.core.features.spread.brands import Brands
 from quakefire.core.features.spread.graph import SpreadGraph
-from quakefire.core.features.spread.winds import Wind
-from quakefire.core.features.spread.worlds import HEIGHT, Worlds
+from quakefire.core.features.spread.random_streams import HEIGHT, RandomStreams
+from quakefire.core.inputs.winds import Wind
 from quakefire.core.models import gns
 from quakefire.core.spatial import outlines
 from quakefire.core.spatial.neighbours import TOLERANCE_M
@@ -52,9 +52,9 @@ class Radiation:
     """The links in one wind, and what becomes of them in each run."""
 
     def __init__(
-        self, graph: SpreadGraph, walls: Walls, luck: Worlds, wind: Wind, brands: Brands | None
+        self, graph: SpreadGraph, walls: Walls, random: RandomStreams, wind: Wind, brands: Brands | None
     ) -> None:
-        self._graph, self._walls, self._luck, self._brands = graph, walls, luck, brands
+        self._graph, self._walls, self._random, self._brands = graph, walls, random, brands
         self._delay = gns.minutes_to_neighbours(graph.pieces.area_m2)
         self.start, self.end = walls.start, walls.end
         self._reach, self.least, self._most = np.zeros((3, len(self.start)), np.float32)
@@ -64,7 +64,7 @@ class Radiation:
             start, end, _, _, mildest, worst = walls.take(link)
             down, left = x[end] - x[start], y[end] - y[start]
             self._reach[link] = gns.spark_reach(wind.speed_ms * down / np.maximum(np.hypot(down, left), 1e-9))
-            # The least and greatest chance that a link has in any run. Luck outside these settles it at once.
+            # The least and greatest chance that a link has in any run. A draw outside these settles it at once.
             target = graph.p_combustible[graph.pieces.site[end]]
             kinds = target >= 1, target > 0
             self.least[link] = np.minimum(*(self._catch(link, mildest, wood) for wood in kinds))
@@ -76,14 +76,14 @@ class Radiation:
 
     def passes(self, link: np.ndarray, run: np.ndarray) -> np.ndarray:
         """Whether fire crosses each link in its run."""
-        luck = self._luck.of_link(run, self.start[link], self.end[link])
-        passed = luck < self.least[link]
-        unsettled = np.flatnonzero((luck < self._most[link]) & ~passed)
+        draw = self._random.of_link(run, self.start[link], self.end[link])
+        passed = draw < self.least[link]
+        unsettled = np.flatnonzero((draw < self._most[link]) & ~passed)
         link, run = link[unsettled], run[unsettled]
         start, end = self.start[link], self.end[link]
-        height = self._luck.of_piece(run, self._graph.pieces.site[start], HEIGHT)
-        flux = self._received(link, height, self._luck.combustible(run, start))
-        passed[unsettled] = luck[unsettled] < self._catch(link, flux, self._luck.combustible(run, end))
+        height = self._random.of_piece(run, self._graph.pieces.site[start], HEIGHT)
+        flux = self._received(link, height, self._random.combustible(run, start))
+        passed[unsettled] = draw[unsettled] < self._catch(link, flux, self._random.combustible(run, end))
         return passed
 
     def jumps(self, piece: np.ndarray, run: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

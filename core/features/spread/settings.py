@@ -8,14 +8,14 @@ from datetime import datetime
 import numpy as np
 
 from quakefire.core.base.errors import InputError
-from quakefire.core.base.settings import Settings, choice, field, layer, like, number, seed, text, whole
+from quakefire.core.base.settings import choice, field, layer, like, number, seed, text, whole
 from quakefire.core.base.table import Table
 from quakefire.core.inputs.buildings.reader import BuildingFields, building_layer
 from quakefire.core.inputs.places import PlaceFields
+from quakefire.core.inputs.winds import WindSettings
 from quakefire.core.models.gap_limit import GapLimit
 from quakefire.core.spatial.shapes import LINE, POLYGON
 
-RATES = ("rate_down", "rate_across", "rate_up")
 MOST_STEPS = 1000
 _BUILDING_RUNS = 4_000_000
 _LIMIT = GapLimit()
@@ -23,45 +23,16 @@ _STOREY_M, _ROOF_M = 3.0, 1.5  # so that one storey has the 4.5 m of the radiati
 
 
 @dataclass(frozen=True)
-class Weather(Settings):
-    """What every spread job takes."""
+class SpreadConditions(WindSettings):
+    """The wind and the barriers, which every spread tool takes."""
 
     barriers: Table | None = layer(
         "Barriers", LINE, POLYGON, optional=True, help="Parks, water or wide roads that fire never crosses."
     )
-    wind_speed: float = number(
-        0.0, 0, 60, "Wind speed", unit="m/s", main=True, help="10 m/s is 22 mph or 36 km/h."
-    )
-    wind_from: float = number(
-        270.0,
-        0,
-        360,
-        "Wind from",
-        unit="degrees",
-        main=True,
-        help="Clockwise from true north: 270 is a wind from the west.",
-    )
-    rate_down: float | None = number(
-        None, 0.001, 1000, "Own rate downwind", unit="m/min", help="Give all three to replace Hamada's."
-    )
-    rate_across: float | None = number(None, 0.001, 1000, "Own rate across the wind", unit="m/min")
-    rate_up: float | None = number(None, 0.001, 1000, "Own rate upwind", unit="m/min")
-
-    def check(self) -> None:
-        super().check()
-        if sum(getattr(self, name) is None for name in RATES) not in (0, len(RATES)):
-            raise InputError(
-                "Give all of `RATE_DOWN`, `RATE_ACROSS` and `RATE_UP`, or none for Hamada's rates."
-            )
-
-    @classmethod
-    def limits(cls, key: str) -> tuple[float, float]:
-        """Of a number, for a field that takes its place."""
-        return cls.declared()[key].low, cls.declared()[key].high
 
 
 @dataclass(frozen=True)
-class Timing(Weather):
+class Timing(SpreadConditions):
     """For jobs that follow given fires through time."""
 
     ignitions: Table = layer(
@@ -106,7 +77,7 @@ class Timing(Weather):
 
 
 @dataclass(frozen=True)
-class BuildingSettings(BuildingFields, Weather):
+class BuildingSpreadSettings(BuildingFields, SpreadConditions):
     """For jobs that spread fire from building to building."""
 
     buildings: Table = building_layer()
@@ -230,7 +201,7 @@ class BuildingSettings(BuildingFields, Weather):
 
 
 @dataclass(frozen=True)
-class SpreadSettings(BuildingSettings, Timing):
+class SpreadSettings(BuildingSpreadSettings, Timing):
     snap_distance: float = number(
         30.0,
         0,
@@ -285,9 +256,9 @@ class FrontSettings(Timing):
 
 
 @dataclass(frozen=True)
-class PotentialSettings(BuildingSettings, PlaceFields):
+class PotentialSettings(BuildingSpreadSettings, PlaceFields):
     buildings: Table = building_layer(help="With ignition results, each also gets its chance of burning.")
-    spread_model: int = like(BuildingSettings, "spread_model", default=2)
+    spread_model: int = like(BuildingSpreadSettings, "spread_model", default=2)
     runs: int | None = whole(None, 1, 100_000, "Runs", help="If empty, 400, and down to 60 in a large city.")  # type: ignore[assignment]
     runaway_size: int = whole(
         50, 2, 1_000_000, "A fire has run away at", unit="buildings", assumed=True, main=True

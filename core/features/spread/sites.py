@@ -14,10 +14,17 @@ from quakefire.core.base.progress import Progress, portion
 from quakefire.core.base.table import Table
 from quakefire.core.base.units import FT2_PER_M2
 from quakefire.core.base.values import amounts, probabilities
-from quakefire.core.features.spread import ground
-from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION, Fabric, Rules, SpreadGraph
+from quakefire.core.features.spread import projection
+from quakefire.core.features.spread.graph import (
+    BOTH,
+    HAMADA,
+    RADIATION,
+    BuildingAttributes,
+    SpreadGraph,
+    SpreadRules,
+)
 from quakefire.core.features.spread.legend import FLAGS
-from quakefire.core.features.spread.settings import BuildingSettings
+from quakefire.core.features.spread.settings import BuildingSpreadSettings
 from quakefire.core.inputs.buildings.construction import NONCOMBUSTIBLE
 from quakefire.core.inputs.buildings.reader import Buildings
 from quakefire.core.spatial import outlines
@@ -51,7 +58,7 @@ class Sites:
 
 
 def read_sites(
-    settings: BuildingSettings, strongest_wind_ms: float, notices: Notices, progress: Progress
+    settings: BuildingSpreadSettings, strongest_wind_ms: float, notices: Notices, progress: Progress
 ) -> Sites:
     table = settings.buildings
     flags = Flags.carried(
@@ -60,8 +67,8 @@ def read_sites(
     buildings = Buildings(table, settings, notices, flags)
     shapes = buildings.shapes or shapes_of(table, notices, POINT, POLYGON)
     progress(0.1)
-    plane = ground.plane_around(table, shapes)
-    placed = ground.in_metres(table, shapes, plane, notices, buildings.is_building)
+    plane = projection.plane_around(table, shapes)
+    placed = projection.in_metres(table, shapes, plane, notices, buildings.is_building)
     rows, points = np.flatnonzero(placed.dimension != NONE), placed.dimension == POINT
     lots = buildings.lots & (placed.dimension == POLYGON)
     flags.add("not_placed", (placed.dimension == NONE) & buildings.is_building)
@@ -77,8 +84,13 @@ def read_sites(
     scattered = _far_parts(placed, max(limit.wood_m, limit.resistant_m))
     problem = "with parts far apart carry fire across the gap. Split them with 'Multipart to singleparts'"
     flags.warn("far_parts", scattered, notices, problem)
-    fabric = buildings.share, resistant, *_exposure(buildings, settings, notices), points | lots | scattered
-    rules = Rules(
+    attributes = (
+        buildings.share,
+        resistant,
+        *_exposure(buildings, settings, notices),
+        points | lots | scattered,
+    )
+    rules = SpreadRules(
         settings.spread_model,
         limit,
         settings.longest_outline,
@@ -88,10 +100,10 @@ def read_sites(
     )
     graph = SpreadGraph(
         footprints,
-        Fabric(*(column[rows] for column in fabric)),
+        BuildingAttributes(*(column[rows] for column in attributes)),
         rules,
         strongest_wind_ms,
-        ground.read_barriers(settings.barriers, plane, notices),
+        projection.read_barriers(settings.barriers, plane, notices),
         portion(progress, 0.2, 1),
     )
     sites = Sites(table, buildings, plane, rows, footprints, graph, flags)
@@ -100,7 +112,7 @@ def read_sites(
     return sites
 
 
-def chances(table: Table, field: str, notices: Notices) -> np.ndarray:
+def read_probabilities(table: Table, field: str, notices: Notices) -> np.ndarray:
     """NaN where NULL or negative."""
     chance = probabilities(table.with_columns({field: amounts(table, field, notices)}), field)
     if np.isnan(chance).all():
@@ -109,7 +121,7 @@ def chances(table: Table, field: str, notices: Notices) -> np.ndarray:
 
 
 def _exposure(
-    buildings: Buildings, settings: BuildingSettings, notices: Notices
+    buildings: Buildings, settings: BuildingSpreadSettings, notices: Notices
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each building's chance of collapse and its height, which only radiation needs."""
     table, field = buildings.table, settings.find("collapse_field")
@@ -134,7 +146,7 @@ def _exposure(
     return collapse, height
 
 
-def _state_models(settings: BuildingSettings, notices: Notices) -> None:
+def _state_models(settings: BuildingSpreadSettings, notices: Notices) -> None:
     limit, model = settings.limit(), settings.spread_model
     if model == BOTH:
         notices.assume("Half of the runs follow Hamada and half radiation, since neither wins in all winds.")
@@ -154,7 +166,7 @@ def _state_models(settings: BuildingSettings, notices: Notices) -> None:
         )
 
 
-def _plan_m2(buildings: Buildings, settings: BuildingSettings, notices: Notices) -> np.ndarray:
+def _plan_m2(buildings: Buildings, settings: BuildingSpreadSettings, notices: Notices) -> np.ndarray:
     buildings.flags.warn(
         "default_plan_area",
         buildings.floor.default_plan,
@@ -166,7 +178,7 @@ def _plan_m2(buildings: Buildings, settings: BuildingSettings, notices: Notices)
 
 
 def _houses(
-    buildings: Buildings, placed: Shapes, lots: np.ndarray, settings: BuildingSettings, notices: Notices
+    buildings: Buildings, placed: Shapes, lots: np.ndarray, settings: BuildingSpreadSettings, notices: Notices
 ) -> Shapes:
     """One in each lot."""
     notices.assume(
@@ -178,7 +190,11 @@ def _houses(
 
 
 def _squares(
-    buildings: Buildings, placed: Shapes, points: np.ndarray, settings: BuildingSettings, notices: Notices
+    buildings: Buildings,
+    placed: Shapes,
+    points: np.ndarray,
+    settings: BuildingSpreadSettings,
+    notices: Notices,
 ) -> Shapes:
     """One for each point."""
     plan_m2, table = _plan_m2(buildings, settings, notices), buildings.table

@@ -9,7 +9,7 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress
-from quakefire.core.features.spread.ignitions import light
+from quakefire.core.features.spread.ignitions import snap_ignitions
 from quakefire.core.features.spread.simulation.engines import read_water
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites
@@ -168,7 +168,9 @@ def _known_fires(
         return np.zeros(0, int), np.zeros(0)
     last_min = settings.duration if isinstance(starts, Window) else np.inf
     field = settings.find("ignition_time")
-    fires, piece = light(sites, settings.known_fires, field, last_min, settings.snap_distance, notices)
+    fires, piece = snap_ignitions(
+        sites, settings.known_fires, field, last_min, settings.snap_distance, notices
+    )
     order = np.argsort(fires.start_min, kind="stable")
     first = order[np.unique(sites.graph.pieces.site[piece[order]], return_index=True)[1]]
     notices.info(

@@ -13,9 +13,9 @@ from quakefire.core.base.progress import Progress
 from quakefire.core.base.table import Table
 from quakefire.core.base.units import WIND_MS
 from quakefire.core.base.values import amounts
-from quakefire.core.features.spread.ground import in_metres, read_in_metres
+from quakefire.core.features.spread.projection import in_metres, read_in_metres
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
-from quakefire.core.features.spread.sites import Sites, chances
+from quakefire.core.features.spread.sites import Sites, read_probabilities
 from quakefire.core.inputs.stations import read_stations
 from quakefire.core.models.suppression import Assumptions
 from quakefire.core.spatial import roads, segments
@@ -155,7 +155,7 @@ def read_water(sites: Sites, settings: SimulationSettings, notices: Notices) -> 
     if field is None:
         notices.assume(f"Hydrants work at {default:.0%} of the fires, at random (`WATER_RELIABILITY`).")
         return np.full(len(sites.graph), default)
-    chance = chances(table, field, notices)
+    chance = read_probabilities(table, field, notices)
     unknown = np.isnan(chance)
     rest = f", or at {default:.0%} (`WATER_RELIABILITY`) where that is unknown" if unknown.any() else ""
     notices.assume(f"Hydrants work with the chance in '{field}' of the building where a fire starts{rest}.")

@@ -25,7 +25,7 @@ from quakefire.core.features.spread.simulation.exposure import (
 )
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites, read_sites
-from quakefire.core.features.spread.winds import Wind, read_winds
+from quakefire.core.inputs.winds import Wind, read_winds
 from quakefire.core.models.suppression import Assumptions
 
 _ROUGH = 0.1  # a standard error of this share of the mean gets a warning

@@ -12,7 +12,7 @@ from quakefire.core.features.spread.graph import HAMADA
 from quakefire.core.features.spread.links import Spreader
 from quakefire.core.features.spread.simulation.earthquakes import Earthquakes
 from quakefire.core.features.spread.simulation.engines import Fleet
-from quakefire.core.features.spread.winds import Wind
+from quakefire.core.inputs.winds import Wind
 from quakefire.core.models import suppression
 
 _HELD_PIECES = 3_000_000  # about 70 MB

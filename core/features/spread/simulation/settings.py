@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from quakefire.core.base.settings import field, layer, like, number, switch, whole
 from quakefire.core.base.table import Table
 from quakefire.core.features.ignition.settings import InventorySettings
-from quakefire.core.features.spread.settings import BuildingSettings, SpreadSettings, Timing
+from quakefire.core.features.spread.settings import BuildingSpreadSettings, SpreadSettings, Timing
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.reader import TractField, ValueField, building_layer
 from quakefire.core.inputs.stations import StationFields
@@ -17,7 +17,9 @@ from quakefire.core.spatial.shapes import LINE
 
 
 @dataclass(frozen=True)
-class SimulationSettings(StationFields, BuildingSettings, TractField, ValueField, EventShape, StartTimes):
+class SimulationSettings(
+    StationFields, BuildingSpreadSettings, TractField, ValueField, EventShape, StartTimes
+):
     buildings: Table = building_layer("Buildings with ignition results")
     stations: Table | None = like(StationFields, "stations")
     known_fires: Table | None = layer(

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.settings import Settings, number
 from quakefire.core.base.table import Table, objects, plain_name
 from quakefire.core.base.units import WIND_MS
 from quakefire.core.base.values import as_text, complete, texts
-from quakefire.core.features.spread.settings import RATES, Weather
 from quakefire.core.models import hamada
 
+RATES = ("rate_down", "rate_across", "rate_up")
 COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 _IN_WORDS = {"north": "n", "east": "e", "south": "s", "west": "w"}
 _UNITS = {"m/s": "ms|mps", "mph": "mph", "km/h": "kmh|kph|kmph", "knots": "kn|kts?|knots?"}
@@ -26,7 +28,44 @@ _WEIGHTS = ("weight", "frequency", "freq", "hours", "days", "count")
 _ROUNDING = 0.02  # the rounded shares of a wind rose miss their total by about this
 
 
+@dataclass(frozen=True)
+class WindSettings(Settings):
+    """One wind, and the user's own rates of spread in it."""
+
+    wind_speed: float = number(
+        0.0, 0, 60, "Wind speed", unit="m/s", main=True, help="10 m/s is 22 mph or 36 km/h."
+    )
+    wind_from: float = number(
+        270.0,
+        0,
+        360,
+        "Wind from",
+        unit="degrees",
+        main=True,
+        help="Clockwise from true north: 270 is a wind from the west.",
+    )
+    rate_down: float | None = number(
+        None, 0.001, 1000, "Own rate downwind", unit="m/min", help="Give all three to replace Hamada's."
+    )
+    rate_across: float | None = number(None, 0.001, 1000, "Own rate across the wind", unit="m/min")
+    rate_up: float | None = number(None, 0.001, 1000, "Own rate upwind", unit="m/min")
+
+    def check(self) -> None:
+        super().check()
+        if sum(getattr(self, name) is None for name in RATES) not in (0, len(RATES)):
+            raise InputError(
+                "Give all of `RATE_DOWN`, `RATE_ACROSS` and `RATE_UP`, or none for Hamada's rates."
+            )
+
+    @classmethod
+    def limits(cls, key: str) -> tuple[float, float]:
+        """Returns the lowest and highest value of a setting, for a table column that takes its place."""
+        return cls.declared()[key].low, cls.declared()[key].high
+
+
 class Wind(NamedTuple):
+    """A steady wind."""
+
     speed_ms: float
     from_deg: float  # clockwise from true north
     rates: tuple[float, ...] | None = None  # the user's own: down, across and up
@@ -37,6 +76,7 @@ class Wind(NamedTuple):
         return np.array([[east, -north], [north, east]])
 
     def rate_model(self) -> hamada.RateModel:
+        """Returns the function that gives the rates of spread: the user's own if any, else Hamada's."""
         return hamada.fixed_rates(*self.rates) if self.rates else hamada.rates
 
     @property
@@ -51,7 +91,8 @@ class Wind(NamedTuple):
         return f"{self.speed_ms:.3g} m/s ({self.speed_ms / WIND_MS['mph']:.0f} mph) from {self.from_deg:g}° ({point})"
 
 
-def fixed_wind(settings: Weather, notices: Notices) -> Wind:
+def fixed_wind(settings: WindSettings, notices: Notices) -> Wind:
+    """Returns the single wind of the settings, and states it in the log."""
     wind = Wind(settings.wind_speed, settings.wind_from, _own_rates(settings, notices))
     notices.info(f"Wind: {wind}.")
     if not wind.speed_ms and not wind.rates:
@@ -59,7 +100,9 @@ def fixed_wind(settings: Weather, notices: Notices) -> Wind:
     return wind
 
 
-def read_winds(table: Table | None, settings: Weather, notices: Notices) -> tuple[list[Wind], np.ndarray]:
+def read_winds(
+    table: Table | None, settings: WindSettings, notices: Notices
+) -> tuple[list[Wind], np.ndarray]:
     """The winds that can occur and their probabilities."""
     if table is None:
         return [fixed_wind(settings, notices)], np.ones(1)
@@ -72,7 +115,8 @@ def read_winds(table: Table | None, settings: Weather, notices: Notices) -> tupl
     if any(map(table.named, RATES)):
         fix = "Give all of rate_down, rate_across and rate_up, in m/min."
         columns = [
-            complete(table, table.require(None, [name], name, fix), *Weather.limits(name)) for name in RATES
+            complete(table, table.require(None, [name], name, fix), *WindSettings.limits(name))
+            for name in RATES
         ]
         rates = [tuple(row) for row in np.column_stack(columns).tolist()]
         notices.assume(f"The rates of spread are those of '{table.name}', whatever the buildings.")
@@ -85,7 +129,7 @@ def read_winds(table: Table | None, settings: Weather, notices: Notices) -> tupl
     return [wind for wind, p in zip(winds, chance) if p > 0], chance[chance > 0]
 
 
-def _own_rates(settings: Weather, notices: Notices) -> tuple[float, ...] | None:
+def _own_rates(settings: WindSettings, notices: Notices) -> tuple[float, ...] | None:
     if settings.rate_down is None:
         return None
     rates = tuple(getattr(settings, name) for name in RATES)
@@ -113,7 +157,7 @@ def _speeds(table: Table, notices: Notices) -> np.ndarray:
     if unit is None:
         notices.assume(f"'{field}' of '{table.name}' is in m/s. If not, name it speed_mph or speed_kmh.")
     factor = _TO_MS[unit or "m/s"]
-    return complete(table, field, 0, round(Weather.limits("wind_speed")[1] / factor)) * factor
+    return complete(table, field, 0, round(WindSettings.limits("wind_speed")[1] / factor)) * factor
 
 
 def _directions(table: Table, speed: np.ndarray) -> np.ndarray:
@@ -130,7 +174,7 @@ def _directions(table: Table, speed: np.ndarray) -> np.ndarray:
         return cell.strip().rstrip("°") if isinstance(cell, str) else cell
 
     cells = objects(map(degrees, table[field].tolist(), speed == 0))
-    return complete(table.with_columns({field: cells}), field, *Weather.limits("wind_from"))
+    return complete(table.with_columns({field: cells}), field, *WindSettings.limits("wind_from"))
 
 
 def _chances(table: Table, notices: Notices) -> np.ndarray:

@@ -13,7 +13,7 @@ from quakefire.core.features.spread.graph import SpreadGraph
 HEIGHT, COLLAPSE, BRANDS, ALONG, ACROSS, EDGE = np.arange(1, 7, dtype=np.uint64) << np.uint64(56)
 
 
-class Worlds:
+class RandomStreams:
     """Its numbers run from 0 to 1, and are always the same for the same arguments."""
 
     def __init__(self, graph: SpreadGraph, runs: int, seed: int) -> None:
