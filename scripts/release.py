@@ -20,6 +20,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+from osgeo import ogr
 from qgis import core as qgis
 from qgis.PyQt.QtWidgets import QPushButton
 
@@ -33,12 +34,15 @@ surface, project = (importlib.import_module(f"contract.{name}") for name in ("su
 
 TRACTS = "\"GEOID\" IN ('99001000500', '99001000600')"  # downtown, and the houses west of it
 RUNS = 20
+CITY_FILE = "city/alder.gpkg"
+ANSWERS = ("more", "potential", "burn", "change")  # the project entries that hold the panel's answers
 # Where the API and the algorithm take different values, and where a setting adds fields.
 API_VALUES = {"arealmean": {"measures": ["pgv_cms"]}}
 MORE_VALUES = {"arealmean": {"MEASURES": [0, 2, 3, 4]}}
 # None is the panel's default, so a choice that is not restored shows.
 CHOICES = {
     "city/population": "population",
+    "city/name": "Alder, CA",
     "city/area_unit": "2",
     "city/folder": "./results",
     "earthquake/kind": "2",
@@ -49,6 +53,7 @@ CHOICES = {
     "earthquake/strike": "140.0",
     "earthquake/mechanism": "1",
     "earthquake/vs30": "360.0",
+    "reports/elapsed": "45.0",
     "fire/speed": "8.0",
     "fire/speed_unit": "0",
     "fire/wind_from": "45.0",
@@ -57,6 +62,8 @@ CHOICES = {
 LAYERS = {
     "city/tracts": "tracts",
     "city/buildings": "buildings",
+    "city/stations": "stations",
+    "city/streets": "streets",
     "city/zones": "districts",
     "city/area": "districts",
     "earthquake/fault": "fault",
@@ -195,8 +202,24 @@ def save_model(path: Path) -> dict[str, Any]:
     }
 
 
+def save_city(processing: Any, stored: Path) -> dict[str, Any]:
+    """Sets up a made-up city from a server on this machine. Returns the row count and fields of each table."""
+    sites = importlib.import_module("support.sites")
+    server, path = sites.Sites(sites.miniature(stored.parent / "census")), stored / CITY_FILE
+    wanted = {"PLACE": "Alder, CA", "CACHE": str(stored.parent / "cache"), "OUTPUT": str(path)}
+    processing.run("quakefire:setupcity", wanted | server.addresses)
+    server.close()
+    tables = {
+        table.GetName(): {"rows": len(table), "fields": [field.name for field in table.schema]}
+        for table in ogr.Open(str(path))
+    }
+    for name, table in tables.items():
+        table["legend"] = project.legend(qgis.QgsVectorLayer(f"{path}|layername={name}"))
+    return {"file": CITY_FILE, "shakemap": "city/grid.xml", "tables": tables}
+
+
 def save_project(path: Path) -> dict[str, Any]:
-    """Gives the panel its choices, presses Run and saves."""
+    """Gives the panel its choices, asks each of its questions and saves. Returns what the project then holds."""
     qgis.QgsSettings().setValue("projects/anonymize_saved_projects", True, qgis.QgsSettings.Section.Core)
     qgis.QgsSettings().setValue("projects/anonymize_new_projects", True, qgis.QgsSettings.Section.Core)
     opened = qgis.QgsProject.instance()
@@ -206,15 +229,47 @@ def save_project(path: Path) -> dict[str, Any]:
     for key, value in (CHOICES | {key: layers[name].id() for key, name in LAYERS.items()}).items():
         opened.writeEntry(project.SCOPE, key, value)
     opened.write(str(path))
+    marks = [_longitude_latitude(layers["buildings"], row) for row in (10, 200)]
     with project.panel_on(path) as panel:
-        next(one for one in panel.findChildren(QPushButton) if one.text() == "Run").click()
-        while panel.jobs.busy:
-            qgis.QgsApplication.processEvents()
-            time.sleep(0.01)
+        _press(panel, "Run")
+        panel.earthquake.magnitude.setValue(6.9)
+        _press(panel, "Run")
+        _press(panel, "Compare with the run before")
+        for mark in marks:
+            panel.reported.mark.picked.emit(*mark)
+        for button in ("How many more?", "Which blocks?", "How many engines?"):
+            _press(panel, button)
         opened.write()
-        event = json.loads(opened.readEntry(project.SCOPE, "result")[0])["EVENT"]
-        names = sorted(one.name() for one in opened.mapLayers().values())
-        return {"choices": project.choices(), "layers": names, "event": event}
+        entries = {key: json.loads(opened.readEntry(project.SCOPE, key)[0]) for key in ("result", *ANSWERS)}
+        return {
+            "choices": project.choices(),
+            "layers": sorted(one.name() for one in opened.mapLayers().values()),
+            "event": entries["result"]["EVENT"],
+            "marks": marks,
+            "answers": {topic: entries[topic]["text"] for topic in ANSWERS},
+        }
+
+
+def _longitude_latitude(layer: Any, row: int) -> list[float]:
+    wgs84 = qgis.QgsCoordinateReferenceSystem("EPSG:4326")
+    transform = qgis.QgsCoordinateTransform(layer.crs(), wgs84, qgis.QgsProject.instance())
+    point = transform.transform(list(layer.getFeatures())[row].geometry().centroid().asPoint())
+    return [round(point.x(), 6), round(point.y(), 6)]
+
+
+def _press(panel: Any, text: str) -> None:
+    def ended(topic: str, problem: str, _: Any) -> None:
+        problems.append(problem)
+
+    problems: list[str] = []
+    panel.jobs.ended.connect(ended)
+    next(one for one in panel.findChildren(QPushButton) if one.text() == text).click()
+    while panel.jobs.busy:
+        qgis.QgsApplication.processEvents()
+        time.sleep(0.01)
+    panel.jobs.ended.disconnect(ended)
+    if any(problems) or not problems:
+        raise SystemExit(f"The panel's button “{text}” gave no result: {problems}")
 
 
 def pack(stored: Path, archive: Path) -> None:
@@ -251,6 +306,7 @@ def record(processing: Any, stored: Path, folder: Path) -> None:
         for path in sorted(stored.glob("*/*.gpkg"))
         if b"layer_styles" in path.read_bytes()
     }
+    files["city"] = save_city(processing, stored)
     for path in [*stored.glob("*~"), *stored.rglob("*.gpkg-*")]:
         path.unlink()
     pack(stored, archive := stored.parent / "files.tar.xz")

@@ -42,6 +42,20 @@ def words(panel):
     return "\n".join(one.text() for one in panel.findChildren(QtWidgets.QLabel) if one.isVisibleTo(panel))
 
 
+def words_of_every_tab(panel):
+    shown = []
+    for tab in range(panel.tabs.count()):
+        panel.tabs.setCurrentIndex(tab)
+        shown.append(words(panel))
+    return "\n".join(shown)
+
+
+def marks():
+    """The longitude and latitude of each reported fire that the map shows."""
+    (layer,) = QgsProject.instance().mapLayersByName("Reported fires")
+    return [list(one.geometry().asPoint()) for one in layer.getFeatures()]
+
+
 def legend(layer):
     """What a layer is coloured by, its classes and its fields' aliases."""
     renderer = layer.renderer()

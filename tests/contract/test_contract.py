@@ -161,6 +161,50 @@ class TestStoredFiles:
             assert not surface.lost(was["choices"], project.choices())
 
 
+@pytest.mark.parametrize("release", [one for one in RELEASES if "city" in recorded(one, "files")])
+class TestCityAndAnswers:
+    """Release 0.1.0 had neither a city file nor the panel's marks and answers."""
+
+    def test_a_city_file_opens_with_every_table_and_style(self, release, stored):
+        city = recorded(release, "files")["city"]
+        assert {"tracts", "buildings", "stations", "streets"} <= city["tables"].keys()
+        for name, table in city["tables"].items():
+            layer = QgsVectorLayer(f"{stored[release] / city['file']}|layername={name}")
+            assert layer.featureCount() == table["rows"], name
+            assert set(table["fields"]) <= set(layer.fields().names()), name
+            assert project.legend(layer) == table["legend"], name
+
+    def test_a_city_file_gives_a_forecast_and_a_simulation(self, release, run, stored, tmp_path):
+        city = recorded(release, "files")["city"]
+        layers = {name: f"{stored[release] / city['file']}|layername={name}" for name in city["tables"]}
+        tracts, buildings = tmp_path / "tracts.gpkg", tmp_path / "buildings.gpkg"
+        risk = run(
+            "ignitionrisk",
+            SHAKEMAP=stored[release] / city["shakemap"],
+            TRACTS=layers["tracts"],
+            BUILDINGS=layers["buildings"],
+            OUTPUT_TRACTS=tracts,
+            OUTPUT_BUILDINGS=buildings,
+        )
+        assert len(column(tracts, "exp_ign")) == city["tables"]["tracts"]["rows"]
+        assert len(column(buildings, "p_ig_bldg")) == city["tables"]["buildings"]["rows"]
+        assert (column(buildings, "p_ig_bldg") > 0).all()
+        zones = run("zonesummary", ZONES=layers["stations"], TRACTS=tracts, OUTPUT="TEMPORARY_OUTPUT")
+        total = sum(filter(None, read(zones["OUTPUT"])["exp_ign"]))
+        assert total == pytest.approx(risk["EXPECTED_IGNITIONS"], rel=1e-3)
+        burned = tmp_path / "burned.gpkg"
+        run("firesimulation", BUILDINGS=buildings, STATIONS=layers["stations"], RUNS=20, OUTPUT_BUILDINGS=burned)
+        assert QgsVectorLayer(str(burned)).featureCount() == city["tables"]["buildings"]["rows"]
+
+    def test_a_project_opens_with_its_marks_and_answers(self, release, stored, tmp_path):
+        was = recorded(release, "files")["project"]
+        with project.panel_on(shutil.copytree(stored[release], tmp_path / "moved") / "city.qgs") as panel:
+            assert project.marks() == was["marks"]
+            shown = project.words_of_every_tab(panel)
+            for topic, answer in was["answers"].items():
+                assert answer in shown, topic
+
+
 @pytest.mark.parametrize(
     ("now", "kept"),
     [
