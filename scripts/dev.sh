@@ -3,11 +3,7 @@
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-# The package imports only from a folder named quakefire, and a clone can have any name.
-link=$CACHE/links/$(printf %s "$ROOT" | cksum | cut -d' ' -f1)
-mkdir -p "$link"
-[ -L "$link/quakefire" ] || ln -s "$ROOT" "$link/quakefire"
-
+link=$(import_folder)
 export PATH=$VENV/bin:$PATH PYTHONPATH=$link MYPYPATH=$link
 export QT_QPA_PLATFORM=${QT_QPA_PLATFORM:-offscreen}
 # Inside a venv, Debian's pyproj does not find its data.

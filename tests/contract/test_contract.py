@@ -193,7 +193,13 @@ class TestCityAndAnswers:
         total = sum(filter(None, read(zones["OUTPUT"])["exp_ign"]))
         assert total == pytest.approx(risk["EXPECTED_IGNITIONS"], rel=1e-3)
         burned = tmp_path / "burned.gpkg"
-        run("firesimulation", BUILDINGS=buildings, STATIONS=layers["stations"], RUNS=20, OUTPUT_BUILDINGS=burned)
+        run(
+            "firesimulation",
+            BUILDINGS=buildings,
+            STATIONS=layers["stations"],
+            RUNS=20,
+            OUTPUT_BUILDINGS=burned,
+        )
         assert QgsVectorLayer(str(burned)).featureCount() == city["tables"]["buildings"]["rows"]
 
     def test_a_project_opens_with_its_marks_and_answers(self, release, stored, tmp_path):

@@ -6,7 +6,6 @@ import enum
 import importlib
 import json
 import subprocess
-import sys
 
 import pytest
 import qgis.core
@@ -53,7 +52,8 @@ def faults(sources):
     """The names that would fail on Qt 6."""
     names = [name for source in sources for name in names_in(source)]
     qt = [name[2:] for name in names if name[:2] == ["qgis", "PyQt"] and name[2] != "sip"]
-    command = [sys.executable, "-m", "support.qt6_names", *MODULES]
+    # PyQt6 is installed for the system's Python, whichever QGIS is under test.
+    command = ["/usr/bin/python3", "-E", "-m", "support.qt6_names", *MODULES]
     done = subprocess.run(command, input=json.dumps(qt), cwd=ROOT / "tests", capture_output=True, text=True)
     assert not done.returncode, done.stderr
     six = json.loads(done.stdout)
@@ -95,7 +95,7 @@ def test_qgis_4_may_load_the_plugin():
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt")
     assert metadata["general"]["qgisMaximumVersion"] == "4.99"
-    assert metadata["general"].getboolean("supportsQt6")
+    assert "supportsQt6" not in metadata["general"]  # the plugin site warns that it is deprecated
 
 
 @pytest.mark.parametrize("call", ["mkdtemp", "mkstemp", "TemporaryDirectory", "NamedTemporaryFile"])

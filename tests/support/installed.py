@@ -4,12 +4,19 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
 from quakefire.scripts import package
 
 TOURS = Path(__file__).with_name("desktop")
+# The QGIS under test is installed beside the Python on which the tests' venv was made.
+PROGRAMS = Path(sys.base_prefix, "bin")
+PATH = f"{PROGRAMS}{os.pathsep}{os.defpath}"
+DESKTOP = str(PROGRAMS / "qgis")
+# Debian 12's launcher passes an option that QGIS 3.22 rejects.
+QGIS_PROCESS = shutil.which("qgis_process.bin", path=PROGRAMS) or str(PROGRAMS / "qgis_process")
 # QGIS's news feed and font downloads are off, so that no test reaches the internet.
 SETTINGS = r"""
 [PythonPlugins]
@@ -33,9 +40,7 @@ class Profile:
         (folder / "QGIS" / "QGIS3.ini").write_text(SETTINGS)
         # Without the checkout and the development tools.
         self.environment = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "VIRTUAL_ENV")}
-        self.environment.update(
-            HOME=str(home), QGIS_CUSTOM_CONFIG_PATH=str(home / "config"), PATH="/usr/bin:/bin"
-        )
+        self.environment.update(HOME=str(home), QGIS_CUSTOM_CONFIG_PATH=str(home / "config"), PATH=PATH)
 
     def desktop(self, script, out, settings):
         """Runs a script of support/desktop in QGIS on a laptop's screen, and returns what it saw."""
@@ -61,7 +66,7 @@ class Profile:
             "--code",
             TOURS / script,
         ]
-        command = ["timeout", "1800", "xvfb-run", "-a", "-s", "-screen 0 1366x768x24", "qgis", *options]
+        command = ["timeout", "1800", "xvfb-run", "-a", "-s", "-screen 0 1366x768x24", DESKTOP, *options]
         done = subprocess.run(command, env=environment, cwd=self.home, capture_output=True, text=True)
         assert (out / "tour.json").exists(), done.stderr[-4000:]
         seen = json.loads((out / "tour.json").read_text())
@@ -71,14 +76,12 @@ class Profile:
 
     def process(self, algorithm, parameters):
         """Runs qgis_process and returns its results."""
-        # Debian 12's launcher passes an option that QGIS 3.22 rejects.
-        program = shutil.which("qgis_process.bin") or "qgis_process"
         values = [
             f"{name}={one}"
             for name, value in parameters.items()
             for one in (value if isinstance(value, list) else [value])
         ]
-        command = [program, "--json", "run", f"quakefire:{algorithm}", "--", *values]
+        command = [QGIS_PROCESS, "--json", "run", f"quakefire:{algorithm}", "--", *values]
         done = subprocess.run(command, env=self.environment, cwd=self.home, capture_output=True, text=True)
         assert done.returncode == 0, f"{algorithm}: {done.stderr[-3000:]}{done.stdout[-1000:]}"
         assert "Traceback" not in done.stderr
