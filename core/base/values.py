@@ -239,3 +239,25 @@ def _settle(doubtful: set[str], file_mark: str | None, whole: bool) -> str | Non
     if whole and not commas:
         return "," if file_mark in (",", "?") else None
     return {"?": None, None: "."}.get(file_mark, file_mark)
+
+
+def codes(table: Table, field: str) -> np.ndarray:
+    """A column as the text by which rows are joined. Exports write 7 as '7.0' in any column that has a gap."""
+    labels, rows = categories(table, field)
+    return objects(re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", label) for label in labels)[rows]
+
+
+def rows_by_name(table: Table, field: str) -> dict[str, int]:
+    """The row of each name in a reference table, in lower case. An empty or repeated name is an error."""
+    keys = [text.casefold() for text in codes(table, field)]
+    rows = {key: row for row, key in enumerate(keys)}
+    bad = np.array([not key or rows[key] != row for row, key in enumerate(keys)])
+    if bad.any():
+        raise table.error(field, bad, "the name is empty or comes twice. Give each row a name of its own.")
+    return rows
+
+
+def commonest(values: np.ndarray) -> str:
+    """The ten commonest of these texts with their counts, for a message."""
+    labels, tally = np.unique(np.array(values, str), return_counts=True)
+    return listing(labels.tolist(), tally, 10)

@@ -8,22 +8,23 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
-from quakefire.core.base.table import Table, objects
-from quakefire.core.base.values import categories, complete, numbers, probabilities
-from quakefire.core.features.gas import inputs
+from quakefire.core.base.table import Table
+from quakefire.core.base.values import (
+    codes,
+    commonest,
+    complete,
+    numbers,
+    probabilities,
+    rows_by_name,
+)
 
 BREAK, LEAK = "brk_y", "lek_y"
 SUPPLY = {"p_unfed": "unf_y", "unfed_from": "uff_y", "unfed_to": "uft_y"}  # each field, and its prefix by age
-OLDEST_YEARS = 250
-_YEAR = re.compile(r"(?<![\d:+])([12]\d{3})(?:[01]\d[0-3]\d(?:\d{6})?)?(?![\d])")  # alone, or as in 19250315
-_MILLISECONDS = re.compile(r"-?\d{9,13}")  # since 1970, as ArcGIS exports dates
-_YEAR_MS = 365.2425 * 86_400_000
 _BAND = re.compile(r"\D*?(\d{1,3})\s*(?:(?:[-–—_]|to)\s*(\d{1,3})|\+)\D*", re.I)
 _LAYOUT = "Give one column for each band of ages, named like 'Year 0-5', 'Year 5-10' and 'Year 10+'."
 
@@ -66,29 +67,6 @@ def read_ages(table: Table, pipes: Table, key: str | None, percent: bool, notice
     return AgeTable(np.array([start for start, _, _ in bands]), reached, values[rows])
 
 
-def years_laid(table: Table, field: str | None, notices: Notices) -> np.ndarray:
-    """From years, or dates in any order of day and month. Where the century is missing, the year is unknown."""
-    if not field:
-        return np.full(len(table), np.nan)
-    labels, code = categories(table, field)
-    years = np.array([_year_in(label) for label in labels])
-    years[np.abs(years - date.today().year) > OLDEST_YEARS] = np.nan
-    odd = (np.isnan(years) & (objects(labels) != ""))[code]
-    if odd.any():
-        notices.warn(
-            f"'{table.name}', field '{field}', {table.where(odd)}: '{labels[code[odd][0]]}' is no year of laying, and "
-            "was taken as unknown. Write the year with four digits, alone or in a date."
-        )
-    return years[code]
-
-
-def _year_in(text: str) -> float:
-    if _MILLISECONDS.fullmatch(text):
-        return 1970 + int(text) // _YEAR_MS
-    found = _YEAR.search(re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text))  # a thousands mark, as in 1,925
-    return float(found[1]) if found else np.nan
-
-
 def band_fields(table: Table, prefix: str) -> dict[int, str]:
     """The fields of one kind by the age at which their band starts, less those that a later run emptied."""
     found = ((re.fullmatch(prefix + r"(\d+)", field, re.I), field) for field in table.fields)
@@ -115,10 +93,10 @@ def _rows(table: Table, others: list[str], pipes: Table, key: str | None, notice
     field = pipes.require(
         key, (own, f"{own}_id"), f"the '{own}' of '{table.name}'", "Choose it in `AGE_KEY`."
     )
-    row_of, labels = inputs.lookup(table, own), inputs.codes(pipes, field)
+    row_of, labels = rows_by_name(table, own), codes(pipes, field)
     rows = np.array([row_of.get(label.casefold(), -1) for label in labels])
     if (rows < 0).any():
-        problem = f"'{table.name}' has no row for {inputs.commonest(labels[rows < 0])}."
+        problem = f"'{table.name}' has no row for {commonest(labels[rows < 0])}."
         raise pipes.error(field, rows < 0, f"{problem} Add one, with zeros if age adds no risk.")
     notices.info(f"The rows of '{table.name}' were matched by '{own}' to the pipes' field '{field}'.")
     return rows

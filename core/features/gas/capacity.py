@@ -10,8 +10,7 @@ from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.settings import layer, number
 from quakefire.core.base.table import Columns, Table
-from quakefire.core.base.values import complete, probabilities, texts
-from quakefire.core.features.gas import inputs
+from quakefire.core.base.values import complete, probabilities, rows_by_name, texts
 from quakefire.core.features.gas.collapse import KEY_FIELDS
 from quakefire.core.features.gas.settings import PAPER, assumption
 from quakefire.core.files.records import Record
@@ -46,7 +45,7 @@ def collapse_capacity(
 ) -> Columns:
     """`di_record` is the damage index under the record as it is; `median_g`, `beta` and `fraction` the curve."""
     table, key = settings.types, settings.types.require(None, KEY_FIELDS, "the building type", _FIX)
-    inputs.lookup(table, key)
+    rows_by_name(table, key)
 
     def needed(name: str, other: str, low: float, high: float) -> np.ndarray:
         return complete(table, table.require(None, (name, other), name, _FIX), low, high)

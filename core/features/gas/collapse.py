@@ -14,8 +14,17 @@ from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.settings import choice, field, layer, like, text, whole
 from quakefire.core.base.table import Columns, Table, objects, plain_name
-from quakefire.core.base.values import amounts, complete, mapping, numbers, probabilities, texts
-from quakefire.core.features.gas import inputs
+from quakefire.core.base.values import (
+    amounts,
+    codes,
+    commonest,
+    complete,
+    mapping,
+    numbers,
+    probabilities,
+    rows_by_name,
+    texts,
+)
 from quakefire.core.features.gas.settings import assumption
 from quakefire.core.features.ignition.risk import ignition_risk
 from quakefire.core.features.ignition.settings import IgnitionSettings
@@ -162,7 +171,7 @@ def _p_ignition(
 
 def _read_fragility(table: Table) -> _Fragility:
     fix = "Name its columns type, median_g, beta and fraction; or type and p_collapse."
-    rows = inputs.lookup(table, table.require(None, KEY_FIELDS, "the building type", fix))
+    rows = rows_by_name(table, table.require(None, KEY_FIELDS, "the building type", fix))
     field = table.require(None, ("median_g", "p_collapse"), "the collapse PGA", fix)
     if field != table.named("median_g"):
         probabilities(table, field)
@@ -210,22 +219,22 @@ def _rows(types: _Fragility, read: Buildings, settings: CollapseSettings, notice
         if fallback
         else settings.require("building_type", "the building type", fix=fix)
     )
-    labels = inputs.codes(table, field) if field else np.full(len(table), "", object)
+    labels = codes(table, field) if field else np.full(len(table), "", object)
     meaning = {label: known(mapped.get(label.casefold(), label.casefold())) for label in set(labels.tolist())}
-    codes = objects(map(meaning.get, labels))
-    codes[~read.is_building] = ""
-    unknown = (codes == "") & read.is_building
-    if (codes == "").all() and not fallback:
-        raise table.error(field or "", unknown, f"{inputs.commonest(labels)}: no known type. {fix}")
+    type_codes = objects(map(meaning.get, labels))
+    type_codes[~read.is_building] = ""
+    unknown = (type_codes == "") & read.is_building
+    if (type_codes == "").all() and not fallback:
+        raise table.error(field or "", unknown, f"{commonest(labels)}: no known type. {fix}")
     outcome = (
         f"taken as {fallback.upper()}" if fallback else "so unknown. See `TYPE_MAPPING` and `FALLBACK_TYPE`"
     )
-    problem = f"of a type with no fragility, {inputs.commonest(labels[unknown])}, {outcome}"
+    problem = f"of a type with no fragility, {commonest(labels[unknown])}, {outcome}"
     read.flags.warn("fallback_type" if fallback else "unknown_type", unknown, notices, problem)
-    codes[unknown] = known(fallback) if fallback else ""
+    type_codes[unknown] = known(fallback) if fallback else ""
     if hazus:
-        return _hazus_rows(codes, types.rows, read, settings, notices)
-    return np.array([types.rows.get(code, -1) for code in codes])
+        return _hazus_rows(type_codes, types.rows, read, settings, notices)
+    return np.array([types.rows.get(code, -1) for code in type_codes])
 
 
 def _hazus_rows(

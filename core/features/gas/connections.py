@@ -12,8 +12,8 @@ from quakefire.core.base.libraries import csgraph, sparse, spatial
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.table import Table, plain_name
 from quakefire.core.base.values import texts
-from quakefire.core.features.gas import inputs
 from quakefire.core.features.gas.settings import LossSettings
+from quakefire.core.inputs.pipes import PipeLines
 from quakefire.core.spatial import lines, network
 
 _CONSUMER = re.compile(r"(gas)?(service|houseconnection|lateral|consumer)(line|pipe|connection)?s?")
@@ -36,7 +36,7 @@ class Taps:
 class Connections:
     """The house connections, as small networks that each join the nearest main at one node."""
 
-    def __init__(self, pipes: inputs.Pipes, consumer: np.ndarray, mains: lines.Nearest, reach: float) -> None:
+    def __init__(self, pipes: PipeLines, consumer: np.ndarray, mains: lines.Nearest, reach: float) -> None:
         self._mains, self._reach = mains, reach
         self._rows = np.flatnonzero(consumer & pipes.placed)
         tips = lines.end_points(pipes.lines)[:, self._rows]

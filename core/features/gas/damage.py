@@ -9,16 +9,26 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.flags import Flags
 from quakefire.core.base.notices import Notices
-from quakefire.core.base.progress import Progress, silent
+from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.values import amounts, probabilities
-from quakefire.core.features.gas import ages, inputs, repairs
-from quakefire.core.features.gas.materials import material_factors
-from quakefire.core.features.gas.settings import DamageSettings
+from quakefire.core.features.gas import ages, inputs
+from quakefire.core.features.gas.settings import PGD_UNITS, DamageSettings
+from quakefire.core.inputs import ground
+from quakefire.core.inputs.pipes import OLDEST_YEARS, read_lines, read_materials, read_years
 from quakefire.core.inputs.shaking.reader import Shaking
 from quakefire.core.models import pipe_repairs, rajabipour
 
-FLAGS = (*repairs.FLAGS, "default_material", "no_probability", "no_age", "beyond_ages")
+FLAGS = (
+    "outside_map",
+    "partly_outside_map",
+    "outside_susceptibility",
+    "default_material",
+    "no_probability",
+    "no_age",
+    "beyond_ages",
+)
+HIGHEST_PGD_CM = 2000
 Chances = tuple[np.ndarray, np.ndarray]  # of a break, and of a leak with no break
 
 
@@ -28,7 +38,7 @@ def pipe_damage(
     """From a repair relation or the user's own fields, from a table by age, or from one of each."""
     table, age_table = settings.pipes, settings.age_table
     flags = Flags.carried(table, FLAGS, "pipe")
-    pipes = inputs.Pipes(table, flags, notices)
+    pipes = read_lines(table, flags, notices)
     columns: Columns = {"pipe_m": np.where(pipes.placed, pipes.length_m, np.nan)}
     moved = any(
         (
@@ -46,15 +56,15 @@ def pipe_damage(
                 "`P_BREAK` takes the place of shaking and ground failure. Give it or them, not both."
             )
         chances = _own(table, settings, flags, notices)
-    elif moved or not age_table or table.named(repairs.PGV):
+    elif moved or not age_table or table.named(ground.PGV):
         notices.info(f"Repairs follow {settings.label('relation')}.")
         notices.assume(
             f"{settings.label('relation')} was fitted mostly on water mains, and is applied to gas."
         )
-        columns["mat_class"], factors = material_factors(
-            settings, ages.years_laid(table, settings.find("installed"), notices), flags, notices
-        )
-        columns |= repairs.repair_rates(pipes, shaking, factors, settings, flags, notices, progress)
+        materials = read_materials(table, settings, settings.relation, flags, notices)
+        columns["mat_class"] = materials.names
+        along = ground.Samples.along(table, pipes)
+        columns |= _repair_rates(along, shaking, materials.factors, settings, flags, notices, progress)
         km = columns["pipe_m"] / 1000
         chances = pipe_repairs.probabilities(columns["rr_break"] * km, columns["rr_leak"] * km)
     by_age: Columns = {}
@@ -67,6 +77,64 @@ def pipe_damage(
         chances, by_age = _with_ages(age_table, columns["pipe_m"], chances, settings, flags, notices)
     columns |= {"p_break": chances[0], "p_leak": chances[1], **by_age}
     return {**columns, **_outdated(table, columns, settings, notices), "flags": flags.column()}
+
+
+def _repair_rates(
+    along: ground.Samples,
+    shaking: Shaking,
+    factors: np.ndarray,
+    settings: DamageSettings,
+    flags: Flags,
+    notices: Notices,
+    progress: Progress,
+) -> Columns:
+    """The fields `pgv_cms`, `p_liq`, `liq_cm`, `rr_break` and `rr_leak`."""
+    fix = (
+        "Give `SHAKEMAP`, `PGV_RASTER` or `PGV_FIELD`; or your own probabilities in `P_BREAK` or `AGE_TABLE`."
+    )
+    pgv = ground.read_pgv(along, shaking, settings, notices, portion(progress, 0, 0.4), fix)
+    liquefaction = ground.read_liquefaction(along, shaking, settings, notices, portion(progress, 0.4, 1))
+    factors = factors[:, along.row]
+    rates = np.array(ground.repair_rates(settings.relation, factors, pgv, liquefaction))
+    columns = {ground.PGV: along.mean(pgv)}
+    if liquefaction and settings.susceptibility:
+        problem = f"wholly or partly outside '{settings.susceptibility.name}', where the ground is taken not to liquefy"
+        flags.warn("outside_susceptibility", along.any(liquefaction.outside), notices, problem)
+        p_liq = along.mean(liquefaction.probability)
+        expected_cm = along.mean(liquefaction.probability * liquefaction.displacement_cm)
+        columns |= {"p_liq": p_liq, "liq_cm": expected_cm / np.where(p_liq == 0, 1, p_liq)}
+    if settings.pgd_field:
+        chance, cm = _displacement(settings.pipes, settings, notices)
+        relation = ground.RELATIONS[settings.relation]
+        rates += relation(np.zeros(len(pgv)), cm[along.row], chance[along.row], *factors)
+    elif not liquefaction:
+        notices.warn(
+            "No ground failure is counted, though it causes most pipe breaks where it occurs. "
+            "Give `SUSCEPTIBILITY` or `PGD_FIELD`."
+        )
+    breaks, leaks = along.mean(rates[0]), along.mean(rates[1])
+    outside = np.isnan(breaks) & ~flags["no_geometry"]
+    flags.warn("outside_map", outside, notices, "with no shaking or displacement, so unknown")
+    partly = along.any(np.isnan(rates[0])) & ~np.isnan(breaks)
+    flags.warn(
+        "partly_outside_map", partly, notices, "partly outside the map of shaking; the rest gives the rate"
+    )
+    return {**columns, "rr_break": breaks, "rr_leak": leaks}
+
+
+def _displacement(table: Table, settings: DamageSettings, notices: Notices) -> tuple[np.ndarray, np.ndarray]:
+    """By pipe: the chance of the user's own displacement, and its size in cm."""
+    field, unit = table.require(settings.pgd_field, (), "", ""), PGD_UNITS[settings.pgd_unit]
+    cm = unit.convert(amounts(table, field, notices))
+    if (cm > HIGHEST_PGD_CM).any():
+        raise table.error(
+            field, cm > HIGHEST_PGD_CM, f"{np.nanmax(cm):,.0f} cm is not credible. Check `PGD_UNIT`."
+        )
+    notices.info(f"Ground displacement comes from the field '{field}', in {unit.name}.")
+    chance = table.find(settings.p_ground)
+    if not chance:
+        notices.assume(f"The displacement in '{field}' is certain, and acts on the whole pipe (`P_GROUND`).")
+    return probabilities(table, chance) if chance else np.ones(len(table)), cm
 
 
 def _own(table: Table, settings: DamageSettings, flags: Flags, notices: Notices) -> Chances:
@@ -99,13 +167,13 @@ def _age(table: Table, settings: DamageSettings, notices: Notices) -> np.ndarray
     if not settings.age and settings.find("installed"):
         year = settings.year or date.today().year
         notices.info(f"Ages are counted from the year of laying to {year} (`YEAR`).")
-        age = year - ages.years_laid(table, settings.find("installed"), notices)
+        age = year - read_years(table, settings, notices)
         return np.where(age < 0, np.nan, age)
     field = settings.require("age", "the age", fix="Give `AGE`, `INSTALLED` or `PIPE_AGE`.")
     age = amounts(table, field, notices)
-    if (age > ages.OLDEST_YEARS).any():
+    if (age > OLDEST_YEARS).any():
         raise table.error(
-            field, age > ages.OLDEST_YEARS, f"{np.nanmax(age):g} is no age. Give years as `INSTALLED`."
+            field, age > OLDEST_YEARS, f"{np.nanmax(age):g} is no age. Give years as `INSTALLED`."
         )
     return age
 

@@ -9,8 +9,7 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.table import Table
-from quakefire.core.base.values import complete
-from quakefire.core.features.gas import inputs
+from quakefire.core.base.values import codes, commonest, complete
 from quakefire.core.features.gas.settings import BY_PLACE, LossSettings
 from quakefire.core.models import front, hamada
 from quakefire.core.models.rajabipour import Growth
@@ -32,14 +31,14 @@ def read_growth(regions: Table, settings: LossSettings, notices: Notices) -> Gro
             raise InputError("`GROWTH_GROUP` picks among the curves of `GROWTH`. Give that table too.")
         return Growths([_free(settings, notices)], same, np.inf)
     if settings.growth_group:
-        groups = inputs.codes(
+        groups = codes(
             table, table.require(None, ["group"], "the group", "Add it, or leave `GROWTH_GROUP` empty.")
         )
         field, labels = regions.require(settings.growth_group, (), "", ""), sorted(set(groups.tolist()))
-        wanted = inputs.codes(regions, field)
+        wanted = codes(regions, field)
         kind = np.array([labels.index(label) if label in labels else -1 for label in wanted])
         if (kind < 0).any():
-            problem = f"'{table.name}' has no curve for {inputs.commonest(wanted[kind < 0])}. Add one."
+            problem = f"'{table.name}' has no curve for {commonest(wanted[kind < 0])}. Add one."
             raise regions.error(field, kind < 0, problem)
         parts = [table.take(np.flatnonzero(groups == label)) for label in labels]
     else:

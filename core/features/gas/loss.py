@@ -12,7 +12,7 @@ from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.ranks import ranks
 from quakefire.core.base.table import Columns
-from quakefire.core.features.gas import inputs, loss_notes, record
+from quakefire.core.features.gas import loss_notes, record
 from quakefire.core.features.gas.by_paper import ByPaper
 from quakefire.core.features.gas.by_place import ByPlace, Fuel
 from quakefire.core.features.gas.chances import Chances, read_bands, read_chances
@@ -22,6 +22,7 @@ from quakefire.core.features.gas.regions import Regions
 from quakefire.core.features.gas.rules import Outcome, Town
 from quakefire.core.features.gas.settings import BY_PLACE, LossSettings
 from quakefire.core.features.gas.stock import read_stock
+from quakefire.core.inputs.pipes import read_lines
 from quakefire.core.inputs.places import read_places
 from quakefire.core.models import rajabipour
 
@@ -156,7 +157,7 @@ class Loss:
 def gas_loss(settings: LossSettings, notices: Notices, progress: Progress = silent) -> Loss:
     table, polygons = settings.pipes, settings.regions
     pipe_flags = Flags.carried(table, noun="pipe")
-    pipes = inputs.Pipes(table, pipe_flags, notices)
+    pipes = read_lines(table, pipe_flags, notices)
     chances = read_chances(settings, pipes.length_m, notices)
     regions = Regions(pipes, settings, notices, portion(progress, 0, 0.5))
     flags = (

@@ -8,8 +8,9 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.flags import Flags
 from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices, count
-from quakefire.core.features.gas import inputs
+from quakefire.core.base.values import codes
 from quakefire.core.features.gas.settings import SupplySettings
+from quakefire.core.inputs.pipes import PipeLines
 from quakefire.core.spatial import geodesy, lines, network
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.network import Network
@@ -20,15 +21,13 @@ _ROUNDING_M = 0.001  # ends that coincide still do after a change of CRS
 
 
 def read_network(
-    settings: SupplySettings, pipes: inputs.Pipes | None, flags: Flags, notices: Notices
+    settings: SupplySettings, pipes: PipeLines | None, flags: Flags, notices: Notices
 ) -> tuple[Network, np.ndarray]:
     """The network and its source nodes. `pipes` is None for a table without geometry."""
     table, sources = settings.pipes, settings.sources
     tolerance = max(settings.tolerance, _ROUNDING_M)
     if settings.from_node:
-        ids = [
-            inputs.codes(table, table.require(f, (), "", "")) for f in (settings.from_node, settings.to_node)
-        ]
+        ids = [codes(table, table.require(f, (), "", "")) for f in (settings.from_node, settings.to_node)]
         net, number = network.from_ids(*([text or None for text in column] for column in ids))
         if not net.nodes:
             raise InputError(f"No pipe of '{table.name}' has both node ids. Check `FROM_NODE` and `TO_NODE`.")
@@ -65,7 +64,7 @@ def read_network(
     return net, _placed_sources(pipes, np.stack([first, last]), net, settings, notices)
 
 
-def _duplicates(pipes: inputs.Pipes, net: Network) -> np.ndarray:
+def _duplicates(pipes: PipeLines, net: Network) -> np.ndarray:
     """Which pipes have the nodes and the middle of an earlier one."""
     rows = np.flatnonzero(net.placed & (pipes.length_m > 0))
     middle = network.snap(lines.midpoints(pipes.lines)[rows], 10 * _ROUNDING_M)
@@ -88,7 +87,7 @@ def _named_sources(settings: SupplySettings, number: dict) -> np.ndarray:
         settings.pipes.name,
         settings.require("source_node", "the node id"),
     )
-    labels = inputs.codes(sources, field)
+    labels = codes(sources, field)
     nodes = np.array([number.get(label, -1) for label in labels])
     if (nodes < 0).any():
         problem = (
@@ -99,7 +98,7 @@ def _named_sources(settings: SupplySettings, number: dict) -> np.ndarray:
 
 
 def _placed_sources(
-    pipes: inputs.Pipes, tips: np.ndarray, net: Network, settings: SupplySettings, notices: Notices
+    pipes: PipeLines, tips: np.ndarray, net: Network, settings: SupplySettings, notices: Notices
 ) -> np.ndarray:
     """The node nearest each source. `tips` is (2, pipes, 2)."""
     sources, shapes = settings.sources, shapes_of(settings.sources, notices, POINT)

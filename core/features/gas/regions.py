@@ -13,6 +13,7 @@ from quakefire.core.base.table import Table
 from quakefire.core.features.gas import inputs
 from quakefire.core.features.gas.connections import Connections, consumer_pipes
 from quakefire.core.features.gas.settings import PIPE_IDS, LossSettings
+from quakefire.core.inputs.pipes import PipeLines
 from quakefire.core.spatial import geodesy, lines, overlay
 from quakefire.core.spatial.coordinates import describe_extent, shapes_of
 from quakefire.core.spatial.shapes import POLYGON, Shapes
@@ -36,7 +37,7 @@ class Regions:
     """The user's polygons, or else the ground nearest each main."""
 
     def __init__(
-        self, pipes: inputs.Pipes, settings: LossSettings, notices: Notices, progress: Progress
+        self, pipes: PipeLines, settings: LossSettings, notices: Notices, progress: Progress
     ) -> None:
         table, polygons = settings.pipes, settings.regions
         consumer = consumer_pipes(table, settings, notices)

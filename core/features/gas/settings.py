@@ -11,14 +11,12 @@ from quakefire.core.base import units
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.settings import (
     LARGEST_WHOLE,
-    Raster,
     Settings,
     choice,
     field,
     layer,
     number,
     seed,
-    special,
     switch,
     text,
     whole,
@@ -26,25 +24,16 @@ from quakefire.core.base.settings import (
 from quakefire.core.base.table import Table
 from quakefire.core.base.units import Unit
 from quakefire.core.inputs.buildings.reader import ValueField, building_layer
+from quakefire.core.inputs.ground import GroundSettings
+from quakefire.core.inputs.pipes import DiameterFields, MaterialFields
 from quakefire.core.inputs.places import PlaceFields
-from quakefire.core.inputs.shaking.reader import ShakingSources
-from quakefire.core.models import behnamfar, hazus_liquefaction, rajabipour
+from quakefire.core.models import behnamfar, rajabipour
 from quakefire.core.spatial.shapes import LINE, POLYGON
 
 RECORD, BY_PLACE = 0, 0  # the defaults of IGNITION_BASIS and LOSS_RULES
 PAPER = "Rajabipour and Behnamfar 2016"
-PGV_UNITS = (units.CM_S, Unit("m/s", 100), units.IN_S)
 PGD_UNITS = (Unit("cm"), Unit("m", 100), Unit("in", units.CM_PER_INCH))
 PIPE_IDS = ("pipe_id", "pipe", "asset_id", "facility_id", "id", "name")
-DIAMETER_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}  # in metres
-_DIAMETERS = (
-    *(f"{stem}_{unit}" for stem in ("diameter", "diam") for unit in DIAMETER_UNITS),
-    *("diameter", "nominal_diameter", "pipe_diameter", "diam", "dia", "dn", "pipe_size"),
-)
-_INSTALLED = (
-    *("installed", "year_installed", "install_year", "inst_year", "year_laid", "year_built", "install_date"),
-    *("installation_date", "date_installed", "inst_date", "date_laid", "in_service_date", "INSTALLDAT"),
-)
 
 
 def assumption(default: float | None, high: float, label: str, **more: Any) -> Any:
@@ -93,34 +82,8 @@ class Sparks(Settings):
 
 
 @dataclass(frozen=True)
-class DamageSettings(ShakingSources, LeakRatio):
+class DamageSettings(MaterialFields, GroundSettings, LeakRatio):
     pipes: Table = layer("Gas pipes", LINE)
-    relation: int = choice(
-        {"hazus": "Hazus-MH 2.1", "ala": "ALA 2001"},
-        "Model of pipe damage",
-        main=True,
-        help="The repairs a kilometre by FEMA's Hazus, or by the American Lifelines Alliance.",
-    )
-    material: str | None = field(
-        "pipes",
-        "Pipes: material",
-        ("material", "pipe_material", "pipe_mat", "mat", "matl", "material_type", "std_type"),
-        main=True,
-    )
-    susceptibility: Table | None = layer(
-        "Liquefaction susceptibility",
-        POLYGON,
-        optional=True,
-        help="Polygons classed none, very low, low, moderate, high or very high; or 0 to 5.",
-    )
-    magnitude: float | None = number(
-        None,
-        4,
-        9.5,
-        "Magnitude, for liquefaction",
-        main=True,
-        help="Read from the ShakeMap if it states one.",
-    )
     age_table: Table | None = layer(
         "Chance of a break by age",
         optional=True,
@@ -128,33 +91,6 @@ class DamageSettings(ShakingSources, LeakRatio):
         help="A row for each pipe id or material, and a column for each band of ages, such as 'Year 0-5'.",
     )
 
-    material_mapping: str | None = text(
-        None, "Materials: your own codes", help="Such as 'X42=steel; GG=cast iron'."
-    )
-    # The relations' baseline, with factors of 1.
-    default_material: str = text("cast iron", "Materials: if unknown", assumed=True)
-    materials: Table | None = layer(
-        "Materials: your own factors",
-        optional=True,
-        points=False,
-        main=False,
-        help="A table with material and hazus_k, or ala_k1 and ala_k2. Its rows go before the built-in ones.",
-    )
-
-    susceptibility_class: str | None = field(
-        "susceptibility",
-        "Liquefaction: class field",
-        ("susceptibility", "liq_susc", "LiqSusCat", "liquefaction", "liq", "susc", "suscept", "class"),
-    )
-    water_depth: float = assumption(1.5, inf, "Liquefaction: depth to groundwater", unit="m")
-    spread_limit: float = assumption(
-        hazus_liquefaction.SPREAD_LIMIT_IN,
-        inf,
-        "Liquefaction: most lateral spread",
-        unit="inches",
-        above=True,
-        help="Before the magnitude factor. Sources differ on whether Hazus's curve stops at 100.",
-    )
     pgd_field: str | None = field(
         "pipes", "Own ground displacement", help="PGD. It adds to that of liquefaction."
     )
@@ -180,12 +116,6 @@ class DamageSettings(ShakingSources, LeakRatio):
         above=True,
         help=f"If empty, each figure is for a whole pipe, as in Table 6 of {PAPER}.",
     )
-    installed: str | None = field(
-        "pipes",
-        "Pipes: year or date laid",
-        _INSTALLED,
-        help="Steel from before 1935 is brittle. It also gives the age.",
-    )
     year: int | None = whole(None, 1800, 2300, "Ages: year of the earthquake", help="This year if empty.")
     age: str | None = field(
         "pipes", "Ages: age in years, in place of the year laid", ("age_yr", "age", "age_years", "pipe_age")
@@ -194,11 +124,6 @@ class DamageSettings(ShakingSources, LeakRatio):
 
     p_break: str | None = field("pipes", "Own chance of a break, in place of shaking", help="From 0 to 1.")
     p_leak: str | None = field("pipes", "Own chance of a leak with no break", help="From 0 to 1.")
-    pgv_raster: Raster | None = special(
-        "raster", "Ground velocity raster, in place of a ShakeMap", help="Peak ground velocity (PGV)."
-    )
-    pgv_field: str | None = field("pipes", "Ground velocity field, in place of a ShakeMap", ["pgv_cms"])
-    pgv_unit: int = choice([unit.name for unit in PGV_UNITS], "Unit of that velocity")
 
     def check(self) -> None:
         super().check()
@@ -207,12 +132,6 @@ class DamageSettings(ShakingSources, LeakRatio):
                 raise InputError(
                     f"`{needs.upper()}` is given without `{needed.upper()}`. Give both or neither."
                 )
-        if self.pgv_raster and self.pgv_field:
-            raise InputError("`PGV_RASTER` and `PGV_FIELD` are both given. Give PGV in just one of them.")
-
-    def measures(self) -> list[str]:
-        """What to read from the ShakeMap besides PGA."""
-        return ["pgv_cms"] if self.shakemap and not (self.pgv_raster or self.pgv_field) else []
 
 
 @dataclass(frozen=True)
@@ -259,7 +178,7 @@ class SupplySettings(PipeId):
 
 
 @dataclass(frozen=True)
-class LossSettings(Sparks, PipeId, LeakRatio, ValueField, PlaceFields):
+class LossSettings(DiameterFields, Sparks, PipeId, LeakRatio, ValueField, PlaceFields):
     pipes: Table = layer("Pipes, from 'Gas supply'", LINE)
     buildings: Table | None = building_layer("Buildings, from 'Building collapse'", optional=True)
     regions: Table | None = layer(
@@ -343,8 +262,6 @@ class LossSettings(Sparks, PipeId, LeakRatio, ValueField, PlaceFields):
         "Ignition: wider mains ignite sooner",
         help=f"Where the diameter is known, ν of a break and of a leak follows the discharge (section 2.3 of {PAPER}).",
     )
-    diameter: str | None = field("pipes", "Pipes: diameter", _DIAMETERS)
-    diameter_unit: int = choice(["Detect", *DIAMETER_UNITS], "Pipes: unit of diameter")
     pressure: float = assumption(
         400.0, 10_000, "Ignition: pressure in the mains", unit="kPa above the air's", above=True
     )

@@ -14,6 +14,7 @@ from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.base.values import probabilities
 from quakefire.core.features.gas import ages, inputs, network
 from quakefire.core.features.gas.settings import PIPE_IDS, SupplySettings
+from quakefire.core.inputs.pipes import read_lines
 from quakefire.core.models import cut_sets
 from quakefire.core.models.supply import unfed_probability
 from quakefire.core.models.supply_graph import SupplyGraph, supply_graph
@@ -50,7 +51,7 @@ def gas_supply(
     p_break = probabilities(table, field)
     if np.isnan(p_break).all():
         raise table.error(field, np.isnan(p_break), "no pipe has a probability. Choose another field.")
-    pipes = None if table.shapes is None else inputs.Pipes(table, flags, notices)
+    pipes = None if table.shapes is None else read_lines(table, flags, notices)
     length_m = np.where(pipes.placed, pipes.length_m, np.nan) if pipes else np.full(len(table), np.nan)
     net, fed = network.read_network(settings, pipes, flags, notices)
     graph, names = supply_graph(net.start, net.end, fed), inputs.names(table, settings.pipe_id, PIPE_IDS)
