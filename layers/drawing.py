@@ -18,7 +18,7 @@ from quakefire.core.base.units import M_PER_FT, M_PER_MILE
 from quakefire.core.inputs.streets import PATH
 from quakefire.core.report.charts import round_step
 from quakefire.core.report.framing import View
-from quakefire.core.report.lettering import DISC_PX, FONT_PX, PLACE, STREET, ZONE, Label, Letterer, text_width
+from quakefire.core.report.labels import DISC_PX, FONT_PX, PLACE, STREET, ZONE, Label, LabelPlacer, text_width
 from quakefire.core.report.picture import (
     INK,
     PLACE_INK,
@@ -30,7 +30,7 @@ from quakefire.core.report.picture import (
 )
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
-PIXELS_AN_INCH, STEPS = 96, 8  # pages are laid out in pixels, and written in whole steps of a pixel
+PIXELS_PER_INCH, STEPS = 96, 8  # pages are laid out in pixels, and written in whole steps of a pixel
 _OVER_BASE = 0.6  # the result's opacity where there are layers under it
 _CLOSE_M = 5.0  # a pixel
 _SPECK_PX = 2.0  # a smaller footprint is drawn as a dot
@@ -41,24 +41,27 @@ _LABEL_INK = {STREET: INK, PLACE: PLACE_INK, ZONE: ZONE_INK}
 
 @dataclass
 class BaseMap:
+    """The user's own layers, to be drawn under a result."""
+
     layers: Sequence[Any]  # from the top down
     transforms: Any
-    dots_a_pixel: float
+    dots_per_pixel: float
     notices: Notices
 
     def image(self, view: View) -> QImage:
+        """Returns the layers as an image of the view."""
         # Near its centre, this projection and the view's plane agree to well under a pixel.
         local = f"+proj=tmerc +lon_0={view.plane.lon:.8f} +lat_0={view.plane.lat:.8f} +datum=WGS84 +units=m"
         half, dots = (
             view.size * view.metres / 2,
-            QSize(*np.round(view.size * self.dots_a_pixel).astype(int).tolist()),
+            QSize(*np.round(view.size * self.dots_per_pixel).astype(int).tolist()),
         )
         settings = qgis.QgsMapSettings()
         settings.setLayers(list(self.layers))
         settings.setTransformContext(self.transforms)
         settings.setDestinationCrs(qgis.QgsCoordinateReferenceSystem.fromProj(local))
         settings.setOutputSize(dots)
-        settings.setOutputDpi(PIXELS_AN_INCH * self.dots_a_pixel)
+        settings.setOutputDpi(PIXELS_PER_INCH * self.dots_per_pixel)
         settings.setExtent(qgis.QgsRectangle(*(view.centre - half), *(view.centre + half)))
         image = QImage(dots, QImage.Format.Format_RGB32)
         image.fill(QColor("#fff"))
@@ -92,6 +95,7 @@ class Canvas:
         return min(needed.height(), steps.height()) / STEPS
 
     def disc(self, text: str, x: float, y: float) -> None:
+        """Draws a numbered marker around a point."""
         self._painter.setPen(_pen(INK, 1.2))
         self._painter.setBrush(QColor("#fff"))
         self._painter.drawEllipse(QPointF(x, y), DISC_PX, DISC_PX)
@@ -100,11 +104,13 @@ class Canvas:
             painter.drawText(QRectF(-200, -200, 400, 400), Qt.AlignmentFlag.AlignCenter, text)
 
     def swatch(self, colour: str | None, box: QRectF, plain: bool = False) -> None:
+        """Draws a color of a map's key. None is the color of unknown values."""
         self._painter.setPen(_pen(_EDGE_INK, 0.5))
         self._painter.setBrush(self._brush(colour, plain))
         self._painter.drawRect(box)
 
     def map(self, picture: Picture, box: QRectF) -> None:
+        """Draws a picture, with its streets, labels and scale bar, in a box."""
         view = View.of(picture.frame, box.width(), box.height())
         whole = QRectF(0, 0, box.width(), box.height())
         with self._kept(1, box.x(), box.y()) as painter:
@@ -114,7 +120,7 @@ class Canvas:
             self._results(picture, view)
             self._streets(picture, view)
             self._outlines(picture, view, whole)
-            self._lettering(picture, view)
+            self._labels(picture, view)
             self._scale_bar(view)
         self._painter.setPen(_pen(INK, 0.8))
         self._painter.setBrush(QBrush())
@@ -169,16 +175,16 @@ class Canvas:
                 pixels = view.project(shapes)
                 self._shapes(pixels.take(np.flatnonzero(view.sees(pixels))), _pen(ZONE_INK, width))
 
-    def _lettering(self, picture: Picture, view: View) -> None:
-        lettering = Letterer(picture, view).at(1, (0, view.size[1] - 28, 0.3 * view.size[0], view.size[1]))
-        for label in lettering.labels:
+    def _labels(self, picture: Picture, view: View) -> None:
+        placed = LabelPlacer(picture, view).at(1, (0, view.size[1] - 28, 0.3 * view.size[0], view.size[1]))
+        for label in placed.labels:
             self._label(label)
-        for disc in lettering.discs:
+        for disc in placed.discs:
             self._painter.setPen(_pen(INK, 1.2))
             self._painter.drawLine(QPointF(disc.to_x, disc.to_y), QPointF(disc.x, disc.y))
             self._painter.setBrush(QColor(INK))
             self._painter.drawEllipse(QPointF(disc.to_x, disc.to_y), 2, 2)
-        for disc in lettering.discs:
+        for disc in placed.discs:
             self.disc(disc.text, disc.x, disc.y)
 
     def _label(self, label: Label) -> None:

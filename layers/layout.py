@@ -13,9 +13,9 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.progress import Progress
 from quakefire.core.features.response.printing import PAPERS_MM
 from quakefire.core.features.response.sheets import Entry, Sheet
-from quakefire.core.report.lettering import DISC_PX
+from quakefire.core.report.labels import DISC_PX
 from quakefire.core.report.picture import Picture
-from quakefire.layers.drawing import PIXELS_AN_INCH, STEPS, BaseMap, Canvas
+from quakefire.layers.drawing import PIXELS_PER_INCH, STEPS, BaseMap, Canvas
 from quakefire.layers.translation import tr
 
 # In pixels.
@@ -27,6 +27,7 @@ _GREY, _RED = "#56616c", "#a50f15"
 def write_pdf(
     path: Path, sheets: Sequence[Sheet], paper: str, metric: bool, base: BaseMap | None, progress: Progress
 ) -> None:
+    """Writes a page for each sheet. `paper` is a key of `PAPERS_MM`, and `metric` sets the scale bar's unit."""
     writer, painter = QPdfWriter(str(path)), QPainter()
     writer.setPageSize(
         QPageSize(
@@ -34,7 +35,7 @@ def write_pdf(
         )
     )
     writer.setPageMargins(QMarginsF())
-    writer.setResolution(PIXELS_AN_INCH * STEPS)
+    writer.setResolution(PIXELS_PER_INCH * STEPS)
     writer.setTitle(sheets[0].title)
     if painter.begin(writer):
         painter.scale(STEPS, STEPS)

@@ -57,12 +57,12 @@ class CrewLists(Algorithm):
 def _forecast_lines(tracts: Tracts | None, settings: ListSettings, notices: Notices) -> list[str]:
     if tracts is None:
         return []
-    doubt = read_uncertainty(tracts.table, notices, settings.event_shape)
-    forecast = forecast_of(tracts, doubt)
+    uncertainty = read_uncertainty(tracts.table, notices, settings.event_shape)
+    forecast = forecast_of(tracts, uncertainty)
     if not forecast.known:
         return [wording.headline(forecast)]
     return [
         wording.headline(forecast),
         wording.range_line(forecast.low, forecast.high),
-        wording.how_sure(doubt),
+        wording.how_sure(uncertainty),
     ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,9 +24,8 @@ NAME = (
     *("city_name", "community", "place", "label"),
 )
 _LIKE_A_POINT_M2 = 20_000  # a smaller polygon is placed by its centre
-_PROBES = 1.5e-4 * np.array(
-    [[1, 1], [1, -1], [-1, 1], [-1, -1]]
-)  # degrees: about 20 m, beyond a street's width
+# Steps from a corner, in degrees. They are about 20 m, which is beyond a street's width.
+_PROBES = 1.5e-4 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
 _EDGE_HANDICAP_M = 30.0  # for each of them that falls outside the polygon
 _BESIDE_M = 3000.0
 _COMPASS = ("North", "North-east", "East", "South-east", "South", "South-west", "West", "North-west")
@@ -34,8 +34,10 @@ _SLIVER = 0.02  # a smaller share of a polygon comes from boundaries that were d
 
 @dataclass(frozen=True)
 class PlaceFields(Settings):
+    """The optional layers from which places are named."""
+
     places: Table | None = layer(
-        "Named places, such as neighbourhoods or cities",
+        "Named places, such as neighborhoods or cities",
         POLYGON,
         optional=True,
         help="With the streets, they say in words where each result is.",
@@ -57,38 +59,87 @@ class Areas:
     size_m2: np.ndarray
 
 
+class Place(NamedTuple):
+    """One place as its parts. A part that is not known is empty."""
+
+    area: str = ""  # the named place that it is in or beside
+    direction: str = ""  # such as 'East', if it is only beside that place
+    streets: tuple[str, ...] = ()  # those of its corner, or the one that it is on
+
+
 @dataclass(frozen=True)
 class Located:
-    """Where each of some shapes is."""
+    """Where each of some shapes is, as arrays of the parts of a `Place`."""
 
-    area: np.ndarray  # the smallest named place that it is in, 'East of …' or ''
-    corner: np.ndarray  # the streets, or ''
+    area: np.ndarray
+    direction: np.ndarray
+    streets: np.ndarray  # (n, 2)
     lonlat: np.ndarray  # the point to mark: for a tract, the corner named
     within: np.ndarray  # the row of the largest named place that it is in, or -1
 
     @property
-    def words(self) -> np.ndarray:
-        """'' where nothing tells."""
-        words = np.where(self.corner == "", self.area, self.area + ", near " + self.corner)
-        bare = (self.area == "") & (self.corner != "")
-        words[bare] = "Near " + self.corner[bare]
+    def area_words(self) -> np.ndarray:
+        """'Marina', 'East of Hayward' or '' for each shape."""
+        words, beside = self.area.copy(), self.direction != ""
+        words[beside] = self.direction[beside] + " of " + self.area[beside]
         return words
 
+    @property
+    def corner_words(self) -> np.ndarray:
+        """'Chestnut St and Fillmore St', 'Chestnut St' or '' for each shape."""
+        first, second = self.streets.T
+        return np.where(second == "", first, first + " and " + second)
+
+    @property
+    def words(self) -> np.ndarray:
+        """'Marina, near Chestnut St and Fillmore St' for each shape, as far as its parts are known."""
+        area, corner = self.area_words, self.corner_words
+        words = np.where(corner == "", area, area + ", near " + corner)
+        bare = (area == "") & (corner != "")
+        words[bare] = "Near " + corner[bare]
+        return words
+
+    def place(self, row: int) -> Place:
+        """Returns the parts of one shape's place."""
+        return Place(self.area[row], self.direction[row], tuple(filter(None, self.streets[row])))
+
+    def take(self, rows: np.ndarray) -> Located:
+        """Returns a copy of these rows."""
+        return Located(*(part[rows] for part in vars(self).values()))
+
+    def replaced(self, rows: np.ndarray, other: Located) -> Located:
+        """Returns a copy in which `rows` have the places of `other`, with the old parts where it has none."""
+        new, other = self.take(np.arange(len(self.area))), other._completed(self.take(rows))
+        for name, part in vars(new).items():
+            part[rows] = getattr(other, name)
+        return new
+
     def filled(self, stored: np.ndarray) -> Located:
-        """With the parts that today's layers do not give taken from an earlier step's words."""
-        parts = [text.partition(", near ")[::2] for text in stored]
-        parts = [("", a[5:]) if a.startswith("Near ") and not b else (a, b) for a, b in parts]
-        area, corner = objects(a for a, _ in parts), objects(b for _, b in parts)
+        """Returns a copy whose missing parts come from the field `place` that an earlier tool stored.
+
+        A stored corner stays one text, since 'and' can be part of a street's name.
+        """
+        area, streets = np.full(len(stored), "", object), np.full((len(stored), 2), "", object)
+        for row, (text, own_area) in enumerate(zip(stored, self.area)):
+            area[row], _, streets[row, 0] = text.partition(", near ")
+            # Chicago's Near North Side is a place, and no street.
+            if text.startswith("Near ") and not streets[row, 0] and text != own_area:
+                area[row], streets[row, 0] = "", text.removeprefix("Near ")
+        no_direction = np.full(len(stored), "", object)
+        return self._completed(replace(self, area=area, direction=no_direction, streets=streets))
+
+    def _completed(self, other: Located) -> Located:
         return replace(
             self,
-            area=np.where(self.area == "", area, self.area),
-            corner=np.where(self.corner == "", corner, self.corner),
+            area=np.where(self.area == "", other.area, self.area),
+            direction=np.where(self.area == "", other.direction, self.direction),
+            streets=np.where(self.streets[:, :1] == "", other.streets, self.streets),
         )
 
 
 @dataclass(frozen=True)
 class Gazetteer:
-    """False where it has neither layer."""
+    """The named places and streets of an area. It is false if it has neither."""
 
     areas: Areas | None = None
     streets: Streets | None = None
@@ -107,9 +158,14 @@ class Gazetteer:
     def locate(
         self, shapes: Shapes, centres: np.ndarray | None = None, land_m2: np.ndarray | None = None
     ) -> Located:
-        """`centres` are where a polygon's people live, and `land_m2` is its area less water; NaN if unknown."""
+        """Returns the place of each valid shape in longitude and latitude.
+
+        `centres`, shape (n, 2), are where each polygon's people live, and `land_m2` is its area less water.
+        Both are NaN where unknown.
+        """
         lonlat, size = geodesy.centres(shapes), geodesy.area_m2(shapes)
-        area, corner = np.full(len(shapes), "", object), np.full(len(shapes), "", object)
+        area, direction = np.full((2, len(shapes)), "", object)
+        corner = np.full((len(shapes), 2), "", object)
         wide = np.flatnonzero(size > _LIKE_A_POINT_M2)
         polygons = shapes.take(wide)
         lonlat[wide] = geometry.points_within(polygons)
@@ -120,17 +176,26 @@ class Gazetteer:
         if self.streets is not None:
             chosen = _central_corners(self.streets, polygons, lonlat[wide], settled[wide])
             rows, chosen = wide[chosen >= 0], chosen[chosen >= 0]
-            corner[rows], marks[rows] = self.streets.corner_words(chosen), self.streets.corners.lonlat[chosen]
-            corner[corner == ""] = self.streets.near(lonlat[corner == ""])
+            corner[rows] = self.streets.corner_names(chosen)
+            marks[rows] = self.streets.corners.lonlat[chosen]
+            unnamed = corner[:, 0] == ""
+            corner[unnamed] = self.streets.near(lonlat[unnamed])
         within = np.full(len(shapes), -1)
         if self.areas is not None:
             land = size if land_m2 is None else np.fmin(land_m2, size)
             point = np.where(settled[:, None], lonlat, marks)
-            area, within = _areas_of(self.areas, shapes, wide, point, settled, land / np.maximum(size, 1))
-        return Located(area, corner, marks, within)
+            row, within = _areas_of(self.areas, shapes, wide, point, settled, land / np.maximum(size, 1))
+            outside = row < 0
+            row[outside], direction[outside] = _beside(self.areas, point[outside], np.sqrt(size[outside]))
+            area[row >= 0] = self.areas.names[row[row >= 0]]
+        return Located(area, direction, corner, marks, within)
 
     def locate_tracts(self, tracts: Tracts, stored: np.ndarray | None = None) -> Located:
-        """By tract. An earlier step's words, and then their own field `city`, stand in for what no layer tells."""
+        """Returns the place of each tract.
+
+        Where no layer tells, the `stored` words of an earlier tool stand in, and then the tracts' field
+        `city`.
+        """
         table, first = tracts.table, tracts.largest()
         if tracts.shapes is None:
             located = self.locate(Shapes.points(np.full((len(tracts), 2), np.nan)))
@@ -147,10 +212,12 @@ class Gazetteer:
         # 'East of Hayward' says more than 'Rest of Alameda County'.
         vague = np.array([name == "" or name.startswith("Rest of ") for name in city], bool)
         stands_in = (located.area == "") | ((located.within < 0) & ~vague & (self.areas is not None))
-        return replace(located, area=np.where(stands_in, city, located.area))
+        direction = np.where(stands_in, "", located.direction)
+        return replace(located, area=np.where(stands_in, city, located.area), direction=direction)
 
 
 def read_places(settings: PlaceFields, notices: Notices) -> Gazetteer:
+    """Returns the gazetteer of the layers that were given."""
     return Gazetteer(
         None if settings.places is None else _read_areas(settings.places, settings, notices),
         None if settings.roads is None else read_streets(settings.roads, settings.road_name, notices),
@@ -170,6 +237,7 @@ def land_m2(tracts: Tracts) -> np.ndarray:
 
 
 def place_column(words: np.ndarray) -> Columns:
+    """Returns the field `place`, which is NULL where the words are empty."""
     return {"place": np.where(words == "", None, words)}  # type: ignore[call-overload]
 
 
@@ -188,7 +256,7 @@ def words_in(table: Table, name: str) -> np.ndarray:
 
 
 def tell_unplaced(around: Gazetteer, words: np.ndarray, tracts: Tracts, notices: Notices) -> None:
-    """`words` are by tract."""
+    """Tells the user of tracts that could not be named. `words` has each tract's place."""
     if tracts.shapes is None:
         notices.warn(
             f"'{tracts.table.name}' has no geometry, so `PLACES` and `ROADS` cannot say where it is."
@@ -200,7 +268,7 @@ def tell_unplaced(around: Gazetteer, words: np.ndarray, tracts: Tracts, notices:
             f"({describe_extent(tracts.shapes.extent())}). Check `PLACES` and `ROADS`, and their CRS."
         )
     elif (words == "").any():
-        notices.info(f"{tracts.naming(words == '')} near no named place or street, so known by id alone.")
+        notices.info(f"No named place or street is near {tracts.naming(words == '')}. They are shown by id.")
 
 
 def _read_areas(table: Table, settings: PlaceFields, notices: Notices) -> Areas:
@@ -250,7 +318,7 @@ def _central_corners(
 def _areas_of(
     areas: Areas, shapes: Shapes, wide: np.ndarray, point: np.ndarray, settled: np.ndarray, land: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The name of each shape's smallest place, and the row of its largest.
+    """Returns the rows of each shape's smallest and largest place, or -1.
 
     A polygon is where its people are, if that is known (`settled`). Otherwise it is in the place that has most of
     it, so long as named places have half its `land`, which is a share of its area. Failing that, `point` decides.
@@ -266,16 +334,15 @@ def _areas_of(
             # Two places that each have over half of it lie one within the other.
             holding = np.flatnonzero((shares > 0.5 + _SLIVER) | (shares >= shares.max() - 1e-9))
             smallest[row], largest[row] = holding[np.argsort(areas.size_m2[holding], kind="stable")[[0, -1]]]
-    words, outside = areas.names[smallest], np.flatnonzero(smallest < 0)
-    words[outside] = _beside(areas, point[outside], np.sqrt(geodesy.area_m2(shapes.take(outside))))
-    return words, largest
+    return smallest, largest
 
 
-def _beside(areas: Areas, lonlat: np.ndarray, breadth_m: np.ndarray) -> np.ndarray:
-    """'North-east of Soquel', or '' where no place is within `_BESIDE_M` and a shape's own breadth."""
-    words, rows = np.full(len(lonlat), "", object), np.flatnonzero(~np.isnan(lonlat[:, 0]))
+def _beside(areas: Areas, lonlat: np.ndarray, breadth_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the row of the nearest place and the direction from it, or -1 and '' where none is close."""
+    nearest, direction = np.full(len(lonlat), -1), np.full(len(lonlat), "", object)
+    rows = np.flatnonzero(~np.isnan(lonlat[:, 0]))
     if not len(rows):
-        return words
+        return nearest, direction
     metres, vertex = spatial.cKDTree(geodesy.earth_centred(areas.shapes.xy)).query(
         geodesy.earth_centred(lonlat[rows])
     )
@@ -283,5 +350,6 @@ def _beside(areas: Areas, lonlat: np.ndarray, breadth_m: np.ndarray) -> np.ndarr
     rows, place = rows[close], areas.shapes.vertex_feature[vertex[close]]
     east, north = (lonlat[rows] - geodesy.centres(areas.shapes)[place]).T
     bearing = np.degrees(np.arctan2(geodesy.near(east, 0) * np.cos(np.radians(lonlat[rows, 1])), north))
-    words[rows] = objects(_COMPASS)[np.round(bearing / 45).astype(int) % 8] + " of " + areas.names[place]
-    return words
+    nearest[rows] = place
+    direction[rows] = objects(_COMPASS)[np.round(bearing / 45).astype(int) % 8]
+    return nearest, direction

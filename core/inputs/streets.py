@@ -10,7 +10,7 @@ import numpy as np
 
 from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices
-from quakefire.core.base.table import Table, objects
+from quakefire.core.base.table import Table
 from quakefire.core.base.values import categories, texts
 from quakefire.core.spatial import geodesy, geometry, segments
 from quakefire.core.spatial.coordinates import shapes_of
@@ -44,6 +44,8 @@ class Corners:
 
 @dataclass(frozen=True)
 class Streets:
+    """A layer of street lines, with each line's name and kind."""
+
     shapes: Shapes
     names: np.ndarray  # distinct and sorted
     street: np.ndarray  # each line's place in `names`
@@ -51,19 +53,20 @@ class Streets:
 
     @cached_property
     def length_m(self) -> np.ndarray:
-        """Of each name."""
+        """The total length of the lines of each name."""
         return np.bincount(self.street, geodesy.length_m(self.shapes), len(self.names))
 
     @cached_property
     def is_route(self) -> np.ndarray:
-        """Of each name."""
+        """Whether each name is a numbered route, such as 'US Hwy 101'."""
         return np.array([bool(_ROUTE.match(name)) for name in self.names], bool)
 
     @cached_property
     def corners(self) -> Corners:
+        """The street corners, which are found on first use."""
         xy, streets = junctions(self._driven, self.street)
-        doubts = (self.length_m < _LANE_M)[streets].sum(axis=1) + self.is_route[streets].sum(axis=1)
-        return Corners(self._plane.degrees(xy), streets, doubts * _LANE_HANDICAP_M)
+        little_known = (self.length_m < _LANE_M)[streets].sum(axis=1) + self.is_route[streets].sum(axis=1)
+        return Corners(self._plane.degrees(xy), streets, little_known * _LANE_HANDICAP_M)
 
     @cached_property
     def chains(self) -> tuple[Shapes, np.ndarray]:
@@ -71,14 +74,16 @@ class Streets:
         rows = np.flatnonzero((self.names != "")[self.street])
         return geometry.joined_lines(self.shapes.take(rows), self.street[rows])
 
-    def corner_words(self, corners: np.ndarray) -> np.ndarray:
-        """'Chestnut St and Fillmore St'."""
-        distinct, codes = np.unique(corners, return_inverse=True)
-        return objects(" and ".join(pair) for pair in self.names[self.corners.streets[distinct]])[codes]
+    def corner_names(self, corners: np.ndarray) -> np.ndarray:
+        """Returns the names of the two streets at each of these rows of `corners`, shape (n, 2)."""
+        return self.names[self.corners.streets[corners]]
 
     def near(self, lonlat: np.ndarray) -> np.ndarray:
-        """The nearest corner of each point in words, else the nearest street, else ''."""
-        words = np.full(len(lonlat), "", object)
+        """Returns the two streets of each point's nearest corner, shape (n, 2).
+
+        Without a corner within `NEAR_M`, the first is the nearest street. A name that cannot be given is ''.
+        """
+        found = np.full((len(lonlat), 2), "", object)
         rows = np.flatnonzero(~np.isnan(lonlat[:, 0]))
         if len(rows) and len(self.corners.lonlat):
             # A route's number is only for corners that have no other name.
@@ -86,15 +91,15 @@ class Streets:
             tree = spatial.cKDTree(np.column_stack([geodesy.earth_centred(self.corners.lonlat), height]))
             points = np.column_stack([geodesy.earth_centred(lonlat[rows]), np.zeros(len(rows))])
             metres, corner = tree.query(points, distance_upper_bound=NEAR_M)
-            words[rows[metres < NEAR_M]] = self.corner_words(corner[metres < NEAR_M])
+            found[rows[metres < NEAR_M]] = self.corner_names(corner[metres < NEAR_M])
             rows = rows[~(metres < NEAR_M)]
         if len(rows) and len(self._driven.xy):
             start, end, line = segments.edges(self._driven)
             start, end, edge = segments.divide(start, end, 50)
             tree = spatial.cKDTree(geodesy.earth_centred(self._plane.degrees((start + end) / 2)))
             metres, piece = tree.query(geodesy.earth_centred(lonlat[rows]), distance_upper_bound=NEAR_M)
-            words[rows[metres < NEAR_M]] = self.names[self.street[line[edge[piece[metres < NEAR_M]]]]]
-        return words
+            found[rows[metres < NEAR_M], 0] = self.names[self.street[line[edge[piece[metres < NEAR_M]]]]]
+        return found
 
     @cached_property
     def _plane(self) -> geodesy.LocalPlane:
@@ -107,7 +112,7 @@ class Streets:
 
 
 def read_streets(table: Table, name_field: str | None, notices: Notices) -> Streets | None:
-    """None where no feature has a line."""
+    """Returns the streets of a layer of lines, or None with a warning if no feature has a line."""
     shapes = shapes_of(table, notices, LINE)
     if not len(shapes.xy):
         notices.warn(f"No feature of '{table.name}' (`ROADS`) has a line, so no street is named or drawn.")

@@ -16,6 +16,8 @@ _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 500, 84, 470, 12, 272
 
 @dataclass(frozen=True)
 class Series:
+    """One line, or one set of points or columns, of a chart."""
+
     label: str  # '' keeps it out of the key
     x: np.ndarray
     y: np.ndarray
@@ -24,10 +26,12 @@ class Series:
 
 
 def svg(height: float, parts: Sequence[str], label: str) -> str:
+    """Returns an SVG image of the full width, from its elements and a label for screen readers."""
     return f'<svg viewBox="0 0 {WIDTH} {height:.0f}" role="img" aria-label="{escape(label)}">{"".join(parts)}</svg>'
 
 
 def text(x: float, y: float, words: str, anchor: str = "start", extra: str = "") -> str:
+    """Returns an SVG text element, with the words escaped."""
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {extra}>{escape(words)}</text>'
 
 

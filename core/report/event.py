@@ -14,7 +14,7 @@ _TIMES = ("Event time", "Map made")
 
 
 def clock(moment: datetime) -> str:
-    """In this computer's time zone, which it names."""
+    """Returns the date and time in this computer's time zone, with the zone's name."""
     try:
         moment = moment.astimezone()
     except (OSError, OverflowError, ValueError):  # Windows knows no zones before 1970
@@ -56,6 +56,7 @@ def event_line(shakemap: ShakeMap | None) -> str:
 
 
 def alert_if_unreal(page: Page, shakemap: ShakeMap | None) -> None:
+    """Adds an alert to the page if the map is of a scenario or a test."""
     kind = shakemap.facts.get("Kind of event", "ACTUAL") if shakemap else "ACTUAL"
     if kind.upper() != "ACTUAL":
         page.alert(f"This is not a real earthquake: the map is marked {kind}.")

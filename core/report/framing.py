@@ -26,16 +26,18 @@ class View:
 
     @classmethod
     def of(cls, frame: np.ndarray, width: float, height: float) -> View:
-        """That holds these longitudes and latitudes."""
+        """Returns the view of this size in pixels that holds the longitudes and latitudes of `frame`."""
         plane, size = geodesy.LocalPlane.around(frame), np.array([width, height], float)
         xy = plane.metres(frame)
         low, high = xy.min(axis=0), xy.max(axis=0)
         return cls(plane, (low + high) / 2, 1.06 * max(*((high - low) / size), 0.2), size)
 
     def pixels(self, lonlat: np.ndarray) -> np.ndarray:
+        """Returns the pixels of points in longitude and latitude, shape (n, 2)."""
         return (self.plane.metres(lonlat) - self.centre) / [self.metres, -self.metres] + self.size / 2
 
     def project(self, shapes: Shapes) -> Shapes:
+        """Returns the shapes in pixels."""
         return shapes.with_xy(self.pixels(shapes.xy))
 
     def sees(self, pixels: Shapes, beyond: float = 0) -> np.ndarray:

@@ -15,7 +15,7 @@ from quakefire.core.files.tables import RESOURCES
 from quakefire.core.inputs.places import Gazetteer
 from quakefire.core.report.charts import round_step, text
 from quakefire.core.report.framing import View
-from quakefire.core.report.lettering import DISC_PX, FONT_PX, STREET, Letterer, Lettering
+from quakefire.core.report.labels import DISC_PX, FONT_PX, STREET, LabelPlacer, PlacedLabels
 from quakefire.core.report.picture import (
     INK,
     STREET_INK,
@@ -65,6 +65,7 @@ def classed_map(
 
 
 def drawn_map(picture: Picture, tips: Sequence[str] | np.ndarray | None = None) -> str:
+    """Returns the picture as HTML. With `tips`, a text for each shape, it can be tapped, zoomed and searched."""
     view = View.of(picture.frame, _WIDTH, _HEIGHT)
     live = tips is not None
     zooms = [zoom for zoom in _ZOOMS if zoom <= 2 or view.metres / zoom >= _FINEST_M] if live else [1]
@@ -76,7 +77,7 @@ def drawn_map(picture: Picture, tips: Sequence[str] | np.ndarray | None = None) 
     parts = [
         _HATCH.format(steps),
         f'<g class="ground" transform="scale({1 / steps})">{"".join(ground)}</g>',
-        f'<g class="names">{_names(Letterer(picture, view).at(1, _SCALE_BOX))}</g>',
+        f'<g class="names">{_names(LabelPlacer(picture, view).at(1, _SCALE_BOX))}</g>',
         f'<g class="scale">{_scale_bar(view.metres)}</g>',
     ]
     label = escape(picture.legend.title)
@@ -147,18 +148,18 @@ def _path(pixels: Shapes, steps: int) -> str:
     return "".join(f"M{x} {y}l0 0" if start else f" {x} {y}" for start, (x, y) in zip(first, moves))
 
 
-def _names(lettering: Lettering) -> str:
+def _names(placed: PlacedLabels) -> str:
     parts = []
-    for one in lettering.labels:
+    for one in placed.labels:
         turn = f'transform="rotate({one.degrees:.0f} {one.x:.1f} {one.y:.1f})"'
         kind = "street-name" if one.kind == STREET else "place-name"
         parts.append(
             text(one.x, one.y, one.text, "middle", f'class="{kind}" font-size="{FONT_PX[one.kind]}" {turn}')
         )
-    for disc in lettering.discs:
+    for disc in placed.discs:
         parts.append(f'<path class="lead" d="M{disc.to_x:.1f} {disc.to_y:.1f}L{disc.x:.1f} {disc.y:.1f}"/>')
         parts.append(f'<path class="dot" d="M{disc.to_x:.1f} {disc.to_y:.1f}h0"/>')
-    for disc in lettering.discs:
+    for disc in placed.discs:
         parts.append(f'<circle cx="{disc.x:.1f}" cy="{disc.y:.1f}" r="{DISC_PX}"/>')
         parts.append(text(disc.x, disc.y, disc.text, "middle", 'class="rank" font-size="11"'))
     return "".join(parts)
@@ -187,9 +188,9 @@ def _key(picture: Picture) -> str:
 
 
 def _script(picture: Picture, view: View, zooms: Sequence[float], steps: int) -> str:
-    letterer, words, levels = Letterer(picture, view, _BEYOND), {}, []  # type: ignore[var-annotated]
+    placer, words, levels = LabelPlacer(picture, view, _BEYOND), {}, []  # type: ignore[var-annotated]
     for zoom in zooms:
-        lettering = letterer.at(zoom)
+        placed = placer.at(zoom)
         labels = [
             [
                 words.setdefault(one.text, len(words)),
@@ -198,9 +199,9 @@ def _script(picture: Picture, view: View, zooms: Sequence[float], steps: int) ->
                 round(one.degrees),
                 one.kind,
             ]
-            for one in lettering.labels
+            for one in placed.labels
         ]
-        discs = [[one.text, *np.round(one[1:5], 2).tolist(), one.row] for one in lettering.discs]
+        discs = [[one.text, *np.round(one[1:5], 2).tolist(), one.row] for one in placed.discs]
         levels.append({"zoom": zoom, "labels": labels, "discs": discs})
     data = {
         "size": [_WIDTH, _HEIGHT],

@@ -60,11 +60,14 @@ def _cell(value: object) -> str:
 
 
 class Page:
+    """A report that is built from the top down."""
+
     def __init__(self, title: str, subtitle: str = "") -> None:
         self._title = title
         self._parts = [f"<h1>{escape(title)}</h1>", f'<p class="sub">{escape(subtitle)}</p>']
 
     def heading(self, text: str) -> None:
+        """Starts a section."""
         self._parts.append(f"<h2>{escape(text)}</h2>")
 
     def part(self, text: str) -> None:
@@ -80,6 +83,7 @@ class Page:
         self._parts.append(f'<p class="say"><b>{escape(label)}:</b> {escape(text)}</p>')
 
     def paragraph(self, text: str) -> None:
+        """Adds a paragraph of plain text."""
         self._parts.append(f"<p>{escape(text)}</p>")
 
     def note(self, text: str) -> None:
@@ -91,11 +95,13 @@ class Page:
         self._parts.append(f'<p class="alert">{escape(text)}</p>')
 
     def alert_to_warnings(self, notices: Notices) -> None:
+        """Points the reader to the warnings below, if there are any."""
         if notices.texts(WARNING):
             warnings = count(len(notices.texts(WARNING)), "warning")
             self.alert(f"Read the {warnings} below before you plan on these figures.")
 
     def bullets(self, items: Iterable[str]) -> None:
+        """Adds a list."""
         self._parts.append("<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>")
 
     def tiles(self, figures: Iterable[tuple[str, str]]) -> None:
@@ -106,6 +112,7 @@ class Page:
         self._parts.append(f'<div class="tiles">{"".join(tiles)}</div>')
 
     def facts(self, facts: Mapping[str, str]) -> None:
+        """Adds a table of labels and their texts."""
         rows = (f"<tr><th>{escape(label)}</th><td>{escape(text)}</td></tr>" for label, text in facts.items())
         self._parts.append(f'<table class="facts">{"".join(rows)}</table>')
 
@@ -130,6 +137,7 @@ class Page:
         self._parts.append(f"<figure>{svg}<figcaption>{escape(caption)}</figcaption></figure>")
 
     def notices(self, notices: Notices, levels: Sequence[str] = (WARNING, ASSUMPTION, INFO)) -> None:
+        """Adds a section for the notices of each of these levels."""
         titles = {WARNING: "Warnings", ASSUMPTION: "Assumptions", INFO: "What was read"}
         for level in levels:
             if notices.texts(level):
@@ -137,6 +145,7 @@ class Page:
                 self.bullets(notices.texts(level))
 
     def html(self) -> str:
+        """Returns the finished page."""
         head = (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'

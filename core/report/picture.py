@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from quakefire.core.base.legend import ZERO_COLOUR, Legend
-from quakefire.core.inputs.places import Gazetteer
+from quakefire.core.inputs.places import Gazetteer, Place
 from quakefire.core.inputs.streets import FREEWAY, LOCAL, MAIN, PATH, Streets
 from quakefire.core.report.framing import View
 from quakefire.core.spatial import geodesy
@@ -27,15 +27,19 @@ STREET_LINES = {
 
 @dataclass(frozen=True)
 class Marker:
+    """A numbered place on a map."""
+
     label: str
     lonlat: np.ndarray
     row: int = -1  # of the picture's shapes
-    place: str = ""  # in words; the streets that it names are labelled first
+    place: Place = Place()  # its area and streets are labeled first
     outline: Shapes | None = None  # drawn on its close-up
 
 
 @dataclass(frozen=True)
 class Picture:
+    """A map's content: shapes in longitude and latitude, colored by their values, with streets and markers."""
+
     shapes: Shapes
     values: np.ndarray
     legend: Legend

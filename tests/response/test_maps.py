@@ -15,10 +15,10 @@ from shapely.geometry import box
 
 from quakefire.core.base.table import objects
 from quakefire.core.features.ignition.legend import TRACT_IGNITION
-from quakefire.core.inputs.places import Gazetteer
+from quakefire.core.inputs.places import Areas, Gazetteer
 from quakefire.core.inputs.streets import LOCAL, Streets
 from quakefire.core.report.framing import View, frame_risk
-from quakefire.core.report.lettering import DISC_PX, FONT_PX, Letterer, text_width
+from quakefire.core.report.labels import DISC_PX, FONT_PX, LabelPlacer, text_width
 from quakefire.core.report.picture import Marker, Picture
 from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes
 
@@ -84,16 +84,40 @@ def test_no_marker_or_name_hides_another(seed):
     lines = Shapes.simple(CORNER + rng.uniform(0, 0.1, (30, 2, 2)), LINE)
     roads = Streets(lines, objects(f"Street {n:02}" for n in range(30)), np.arange(30), np.full(30, LOCAL))
     picture = Picture(shapes, np.zeros(100), TRACT_IGNITION, shapes.xy, markers, Gazetteer(None, roads))
-    lettering = Letterer(picture, View.of(shapes.xy, 560, 500)).at()
-    assert (len(lettering.discs), len(lettering.labels) > 10) == (10, True)
-    for one, other in combinations(lettering.discs, 2):
+    placed = LabelPlacer(picture, View.of(shapes.xy, 560, 500)).at()
+    assert (len(placed.discs), len(placed.labels) > 10) == (10, True)
+    for one, other in combinations(placed.discs, 2):
         assert np.hypot(one.x - other.x, one.y - other.y) > 2 * DISC_PX
     boxes = []
-    for label in lettering.labels:
+    for label in placed.labels:
         half = np.array([text_width(label.text, label.kind), FONT_PX[label.kind]]) / 2
         boxes.append(affinity.translate(affinity.rotate(box(*-half, *half), label.degrees), label.x, label.y))
     assert all(box(0, 0, 560, 500).contains(one) for one in boxes)
     assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
+
+
+def test_a_street_with_and_in_its_name_is_labeled_at_its_marker():
+    # Longer streets are named first, unless a marker names a short one.
+    middle, across = CORNER + 0.05, np.linspace(0, 0.1, 60)
+    long = [[CORNER + np.array([0, north]), CORNER + np.array([0.1, north])] for north in across]
+    lines = Shapes.simple([*long, middle + np.array([[0, -0.008], [0, 0.008]])], LINE)
+    names, street = np.unique(objects([*(f"Way {n}" for n in range(60)), "Lewis and Clark Dr"]), False, True)
+    around = Gazetteer(None, Streets(lines, names, street, np.full(61, LOCAL)))
+    place = around.locate(Shapes.points(middle + np.array([[0, 0.0008]]))).place(0)
+    assert place.streets == ("Lewis and Clark Dr", "Way 30")
+
+    def labeled(marker):
+        picture = Picture(city(), np.zeros(100), TRACT_IGNITION, city().xy, [marker], around)
+        return [label.text for label in LabelPlacer(picture, View.of(city().xy, 560, 500)).at().labels[:4]]
+
+    assert "Lewis and Clark Dr" in labeled(Marker("1", middle, place=place))
+    assert "Lewis and Clark Dr" not in labeled(Marker("1", middle))
+
+
+def test_a_stored_place_that_starts_with_near_is_no_street():
+    areas = Areas(city().take(np.array([0])), objects(["Near North Side"]), objects([""]), np.ones(1))
+    located = Gazetteer(areas).locate(Shapes.points(CORNER[None] + 0.005))
+    assert list(located.filled(objects(["Near North Side"])).words) == ["Near North Side"]
 
 
 def test_a_finger_finds_a_place_at_a_phones_width(run, tmp_path):

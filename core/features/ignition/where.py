@@ -43,9 +43,9 @@ def picture_of(
     tracts: Tracts, values: np.ndarray, legend: Legend, risk: np.ndarray, top: np.ndarray, places: TractPlaces
 ) -> Picture:
     """One shape a tract, framed where the `risk` is. `top` are the tracts to mark, by rank."""
-    shapes, located, said = whole_tracts(tracts), places.located, places.located.words
+    shapes, located = whole_tracts(tracts), places.located
     markers = [
-        Marker(str(n), located.lonlat[at], int(at), said[at], shapes.take(np.array([at])))
+        Marker(str(n), located.lonlat[at], int(at), located.place(at), shapes.take(np.array([at])))
         for n, at in enumerate(top, 1)
     ]
     frame = frame_risk(shapes, located.lonlat, most_of_the_risk(risk), top)

@@ -24,6 +24,8 @@ _FAR_M, _FAR_SHARE = 3000.0, 0.1  # more of the fires than this, so far from a s
 
 @dataclass(frozen=True)
 class DistrictFields(ZoneFields):
+    """Districts as polygons, or the stations from which to make them."""
+
     zones: Table | None = like(
         ZoneFields,
         "zones",
@@ -45,13 +47,18 @@ class DistrictFields(ZoneFields):
 
 @dataclass
 class Districts(Zones):
+    """Zones that may have been made from stations."""
+
     site: np.ndarray | None = None  # if made from stations: the row of the one that has each one's ground
 
 
 def read_districts(
     table: Table, settings: DistrictFields, tracts: Tracts | None, notices: Notices
 ) -> Districts:
-    """Those made from stations stop at the edge of the tracts."""
+    """Returns the polygons of a layer as districts, or for points the ground that is nearest to each.
+
+    Districts that are made from stations stop at the edge of the tracts.
+    """
     if table.shapes is None or not (table.shapes.dimension == POINT).any():
         return Districts(**vars(read_zones(table, settings.zone_name, notices)))
     lonlat = geodesy.centres(shapes_of(table, notices, POINT))
@@ -74,7 +81,7 @@ def read_districts(
         f"{settings.station_reach:g} km (`STATION_REACH`). Real districts follow roads: give yours if you have them."
     )
     if tracts is not None and tracts.shapes is not None and settings.area is None:
-        _doubt_far_fires(lonlat[own], tracts, tracts.shapes, settings.station_reach, notices)
+        _warn_of_far_fires(lonlat[own], tracts, tracts.shapes, settings.station_reach, notices)
     zones = read_zones(table.with_shapes(shapes), settings.zone_name, notices)
     return replace(Districts(**vars(zones)), site=site)
 
@@ -85,7 +92,7 @@ def _sites(table: Table, lonlat: np.ndarray, notices: Notices) -> np.ndarray:
     if len(placed) < len(table):
         lost = np.isnan(lonlat[:, 0])
         notices.warn(
-            f"'{table.name}', {table.where(lost)}: no point, and so no district. The neighbouring stations have "
+            f"'{table.name}', {table.where(lost)}: no point, and so no district. The neighboring stations have "
             "that ground and its fires. Correct the position.",
             harm=SERIOUS,
         )
@@ -101,7 +108,7 @@ def _sites(table: Table, lonlat: np.ndarray, notices: Notices) -> np.ndarray:
     return site
 
 
-def _doubt_far_fires(
+def _warn_of_far_fires(
     stations: np.ndarray, tracts: Tracts, shapes: Shapes, reach_km: float, notices: Notices
 ) -> None:
     drawn = shapes.dimension != NONE

@@ -33,7 +33,9 @@ ALIASES = aliases("spread")
 
 
 @dataclass(frozen=True)
-class Handout(PlaceFields, EventShape):
+class HandoutFields(PlaceFields, EventShape):
+    """The settings that the lists and the printed map share."""
+
     area_unit: int = choice(list(AREA_M2), "Unit of area")
     event: str | None = text(
         None, "The earthquake, in words", help="If empty, as 'Ignition risk' noted it in its layers."
@@ -41,7 +43,9 @@ class Handout(PlaceFields, EventShape):
 
 
 @dataclass(frozen=True)
-class ListSettings(DistrictFields, Handout):
+class ListSettings(DistrictFields, HandoutFields):
+    """The settings of 'Lists for crews'."""
+
     tracts: Table | None = result_layer(optional=True)
     buildings: Table | None = layer("Buildings or blocks with results", optional=True)
     address: Sequence[str] = field(
@@ -57,7 +61,7 @@ class ListSettings(DistrictFields, Handout):
 
 @dataclass
 class Ranking:
-    """Columns are headed in plain words. `labels` name the rows on a map."""
+    """One ranked list. Its columns are headed in plain words, and `labels` name its rows on a map."""
 
     title: str
     columns: Columns
@@ -65,6 +69,7 @@ class Ranking:
     labels: np.ndarray
 
     def of_zone(self, zone: str) -> Ranking:
+        """Returns the rows of the district with this title."""
         rows = np.flatnonzero(self.columns["Zone"] == zone)
         columns = {name: values[rows] for name, values in self.columns.items()}
         return Ranking(zone, columns, self.shapes and self.shapes.take(rows), self.labels[rows])
@@ -72,6 +77,8 @@ class Ranking:
 
 @dataclass
 class CrewLists:
+    """The lists for the whole area and for its districts."""
+
     overall: list[Ranking]
     by_zone: list[Ranking]  # each has every district's rows, in the order of `zones`
     zones: list[str]
@@ -79,6 +86,7 @@ class CrewLists:
 
 
 def crew_lists(settings: ListSettings, notices: Notices) -> CrewLists:
+    """Returns the highest tracts and buildings, overall and in each district."""
     if settings.tracts is None and settings.buildings is None:
         raise InputError("There is nothing to list. Give `TRACTS`, `BUILDINGS` or both.")
     around = read_places(settings, notices)
@@ -93,7 +101,7 @@ def crew_lists(settings: ListSettings, notices: Notices) -> CrewLists:
 
 
 def ranked(values: np.ndarray, limit: int, noun: str, notices: Notices) -> np.ndarray:
-    """The rows of the highest values above zero."""
+    """Returns the rows of up to `limit` of the highest values above zero, and warns of what is left out."""
     level = np.nan_to_num(values)
     order = ranks.highest(level, limit)
     if np.isnan(values).any():
@@ -138,13 +146,13 @@ def _tracts_by_zone(
     rows = np.argsort(np.argsort(zones.order())[pieces.zone], kind="stable")
     zone, tract, share = pieces.zone[rows], pieces.tract[rows], pieces.share[rows]
     fires = tracts.total(tracts.values("exp_ign"))[tract] * share
-    whole_tract = _tract_columns(tracts, tract, fires, pieces.words[rows], settings)
+    whole_tract = _tract_columns(tracts, tract, fires, pieces.located.words[rows], settings)
     columns = {
         name: whole_tract[name] for name in ("Place", "Tract", ALIASES["exp_ign"]) if name in whole_tract
     }
     columns["Share of the tract's fires"] = objects(f"{one:.0%}" for one in share)
     columns["Chance of a fire in the whole tract"] = whole_tract["Chance of a fire"]
-    columns.update(_position(pieces.lonlat[rows], None))
+    columns.update(_position(pieces.located.lonlat[rows], None))
     columns["Flags"] = tracts.flags.column()[tracts.largest()[tract]]
     ranking = _tract_ranking("Tracts by zone", _shared_ranks(fires, zone), columns, pieces.shapes.take(rows))
     return replace(ranking, columns={"Zone": zones.titles[zone], **ranking.columns})

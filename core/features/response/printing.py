@@ -17,7 +17,7 @@ from quakefire.core.features.ignition.places import result_places
 from quakefire.core.features.ignition.report import TITLE
 from quakefire.core.features.response import sheets
 from quakefire.core.features.response.districts import DistrictFields
-from quakefire.core.features.response.lists import Handout
+from quakefire.core.features.response.lists import HandoutFields
 from quakefire.core.features.response.sheets import Sheet, with_close_ups
 from quakefire.core.features.response.spread_sheets import potential_sheet, spread_sheets
 from quakefire.core.features.response.zones import RUN_FIRST, ZoneSettings, zone_summary
@@ -34,7 +34,9 @@ _OF_SPREAD = ("fire_size", "t_burn_min", "p_burn")
 
 
 @dataclass(frozen=True)
-class PrintSettings(DistrictFields, Handout):
+class PrintSettings(DistrictFields, HandoutFields):
+    """The settings of 'Printed map'."""
+
     tracts: Table | None = result_layer(optional=True)
     buildings: Table | None = like(
         ZoneSettings, "buildings", help="They place the fires among the districts."
@@ -51,15 +53,16 @@ class PrintSettings(DistrictFields, Handout):
     )
     engines: str | None = like(ZoneSettings, "engines")
     paper: int = choice(list(PAPERS_MM), "Paper", main=True)
-    area_unit: int = like(Handout, "area_unit", main=True, help="It also sets the scale bar's.")
+    area_unit: int = like(HandoutFields, "area_unit", main=True, help="It also sets the scale bar's.")
     colour_by: int = choice(
         {"tract": "Tract", "building": "Building"},
-        "Colour the chance of a fire by",
+        "Color the chance of a fire by",
         help="The two share one ramp, so a page shows one or the other.",
     )
     title: str = text(TITLE, "Title of the first page")
 
     def check(self) -> None:
+        """Raises InputError if a page that was asked for lacks its layer."""
         super().check()
         if self.tracts is None and self.zones is not None:
             raise InputError("The districts' pages need `TRACTS`. Give them, or leave `ZONES` empty.")
@@ -70,7 +73,10 @@ class PrintSettings(DistrictFields, Handout):
 def printed_sheets(
     settings: PrintSettings, subtitles: Mapping[str, str], notices: Notices, progress: Progress
 ) -> list[Sheet]:
-    """The whole area's pages, and then the districts'. `subtitles` are by the name of a layer's parameter."""
+    """Returns the pages of the whole area, and then those of the districts.
+
+    `subtitles` are keyed by the name of each layer's parameter.
+    """
     around, pages, districts = read_places(settings, notices), [], []
     if settings.tracts is not None:
         first, *districts = _ignition_sheets(
@@ -109,8 +115,11 @@ def _ignition_sheets(
     tracts, buildings = read_tracts(table, None, notices), settings.buildings
     if tracts.shapes is None or not len(tracts.shapes.xy):
         raise InputError(f"'{table.name}' has no geometry. Give a layer of polygons.")
-    places, doubt = result_places(tracts, around), read_uncertainty(table, notices, settings.event_shape)
-    first = sheets.overview(tracts, places, doubt, TITLE, event, settings.area_unit)
+    places, uncertainty = (
+        result_places(tracts, around),
+        read_uncertainty(table, notices, settings.event_shape),
+    )
+    first = sheets.overview(tracts, places, uncertainty, TITLE, event, settings.area_unit)
     pages = [first]
     if settings.zones is not None:
         of_spread = (

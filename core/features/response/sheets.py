@@ -40,6 +40,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Sheet:
+    """The words and the map of one printed page."""
+
     title: str
     subtitle: str
     headline: str
@@ -67,13 +69,14 @@ def with_close_ups(sheet: Sheet) -> list[Sheet]:
 
 
 def overview(
-    tracts: Tracts, places: TractPlaces, doubt: Uncertainty, title: str, event: str, unit: int
+    tracts: Tracts, places: TractPlaces, uncertainty: Uncertainty, title: str, event: str, unit: int
 ) -> Sheet:
-    fires, forecast = tracts.total(tracts.values("exp_ign")), forecast_of(tracts, doubt)
+    """Returns the page of the whole area's fires. `unit` is a position in `AREA_M2`."""
+    fires, forecast = tracts.total(tracts.values("exp_ign")), forecast_of(tracts, uncertainty)
     figures = []
     if forecast.known:
         size = _area(np.fmin(land_m2(tracts), tracts.total(tracts.area_m2))[~np.isnan(fires)].sum(), unit)
-        figures += _count_lines(forecast.low, forecast.high, float(doubt.more_than(0, forecast.mean)))
+        figures += _count_lines(forecast.low, forecast.high, float(uncertainty.more_than(0, forecast.mean)))
         figures.append(f"{count(forecast.known, 'tract')}, {size}")
     leading = where.leading_places(tracts, places, 3)
     figures += [f"Most in: {'; '.join(leading)}"] if leading else []
@@ -88,41 +91,42 @@ def overview(
         "Highest tracts",
         entries,
         picture,
-        _caveats(tracts, doubt),
+        _caveats(tracts, uncertainty),
     )
 
 
 def zone_sheets(summary: ZoneSummary, places: TractPlaces, first: Sheet, unit: int) -> list[Sheet]:
-    """`first` is the overview."""
+    """Returns a page for each district, in the style of the overview `first`."""
     zones, tracts, columns = summary.zones, summary.tracts, summary.columns
     pieces = highest_pieces(zones, tracts, summary.shares, places, LISTED)
     sizes, sheets = geodesy.area_m2(zones.shapes), []
     caveats = first.caveats
     if not np.isnan(summary.engines).all():
-        caveats += " The engine figure assumes one engine a fire and no help from other zones."
+        caveats += " The engine figure assumes one engine per fire and no help from other zones."
     if zones.site is not None:
         caveats += " Each district is the ground nearest to its station in a straight line."
     for at in zones.order()[sizes[zones.order()] > 0]:
         rows = np.flatnonzero(pieces.zone == at)
         markers = [
-            Marker(str(n), pieces.lonlat[row], place=pieces.words[row]) for n, row in enumerate(rows, 1)
+            Marker(str(n), pieces.located.lonlat[row], place=pieces.located.place(row))
+            for n, row in enumerate(rows, 1)
         ]
         subject = zones.shapes.take(np.array([at]))
         picture = replace(
             first.picture, frame=_zone_frame(summary, at, first.picture, markers), markers=markers
         )
         fires, cover = columns["exp_ign"][at], columns["zone_cover"][at]
-        figures = [
-            *_zone_figures(summary, at),
-            _area(sizes[at], unit) + f", {cover:.0%} with a result" * int(cover < 0.99),
-        ]
+        size = _area(sizes[at], unit)
+        if cover < 0.99:
+            size += f", {cover:.0%} with a result"
+        figures = [*_zone_figures(summary, at), size]
         sheets.append(
             replace(
                 first,
                 title=zones.titles[at],
                 headline="No result here" if np.isnan(fires) else wording.fires(fires).capitalize(),
                 figures=figures,
-                entries=_entries(tracts, pieces.tract[rows], pieces.words[rows], pieces.share[rows]),
+                entries=_entries(tracts, pieces.tract[rows], pieces.located.words[rows], pieces.share[rows]),
                 picture=replace(picture, subject=subject, outlines=zones.shapes, titles=zones.titles),
                 caveats=caveats
                 if not np.isnan(summary.engines[at]) or zones.site is not None
@@ -159,19 +163,20 @@ def _entries(tracts: Tracts, top: np.ndarray, words: np.ndarray, shares: np.ndar
     entries = []
     for at, place, share in zip(top, words, shares):
         name = f"Tract {tracts.ids[at]}"
-        detail = f"chance of a fire {one_in(chance[at])}" + " *" * int(doubtful[at])
+        detail = f"chance of a fire {one_in(chance[at])}"
+        detail += " *" if doubtful[at] else ""
         detail += f"; {share:.0%} of its fires are here" if share < WHOLE else ""
         entries.append(Entry(place, f"{name}: {detail}") if place else Entry(name, detail.capitalize()))
     return entries
 
 
-def _caveats(tracts: Tracts, doubt: Uncertainty) -> str:
+def _caveats(tracts: Tracts, uncertainty: Uncertainty) -> str:
     fires, scale = tracts.total(tracts.values("exp_ign")), tracts.values("pga_scale")
-    lines = [WHAT_COUNTS, wording.how_sure(doubt)]
+    lines = [WHAT_COUNTS, wording.how_sure(uncertainty)]
     estimated = tracts.any(stock_sources(tracts.table) == "estimated")
     for rows, text in (
         (np.isnan(fires), "Unknown, and in no total: {}."),
-        (tracts.any(tracts.flags["beyond_data"]), "Beyond the model's data (*), so in doubt: {}."),
+        (tracts.any(tracts.flags["beyond_data"]), "Beyond the model's data (*), so in uncertainty: {}."),
         (estimated & ~np.isnan(fires), "Buildings estimated from population: {}."),
     ):
         if rows.any():

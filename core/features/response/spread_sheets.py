@@ -24,13 +24,13 @@ from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes
 _APART_M = 250.0  # between listed places, so that one block does not fill the list
 _MARGIN_M = 120.0
 _CAVEATS = (
-    "Spread is modelled from the gaps between buildings and the wind, and is far less sure than the map looks. "
+    "Spread is modeled from the gaps between buildings and the wind, and is far less sure than the map looks. "
     "It leaves out slope and vegetation. The run's log or report lists every warning and assumption."
 )
 
 
 @dataclass(frozen=True)
-class _Result:
+class _SpreadLayer:
     """A layer of buildings or blocks."""
 
     table: Table
@@ -39,7 +39,7 @@ class _Result:
     conditions: str
 
     @classmethod
-    def of(cls, table: Table, around: Gazetteer, conditions: str, notices: Notices) -> _Result:
+    def of(cls, table: Table, around: Gazetteer, conditions: str, notices: Notices) -> _SpreadLayer:
         return cls(table, shapes_of(table, notices, POINT, POLYGON), around, conditions)
 
     @cached_property
@@ -63,7 +63,7 @@ class _Result:
             for place, (lon, lat), name, detail in zip(located.words, located.lonlat, names, details)
         ]
         return entries, [
-            Marker(str(n + 1), located.lonlat[n], -1, located.words[n], self.shapes.take(rows[[n]]))
+            Marker(str(n + 1), located.lonlat[n], -1, located.place(n), self.shapes.take(rows[[n]]))
             for n in range(len(rows))
         ]
 
@@ -89,7 +89,7 @@ def spread_sheets(table: Table, around: Gazetteer, conditions: str, notices: Not
     table.require(
         None, ["t_burn_min", "p_burn"], "t_burn_min or p_burn", "Give the buildings of a spread run."
     )
-    result = _Result.of(table, around, conditions, notices)
+    result = _SpreadLayer.of(table, around, conditions, notices)
     time, chance = table.named("t_burn_min"), table.named("p_burn")
     chances = probabilities(table, chance) if chance else None
     sheets = [_arrival_sheet(result, numbers(table, time), chances)] if time else []
@@ -101,13 +101,14 @@ def spread_sheets(table: Table, around: Gazetteer, conditions: str, notices: Not
 def potential_sheet(
     table: Table, blocks: Table | None, around: Gazetteer, conditions: str, notices: Notices
 ) -> Sheet:
+    """Returns the page of where a fire would run away, which lists the worst blocks or else buildings."""
     fix = "Give the layers that 'Fire potential' wrote."
-    result = ranked = _Result.of(table, around, conditions, notices)
+    result = ranked = _SpreadLayer.of(table, around, conditions, notices)
     sizes = ranked_sizes = numbers(table, table.require(None, ["fire_size"], "fire_size", fix))
     if blocks is None:
         top = result.peaks(sizes)
     else:
-        ranked = _Result.of(blocks, around, conditions, notices)
+        ranked = _SpreadLayer.of(blocks, around, conditions, notices)
         ranked_sizes = numbers(blocks, blocks.require(None, ["fire_size"], "fire_size", fix))
         top = ranks.highest(np.nan_to_num(ranked_sizes) * (ranked.shapes.area() > 0), LISTED)
     entries, markers = ranked.listed(top, [f"a fire here takes {_about(n)}" for n in ranked_sizes[top]])
@@ -133,7 +134,7 @@ def potential_sheet(
     )
 
 
-def _arrival_sheet(result: _Result, minutes: np.ndarray, chances: np.ndarray | None) -> Sheet:
+def _arrival_sheet(result: _SpreadLayer, minutes: np.ndarray, chances: np.ndarray | None) -> Sheet:
     reached, field = ~np.isnan(minutes), result.table.named("fire_id")
     headline, weight, usually = f"{result.buildings(reached)} reached", result.share, ""
     figures = [f"Of {result.buildings(np.ones_like(reached))}"]
@@ -161,7 +162,7 @@ def _arrival_sheet(result: _Result, minutes: np.ndarray, chances: np.ndarray | N
     )
 
 
-def _chance_sheet(result: _Result, chances: np.ndarray, legend: Legend) -> Sheet:
+def _chance_sheet(result: _SpreadLayer, chances: np.ndarray, legend: Legend) -> Sheet:
     known, top = ~np.isnan(chances), result.peaks(chances)
     total = float(np.nansum(chances * result.share)) if known.any() else np.nan
     headline = f"{_about(total).capitalize()} burned, on average"

@@ -31,6 +31,8 @@ _SLIVER = 0.01  # a smaller share of a tract comes from boundaries that were dra
 
 @dataclass(frozen=True)
 class ZoneSettings(DistrictFields, EventShape):
+    """The settings of 'Fires by zone'."""
+
     zones: Table = like(DistrictFields, "zones", default=REQUIRED)
     engines: str | None = field("zones", "Zones: engines", names.ENGINES, main=True)
     tracts: Table = result_layer()
@@ -51,7 +53,7 @@ class Shares:
     cover: np.ndarray  # by zone: its share that is on tracts with a result
 
     def by_zone(self, by_tract: np.ndarray) -> np.ndarray:
-        """NaN for a zone on no tract with a result."""
+        """Returns each zone's share of an amount that is given by tract, or NaN where it has no result."""
         total = np.bincount(self.zone, self.share * np.nan_to_num(by_tract)[self.tract], len(self.cover))
         return np.where((self.cover < 1e-6) & (total == 0), np.nan, total)
 
@@ -65,6 +67,8 @@ class Shares:
 
 @dataclass
 class ZoneSummary:
+    """The expected fires of each zone. `columns` and `engines` have a row for each."""
+
     zones: Districts
     tracts: Tracts
     columns: Columns
@@ -74,6 +78,7 @@ class ZoneSummary:
 
     @property
     def expected(self) -> float:
+        """The expected fires in all the zones."""
         return float(np.nansum(self.columns["exp_ign"]))
 
     def made_columns(self) -> Columns:
@@ -83,6 +88,7 @@ class ZoneSummary:
 
 
 def zone_summary(settings: ZoneSettings, notices: Notices, progress: Progress = silent) -> ZoneSummary:
+    """Returns each zone's expected fires, with their range and the chance that they outnumber its engines."""
     tracts = read_tracts(settings.tracts, None, notices)
     zones = read_districts(settings.zones, settings, tracts, notices)
     shares = share_out(zones, tracts, settings.buildings, notices, progress)
@@ -96,14 +102,14 @@ def zone_summary(settings: ZoneSettings, notices: Notices, progress: Progress = 
     notices.assume(
         "Each fire takes one of its zone's engines. A zone's count errs as the whole earthquake's does."
     )
-    doubt = read_uncertainty(settings.tracts, notices, settings.event_shape)
+    uncertainty = read_uncertainty(settings.tracts, notices, settings.event_shape)
     columns = {
         "zone_name": zones.names,
         "exp_ign": expected,
-        "p_any": doubt.more_than(0, mean),
-        "p_over": np.where(np.isnan(engines), np.nan, doubt.more_than(engines, mean)),
-        "fires_p05": doubt.quantile(0.05, mean),
-        "fires_p95": doubt.quantile(0.95, mean),
+        "p_any": uncertainty.more_than(0, mean),
+        "p_over": np.where(np.isnan(engines), np.nan, uncertainty.more_than(engines, mean)),
+        "fires_p05": uncertainty.quantile(0.05, mean),
+        "fires_p95": uncertainty.quantile(0.95, mean),
         "zone_cover": np.round(np.minimum(shares.cover, 1), 6),
         "flags": flags.column(),
     }
@@ -113,7 +119,10 @@ def zone_summary(settings: ZoneSettings, notices: Notices, progress: Progress = 
 def share_out(
     zones: Districts, tracts: Tracts, buildings: Table | None, notices: Notices, progress: Progress = silent
 ) -> Shares:
-    """A building's chance goes to its zone, and the rest of a tract's fires are shared out by area."""
+    """Returns the share of each tract's fires that lies in each zone.
+
+    A building's chance goes to its own zone, and the rest of a tract's fires are shared out by area.
+    """
     polygons = tracts.shapes or shapes_of(tracts.table, notices, POLYGON)
     feature, zone, overlap = overlay.overlaps(polygons, zones.shapes, portion(progress, 0, 0.7))
     if not len(feature):

@@ -32,6 +32,8 @@ _MOST_SPOTS = 40_000  # are tried, which bounds the time on a large city
 
 
 class Label(NamedTuple):
+    """A name on the map, centered on a point in pixels."""
+
     text: str
     x: float
     y: float
@@ -40,6 +42,8 @@ class Label(NamedTuple):
 
 
 class Disc(NamedTuple):
+    """A numbered marker, which may stand a little way from its place."""
+
     text: str
     x: float
     y: float
@@ -56,8 +60,8 @@ class _Name(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Lettering:
-    """In the view's pixels."""
+class PlacedLabels:
+    """The markers and names that fit on a map, in the view's pixels."""
 
     discs: list[Disc]
     labels: list[Label]
@@ -68,7 +72,9 @@ def text_width(text: str, kind: int) -> float:
     return FONT_PX[kind] * (0.56 if kind == STREET else 0.62) * len(text)
 
 
-class Letterer:
+class LabelPlacer:
+    """Chooses where a picture's markers and names go, at any zoom of one view."""
+
     def __init__(self, picture: Picture, view: View, beyond: float = 0) -> None:
         """`beyond` is as in `View.sees`."""
         self._picture, self._view, self._margin = picture, view, beyond * view.size
@@ -80,40 +86,42 @@ class Letterer:
         self._zones = []
         if picture.outlines is not None and len(picture.titles):
             self._zones = self._names(picture.outlines, list(picture.titles), beyond)
-        self._chains = None if streets is None else _Chains(streets, view, beyond)
+        self._street_labels = None if streets is None else _StreetLabels(streets, view, beyond)
 
-    def at(self, zoom: float = 1, reserved: tuple[float, float, float, float] | None = None) -> Lettering:
-        """For the map drawn so many times its size, with letters that keep theirs. `reserved` is a box to avoid."""
+    def at(self, zoom: float = 1, reserved: tuple[float, float, float, float] | None = None) -> PlacedLabels:
+        """Returns the labels for the map at `zoom` times its size, while letters keep their own size.
+
+        `reserved` is a box to keep free: left, top, right and bottom.
+        """
         low, high = -self._margin * zoom, (self._view.size + self._margin) * zoom
-        board = _Board(low, high)
+        space = _FreeSpace(low, high)
         if reserved:
             west, north, east, south = reserved
-            board.take(complex(west + east, north + south) / 2, east - west, south - north)
+            space.take(complex(west + east, north + south) / 2, east - west, south - north)
         anchors = self._anchors * zoom
         spots = _spread(anchors, low, high)
         for spot, anchor in zip(spots, anchors):
-            board.take(complex(*spot), 2 * DISC_PX, 2 * DISC_PX)
-            board.take(complex(*anchor), 4, 4)
-        areas = [one.place.partition(", near ")[0] for one in self._markers]
-        marked = {*areas, *(area.partition(" of ")[2] for area in areas)}
-        if self._chains:
+            space.take(complex(*spot), 2 * DISC_PX, 2 * DISC_PX)
+            space.take(complex(*anchor), 4, 4)
+        marked = {one.place.area for one in self._markers}
+        if self._street_labels:
             for marker, anchor in zip(self._markers, anchors):
                 # A winding street gets its name too, though most of it then overhangs.
                 for on_street, apart in ((0.6, _MARKED_PX), (0.25, _REPEAT_PX)):
-                    for label in self._chains.beside(marker.place, anchor, zoom, on_street):
-                        board.put(label, apart)
-        _put_names(board, [one for one in self._places if one.text in marked], PLACE, zoom, least_share=0)
-        _put_names(board, self._zones, ZONE, zoom, least_share=0.3)
-        _put_names(board, self._places, PLACE, zoom, least_share=0.7)
-        if self._chains:
+                    for label in self._street_labels.beside(marker.place.streets, anchor, zoom, on_street):
+                        space.put(label, apart)
+        _put_names(space, [one for one in self._places if one.text in marked], PLACE, zoom, least_share=0)
+        _put_names(space, self._zones, ZONE, zoom, least_share=0.3)
+        _put_names(space, self._places, PLACE, zoom, least_share=0.7)
+        if self._street_labels:
             room = 0 if self._view.metres / zoom <= _ALL_STREETS_M else 10
-            for label in self._chains.labels(zoom):
-                board.put(label, _REPEAT_PX, room)
+            for label in self._street_labels.labels(zoom):
+                space.put(label, _REPEAT_PX, room)
         discs = [
             Disc(one.label, *spot / zoom, *anchor, one.row)  # type: ignore[call-arg]
             for one, spot, anchor in zip(self._markers, spots, self._anchors)
         ]
-        return Lettering(discs, [one._replace(x=one.x / zoom, y=one.y / zoom) for one in board.labels])
+        return PlacedLabels(discs, [one._replace(x=one.x / zoom, y=one.y / zoom) for one in space.labels])
 
     def _names(self, shapes: Shapes, names: Sequence[str], beyond: float) -> list[_Name]:
         """Of the polygons in view, those with most results first. One that fills the view tells nothing."""
@@ -134,7 +142,7 @@ class Letterer:
         ]
 
 
-class _Board:
+class _FreeSpace:
     """Which small squares of the map are taken. Points are complex numbers, which turn easily."""
 
     def __init__(self, low: np.ndarray, high: np.ndarray) -> None:
@@ -198,17 +206,17 @@ def _spread(anchors: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarra
     return spots
 
 
-def _put_names(board: _Board, names: list[_Name], kind: int, zoom: float, least_share: float) -> None:
+def _put_names(space: _FreeSpace, names: list[_Name], kind: int, zoom: float, least_share: float) -> None:
     """Each that is a town's, or whose polygon is at least this share of its width."""
     for name in names:
         breadth, (x, y) = name.breadth * zoom, name.middle * zoom
         if name.town or breadth >= least_share * text_width(name.text, kind):
             for shift in sorted(range(-39, 40, 13), key=abs):
                 if abs(shift) <= max(13, breadth / 2):
-                    board.put(Label(name.text, x, y + shift, 0, kind), apart=_REPEAT_PX, room=2)
+                    space.put(Label(name.text, x, y + shift, 0, kind), apart=_REPEAT_PX, room=2)
 
 
-class _Chains:
+class _StreetLabels:
     """The named streets in view, measured along their length."""
 
     def __init__(self, streets: Streets, view: View, beyond: float) -> None:
@@ -234,10 +242,11 @@ class _Chains:
         order = np.lexsort([-streets.length_m[street], standing[street]])[:_MOST_SPOTS]
         return self._as_labels(street[order], xy[order], degrees[order])
 
-    def beside(self, place: str, anchor: np.ndarray, zoom: float, on_street: float) -> Iterator[Label]:
-        """The spots of the streets that a place names, from the nearest."""
-        corner = place.partition(", near ")[2] or place.removeprefix("Near ")
-        named = np.isin(self._streets.names, corner.split(" and "))
+    def beside(
+        self, names: Sequence[str], anchor: np.ndarray, zoom: float, on_street: float
+    ) -> Iterator[Label]:
+        """The spots along the streets of these names, from the nearest to the anchor."""
+        named = np.isin(self._streets.names, names)
         street, xy, degrees = self._spots(np.flatnonzero(named[self._street]), zoom, _STEP_PX / 3, on_street)
         distance = np.hypot(*(xy - anchor).T)
         order = np.argsort(distance)[: np.count_nonzero(distance < _MARKED_PX)]
