@@ -100,7 +100,7 @@ def test_a_street_with_and_in_its_name_is_labeled_at_its_marker():
     # Longer streets are named first, unless a marker names a short one.
     middle, across = CORNER + 0.05, np.linspace(0, 0.1, 60)
     long = [[CORNER + np.array([0, north]), CORNER + np.array([0.1, north])] for north in across]
-    lines = Shapes.simple([*long, middle + np.array([[0, -0.008], [0, 0.008]])], LINE)
+    lines = Shapes.simple([*long, middle + np.array([[0, -0.03], [0, 0.03]])], LINE)
     names, street = np.unique(objects([*(f"Way {n}" for n in range(60)), "Lewis and Clark Dr"]), False, True)
     around = Gazetteer(None, Streets(lines, names, street, np.full(61, LOCAL)))
     place = around.locate(Shapes.points(middle + np.array([[0, 0.0008]]))).place(0)
