@@ -9,6 +9,7 @@ from typing import Any
 from quakefire.api.calls import Call, Reported, job
 from quakefire.core.features.ignition.calibration import calibration, tract_calibration
 from quakefire.core.features.ignition.calibration.report import calibration_report
+from quakefire.core.files import atomic
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class CalibrationResult(Reported):
 
     def save(self, path: str | Path) -> None:
         """Writes the file that `coefficients` takes."""
-        Path(path).write_text(self._text, "utf-8")
+        atomic.write_text(path, self._text)
 
 
 @job(tract_calibration.TractSettings, "tracts", "fires")

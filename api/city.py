@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import uuid
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +18,7 @@ from quakefire.core.features.city import checkdata, region
 from quakefire.core.features.city.report import check_report
 from quakefire.core.features.city.settings import CitySettings, RegionSettings, geopackage_path
 from quakefire.core.features.city.setup import set_up_city
+from quakefire.core.files import atomic
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,7 @@ class CityLayers:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """As one GeoPackage, which replaces any file of that name once it is whole."""
-        target = geopackage_path(os.fspath(path))
-        partial = target.with_name(f".{uuid.uuid4().hex[:8]}.{target.name}")
-        try:
+        with atomic.replacing(geopackage_path(os.fspath(path))) as partial:
             for name in ("tracts", "boundary", "places", "streets", "buildings", "stations", "sources"):
                 frame = getattr(self, name)
                 if frame is not None and len(frame):
@@ -49,9 +47,6 @@ class CityLayers:
                     geopandas.GeoDataFrame(frame.copy(), geometry=shapes, crs=4326).to_file(
                         partial, layer=name, driver="GPKG"
                     )
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
 
 
 @dataclass(frozen=True)

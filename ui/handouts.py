@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import shutil
 from pathlib import Path
 from typing import Any
 
 from qgis.PyQt import QtWidgets
 
+from quakefire.core.base.errors import InputError
+from quakefire.core.files import atomic
 from quakefire.layers.translation import tr
 from quakefire.ui import folders, forecast, groups, memory, widgets
 from quakefire.ui.city import CityTab, is_metric
@@ -57,9 +58,9 @@ class Handouts(QtWidgets.QWidget):
     def _save_report(self) -> None:
         if path := self._ask_path(tr("Save the report"), tr("Fire report"), ".html"):
             try:
-                shutil.copyfile(self._report(), path)
+                atomic.write_bytes(path, Path(self._report()).read_bytes())
                 self._desk.status.say(tr("Saved {}. It opens on a phone with no network.").format(path.name))
-            except OSError as error:
+            except (OSError, InputError) as error:
                 self._desk.status.complain(tr("The report could not be saved: {}.").format(error))
 
     def _save_lists(self) -> None:
