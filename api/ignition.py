@@ -53,7 +53,7 @@ class ComparedRuns(Reported):
 def ignition_risk(settings: IgnitionSettings, call: Call) -> IgnitionResult:
     """The chance of a fire in every tract and building, and the fires to expect."""
     found = risk.ignition_risk(settings, read_shaking(settings, call.notices), call.notices)
-    tracts = call.added("tracts", found.tracts.columns(), found.tracts.rows)
+    tracts = call.added("tracts", found.columns, found.tracts.rows)
     buildings = found.buildings and call.added("buildings", found.buildings)
     forecast = found.forecast()
     return IgnitionResult(
@@ -70,15 +70,16 @@ def ignition_risk(settings: IgnitionSettings, call: Call) -> IgnitionResult:
 @job(InventorySettings, "tracts", "buildings", ignored=_OF_OTHER_STEPS)
 def tract_inventory(settings: InventorySettings, call: Call) -> Any:
     """The tracts with their density, floor area and building counts."""
-    tracts = risk.tract_inventory(settings, call.notices)
-    return call.added("tracts", tracts.columns(), tracts.rows)
+    inventory = risk.tract_inventory(settings, call.notices)
+    tracts = inventory.tracts
+    return call.added("tracts", tracts.columns(inventory.fields()), tracts.rows)
 
 
 @job(TractSettings, "tracts", "shakemap", ignored=_OF_OTHER_STEPS)
 def tract_ignition(settings: TractSettings, call: Call) -> Any:
     """The tracts of `areal_mean` and `tract_inventory`, with their probabilities and expected fires."""
     shaking = read_shaking(settings, call.notices)
-    return call.added("tracts", risk.tract_ignition(settings, shaking, call.notices).columns())
+    return call.added("tracts", risk.tract_ignition(settings, shaking, call.notices).columns)
 
 
 @job(BuildingSettings, "buildings", "tracts", ignored=_OF_OTHER_STEPS)

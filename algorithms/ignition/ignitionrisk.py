@@ -46,7 +46,7 @@ class IgnitionRisk(Algorithm):
         risk = ignition_risk(settings, read_shaking(run), run.notices, run.progress)
         event = event_line(risk.shaking.shakemap)
         style = classed(TRACT_IGNITION, True, event)
-        run.write("OUTPUT_TRACTS", "TRACTS", risk.tracts.columns(), style, risk.tracts.rows, backdrop=True)
+        run.write("OUTPUT_TRACTS", "TRACTS", risk.columns, style, risk.tracts.rows, backdrop=True)
         if risk.buildings is not None:
             run.write(
                 "OUTPUT_BUILDINGS", "BUILDINGS", risk.buildings, classed(BUILDING_IGNITION, event=event)
@@ -63,5 +63,5 @@ class IgnitionRisk(Algorithm):
             "EVENT": event,
             "HEADLINE": wording.headline(forecast),
             "RANGE": wording.range_line(forecast.low, forecast.high) if forecast.known else "",
-            "HOW_SURE": wording.how_sure(risk.doubt),
+            "HOW_SURE": wording.how_sure(risk.uncertainty),
         }

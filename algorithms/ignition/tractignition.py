@@ -6,7 +6,7 @@ from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
 from quakefire.algorithms.ignition import shared
 from quakefire.core.features.ignition.legend import TRACT_IGNITION
-from quakefire.core.features.ignition.risk import expected_total, tract_ignition
+from quakefire.core.features.ignition.risk import tract_ignition
 from quakefire.core.features.ignition.settings import TractSettings
 from quakefire.layers.styles import classed
 
@@ -28,6 +28,6 @@ class TractIgnition(Algorithm):
         add.number("EXPECTED_IGNITIONS", "Fires to expect")
 
     def execute(self, settings: TractSettings, run: Run) -> dict[str, Any]:
-        tracts = tract_ignition(settings, read_shaking(run), run.notices, run.progress)
-        run.write("OUTPUT", "TRACTS", tracts.columns(), classed(TRACT_IGNITION, backdrop=True), backdrop=True)
-        return {"EXPECTED_IGNITIONS": expected_total(tracts)}
+        result = tract_ignition(settings, read_shaking(run), run.notices, run.progress)
+        run.write("OUTPUT", "TRACTS", result.columns, classed(TRACT_IGNITION, backdrop=True), backdrop=True)
+        return {"EXPECTED_IGNITIONS": result.expected}

@@ -22,5 +22,6 @@ class TractInventory(Algorithm):
         add.layer("OUTPUT", "Tract inventory")
 
     def execute(self, settings: InventorySettings, run: Run) -> None:
-        tracts = tract_inventory(settings, run.notices, run.progress)
-        run.write("OUTPUT", "TRACTS", tracts.columns(), rows=tracts.rows)
+        inventory = tract_inventory(settings, run.notices, run.progress)
+        tracts = inventory.tracts
+        run.write("OUTPUT", "TRACTS", tracts.columns(inventory.fields()), rows=tracts.rows)

@@ -44,7 +44,7 @@ class UpdateForecast(Algorithm):
             "STILL_TO_COME": update.still_to_come,
             "P05": low,
             "P95": high,
-            "COUNTED": update.doubt.reported,
+            "COUNTED": update.uncertainty.reported,
             "HEADLINE": update_headline(update),
             "RANGE": wording.range_line(low, high),
         }

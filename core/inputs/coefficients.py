@@ -33,6 +33,8 @@ Source = Union[str, "os.PathLike[str]", None]
 
 @dataclass(frozen=True)
 class CoefficientFile(Settings):
+    """The setting that names a coefficient file."""
+
     coefficients: Source = file(
         "Local coefficients",
         FILTER,
@@ -42,6 +44,8 @@ class CoefficientFile(Settings):
 
 @dataclass(frozen=True)
 class BeyondData(Settings):
+    """The setting that says how Eq. 3 is applied beyond its data."""
+
     beyond_data: int = choice(
         {
             "hold": "Hold density and floor area at the limits of the data",
@@ -54,6 +58,7 @@ class BeyondData(Settings):
     )
 
     def held(self) -> tuple[bool, bool, bool]:
+        """Returns whether PGA, density and floor area are each held at the limit of the data."""
         return HOLDS[self.beyond_data]
 
 
@@ -62,6 +67,7 @@ class TractModel(BeyondData, CoefficientFile):
     """For a job that applies Eq. 3."""
 
     def tract_fit(self, notices: Notices) -> khorasani.Fit:
+        """Returns the tract model that these settings choose."""
         return tract_fit(self.coefficients, notices).holding(self.held())
 
 
@@ -79,6 +85,7 @@ def tract_fit(source: Source, notices: Notices) -> khorasani.Fit:
 
 
 def count_fit(source: Source, notices: Notices) -> kelly_tell.CountFit:
+    """Returns the count model of a file, or else the published one."""
     return _stated(read(source).counts, "count", source, notices) if source else kelly_tell.PUBLISHED
 
 
@@ -93,6 +100,7 @@ def _stated(fit: Any, model: str, source: Any, notices: Notices) -> Any:
 
 
 def read(source: Source) -> Coefficients:
+    """Returns the models in a file, or none for an empty path. Raises InputError for a file that is unusable."""
     if not source:
         return Coefficients()
     try:

@@ -102,9 +102,9 @@ def read_uncertainty(table: Table, notices: Notices, shape: float | None = None)
     shape = shape or stored_number(table, "ev_shape", FITTED_SHAPE, LOWEST_SHAPE, np.inf)
     scatter, field = stored_number(table, "ev_scatter", 0.0, 0, HIGHEST_SCATTER), table.named("ign_model")
     names = [name for name in categories(table, field)[0] if name] if field else []
-    doubt = Uncertainty(shape, scatter, " and ".join(names))
-    state(doubt, notices)
-    return doubt
+    uncertainty = Uncertainty(shape, scatter, " and ".join(names))
+    state_uncertainty(uncertainty, notices)
+    return uncertainty
 
 
 def mean_fires(table: Table, name: str) -> np.ndarray:
@@ -117,13 +117,13 @@ def mean_fires(table: Table, name: str) -> np.ndarray:
     return values
 
 
-def carried(doubt: Uncertainty, table: Table, name: str, mean: np.ndarray) -> Columns:
+def uncertainty_fields(uncertainty: Uncertainty, table: Table, name: str, mean: np.ndarray) -> Columns:
     """The fields that `read_uncertainty` and `mean_fires` read. Those of an earlier run in `table` are replaced."""
     fields = {
-        "ev_shape": (doubt.shape != FITTED_SHAPE, np.full(len(mean), doubt.shape)),
-        "ev_scatter": (doubt.scenario, np.full(len(mean), doubt.scatter)),
-        MEAN_FIELDS[name]: (doubt.scenario, mean),
-        "ign_model": (bool(doubt.model), objects([doubt.model[:200]]).repeat(len(mean))),
+        "ev_shape": (uncertainty.shape != FITTED_SHAPE, np.full(len(mean), uncertainty.shape)),
+        "ev_scatter": (uncertainty.scenario, np.full(len(mean), uncertainty.scatter)),
+        MEAN_FIELDS[name]: (uncertainty.scenario, mean),
+        "ign_model": (bool(uncertainty.model), objects([uncertainty.model[:200]]).repeat(len(mean))),
     }
     return {field: values for field, (needed, values) in fields.items() if needed or table.named(field)}
 
@@ -143,13 +143,15 @@ def stored_number(table: Table, name: str, default: float, low: float, high: flo
     return float(known[0])
 
 
-def state(doubt: Uncertainty, notices: Notices) -> None:
-    if doubt.shape == FITTED_SHAPE:
+def state_uncertainty(uncertainty: Uncertainty, notices: Notices) -> None:
+    if uncertainty.shape == FITTED_SHAPE:
         notices.info(
             f"Earthquakes differ by a gamma factor of shape {FITTED_SHAPE:g} (`EVENT_SHAPE`), fitted on seven in "
             "California."
         )
-    elif doubt.chance_alone:
+    elif uncertainty.chance_alone:
         notices.assume("The model's error is left out of every range and chance (`EVENT_SHAPE`).")
     else:
-        notices.assume(f"Earthquakes differ by a gamma factor of shape {doubt.shape:g} (`EVENT_SHAPE`).")
+        notices.assume(
+            f"Earthquakes differ by a gamma factor of shape {uncertainty.shape:g} (`EVENT_SHAPE`)."
+        )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.models import hazus_ignition, khorasani
+from quakefire.core.models import khorasani
 
 
 def stream(seed: int, purpose: str) -> np.random.Generator:
@@ -40,47 +40,21 @@ class ShakingScatter:
         return np.exp(self.sigma * (np.sqrt(self.shared) * normal[:, :1] + np.sqrt(1 - self.shared) * within))
 
 
-@dataclass(frozen=True)
-class Stock:
-    """What the rates need to know of each tract besides its shaking."""
-
-    people_per_km2: np.ndarray
-    floor_kft2: np.ndarray
-    counts: np.ndarray  # (tracts, 3)
-
-
-def khorasani_rates(
-    pga_g: np.ndarray, stock: Stock, coefficients: np.ndarray, fit: khorasani.Fit
+def scattered_hazus_rates(
+    mean: np.ndarray, floor_kft2: np.ndarray, residual: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """Expected ignitions for (runs, tracts) of PGA and (runs, 4) of coefficients.
+    """Returns rates drawn about the expected ignitions `mean`, which has the shape (runs, tracts).
 
-    Eq. 7 is exact in closed form for buildings that are all alike. Here the tract's buildings are
-    replaced by the number of like ones that agrees with them to second order in their probability.
-    """
-    intercept, per_g, per_person, per_kft2 = coefficients.T[:, :, None]
-    pga, density, floor = fit.within(pga_g, stock.people_per_km2, stock.floor_kft2)
-    logit = intercept + per_g * pga + per_person * density + per_kft2 * floor
-    hazard = np.log1p(np.exp(np.minimum(logit, 700))) * (pga_g > fit.threshold_g)
-    factors = np.asarray(fit.type_factors)
-    alike = (stock.counts @ factors) ** 2 / np.maximum(stock.counts @ factors**2, 1e-300)
-    return np.where(alike > 0, -np.maximum(alike, 1) * np.expm1(-hazard / np.maximum(alike, 1)), 0.0)
-
-
-def hazus_rates(
-    pga_g: np.ndarray, stock: Stock, curve: str, limits: bool, residual: float, rng: np.random.Generator
-) -> np.ndarray:
-    """Expected ignitions for (runs, tracts) of PGA.
-
-    `residual` is the standard deviation of a tract's rate, in fires a million square feet. The rate
+    `residual` is the standard deviation of a tract's rate, in fires per million square feet. The rate
     is drawn from a gamma distribution, which keeps its mean where a clipped normal would raise it.
     """
-    mean = hazus_ignition.expected_ignitions(pga_g, stock.people_per_km2, stock.floor_kft2, curve, limits)
     if residual <= 0:
         return mean
     live = mean > 0
-    variance = np.broadcast_to((residual * stock.floor_kft2 / 1000) ** 2, mean.shape)[live]
-    mean[live] = rng.gamma(mean[live] ** 2 / variance, variance / mean[live])
-    return mean
+    variance = np.broadcast_to((residual * floor_kft2 / 1000) ** 2, mean.shape)[live]
+    rates = mean.copy()
+    rates[live] = rng.gamma(mean[live] ** 2 / variance, variance / mean[live])
+    return rates
 
 
 def fires(rates: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

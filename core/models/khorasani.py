@@ -37,6 +37,7 @@ class Fit:
     held: tuple[bool, bool, bool] = field(default=AS_PRINTED, compare=False)
 
     def holding(self, held: tuple[bool, bool, bool]) -> Fit:
+        """Returns the same fit, applied with these inputs held at the limits of its data."""
         return replace(self, held=held)
 
     def within(self, *inputs: np.ndarray) -> list[np.ndarray]:
@@ -57,14 +58,23 @@ CALIFORNIA = Fit(
 
 
 def log_no_ignition(
-    pga_g: np.ndarray, people_per_km2: np.ndarray, floor_kft2: np.ndarray, fit: Fit = CALIFORNIA
+    pga_g: np.ndarray,
+    people_per_km2: np.ndarray,
+    floor_kft2: np.ndarray,
+    fit: Fit = CALIFORNIA,
+    coefficients: np.ndarray | None = None,
 ) -> np.ndarray:
-    """log(1 − P) of Eq. 3, which keeps its digits where P rounds to 1. NaN in gives NaN out."""
-    intercept, per_g, per_person, per_kft2 = fit.coefficients
+    """Returns log(1 − P) of Eq. 3, which keeps its digits where P rounds to 1. NaN in gives NaN out.
+
+    `coefficients`, of shape (runs, 4), replace those of the fit and give one row of results per run.
+    """
+    terms = fit.coefficients if coefficients is None else coefficients.T[:, :, None]
+    intercept, per_g, per_person, per_kft2 = terms
     pga, density, floor = fit.within(pga_g, people_per_km2, floor_kft2)
-    logit = intercept + per_g * pga + per_person * density + per_kft2 * floor
-    with np.errstate(invalid="ignore"):
-        return -np.logaddexp(0, logit) * (pga_g > fit.threshold_g)
+    logit = per_g * pga + (intercept + per_person * density + per_kft2 * floor)
+    # This is logaddexp(0, logit), in a form that numpy computes several times faster.
+    hazard = np.maximum(logit, 0) + np.log1p(np.exp(-np.abs(logit)))
+    return -hazard * (pga_g > fit.threshold_g)
 
 
 def tract_probability(
@@ -109,6 +119,18 @@ def expected_ignitions(log_none: np.ndarray, counts: np.ndarray, fit: Fit = CALI
     total, chance = by_type.sum(axis=1), -np.expm1(log_none)
     shortfall = np.divide(chance * (1 + 1e-14), total, out=np.ones(len(total)), where=total > 0)
     return by_type * np.maximum(shortfall, 1)[:, None]
+
+
+def approximate_ignitions(log_none: np.ndarray, counts: np.ndarray, fit: Fit = CALIFORNIA) -> np.ndarray:
+    """Returns the tracts' totals of `expected_ignitions` in closed form, for `log_none` of shape (runs, tracts).
+
+    Eq. 7 has a closed form for buildings that are all alike. The tract's buildings are replaced by the
+    number of like ones that agrees with them to second order in their probability.
+    """
+    factors = np.asarray(fit.type_factors)
+    alike = (counts @ factors) ** 2 / np.maximum(counts @ factors**2, 1e-300)
+    at_least_one = np.maximum(alike, 1)
+    return np.where(alike > 0, -at_least_one * np.expm1(log_none / at_least_one), 0.0)
 
 
 def below_data(

@@ -104,7 +104,7 @@ def test_floor_area_from_a_footprint_in_web_mercator(risk):
 
 
 def test_implausible_floor_area_is_reported(risk):
-    assert "25,000 ft² a resident, which is implausible" in risk(BUILDINGS=houses(1, sqft=[1e8])).log
+    assert "25,000 ft² per resident, which is implausible" in risk(BUILDINGS=houses(1, sqft=[1e8])).log
 
 
 def test_a_missing_floor_area_is_not_zero(risk):

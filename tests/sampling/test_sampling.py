@@ -9,6 +9,7 @@ from pytest import approx
 from scipy import stats
 from shapely import wkt
 
+from quakefire.core.features.ignition.exposure import Exposure
 from quakefire.core.models import ignition_sampling as sampling
 from quakefire.core.models import jayaram_baker, khorasani
 from quakefire.core.models.start_times import StartCurve
@@ -20,13 +21,14 @@ GEOD = pyproj.Geod(ellps="WGS84")
 
 
 def test_the_closed_form_rate_gives_the_check_values():
-    stock = sampling.Stock(
+    stock = Exposure(
+        np.zeros(5),
         np.array([3000, 37_000, 3000, 3000, 3000]),
         np.array([3000, 22_000, 3000, 3000, 3000]),
         np.array([[1200, 50, 150]] * 4 + [[0, 0, 0]]),
     )
     pga = np.array([[0.3, 0.655, 1.8, 0.08, 0.5]])
-    rates = sampling.khorasani_rates(pga, stock, np.array([FIT.coefficients]), FIT)
+    rates = stock.expected_at(pga, FIT, np.array([FIT.coefficients]))
     assert rates[0] == approx([0.030823952, 5.7702997, 9.1988982, 0, 0], rel=1e-5)
 
 
@@ -53,10 +55,8 @@ def test_shaking_has_the_given_sigma_and_correlation():
 
 
 def test_the_hazus_residual_keeps_the_mean():
-    stock = sampling.Stock(np.array([5000.0, 10]), np.array([2000.0, 2000]), np.zeros((2, 3)))
-    rates = sampling.hazus_rates(
-        np.full((200_000, 2), 0.5), stock, "2009", True, 0.1, np.random.default_rng(0)
-    )
+    mean = np.tile([2 * 0.130752, 0], (200_000, 1))
+    rates = sampling.scattered_hazus_rates(mean, np.array([2000.0, 2000]), 0.1, np.random.default_rng(0))
     assert rates.mean(axis=0) == approx([2 * 0.130752, 0], rel=0.01)
     assert rates.std(axis=0) == approx([0.2, 0], rel=0.01)
 

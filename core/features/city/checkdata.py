@@ -13,7 +13,7 @@ from quakefire.core.base.notices import GRAVE, WARNING, Notice, Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.settings import like
 from quakefire.core.base.table import Columns, Table, objects
-from quakefire.core.features.ignition.inventory import add_inventory
+from quakefire.core.features.ignition.inventory import Inventory, take_inventory
 from quakefire.core.features.ignition.risk import tract_inventory
 from quakefire.core.features.ignition.settings import InventorySettings
 from quakefire.core.inputs.buildings.reader import Stock, ValueField, read_stock
@@ -46,6 +46,7 @@ class DataCheck:
     notices: Notices
     tracts: Tracts | None = None
     people: np.ndarray | None = None  # by tract
+    inventory: Inventory | None = None
     stock: Stock | None = None
     residents: np.ndarray | None = None  # by building
     values: np.ndarray | None = None
@@ -115,19 +116,23 @@ def _check_stock(check: DataCheck, tracts: Tracts, progress: Progress) -> None:
             (residents, peopled), (values, valued) = stock.read.residents(), stock.read.values()
             check.residents, check.values = residents if peopled else None, values if valued else None
     with _noting_stop(notices):
-        add_inventory(tracts, check.stock, settings, notices)
+        check.inventory = inventory = take_inventory(tracts, check.stock, settings, notices)
         check.people = read_tract_data(tracts, settings, Notices()).population
 
-        def floor_area(of: Tracts) -> float:
-            return float(np.nansum(of.values("floor_kft2"))) / 1000
+        def floor_area(of: Inventory) -> float:
+            return float(np.nansum(of.floor_kft2)) / 1000
 
-        def density(of: Tracts) -> float:
-            return float(np.nanmedian(of.values("pop_km2")))
+        def density(of: Inventory) -> float:
+            return float(np.nanmedian(of.people_per_km2))
 
         by_density = any("density_unit" in other for other in notices.other_settings.values())
         measure, noun = (density, "people per km²") if by_density else (floor_area, "million ft² of floor")
         state_other_readings(
-            settings, notices, measure(tracts), lambda other: measure(tract_inventory(other, Notices())), noun
+            settings,
+            notices,
+            measure(inventory),
+            lambda other: measure(tract_inventory(other, Notices())),
+            noun,
         )
 
 

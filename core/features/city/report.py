@@ -90,13 +90,14 @@ def _by_tract(stock: Stock, values: np.ndarray, tracts: Tracts) -> np.ndarray:
 def _totals(page: Page, check: DataCheck, tracts: Tracts, people: np.ndarray, cover: np.ndarray) -> None:
     settings, peopled = check.settings, people > 0
     rows = [("People", _whole(np.nansum(people)), "")]
-    if peopled.any():
-        density = tracts.mean(tracts.values("pop_km2"))[peopled]
+    inventory = check.inventory
+    if inventory and peopled.any():
+        density = inventory.people_per_km2[peopled]
         rows.append(("People in the typical tract", _whole(np.median(people[peopled])), "1,200 to 8,000"))
         rows.append(("People per km² in the typical tract", _whole(np.median(density)), ""))
-    given = tracts.any(tracts.added["stock_src"] == "given")
-    if given.any():
-        floor = tracts.total(tracts.values("floor_kft2"))[given].sum() / 1000
+    if inventory and "given" in inventory.source:
+        given = inventory.source == "given"
+        floor = inventory.floor_kft2[given].sum() / 1000
         usual = np.nansum(people[given]) * settings.ft2_per_resident / 1e6
         rows.append(("Floor area given for tracts (million ft²)", figure_text(floor), figure_text(usual)))
     basis = cover == WHOLE if (cover == WHOLE).any() else cover == PART

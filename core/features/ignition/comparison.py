@@ -15,6 +15,8 @@ from quakefire.core.models.event_factor import POISSON
 
 @dataclass(frozen=True)
 class Opinion:
+    """One model's count of fires for the whole area."""
+
     model: str
     expected: float
     low: int  # the 5th and 95th percentiles of the count
@@ -23,7 +25,7 @@ class Opinion:
 
 
 def three_models(exposure: Exposure, fit: khorasani.Fit, count_fit: kelly_tell.CountFit) -> list[Opinion]:
-    """Over the tracts that the tract model knows, so that all three cover the same ground."""
+    """Returns the counts of the tract model, Hazus, and Kelly and Tell, over the tracts that the first knows."""
     by_tract = exposure.expected(fit).sum(axis=1)
     known = ~np.isnan(by_tract)
     pga, density, floor = exposure.pga_g[known], exposure.people_per_km2[known], exposure.floor_kft2[known]

@@ -16,7 +16,7 @@ from quakefire.core.spatial import geodesy
 CELLS = 100  # in a tract, by which extent is measured
 FULL_EFFECT = 2 / 3  # a test acts in full from this share of its limit down
 FILLED = 0.8  # few buildings with this extent are large ones, as downtown, and none is missing
-# Times the usual floor area a resident. Were the whole tract built like its covered part, it would have so
+# Times the usual floor area per resident. Were the whole tract built like its covered part, it would have so
 # much that the rest is more likely open ground.
 OPEN_GROUND = 7.5
 CLUSTER = 0.25  # of the land; over more, dense buildings are a busy quarter, which may well have a rest

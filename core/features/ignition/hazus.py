@@ -9,14 +9,15 @@ import numpy as np
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.settings import Settings, choice, switch
 from quakefire.core.base.table import Columns, Table
-from quakefire.core.features.ignition.exposure import Exposure
-from quakefire.core.features.ignition.results import checked_exposure, state_unknown
+from quakefire.core.features.ignition.exposure import Exposure, checked_exposure, state_unknown
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts, result_layer
 from quakefire.core.models import hazus_ignition as model
 
 
 @dataclass(frozen=True)
 class HazusSettings(Settings):
+    """The settings of 'Hazus ignition'."""
+
     tracts: Table = result_layer()
     curve: int = choice(
         {year: f"Hazus {year.removeprefix('19')}" for year in model.CURVES}, "Rate", main=True
@@ -30,6 +31,7 @@ class HazusSettings(Settings):
 
 
 def hazus_ignition(settings: HazusSettings, notices: Notices) -> Columns:
+    """Returns the fields `hz_ign` and `flags`, by feature."""
     tracts = read_tracts(settings.tracts, None, notices)
     expected = hazus_expected(tracts, checked_exposure(tracts), settings, notices)
     return {"hz_ign": tracts.divide(expected), "flags": tracts.flags.column()}
@@ -38,7 +40,7 @@ def hazus_ignition(settings: HazusSettings, notices: Notices) -> Columns:
 def hazus_expected(
     tracts: Tracts, exposure: Exposure, settings: HazusSettings, notices: Notices
 ) -> np.ndarray:
-    """By tract. It also sets the tracts' flags."""
+    """Returns the expected fires by tract, and flags the tracts to which the rate does not apply."""
     inputs = (exposure.pga_g, exposure.people_per_km2, exposure.floor_kft2, model.CURVES[settings.curve])
     expected, unlimited = (model.expected_ignitions(*inputs, limits) for limits in (settings.limits, False))
     left_out = (expected == 0) & (unlimited > 0)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from quakefire.core.base.notices import GRAVE, ROUTINE, Notices
-from quakefire.core.base.table import objects
+from quakefire.core.base.table import Columns, objects
 from quakefire.core.features.ignition import coverage
+from quakefire.core.features.ignition.exposure import Exposure
 from quakefire.core.features.ignition.settings import InventorySettings
 from quakefire.core.inputs.buildings.reader import Stock
 from quakefire.core.inputs.names import COUNTS
@@ -16,29 +19,49 @@ from quakefire.core.inputs.tracts.reader import Tracts
 SOURCES = ("given", "buildings", "estimated")
 GIVEN, FROM_BUILDINGS, ESTIMATED = range(3)
 FLAGS = (
-    *(
-        "no_population",
-        "no_residents",
-        "not_in_table",
-        "bad_stock",
-        "partly_covered",
-        "no_buildings",
-        "floor_imputed",
-    ),
+    "no_population",
+    "no_residents",
+    "not_in_table",
+    "bad_stock",
+    "partly_covered",
+    "no_buildings",
+    "floor_imputed",
     *(f"counts_{source}" for source in SOURCES),
 )
 # Census tracts hold 1,200 to 8,000 people. A median this far outside that is another kind of area.
 TRACT_POPULATION = (500, 16_000)
-IMPLAUSIBLE = 5  # times more, or less, floor area a resident than the estimate
+IMPLAUSIBLE = 5  # times more, or less, floor area per resident than the estimate
 
 
-def add_inventory(
-    tracts: Tracts,
-    buildings: Stock | None,
-    settings: InventorySettings,
-    notices: Notices,
-) -> None:
-    """Adds `pop_km2`, `floor_kft2`, the counts and `stock_src`, which is the source of the floor area."""
+@dataclass(frozen=True)
+class Inventory:
+    """The people and building stock of each tract. NaN is unknown."""
+
+    tracts: Tracts
+    people_per_km2: np.ndarray
+    floor_kft2: np.ndarray
+    counts: np.ndarray  # (tracts, 3): wood, mobile homes and noncombustible buildings
+    source: np.ndarray  # of the floor area, as one of SOURCES
+
+    def under(self, pga_g: np.ndarray) -> Exposure:
+        """Returns the inputs of the ignition model, for this shaking by tract."""
+        return Exposure(pga_g, self.people_per_km2, self.floor_kft2, self.counts)
+
+    def fields(self) -> Columns:
+        """Returns the inventory by feature. The features of one tract share its stock by area."""
+        tracts = self.tracts
+        return {
+            "pop_km2": self.people_per_km2[tracts.tract],
+            "floor_kft2": tracts.divide(self.floor_kft2),
+            **{name: tracts.divide(column) for name, column in zip(COUNTS, self.counts.T)},
+            "stock_src": self.source[tracts.tract],
+        }
+
+
+def take_inventory(
+    tracts: Tracts, buildings: Stock | None, settings: InventorySettings, notices: Notices
+) -> Inventory:
+    """Returns each tract's stock from the best source that it has, and flags the tracts accordingly."""
     tracts.flags.drop(*FLAGS)
     data = read_tract_data(tracts, settings, notices)
     people, n = data.population, len(tracts)
@@ -51,10 +74,6 @@ def add_inventory(
     floor, count = floors[floor_source, np.arange(n)], counts[count_source, np.arange(n)]
 
     density = np.where(water, 0.0, data.density)
-    tracts.added["pop_km2"] = density[tracts.tract]
-    tracts.added["floor_kft2"] = tracts.divide(floor)
-    tracts.added.update({name: tracts.divide(column) for name, column in zip(COUNTS, count.T)})
-    tracts.added["stock_src"] = objects(SOURCES)[floor_source][tracts.tract]
     for source, name in enumerate(SOURCES):
         tracts.flag(f"counts_{name}", (count_source == source) & (floor_source != source))
     unknown = np.isnan(density + floor + count.sum(axis=1))
@@ -75,6 +94,7 @@ def add_inventory(
         settings,
         notices,
     )
+    return Inventory(tracts, density, floor, count, objects(SOURCES)[floor_source])
 
 
 def _first_known(candidates: np.ndarray) -> np.ndarray:
@@ -124,11 +144,8 @@ def _add_buildings(
     notices: Notices,
 ) -> None:
     """A complete tract's stock goes under FROM_BUILDINGS, and one that was made up under ESTIMATED."""
-    rows, n, people = (
-        np.flatnonzero((buildings.tract >= 0) & (buildings.weight > 0)),
-        len(tracts),
-        data.population,
-    )
+    rows = np.flatnonzero((buildings.tract >= 0) & (buildings.weight > 0))
+    n, people = len(tracts), data.population
     tract, weight, shapes = buildings.tract[rows], buildings.weight[rows], buildings.table.shapes
     by_type = np.bincount(tract * 3 + buildings.kind[rows], weight, 3 * n).reshape(n, 3).round(9)
     total = by_type.sum(axis=1)
@@ -166,7 +183,7 @@ def _add_buildings(
         notices.warn(
             f"'{buildings.table.name}' seems to cover only part of {tracts.naming(partial)}. It gives under "
             f"{settings.min_ft2_per_resident:g} ft² (`MIN_FT2_PER_RESIDENT`) or "
-            f"{settings.min_buildings_per_resident:g} buildings (`MIN_BUILDINGS_PER_RESIDENT`) a resident there, or "
+            f"{settings.min_buildings_per_resident:g} buildings (`MIN_BUILDINGS_PER_RESIDENT`) per resident there, or "
             f"spans under {settings.min_extent:.0%} of the land (`MIN_EXTENT`); these are assumptions. The missing "
             "stock was estimated, so that a few buildings do not carry a whole tract's risk (flag partly_covered).",
             max(ROUTINE, total[partial].sum() / total.sum()),
@@ -178,12 +195,8 @@ def _floor_ft2(
     tracts: Tracts, buildings: Stock, rows: np.ndarray, needed: np.ndarray, notices: Notices
 ) -> np.ndarray:
     """By tract, of the buildings at `rows`. NaN if the layer gives no floor area at all."""
-    tract, weight, ft2, n = (
-        buildings.tract[rows],
-        buildings.weight[rows],
-        buildings.floor_ft2[rows],
-        len(tracts),
-    )
+    tract, weight, ft2 = buildings.tract[rows], buildings.weight[rows], buildings.floor_ft2[rows]
+    n = len(tracts)
     known = ~np.isnan(ft2)
     if not known.any():
         notices.warn(
@@ -211,7 +224,7 @@ def _state_estimate(
         notices.assume(
             f"The stock of {estimated.sum():,} of the {len(tracts):,} tracts was estimated from population: "
             f"{settings.ft2_per_resident:g} ft² (`FT2_PER_RESIDENT`) and {settings.buildings_per_resident:g} "
-            f"buildings (`BUILDINGS_PER_RESIDENT`) a resident, {wood:.1%} wood, {mobile:.1%} mobile homes and "
+            f"buildings (`BUILDINGS_PER_RESIDENT`) per resident, {wood:.1%} wood, {mobile:.1%} mobile homes and "
             f"{other:.1%} noncombustible."
         )
 
@@ -247,7 +260,7 @@ def _check_floor(
     typical = ratio[order][np.searchsorted(weight, weight[-1] / 2)]
     if not 1 / IMPLAUSIBLE <= typical / settings.ft2_per_resident <= IMPLAUSIBLE:
         notices.warn(
-            f"The {whose} floor area comes to {typical:,.0f} ft² a resident, which is implausible beside the "
+            f"The {whose} floor area comes to {typical:,.0f} ft² per resident, which is implausible beside the "
             f"usual {settings.ft2_per_resident:g}. Check {parameters}.",
             GRAVE,
         )

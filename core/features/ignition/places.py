@@ -1,4 +1,4 @@
-"""Where a result's tracts are: each in words, and their fires by city or neighbourhood."""
+"""Where a result's tracts are: each in words, and their fires by city or neighborhood."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from quakefire.core.base import ranks
 from quakefire.core.base.notices import Notices
-from quakefire.core.base.table import Columns, Table, objects
+from quakefire.core.base.table import Columns, objects
 from quakefire.core.inputs.places import (
     Areas,
     Gazetteer,
@@ -27,38 +27,36 @@ ELSEWHERE = "Outside the named places"
 
 @dataclass(frozen=True)
 class TractPlaces:
+    """The named places and streets around the tracts, and where each tract lies among them."""
+
     around: Gazetteer
     located: Located  # by tract
 
 
 @dataclass(frozen=True)
 class PlaceTotal:
+    """The expected fires of one city or neighborhood."""
+
     name: str
     fires: float  # NaN if none of its tracts has a result
     tracts: int
     unknown: int  # of its tracts
 
 
-def add_places(
-    settings: PlaceFields, tracts: Tracts, buildings: Table | None, columns: Columns | None, notices: Notices
-) -> TractPlaces:
-    """Adds the field `place` to the tracts and to the buildings' `columns`, where any layer tells."""
+def locate_tracts(settings: PlaceFields, tracts: Tracts, notices: Notices) -> tuple[TractPlaces, Columns]:
+    """Returns where the tracts lie, and their field `place` if any layer or field tells."""
     around = read_places(settings, notices)
     located = around.locate_tracts(tracts)
     if around:
         tell_unplaced(around, located.words, tracts, notices)
     if around or located.words.any():
-        tracts.added.update(place_column(located.words[tracts.tract]))
-    if buildings is not None and columns is not None:
-        columns.update(around.point_columns(buildings.shapes))
-    return TractPlaces(around, located)
+        return TractPlaces(around, located), place_column(located.words[tracts.tract])
+    return result_places(tracts, around), {}
 
 
 def result_places(tracts: Tracts, around: Gazetteer) -> TractPlaces:
-    """Of a stored result, whose own words stand in for a layer that is not given again."""
-    located = around.locate_tracts(tracts, stored_places(tracts.table)[tracts.largest()])
-    tracts.added.update(place_column(located.words[tracts.tract]))
-    return TractPlaces(around, located)
+    """Returns where a stored result's tracts lie. Its own words stand in for a layer that is not given again."""
+    return TractPlaces(around, around.locate_tracts(tracts, stored_places(tracts.table)[tracts.largest()]))
 
 
 def place_totals(tracts: Tracts, places: TractPlaces) -> list[PlaceTotal]:

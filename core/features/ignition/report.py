@@ -11,7 +11,6 @@ from quakefire.core.base.legend import one_in
 from quakefire.core.base.notices import ASSUMPTION, INFO, WARNING, count
 from quakefire.core.features.ignition import where, wording
 from quakefire.core.features.ignition.comparison import three_models
-from quakefire.core.features.ignition.exposure import Exposure
 from quakefire.core.features.ignition.forecast import Forecast
 from quakefire.core.features.ignition.risk import EXPECTED, IgnitionRisk
 from quakefire.core.models import khorasani
@@ -33,6 +32,7 @@ _FLAG_WORDS = {
 
 
 def ignition_report(risk: IgnitionRisk) -> str:
+    """Returns the report of 'Ignition risk' as HTML."""
     page, forecast = Page(TITLE, event_line(risk.shaking.shakemap)), risk.forecast()
     fires = np.nan_to_num(risk.tracts.total(risk.tracts.values("exp_ign")))
     top = ranks.highest(fires, 10)
@@ -74,7 +74,8 @@ def _first_screen(page: Page, risk: IgnitionRisk, forecast: Forecast, fires: np.
         page.say("Where", _where(risk, fires))
     if forecast.mean:
         page.say(
-            "How sure", f"{wording.how_sure(risk.doubt)} Where the fires fall is less sure than how many."
+            "How sure",
+            f"{wording.how_sure(risk.uncertainty)} Where the fires fall is less sure than how many.",
         )
     if unknown:
         outside = f" ({forecast.outside:,} outside the map)" if forecast.outside else ""
@@ -93,9 +94,8 @@ def _where(risk: IgnitionRisk, fires: np.ndarray) -> str:
         else f"half of the risk lies in {count(half, 'tract')}"
     )
     chance = one_in(risk.tracts.mean(risk.tracts.values("p_ig_tr"))[order[0]])
-    return (
-        f"{lead}. The likeliest spot is {where.titles(risk.tracts)[order[0]]} (chance of a fire: {chance})."
-    )
+    spot = where.titles(risk.tracts, risk.places)[order[0]]
+    return f"{lead}. The likeliest spot is {spot} (chance of a fire: {chance})."
 
 
 def _highest(page: Page, risk: IgnitionRisk, top: np.ndarray) -> None:
@@ -103,7 +103,8 @@ def _highest(page: Page, risk: IgnitionRisk, top: np.ndarray) -> None:
         return
     tracts, largest = risk.tracts, risk.tracts.largest()
     pga, probability = tracts.mean(tracts.values("pga_g")), tracts.mean(tracts.values("p_ig_tr"))
-    places, titles, rows = where.words(tracts), where.titles(tracts), []
+    places, titles = risk.places.located.words, where.titles(tracts, risk.places)
+    rows = []
     for rank, at in enumerate(top, 1):
         details = [f"Tract {tracts.ids[at]}"] if places[at] else []
         details.append(f"PGA {pga[at]:.2f} g")
@@ -119,7 +120,7 @@ def _figures(page: Page, risk: IgnitionRisk, forecast: Forecast) -> None:
         (f"Expected fires in {count(forecast.known, 'tract')}", forecast.expected)
     ]
     notes = []
-    if risk.doubt.scenario:
+    if risk.uncertainty.scenario:
         rows.append(("Mean with the scatter of the shaking", forecast.mean))
     rows.append((wording.RANGE, f"{forecast.low:,} to {forecast.high:,}"))
     if risk.buildings is not None:
@@ -143,7 +144,7 @@ def _figures(page: Page, risk: IgnitionRisk, forecast: Forecast) -> None:
 
 
 def _other_models(page: Page, risk: IgnitionRisk) -> None:
-    opinions = three_models(Exposure.of(risk.tracts), risk.fit, risk.count_fit)
+    opinions = three_models(risk.exposure, risk.fit, risk.count_fit)
     page.heading("Three models side by side")
     rows = [(one.model, one.expected, f"{one.low:,} to {one.high:,}") for one in opinions]
     page.table(("Model", "Expected fires", "5th to 95th percentile"), rows)
@@ -185,7 +186,7 @@ def _shaking(page: Page, risk: IgnitionRisk) -> None:
     facts["Highest tract PGA"] = f"{np.nanmax(risk.tracts.values('pga_g')):.2f} g"
     page.heading("The shaking")
     page.facts({**facts, "Report made": clock(datetime.now(timezone.utc))})
-    if shakemap and not risk.doubt.scenario:
+    if shakemap and not risk.uncertainty.scenario:
         unnamed = "" if shakemap.facts else "This file does not name its event or version. "
         page.note(
             f"{unnamed}USGS revises its maps in the hours and days after an event: run again on the newest."

@@ -25,6 +25,8 @@ OTHER_STOCK = 0.01  # a larger share is no rounding
 
 @dataclass(frozen=True)
 class RevisionSettings(PlaceFields):
+    """The settings of 'Compare two runs'."""
+
     before: Table = layer("Tracts of the earlier run", points=False)
     after: Table = layer("Tracts of the later run", points=False)
 
@@ -45,14 +47,16 @@ class Revision:
 
     @property
     def changes(self) -> np.ndarray:
+        """The later fires less the earlier, by tract."""
         return self.fires_after - self.fires_before
 
     @property
     def change(self) -> float:
-        """Over the tracts that both runs know."""
+        """The total change, over the tracts that both runs know."""
         return float(np.nansum(self.changes))
 
     def columns(self) -> Columns:
+        """Returns the fields to add to the later run's features."""
         tracts = self.tracts
         return {
             "exp_before": tracts.divide(self.fires_before),
@@ -63,7 +67,7 @@ class Revision:
 
 
 def compare_runs(settings: RevisionSettings, notices: Notices) -> Revision:
-    """Tracts are matched by id, so the two layers may differ in order, CRS and parts."""
+    """Returns what changed. Tracts are matched by id, so the layers may differ in order, CRS and parts."""
     old, new = (read_tracts(table, None, notices) for table in (settings.before, settings.after))
     old_fires, new_fires = (tracts.total(tracts.values("exp_ign")) for tracts in (old, new))
     partner = tract_ids.match(list(new.ids), old.ids)

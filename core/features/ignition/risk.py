@@ -9,10 +9,10 @@ import numpy as np
 from quakefire.core.base.notices import SERIOUS, Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Columns, objects
-from quakefire.core.features.ignition.exposure import Exposure
+from quakefire.core.features.ignition.exposure import STOCK, Exposure, stored_exposure
 from quakefire.core.features.ignition.forecast import Forecast, forecast_of, mean_by_tract
-from quakefire.core.features.ignition.inventory import add_inventory
-from quakefire.core.features.ignition.places import TractPlaces, add_places
+from quakefire.core.features.ignition.inventory import Inventory, take_inventory
+from quakefire.core.features.ignition.places import TractPlaces, locate_tracts
 from quakefire.core.features.ignition.scatter import scattered
 from quakefire.core.features.ignition.settings import (
     BuildingSettings,
@@ -20,13 +20,22 @@ from quakefire.core.features.ignition.settings import (
     InventorySettings,
     TractSettings,
 )
-from quakefire.core.inputs import coefficients, uncertainty
+from quakefire.core.inputs import coefficients
 from quakefire.core.inputs.buildings.reader import Stock, read_stock
 from quakefire.core.inputs.names import COUNTS
 from quakefire.core.inputs.readings import state_other_readings
 from quakefire.core.inputs.shaking import reader as shaking_job
 from quakefire.core.inputs.shaking.reader import Shaking
 from quakefire.core.inputs.tracts.reader import READER_FLAGS, Tracts, read_tracts
+from quakefire.core.inputs.tracts.stored import is_result
+from quakefire.core.inputs.uncertainty import (
+    RangeSettings,
+    read_uncertainty,
+    scenario_sigma,
+    sigma_column,
+    state_uncertainty,
+    uncertainty_fields,
+)
 from quakefire.core.models import khorasani
 from quakefire.core.models.event_factor import FITTED_SHAPE, Uncertainty
 from quakefire.core.models.kelly_tell import PUBLISHED, CountFit
@@ -44,144 +53,192 @@ INHERITED = (
 )
 
 
-@dataclass
-class IgnitionRisk:
-    """Everything that the main job found."""
+@dataclass(frozen=True)
+class TractShaking:
+    """The mean shaking over each tract."""
+
+    pga_g: np.ndarray
+    scale: np.ndarray  # by which the map's PGA was multiplied
+    cover: np.ndarray  # the share of the tract that lies on the map
+
+    def fields(self, tracts: Tracts) -> Columns:
+        """Returns the shaking by feature."""
+        by_tract = {"pga_g": self.pga_g, "pga_scale": self.scale, "pga_cover": self.cover}
+        return {name: values[tracts.tract] for name, values in by_tract.items()}
+
+
+@dataclass(frozen=True)
+class TractFires:
+    """What the ignition model gives for each tract. NaN is unknown."""
+
+    probability: np.ndarray  # of at least one fire
+    by_type: np.ndarray  # (tracts, 3): the expected fires
+
+    @property
+    def expected(self) -> np.ndarray:
+        """The expected fires of each tract."""
+        return self.by_type.sum(axis=1)
+
+    def fields(self, tracts: Tracts) -> Columns:
+        """Returns the result by feature. The features of one tract share its fires by area."""
+        return {
+            "p_ig_tr": self.probability[tracts.tract],
+            "exp_ign": tracts.divide(self.expected),
+            **{name: tracts.divide(column) for name, column in zip(EXPECTED, self.by_type.T)},
+        }
+
+
+@dataclass(frozen=True)
+class TractResult:
+    """Tracts with their fires. `tracts` reads just as the layer written from `columns` would."""
 
     tracts: Tracts
-    buildings: Columns | None
-    shaking: Shaking
-    fit: Fit
-    notices: Notices
-    count_fit: CountFit
-    doubt: Uncertainty
-    places: TractPlaces
+    columns: Columns  # the fields to add to the input's features
+    exposure: Exposure
+    uncertainty: Uncertainty
 
     @property
     def expected(self) -> float:
-        return expected_total(self.tracts)
+        """The expected fires of all tracts that have a result, at the shaking as mapped."""
+        return float(np.nansum(self.columns["exp_ign"]))
 
     def forecast(self) -> Forecast:
-        return forecast_of(self.tracts, self.doubt)
+        """Returns the figures of the headline."""
+        return forecast_of(self.tracts, self.uncertainty)
+
+
+@dataclass(frozen=True)
+class IgnitionRisk(TractResult):
+    """Everything that 'Ignition risk' found."""
+
+    buildings: Columns | None  # the fields to add to the buildings, if any were given
+    shaking: Shaking
+    fit: Fit
+    notices: Notices
+    count_fit: CountFit  # serves only the report's comparison of models
+    places: TractPlaces
 
     def expected_at_scale(self, scale: float) -> float:
-        """The total if PGA_SCALE had been this."""
-        exposure = Exposure.of(self.tracts)
-        pga = exposure.pga_g / self.tracts.mean(self.tracts.values("pga_scale")) * scale
-        return float(np.nansum(replace(exposure, pga_g=pga).expected(self.fit)))
-
-
-def expected_total(tracts: Tracts) -> float:
-    return float(np.nansum(tracts.values("exp_ign")))
+        """Returns the expected fires if PGA_SCALE had been this."""
+        pga = self.exposure.pga_g / self.tracts.mean(self.columns["pga_scale"]) * scale
+        return float(np.nansum(replace(self.exposure, pga_g=pga).expected(self.fit)))
 
 
 def ignition_risk(
     settings: IgnitionSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> IgnitionRisk:
+    """Returns the fires to expect in every tract and building: shaking, then stock, then Eq. 3, 7 and 8."""
     fit = settings.tract_fit(notices)
-    tracts, stock = _ignited(settings, shaking, fit, notices, progress)
-
-    def rerun(other: IgnitionSettings) -> float:
-        return expected_total(_ignited(other, shaking, fit, Notices(), silent)[0])
-
-    state_other_readings(settings, notices, expected_total(tracts), rerun, "expected fires")
-    doubt = _add_range(tracts, fit, settings, shaking, notices)
-    columns = _building_columns(stock, tracts, fit, doubt, notices) if stock else None
-    places = add_places(settings, tracts, stock.table if stock else None, columns, notices)
-    # The count model serves only the report's comparison.
-    count_fit = coefficients.read(settings.coefficients).counts or PUBLISHED
-    return IgnitionRisk(tracts, columns, shaking, fit, notices, count_fit, doubt, places)
-
-
-def tract_inventory(settings: InventorySettings, notices: Notices, progress: Progress = silent) -> Tracts:
     tracts = read_tracts(settings.tracts, settings.tract_id, notices, settings.area)
-    _add_stock(tracts, settings, notices, progress)
-    return tracts
+    tracts.flags.keep(*READER_FLAGS)
+    shaken = _tract_shaking(tracts, shaking, notices, portion(progress, 0, 0.5))
+    buildings = _read_buildings(tracts, settings, notices, portion(progress, 0.5, 0.95))
+    inventory = take_inventory(tracts, buildings, settings, notices)
+    exposure = inventory.under(shaken.pga_g)
+    fires = _tract_fires(tracts, exposure, fit, notices)
+
+    def expected_with(other: IgnitionSettings) -> float:
+        return float(np.nansum(tract_inventory(other, Notices()).under(shaken.pga_g).expected(fit)))
+
+    state_other_readings(settings, notices, float(np.nansum(fires.expected)), expected_with, "expected fires")
+    uncertainty, range_fields = _range(tracts, exposure, fires, fit, settings, shaking, notices)
+    fields = {**shaken.fields(tracts), **inventory.fields(), **fires.fields(tracts), **range_fields}
+    result = tracts.with_fields(fields)
+    by_building = _building_columns(buildings, result, fit, uncertainty, notices) if buildings else None
+    places, place_field = locate_tracts(settings, tracts, notices)
+    if buildings and by_building:
+        by_building.update(places.around.point_columns(buildings.table.shapes))
+    return IgnitionRisk(
+        tracts=result.with_fields(place_field),
+        columns=tracts.columns({**fields, **place_field}),
+        exposure=exposure,
+        uncertainty=uncertainty,
+        buildings=by_building,
+        shaking=shaking,
+        fit=fit,
+        notices=notices,
+        count_fit=coefficients.read(settings.coefficients).counts or PUBLISHED,
+        places=places,
+    )
+
+
+def tract_inventory(settings: InventorySettings, notices: Notices, progress: Progress = silent) -> Inventory:
+    """Returns the density and building stock of each tract."""
+    tracts = read_tracts(settings.tracts, settings.tract_id, notices, settings.area)
+    return take_inventory(tracts, _read_buildings(tracts, settings, notices, progress), settings, notices)
 
 
 def tract_ignition(
     settings: TractSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
-) -> Tracts:
-    """On the inventory step's fields. Without them, or with stock fields named, it takes that step too."""
+) -> TractResult:
+    """Returns the fires of each tract. It takes an inventory first if there is none, or if stock fields are named."""
     fit, table = settings.tract_fit(notices), settings.tracts
-    tracts, inventory = read_tracts(table, settings.tract_id, notices), settings.to(InventorySettings)
-    _add_shaking(tracts, shaking, notices, progress)
-    if inventory != InventorySettings(tracts=table, tract_id=settings.tract_id) or not table.named(
-        "stock_src"
-    ):
-        add_inventory(tracts, None, inventory, notices)
-    else:
-        for name in ("pop_km2", "floor_kft2", *COUNTS):
+    tracts = read_tracts(table, settings.tract_id, notices)
+    shaken = _tract_shaking(tracts, shaking, notices, progress)
+    fields = shaken.fields(tracts)
+    stock_settings = settings.to(InventorySettings)
+    if is_result(table) and stock_settings == InventorySettings(tracts=table, tract_id=settings.tract_id):
+        for name in STOCK:
             negative = tracts.values(name) < 0
             if negative.any():
                 raise table.error(name, negative, "it is negative. Run 'Tract inventory' again.")
-    _add_ignition(tracts, fit, notices)
-    _add_range(tracts, fit, settings, shaking, notices)
-    return tracts
+        exposure = stored_exposure(tracts, shaken.pga_g)
+    else:
+        inventory = take_inventory(tracts, None, stock_settings, notices)
+        exposure = inventory.under(shaken.pga_g)
+        fields.update(inventory.fields())
+    fires = _tract_fires(tracts, exposure, fit, notices)
+    uncertainty, range_fields = _range(tracts, exposure, fires, fit, settings, shaking, notices)
+    fields.update({**fires.fields(tracts), **range_fields})
+    return TractResult(tracts.with_fields(fields), tracts.columns(fields), exposure, uncertainty)
 
 
 def building_ignition(settings: BuildingSettings, notices: Notices, progress: Progress = silent) -> Columns:
-    """The building fields, from tracts that are a result."""
+    """Returns the fields to add to the buildings, from tracts that are an ignition result."""
     fit = coefficients.tract_fit(settings.coefficients, notices)
     tracts = read_tracts(settings.tracts, None, notices)
-    tracts.values("p_ig_tr")  # fails early where they are none
-    doubt = uncertainty.read_uncertainty(tracts.table, Notices())
-    stock = read_stock(settings.buildings, tracts, settings, notices, progress)
-    return _building_columns(stock, tracts, fit, doubt, notices)
+    tracts.values(
+        "p_ig_tr"
+    )  # raises InputError before the buildings are read, unless the tracts are a result
+    uncertainty = read_uncertainty(tracts.table, Notices())
+    buildings = read_stock(settings.buildings, tracts, settings, notices, progress)
+    return _building_columns(buildings, tracts, fit, uncertainty, notices)
 
 
-def _ignited(
-    settings: IgnitionSettings, shaking: Shaking, fit: Fit, notices: Notices, progress: Progress
-) -> tuple[Tracts, Stock | None]:
-    tracts = read_tracts(settings.tracts, settings.tract_id, notices, settings.area)
-    tracts.flags.keep(*READER_FLAGS)
-    _add_shaking(tracts, shaking, notices, portion(progress, 0, 0.5))
-    stock = _add_stock(tracts, settings, notices, portion(progress, 0.5, 0.95))
-    _add_ignition(tracts, fit, notices)
-    return tracts, stock
-
-
-def _add_stock(
+def _read_buildings(
     tracts: Tracts, settings: InventorySettings, notices: Notices, progress: Progress
 ) -> Stock | None:
-    stock = (
-        None
-        if settings.buildings is None
-        else read_stock(settings.buildings, tracts, settings, notices, progress)
-    )
-    add_inventory(tracts, stock, settings, notices)
-    return stock
+    if settings.buildings is None:
+        return None
+    return read_stock(settings.buildings, tracts, settings, notices, progress)
 
 
-def _add_shaking(tracts: Tracts, shaking: Shaking, notices: Notices, progress: Progress) -> None:
+def _tract_shaking(tracts: Tracts, shaking: Shaking, notices: Notices, progress: Progress) -> TractShaking:
     parts = shaking_job.shaking_at(tracts.table, tracts.shapes, shaking, notices, progress)
-    by_tract = {
-        "pga_g": tracts.mean(parts["pga_g"], parts["pga_cover"]),
-        "pga_scale": tracts.mean(parts["pga_scale"]),
-        "pga_cover": np.round(tracts.mean(parts["pga_cover"]), 6),
-    }
-    columns = {name: values[tracts.tract] for name, values in by_tract.items()}
-    tracts.added.update(columns)
+    shaken = TractShaking(
+        pga_g=tracts.mean(parts["pga_g"], parts["pga_cover"]),
+        scale=tracts.mean(parts["pga_scale"]),
+        cover=np.round(tracts.mean(parts["pga_cover"]), 6),
+    )
+    columns = shaken.fields(tracts)
     # A PGA field cannot tell why it is NULL, so an earlier step's reason is kept.
     outside = tracts.flags["outside_map"] & np.isnan(columns["pga_g"]) & (shaking.shakemap is None)
     tracts.flags.drop(*shaking_job.FLAGS)
     tracts.flags.add("outside_map", outside)
     shaking_job.flag_shaking(tracts.flags, columns, tracts.table, shaking, notices)
+    return shaken
 
 
-def _add_ignition(tracts: Tracts, fit: Fit, notices: Notices) -> None:
-    exposure = Exposure.of(tracts)
-    probability, expected = 0 - np.expm1(exposure.log_none(fit)), exposure.expected(fit)
-    tracts.added["p_ig_tr"] = probability[tracts.tract]
-    tracts.added["exp_ign"] = tracts.divide(expected.sum(axis=1))
-    tracts.added.update({name: tracts.divide(column) for name, column in zip(EXPECTED, expected.T)})
-
+def _tract_fires(tracts: Tracts, exposure: Exposure, fit: Fit, notices: Notices) -> TractFires:
+    """Applies the ignition model, and flags the tracts to which it does not apply."""
+    fires = TractFires(exposure.probability(fit), exposure.expected(fit))
     tracts.flags.drop("beyond_data", "no_stock")
     tracts.flag("no_stock", exposure.counts.sum(axis=1) == 0)
     unexplained = ~np.isnan(exposure.pga_g) & ~tracts.any(tracts.flags["no_residents"])
-    tracts.flag("no_population", np.isnan(probability) & unexplained)
+    tracts.flag("no_population", np.isnan(fires.probability) & unexplained)
     notices.info(f"Ignition model: {fit.name}.")
-    _flag_limits(tracts, exposure, expected.sum(axis=1), fit, notices)
+    _flag_limits(tracts, exposure, fires.expected, fit, notices)
+    return fires
 
 
 def _flag_limits(
@@ -222,30 +279,35 @@ def _flag_limits(
     )
 
 
-def _add_range(
-    tracts: Tracts, fit: Fit, settings: uncertainty.RangeSettings, shaking: Shaking, notices: Notices
-) -> Uncertainty:
-    sigma, mean, scatter = settings.scenario_sigma, tracts.added["exp_ign"], 0.0
+def _range(
+    tracts: Tracts,
+    exposure: Exposure,
+    fires: TractFires,
+    fit: Fit,
+    settings: RangeSettings,
+    shaking: Shaking,
+    notices: Notices,
+) -> tuple[Uncertainty, Columns]:
+    """Returns the uncertainty of the count, and the fields that carry it to later tools."""
+    sigma, mean, scatter = settings.scenario_sigma, fires.expected, 0.0
     if sigma is None:
-        sigma = uncertainty.scenario_sigma(shaking, tracts.table)
+        sigma = scenario_sigma(shaking, tracts.table)
     if sigma:
-        by_tract, scatter = scattered(tracts, Exposure.of(tracts), fit, sigma)
-        mean = tracts.divide(by_tract)
+        mean, scatter = scattered(tracts, exposure, fit, sigma)
         notices.assume(
             f"Real shaking strays from this scenario's median with a sigma of {sigma:g} (`SCENARIO_SIGMA`). With PGA "
             f"held at {fit.data_limits[0]:g} g, that brings {np.nansum(mean):.3g} fires on average (exp_mean), against "
-            f"{expected_total(tracts):.3g} at the median (exp_ign). The range is about that average."
+            f"{np.nansum(fires.expected):.3g} at the median (exp_ign). The range is about that average."
         )
     model = "" if fit == khorasani.CALIFORNIA else fit.name or "unnamed"
-    doubt = Uncertainty(settings.event_shape or FITTED_SHAPE, scatter, model)
-    uncertainty.state(doubt, notices)
-    tracts.added.update(uncertainty.sigma_column(sigma, tracts.table))
-    tracts.added.update(uncertainty.carried(doubt, tracts.table, "exp_ign", mean))
-    return doubt
+    uncertainty = Uncertainty(settings.event_shape or FITTED_SHAPE, scatter, model)
+    state_uncertainty(uncertainty, notices)
+    fields = uncertainty_fields(uncertainty, tracts.table, "exp_ign", tracts.divide(mean))
+    return uncertainty, {**sigma_column(sigma, tracts.table), **fields}
 
 
 def _building_columns(
-    buildings: Stock, tracts: Tracts, fit: Fit, doubt: Uncertainty, notices: Notices
+    buildings: Stock, tracts: Tracts, fit: Fit, uncertainty: Uncertainty, notices: Notices
 ) -> Columns:
     def of_tract(values: np.ndarray, otherwise: object) -> np.ndarray:
         return np.append(values, np.array([otherwise], values.dtype))[buildings.tract]
@@ -261,7 +323,7 @@ def _building_columns(
         share = np.array(fit.type_factors) / (counts @ np.array(fit.type_factors))[:, None]
         by_type = np.where(counts > 0, expected / counts, expected.sum(axis=1)[:, None] * share)
         p_building = p_mean = of_type(np.minimum(by_type, p_tract[:, None]))
-        if doubt.scenario:
+        if uncertainty.scenario:
             p_mean = of_type(np.minimum(mean_by_tract(tracts)[:, None] * share, 1))
 
     flags = buildings.flags
@@ -280,6 +342,6 @@ def _building_columns(
         "pga_g": of_tract(tracts.mean(tracts.values("pga_g")), np.nan),
         "p_ig_tr": of_tract(p_tract, np.nan),
         "p_ig_bldg": p_building,
-        **uncertainty.carried(doubt, buildings.table, "p_ig_bldg", p_mean),
+        **uncertainty_fields(uncertainty, buildings.table, "p_ig_bldg", p_mean),
         "flags": flags.column(),
     }

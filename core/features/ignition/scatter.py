@@ -11,7 +11,7 @@ import numpy as np
 from quakefire.core.features.ignition.exposure import Exposure
 from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.inputs.uncertainty import HIGHEST_SCATTER
-from quakefire.core.models import bssa14, ignition_sampling, jayaram_baker, khorasani
+from quakefire.core.models import bssa14, jayaram_baker, khorasani
 from quakefire.core.spatial import geodesy
 
 _Z = np.linspace(-4.5, 4.5, 181)
@@ -24,17 +24,15 @@ def scattered(
     tracts: Tracts, exposure: Exposure, fit: khorasani.Fit, sigma: float
 ) -> tuple[np.ndarray, float]:
     """Each tract's mean fires, and the scatter of a lognormal factor that gives their total its variance."""
-    known = ~np.isnan(exposure.log_none(fit))
+    known = ~np.isnan(exposure.probability(fit))
     live = np.flatnonzero(known & (exposure.counts.sum(axis=1) > 0))
-    stock = ignition_sampling.Stock(
-        exposure.people_per_km2[live], exposure.floor_kft2[live], exposure.counts[live]
-    )
+    stock = exposure.take(live)
     # The tails of the scatter lie far beyond the data, so PGA is always held.
-    held, coefficients = fit.holding((True, *fit.held[1:])), np.array([fit.coefficients])
+    held = fit.holding((True, *fit.held[1:]))
     mean, totals = np.where(known, 0.0, np.nan), np.zeros(len(_Z))
     for at, (z, weight) in enumerate(zip(_Z, _WEIGHTS)):
         pga = exposure.pga_g[live] * np.exp(sigma * z)
-        rates = ignition_sampling.khorasani_rates(pga, stock, coefficients, held)[0]
+        rates = stock.expected_at(pga, held)
         mean[live] += weight * rates
         totals[at] = rates.sum()
     if not totals.any():

@@ -20,6 +20,8 @@ from quakefire.core.spatial.shapes import POLYGON
 
 @dataclass(frozen=True)
 class InventorySettings(CensusFields, BuildingFields, TractField):
+    """The settings of 'Tract inventory'."""
+
     tracts: Table = like(TractFields, "tracts")
     buildings: Table | None = building_layer(optional=True)
     area: Table | None = layer(
@@ -29,44 +31,46 @@ class InventorySettings(CensusFields, BuildingFields, TractField):
         150.0,
         0,
         np.inf,
-        "Partly covered below",
-        unit="ft² a resident",
+        "Coverage: minimum floor area per resident",
+        unit="ft²",
         assumed=True,
-        help="Where the buildings give less, they are not the whole tract's, and "
-        "its stock is estimated. 0 takes every tract as complete.",
+        help="A tract whose buildings give less floor area is taken to be only partly covered, and its stock is "
+        "estimated. Set this to 0 to take every tract as complete.",
     )
     min_buildings_per_resident: float = number(
         0.03,
         0,
         1,
-        "Partly covered below",
-        unit="buildings a resident",
+        "Coverage: minimum buildings per resident",
         assumed=True,
-        help="Fewer buildings than this, unless they fill the tract, are made up from the population.",
+        help="If a tract has fewer buildings and they do not fill it, the rest are estimated from its population.",
     )
     min_extent: float = number(
         0.65,
         0,
         1,
-        "Partly covered below",
-        unit="share of the land with buildings",
+        "Coverage: minimum share of the land with buildings",
         assumed=True,
-        help="Buildings on less of a tract's land are made up for the rest of it, up to the estimated stock.",
+        help="If the buildings stand on less of a tract's land, buildings are estimated for the rest of it.",
     )
 
 
 @dataclass(frozen=True)
 class IgnitionSettings(InventorySettings, ShakingSources, TractModel, RangeSettings, PlaceFields):
-    pass
+    """The settings of 'Ignition risk'."""
 
 
 @dataclass(frozen=True)
 class TractSettings(TractFields, ShakingSources, TractModel, RangeSettings):
+    """The settings of 'Tract ignition'."""
+
     tracts: Table = like(TractFields, "tracts", label="Tracts with shaking and inventory")
     population: str | None = like(TractFields, "population", main=False)
 
 
 @dataclass(frozen=True)
 class BuildingSettings(BuildingFields, TractField, CoefficientFile):
+    """The settings of 'Building ignition'."""
+
     buildings: Table = building_layer()
     tracts: Table = result_layer()

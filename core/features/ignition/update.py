@@ -11,9 +11,9 @@ from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.settings import layer, number, whole
 from quakefire.core.base.table import Columns, Table
+from quakefire.core.features.ignition.exposure import state_unknown
 from quakefire.core.features.ignition.forecast import Forecast, forecast_of, mean_by_tract
 from quakefire.core.features.ignition.places import TractPlaces, result_places
-from quakefire.core.features.ignition.results import state_unknown
 from quakefire.core.inputs.places import PlaceFields, read_places
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts, result_layer
 from quakefire.core.inputs.uncertainty import EventShape, StartTimes, read_uncertainty
@@ -23,7 +23,7 @@ from quakefire.core.spatial.coordinates import describe_extent, shapes_of
 from quakefire.core.spatial.shapes import POINT
 
 SAME_FIRE_M = 25  # reports this close may be of one fire
-SURPRISE = 0.005  # a count so far into either tail casts doubt on the inputs
+SURPRISE = 0.005  # a count so far into either tail calls the inputs into question
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class UpdateSettings(EventShape, StartTimes, PlaceFields):
 class Update:
     tracts: Tracts
     before: Forecast
-    doubt: Uncertainty  # given the reports
+    uncertainty: Uncertainty  # given the reports
     elapsed: float | None  # None where the share was given
     share: float  # of all fires, due by now
     more: np.ndarray  # by tract
@@ -76,7 +76,7 @@ class Update:
         return float(np.nansum(self.more))
 
     def range(self) -> tuple[int, int]:
-        return self.doubt.range(self.before.mean * (1 - self.share))
+        return self.uncertainty.range(self.before.mean * (1 - self.share))
 
     def columns(self) -> Columns:
         tracts, columns = self.tracts, {"exp_more": self.tracts.divide(self.more)}
@@ -91,8 +91,8 @@ def update_forecast(settings: UpdateSettings, notices: Notices) -> Update:
     tracts = read_tracts(settings.tracts, None, notices)
     mean = mean_by_tract(tracts)
     state_unknown(tracts, np.isnan(mean), notices)
-    doubt = read_uncertainty(tracts.table, notices, settings.event_shape)
-    before, share = forecast_of(tracts, doubt), _share(settings, notices)
+    uncertainty = read_uncertainty(tracts.table, notices, settings.event_shape)
+    before, share = forecast_of(tracts, uncertainty), _share(settings, notices)
     if settings.fires is None:
         located, reported = None, settings.reported or 0
         notices.assume(
@@ -113,8 +113,8 @@ def update_forecast(settings: UpdateSettings, notices: Notices) -> Update:
             f"'{tracts.table.name}' expects no fires at all, so {reported:,} reported cannot scale it. Its shaking "
             "is probably too low: run 'Ignition risk' again on the newest ShakeMap."
         )
-    _check_surprise(doubt, reported, due, notices)
-    given = doubt.given(reported, due)
+    _check_surprise(uncertainty, reported, due, notices)
+    given = uncertainty.given(reported, due)
     more = mean * (1 - share) * given.mean_factor()
     elapsed = settings.elapsed if settings.share_reported is None else None
     places = result_places(tracts, read_places(settings, notices))
@@ -170,14 +170,14 @@ def _locate(fires: Table, tracts: Tracts, known: np.ndarray, notices: Notices) -
     return np.where(known, np.bincount(tract[counted], minlength=len(tracts)), np.nan)
 
 
-def _check_surprise(doubt: Uncertainty, reported: int, due: float, notices: Notices) -> None:
-    if reported > doubt.quantile(1 - SURPRISE, due):
+def _check_surprise(uncertainty: Uncertainty, reported: int, due: float, notices: Notices) -> None:
+    if reported > uncertainty.quantile(1 - SURPRISE, due):
         notices.warn(
             f"{count(reported, 'fire')} is far more than the {due:.2g} that were due by now. Check that `ELAPSED` is "
             "in minutes, that each fire is counted once, and whether USGS has revised the ShakeMap. If all is right, "
             "this earthquake is worse than the model allows for, and the figure to come is too low."
         )
-    elif reported < doubt.quantile(SURPRISE, due):
+    elif reported < uncertainty.quantile(SURPRISE, due):
         notices.warn(
             f"{count(reported, 'fire')} is far fewer than the {due:,.0f} that were due by now. If calls are not "
             "getting through, or the count covers only part of these tracts, the figure to come is too low."

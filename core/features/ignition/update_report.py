@@ -18,22 +18,24 @@ LISTED = 10
 
 
 def update_headline(update: Update) -> str:
+    """Returns the fires still to come, in words."""
     return wording.qualified(f"{wording.fires(update.still_to_come, 'more fire')} to come", update.before)
 
 
 def update_report(update: Update) -> str:
-    before, reported, (low, high) = update.before, update.doubt.reported, update.range()
+    """Returns the report of 'Update with reported fires' as HTML."""
+    before, reported, (low, high) = update.before, update.uncertainty.reported, update.range()
     when = "so far" if update.elapsed is None else f"in {_duration(update.elapsed)}"
     page = Page("Fires still to come", f"{count(reported, 'fire')} reported {when}")
     page.headline(update_headline(update))
     page.say(wording.RANGE, f"{wording.span(low, high)} more.")
     page.say(
         "Against the forecast",
-        f"it was {wording.fires(before.mean)} in all, with {wording.about(update.doubt.due)} due by now.",
+        f"it was {wording.fires(before.mean)} in all, with {wording.about(update.uncertainty.due)} due by now.",
     )
     page.say(
         "How sure",
-        f"{wording.how_sure(update.doubt)} The share that is due by now is an assumption, and the range does not "
+        f"{wording.how_sure(update.uncertainty)} The share that is due by now is an assumption, and the range does not "
         "cover its error.",
     )
     page.alert_to_warnings(update.notices)
@@ -42,8 +44,8 @@ def update_report(update: Update) -> str:
         page.heading("Where")
         page.paragraph("The reports change how many are to come, not which tracts are the likeliest.")
         chances, titles = (
-            update.doubt.more_than(0, update.more / update.doubt.mean_factor()),
-            where.titles(update.tracts),
+            update.uncertainty.more_than(0, update.more / update.uncertainty.mean_factor()),
+            where.titles(update.tracts, update.places),
         )
         facts = [f"Chance of a new fire: {one_in(chance)}." for chance in chances]
         _map(page, update, update.more, STILL_TO_COME, top, facts)
@@ -54,7 +56,7 @@ def update_report(update: Update) -> str:
 
 
 def revision_headline(revision: Revision) -> str:
-    """Over the tracts that both runs know."""
+    """Returns the change in words, over the tracts that both runs know."""
     both = ~np.isnan(revision.changes)
     before, after = float(revision.fires_before[both].sum()), float(revision.fires_after[both].sum())
     if not revision.changes[both].any():
@@ -73,6 +75,7 @@ def revision_headline(revision: Revision) -> str:
 
 
 def revision_report(revision: Revision) -> str:
+    """Returns the report of 'Compare two runs' as HTML."""
     page = Page("What changed between two runs")
     page.headline(revision_headline(revision))
     for label, forecast in (("Earlier", revision.before), ("Now", revision.after)):
@@ -81,7 +84,7 @@ def revision_report(revision: Revision) -> str:
     up, down = changes > CHANGE.breaks[3], changes < CHANGE.breaks[2]
     page.say("Where", f"{count(up.sum(), 'tract')} rose and {down.sum():,} fell. The others changed little.")
     page.alert_to_warnings(revision.notices)
-    top, titles = ranks.highest(np.abs(changes), LISTED), where.titles(revision.tracts)
+    top, titles = ranks.highest(np.abs(changes), LISTED), where.titles(revision.tracts, revision.places)
     if len(top):
         page.heading("The largest changes")
         fires = [
@@ -111,7 +114,7 @@ def _map(
 ) -> None:
     if where.has_outlines(result.tracts):
         picture = where.picture_of(result.tracts, values, legend, np.abs(values), top, result.places)
-        drawn = drawn_map(picture, where.tips(result.tracts, facts))
+        drawn = drawn_map(picture, where.tips(result.tracts, result.places, facts))
         page.figure(drawn, "North is up. The numbers are the ranks in the table below.")
 
 

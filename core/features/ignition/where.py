@@ -11,7 +11,7 @@ from quakefire.core.base.notices import count
 from quakefire.core.base.table import objects
 from quakefire.core.features.ignition.legend import TRACT_IGNITION
 from quakefire.core.features.ignition.places import ELSEWHERE, TractPlaces, place_totals
-from quakefire.core.inputs.places import stored_places, whole_tracts
+from quakefire.core.inputs.places import whole_tracts
 from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.report.framing import frame_risk, most_of_the_risk
 from quakefire.core.report.maps import drawn_map
@@ -21,19 +21,13 @@ from quakefire.core.report.picture import Marker, Picture
 MOST_PLACES = 15
 
 
-def words(tracts: Tracts) -> np.ndarray:
-    """By tract: its place, from this job or the one that wrote the layer; '' if it has none."""
-    found = tracts.added["place"] if "place" in tracts.added else stored_places(tracts.table)
-    return objects(text or "" for text in found[tracts.largest()])
-
-
-def titles(tracts: Tracts) -> np.ndarray:
-    """By tract: its place, or else 'Tract' and its id."""
-    return objects(place or f"Tract {name}" for place, name in zip(words(tracts), tracts.ids))
+def titles(tracts: Tracts, places: TractPlaces) -> np.ndarray:
+    """Returns each tract's place in words, or else 'Tract' and its id."""
+    return objects(place or f"Tract {name}" for place, name in zip(places.located.words, tracts.ids))
 
 
 def tract_picture(tracts: Tracts, top: np.ndarray, places: TractPlaces) -> Picture:
-    """Of the chance of a fire."""
+    """Returns the map of each tract's chance of a fire, with the tracts in `top` numbered."""
     fires = tracts.total(tracts.values("exp_ign"))
     chance = np.where(fires == 0, 0, tracts.mean(tracts.values("p_ig_tr")))
     return picture_of(tracts, chance, TRACT_IGNITION, fires, top, places)
@@ -53,6 +47,7 @@ def picture_of(
 
 
 def tract_map(page: Page, tracts: Tracts, top: np.ndarray, places: TractPlaces) -> None:
+    """Adds the map of the chance of a fire to the page, if the tracts have geometry."""
     if not has_outlines(tracts):
         return
     picture, rank = tract_picture(tracts, top, places), {at: n for n, at in enumerate(top.tolist(), 1)}
@@ -61,30 +56,32 @@ def tract_map(page: Page, tracts: Tracts, top: np.ndarray, places: TractPlaces) 
         for at, chance in enumerate(picture.values)
     ]
     page.figure(
-        drawn_map(picture, tips(tracts, facts)),
+        drawn_map(picture, tips(tracts, places, facts)),
         "North is up. The numbers are the ranks in the table of tracts.",
     )
 
 
 def has_outlines(tracts: Tracts) -> bool:
+    """Returns whether the tracts can be drawn."""
     return tracts.shapes is not None and len(tracts.shapes.xy) > 0
 
 
-def tips(tracts: Tracts, facts: Sequence[str]) -> list[str]:
+def tips(tracts: Tracts, places: TractPlaces, facts: Sequence[str]) -> list[str]:
     """What a tap on each tract tells: its place, its facts and its id."""
     return [
         f"{place}\n{text} Tract {name}." if place else f"Tract {name}\n{text}"
-        for place, name, text in zip(words(tracts), tracts.ids, facts)
+        for place, name, text in zip(places.located.words, tracts.ids, facts)
     ]
 
 
 def leading_places(tracts: Tracts, places: TractPlaces, most: int) -> list[str]:
-    """The cities or neighbourhoods with the most fires. None where there are not two to compare."""
+    """The cities or neighborhoods with the most fires. None where there are not two to compare."""
     totals = [one for one in place_totals(tracts, places) if one.name != ELSEWHERE]
     return [one.name for one in totals[:most] if one.fires > 0] if len(totals) > 1 else []
 
 
 def ranked_places(page: Page, tracts: Tracts, places: TractPlaces) -> None:
+    """Adds the table of the cities or neighborhoods with the most fires, if there are two to compare."""
     listed = leading_places(tracts, places, MOST_PLACES)
     if not listed:
         return

@@ -20,6 +20,7 @@ def rounded(fires: float) -> int:
 
 
 def about(fires: float) -> str:
+    """Returns a rounded number in words: 'about 40', 'fewer than 1', 'none' or 'unknown'."""
     if math.isnan(fires):
         return "unknown"
     if fires == 0:
@@ -28,7 +29,7 @@ def about(fires: float) -> str:
 
 
 def fires(number: float, noun: str = "fire") -> str:
-    """'about 40 fires', 'fewer than 1 fire'."""
+    """Returns a rounded number with its noun, such as 'about 40 fires' or 'fewer than 1 fire'."""
     if math.isnan(number):
         return f"an unknown number of {noun}s"
     if number == 0:
@@ -37,7 +38,7 @@ def fires(number: float, noun: str = "fire") -> str:
 
 
 def span(low: float, high: float) -> str:
-    """Each end to two digits, rounded outward."""
+    """Returns a range such as '11 to 77', with each end rounded outward to two digits."""
     if math.isnan(low + high):
         return "unknown"
     low_step, high_step = (10 ** max(len(str(int(end))) - 2, 0) for end in (low, high))
@@ -45,11 +46,12 @@ def span(low: float, high: float) -> str:
 
 
 def range_line(low: float, high: float) -> str:
+    """Returns the range with its label."""
     return f"{RANGE}: {span(low, high)}"
 
 
 def headline(forecast: Forecast) -> str:
-    """It never gives a small total for an area of which most is unknown."""
+    """Returns the forecast in a few words. It never gives a small total for an area that is mostly unknown."""
     if not forecast.known:
         return "The fires are unknown: no tract has a result"
     if mostly_unknown(forecast) and not rounded(forecast.mean):
@@ -74,21 +76,21 @@ def mostly_unknown(forecast: Forecast) -> str:
     )
 
 
-def how_sure(doubt: Uncertainty) -> str:
-    """What the range covers, and on what it rests."""
+def how_sure(uncertainty: Uncertainty) -> str:
+    """Returns sentences that say what the range covers and on what it rests."""
     causes = ["chance"]
-    if not doubt.chance_alone:
+    if not uncertainty.chance_alone:
         causes.append("the model's error between earthquakes")
-    if doubt.scenario:
+    if uncertainty.scenario:
         causes.append("how far real shaking strays from a scenario's")
     listed = f"{', '.join(causes[:-1])} and {causes[-1]}" if causes[1:] else "chance alone"
-    fitted = doubt.shape == FITTED_SHAPE
-    if doubt.model:
-        basis = f"The model is your calibration '{doubt.model}'."
+    fitted = uncertainty.shape == FITTED_SHAPE
+    if uncertainty.model:
+        basis = f"The model is your calibration '{uncertainty.model}'."
         if fitted:
             basis += " Its error is taken to be that of the published model."
     else:
         basis = "The model rests on only seven California earthquakes."
-    if not fitted and not doubt.chance_alone:
-        basis += f" The size of its error is your own (shape {doubt.shape:g})."
+    if not fitted and not uncertainty.chance_alone:
+        basis += f" The size of its error is your own (shape {uncertainty.shape:g})."
     return f"The range covers {listed}. {basis}"

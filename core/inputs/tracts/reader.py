@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -29,9 +29,9 @@ def result_layer(optional: bool = False) -> Any:
     return layer("Tracts with ignition results", optional=optional, points=False)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Tracts:
-    """Arrays are by feature unless they say by tract. The steps of a job fill `added` and `flags`."""
+    """Arrays are by feature unless they say by tract. The steps of a job add to `flags`."""
 
     table: Table
     rows: np.ndarray | None  # the features kept, where a boundary left some out
@@ -42,18 +42,20 @@ class Tracts:
     unit: np.ndarray  # the same for the id as written, which may be a block's
     flags: Flags
     piece: np.ndarray  # a number that the copies of one outline share; -1 where another feature covers it
-    added: Columns = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.ids)
 
-    def columns(self) -> Columns:
-        return {"tract_id": self.ids[self.tract], **self.added, "flags": self.flags.column()}
+    def columns(self, fields: Columns) -> Columns:
+        """Returns the fields of an output layer: the tract's id, these fields, and the flags."""
+        return {"tract_id": self.ids[self.tract], **fields, "flags": self.flags.column()}
+
+    def with_fields(self, fields: Columns) -> Tracts:
+        """Returns the tracts as they would be read back from a layer with these fields added."""
+        return replace(self, table=self.table.with_columns(fields))
 
     def values(self, name: str) -> np.ndarray:
-        """A result field, from this job or from the one that wrote the layer."""
-        if name in self.added:
-            return self.added[name]
+        """Returns a numeric field that an earlier step wrote, or raises InputError if it is missing."""
         return numbers(self.table, self.table.require(None, [name], name, RUN_FIRST))
 
     def total(self, values: np.ndarray) -> np.ndarray:

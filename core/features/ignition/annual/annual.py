@@ -11,9 +11,9 @@ from quakefire.core.base.progress import Progress, silent
 from quakefire.core.base.settings import layer, number
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.features.ignition.annual.hazard import Curve, CurveSettings, read_curve
+from quakefire.core.features.ignition.exposure import checked_exposure, state_unknown
 from quakefire.core.features.ignition.limits import limits
 from quakefire.core.features.ignition.limits.settings import Site
-from quakefire.core.features.ignition.results import checked_exposure, state_unknown
 from quakefire.core.inputs.coefficients import TractModel
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts
 from quakefire.core.models import kelly_tell
@@ -55,7 +55,7 @@ def annual_ignitions(settings: AnnualSettings, notices: Notices, progress: Progr
         each = rate * shaken.expected(fit).sum(axis=1)
         fires[at] = np.nansum(each)
         expected += each
-        frequency -= rate * np.expm1(shaken.log_none(fit))
+        frequency += rate * shaken.probability(fit)
     state_unknown(tracts, np.isnan(expected), notices)
     tracts.flags.drop("annual_unknown")
     tracts.flag("annual_unknown", np.isnan(expected))

@@ -14,8 +14,7 @@ from quakefire.core.base.table import Table, objects
 from quakefire.core.base.values import texts
 from quakefire.core.features.ignition.calibration import calibration
 from quakefire.core.features.ignition.calibration.calibration import Calibration
-from quakefire.core.features.ignition.exposure import Exposure
-from quakefire.core.features.ignition.results import checked_exposure
+from quakefire.core.features.ignition.exposure import Exposure, checked_exposure
 from quakefire.core.inputs import coefficients, names
 from quakefire.core.inputs.buildings.construction import classes_in
 from quakefire.core.inputs.buildings.reader import ConstructionFields

@@ -79,6 +79,7 @@ class Placement:
         return lonlat, building
 
     def describe(self, building: np.ndarray) -> Columns:
+        """Returns the id and class of the buildings at these rows, with NULL for -1."""
         if self._buildings is None:
             return {}
         ids = objects([*self._buildings.table.ids.tolist(), None])

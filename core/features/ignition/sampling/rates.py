@@ -8,10 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from quakefire.core.base.notices import Notices
-from quakefire.core.features.ignition.exposure import Exposure
+from quakefire.core.features.ignition.exposure import Exposure, state_unknown
 from quakefire.core.features.ignition.forecast import mean_by_tract
 from quakefire.core.features.ignition.hazus import HazusSettings, hazus_expected
-from quakefire.core.features.ignition.results import state_unknown
 from quakefire.core.features.ignition.sampling import sigma
 from quakefire.core.features.ignition.sampling.settings import SimulationSettings
 from quakefire.core.inputs import coefficients
@@ -30,6 +29,7 @@ Rates = Callable[[int], tuple[np.ndarray, np.ndarray]]  # the next so many runs'
 def expected_fires(
     tracts: Tracts, exposure: Exposure, fit: Fit, settings: SimulationSettings, notices: Notices
 ) -> np.ndarray:
+    """Returns each tract's expected fires under the chosen model, with NaN where unknown."""
     if settings.model:
         hazus = settings.to(HazusSettings, curve=settings.model - 1)
         return hazus_expected(tracts, exposure, hazus, notices)
@@ -65,18 +65,18 @@ def event_account(
     tracts: Tracts, expected: np.ndarray, settings: SimulationSettings, notices: Notices
 ) -> tuple[Uncertainty, np.ndarray]:
     """The earthquake's factor, and the means that it multiplies where no option works the rates out anew."""
-    doubt = read_uncertainty(tracts.table, notices, settings.event_shape)
-    if not doubt.scenario or settings.shaking_uncertainty:
+    uncertainty = read_uncertainty(tracts.table, notices, settings.event_shape)
+    if not uncertainty.scenario or settings.shaking_uncertainty:
         # Shaking that is drawn tract by tract must not be counted in the factor too.
-        return replace(doubt, scatter=0.0), expected
+        return replace(uncertainty, scatter=0.0), expected
     if settings.model or settings.coefficient_uncertainty:
         notices.warn(
             "This is a scenario, but its shaking is taken as exact, so the fires are too few and their range too "
             "narrow. Turn `SHAKING_UNCERTAINTY` on."
         )
-        return replace(doubt, scatter=0.0), expected
+        return replace(uncertainty, scatter=0.0), expected
     notices.info("This is a scenario, so the runs vary about its mean over all likely shaking (exp_mean).")
-    return doubt, mean_by_tract(tracts)
+    return uncertainty, mean_by_tract(tracts)
 
 
 def drawn_rates(
@@ -113,10 +113,10 @@ def drawn_rates(
         notices.info("The coefficients were drawn from the covariance of their calibration.")
     if settings.model:
         notices.assume(
-            f"A tract's Hazus rate has a standard deviation of {settings.hazus_residual:g} fires a million ft² "
+            f"A tract's Hazus rate has a standard deviation of {settings.hazus_residual:g} fires per million ft² "
             "(`HAZUS_RESIDUAL`), independently of other tracts'."
         )
-    stock = sampling.Stock(exposure.people_per_km2[live], exposure.floor_kft2[live], exposure.counts[live])
+    stock = exposure.take(live)
     shaking, fitting, residual = (
         sampling.stream(settings.seed, name) for name in ("shaking", "fit", "residual")
     )
@@ -127,15 +127,16 @@ def drawn_rates(
             pga = np.minimum(pga * scatter.multipliers(runs, shaking), HIGHEST_G)
         if settings.model:
             curve = hazus_ignition.CURVES[settings.model - 1]
-            return pga, sampling.hazus_rates(
-                pga, stock, curve, settings.limits, settings.hazus_residual, residual
+            mean = hazus_ignition.expected_ignitions(
+                pga, stock.people_per_km2, stock.floor_kft2, curve, settings.limits
+            )
+            return pga, sampling.scattered_hazus_rates(
+                mean, stock.floor_kft2, settings.hazus_residual, residual
             )
         if settings.coefficient_uncertainty:
-            return pga, sampling.khorasani_rates(
-                pga, stock, sampling.coefficient_draws(fit, runs, fitting), fit
-            )
+            return pga, stock.expected_at(pga, fit, sampling.coefficient_draws(fit, runs, fitting))
         if scatter:
-            return pga, sampling.khorasani_rates(pga, stock, np.array([fit.coefficients]), fit)
+            return pga, stock.expected_at(pga, fit)
         return pga, np.broadcast_to(expected[live], pga.shape)
 
     return live, rates

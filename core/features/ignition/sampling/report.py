@@ -16,6 +16,7 @@ from quakefire.core.report.page import Page, figure_text
 
 
 def simulation_report(simulation: Simulation) -> str:
+    """Returns the report of 'Simulate ignitions' as HTML."""
     settings, figures, totals = simulation.settings, simulation.figures(), simulation.totals
     page = Page(
         "Simulated fires",
@@ -32,7 +33,7 @@ def simulation_report(simulation: Simulation) -> str:
         ]
     )
     added = f" These runs add the uncertainty of {varied}." if varied else ""
-    page.paragraph(wording.how_sure(simulation.doubt) + added)
+    page.paragraph(wording.how_sure(simulation.uncertainty) + added)
     page.note(
         f"The mean is {figure_text(figures['MEAN'])}, give or take {figure_text(figures['MEAN_ERROR'], 2)} from "
         f"sampling, and the median {figures['P50']:,}."

@@ -24,6 +24,8 @@ MODELS = {"khorasani": "Khorasani", "hazus2009": "Hazus 2009", "hazus99": "Hazus
 
 @dataclass(frozen=True)
 class SimulationSettings(ZoneFields, ConstructionFields, TractModel, EventShape, StartTimes):
+    """The settings of 'Simulate ignitions'."""
+
     tracts: Table = result_layer()
     buildings: Table | None = building_layer(optional=True)
     model: int = choice(MODELS, "Ignition rate", main=True)
@@ -64,7 +66,7 @@ class SimulationSettings(ZoneFields, ConstructionFields, TractModel, EventShape,
     )
     limits: bool = like(HazusSettings, "limits", main=False)
     hazus_residual: float = number(
-        0.0, 0, 10, "Hazus: standard deviation of a tract's fires a million ft²", assumed=True
+        0.0, 0, 10, "Hazus: standard deviation of a tract's fires per million ft²", assumed=True
     )
     max_points: int = whole(
         50_000,

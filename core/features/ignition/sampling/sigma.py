@@ -1,4 +1,4 @@
-"""How unsure each tract's shaking is, and how that doubt is shared between tracts."""
+"""The standard deviation of each tract's shaking, and its correlation between tracts."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ MAX_TRACTS = 10_000  # their correlation matrix takes 800 MB
 def tract_sigma(
     tracts: Tracts, needed: np.ndarray, surface: Surface | None, default: float, notices: Notices
 ) -> np.ndarray:
-    """By tract: from the map, else the field `pga_sigma`, else the default."""
+    """Returns each tract's sigma of ln PGA: from the map, else the field `pga_sigma`, else the default."""
     field, shapes = tracts.table.named("pga_sigma"), _shapes(tracts)
     if surface is not None:
         source, values = "the map of sigma", tracts.mean(mean_over(surface, shapes)[0])
@@ -66,6 +66,7 @@ def within_reach(
 def scatter(
     tracts: Tracts, live: np.ndarray, sigma: np.ndarray, shared: float, range_km: float, notices: Notices
 ) -> ShakingScatter | None:
+    """Returns the correlated scatter of PGA at the tracts in `live`, or None if there are none."""
     if not len(live):
         return None
     fix = "Run 'Ignition risk' on a smaller `AREA`, or turn `SHAKING_UNCERTAINTY` off."

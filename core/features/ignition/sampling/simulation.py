@@ -11,7 +11,7 @@ from quakefire.core.base import limits
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Columns, objects
-from quakefire.core.features.ignition.results import checked_exposure
+from quakefire.core.features.ignition.exposure import checked_exposure
 from quakefire.core.features.ignition.sampling.placement import Placement
 from quakefire.core.features.ignition.sampling.rates import Rates, drawn_rates, event_account, expected_fires
 from quakefire.core.features.ignition.sampling.settings import SimulationSettings
@@ -36,9 +36,11 @@ _BATCH_VALUES, _BATCH_FIRES = 1_000_000, 500_000
 
 @dataclass(frozen=True)
 class Simulation:
+    """The fires of many runs of one earthquake."""
+
     settings: SimulationSettings
     expected: float  # without the options
-    doubt: Uncertainty
+    uncertainty: Uncertainty
     totals: np.ndarray  # by run
     zones: CountedZones | None
     zone_counts: np.ndarray  # (runs, zones)
@@ -48,7 +50,7 @@ class Simulation:
     notices: Notices
 
     def figures(self) -> dict[str, Any]:
-        """By the name of the Processing output."""
+        """Returns the summary of the count, by the names of the Processing outputs."""
         found = {name.upper(): value.item() for name, value in _summary(self.totals).items()}
         spread = self.totals.std(ddof=1) if len(self.totals) > 1 else np.nan
         return {
@@ -58,6 +60,7 @@ class Simulation:
         }
 
     def zone_columns(self) -> Columns:
+        """Returns the fields to add to the zones."""
         if self.zones is None:
             return {}
         known, summary = self.zones.known, _summary(self.zone_counts)
@@ -94,13 +97,13 @@ def simulate(
     progress: Progress = silent,
     with_points: bool = True,
 ) -> Simulation:
-    """The counts depend on neither the buildings, the zones nor `with_points`."""
+    """Returns the simulated fires. Their number depends on neither the buildings, the zones nor `with_points`."""
     sigma_map = _sigma_map(settings, read_shapefile, notices)
     fit = settings.tract_fit(notices)
     tracts = read_tracts(settings.tracts, None, notices)
     exposure = checked_exposure(tracts)
     expected = expected_fires(tracts, exposure, fit, settings, notices)
-    doubt, mean = event_account(tracts, expected, settings, notices)
+    uncertainty, mean = event_account(tracts, expected, settings, notices)
     zones = None
     if settings.zones is not None:
         zones = counted_zones(settings.zones, settings.zone_name, tracts, expected, notices)
@@ -111,7 +114,7 @@ def simulate(
     classing = settings.to(BuildingFields)
     placement = Placement(tracts, exposure, fit, settings.buildings, classing, bool(settings.model), notices)
     live, rates = drawn_rates(tracts, exposure, mean, fit, settings, sigma_map, notices)
-    run, tract = _draw(live, rates, doubt, fit, settings, notices, portion(progress, 0.05, 0.6))
+    run, tract = _draw(live, rates, uncertainty, fit, settings, notices, portion(progress, 0.05, 0.6))
     totals = np.bincount(run, minlength=settings.runs)
 
     # Whole runs only, and at least one.
@@ -145,7 +148,16 @@ def simulate(
     }
     shapes = Shapes.points(np.concatenate(places)[order])
     result = Simulation(
-        settings, float(np.nansum(expected)), doubt, totals, zones, counts, saved, points, shapes, notices
+        settings,
+        float(np.nansum(expected)),
+        uncertainty,
+        totals,
+        zones,
+        counts,
+        saved,
+        points,
+        shapes,
+        notices,
     )
     _state(result, notices)
     return result
@@ -165,7 +177,7 @@ def _sigma_map(
 def _draw(
     live: np.ndarray,
     rates: Rates,
-    doubt: Uncertainty,
+    uncertainty: Uncertainty,
     fit: Fit,
     settings: SimulationSettings,
     notices: Notices,
@@ -173,7 +185,7 @@ def _draw(
 ) -> np.ndarray:
     """(2, fires): the run, rising, and the tract."""
     rng, size = sampling.stream(settings.seed, "counts"), max(_BATCH_VALUES // max(len(live), 1), 1)
-    factors = doubt.factors(settings.runs, sampling.stream(settings.seed, "event"))
+    factors = uncertainty.factors(settings.runs, sampling.stream(settings.seed, "event"))
     found, fires, beyond = [], 0, 0
     for start in range(0, settings.runs, size):
         progress(start / settings.runs)

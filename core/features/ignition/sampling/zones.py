@@ -19,6 +19,8 @@ from quakefire.core.spatial.shapes import Shapes
 
 @dataclass(frozen=True)
 class CountedZones:
+    """The zones in which simulated fires are counted."""
+
     shapes: Shapes  # which do not overlap
     names: np.ndarray  # all different
     known: np.ndarray  # whether any tract with a result reaches into it
@@ -31,7 +33,7 @@ class CountedZones:
 def counted_zones(
     table: Table, name_field: str | None, tracts: Tracts, expected: np.ndarray, notices: Notices
 ) -> CountedZones:
-    """`expected` is by tract, and NaN where unknown."""
+    """Returns the zones with distinct names. `expected` is by tract, and NaN where unknown."""
     zones = read_zones(table, name_field, notices)
     if tracts.shapes is None:
         raise InputError(

@@ -154,13 +154,14 @@ class Simulation:
         tracts.flag("no_buildings", ~present)
         for name in ("no_ignition_p", "no_value", "oversized", "partly_covered"):
             tracts.flag(name, total(self.sites.flags[name]) > 0)
+        fields = {}
         for prefix, tally in self._tallies():
             chance = self._chance(tally)
             known = total(self.known | (chance > 0)) > 0
             for at, name in enumerate(MEASURES):
                 sums = np.where(known & (valued | (at != VALUE)), total(chance * amounts[:, at]), np.nan)
-                tracts.added[f"{prefix}_{name}"] = tracts.divide(sums)
-        return tracts.columns()
+                fields[f"{prefix}_{name}"] = tracts.divide(sums)
+        return tracts.columns(fields)
 
     def by_run(self) -> Columns:
         return {
