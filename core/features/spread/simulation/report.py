@@ -11,7 +11,7 @@ from quakefire.core.features.ignition import wording
 from quakefire.core.features.spread.arrival import BAND
 from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION
 from quakefire.core.features.spread.legend import BURN_CHANCE, LOSSES, TRACT_LOSS
-from quakefire.core.features.spread.simulation.job import Simulation
+from quakefire.core.features.spread.simulation.result import Simulation
 from quakefire.core.report.charts import COLOURS, Series, line_chart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
