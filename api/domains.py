@@ -32,7 +32,7 @@ def _of_geodatabase(path: Path) -> list[tuple[set[str], Domains]]:
             texts = geopandas.read_file(path, layer="GDB_Items", LIST_ALL_TABLES="YES")["Definition"]
         except Exception:  # one from before ArcGIS 10 has no such table, and each engine has its own errors
             return []
-    items = [parse_xml(text.encode(), path.name) for text in texts.dropna() if text]
+    items = [parse_xml(text.encode(), path.name, most_elements=len(text)) for text in texts.dropna() if text]
     coded = {
         _text(item, "DomainName"): {_text(one, "Code"): _text(one, "Name") for one in item.all("CodedValue")}
         for item in items

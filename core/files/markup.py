@@ -8,6 +8,10 @@ from xml.parsers import expat
 
 from quakefire.core.base.errors import InputError
 
+# Each element takes memory, and millions of empty ones fit in a small ZIP. A ShakeMap grid has about twenty.
+MOST_ELEMENTS = 100_000
+_DEEPEST = 50  # levels of nesting; a workbook has fewer than ten
+
 
 @dataclass
 class Element:
@@ -20,6 +24,7 @@ class Element:
 
     @property
     def text(self) -> str:
+        """The element's own text, without that of its children."""
         return "".join(self.chunks)
 
     def all(self, tag: str) -> Iterator[Element]:
@@ -32,13 +37,23 @@ class Element:
             waiting += element.children[::-1]
 
     def first(self, tag: str) -> Element | None:
+        """The first descendant with this tag, if there is one."""
         return next(self.all(tag), None)
 
 
-def parse_xml(data: bytes, name: str) -> Element:
+def parse_xml(data: bytes, name: str, most_elements: int = MOST_ELEMENTS) -> Element:
+    """The root element. Raises InputError, naming the file `name`, as soon as a limit is passed."""
     stack = [Element("", {})]
+    elements = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal elements
+        elements += 1
+        if elements > most_elements or len(stack) > _DEEPEST:
+            raise InputError(
+                f"'{name}' holds far more XML elements than a file of its kind and size can need, so it was "
+                "not read. Download or save it again."
+            )
         element = Element(tag.rpartition(":")[2], {k.rpartition(":")[2]: v for k, v in attributes.items()})
         stack[-1].children.append(element)
         stack.append(element)

@@ -24,6 +24,7 @@ from quakefire.core.files.workbook import Rows, sheet_rows
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 RESOURCES = Path(__file__).resolve().parents[2] / "resources"
 _SAMPLE = 200  # rows from which the layout is judged
+_MOST_NAMED = 5  # repeated column names that get a warning each
 _FOOTER = re.compile(r"(?:(?:grand )?totals?|sum):?|```", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[]?(%g?|g|deg(rees?)?|°|dd|(sq\.? ?)?(k?m|cm|mm|ft|mi|in)(\^?2|²|/s)?|years?|count|people|usd|\$)[)\]]?",
@@ -57,7 +58,7 @@ def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> 
         if len(cells) > len(header) and _extent(cells) > len(header):
             raise InputError(
                 f"'{path.name}', row {number}: {_extent(cells)} values under {len(header)} column names. "
-                "Name every column, and put quotes round values that hold the separator."
+                "Name every column, and put quotes around values that hold the separator."
             )
     place = {name: at for at, name in enumerate(header)}
 
@@ -146,7 +147,7 @@ def _commented_header(cells: list[str], number: int, rows: Rows) -> Rows:
 
 def _extent(cells: list[Any]) -> int:
     """How many columns a row reaches into."""
-    return max((at + 1 for at, cell in enumerate(cells) if as_text(cell)), default=0)
+    return next((end for end in range(len(cells), 0, -1) if as_text(cells[end - 1])), 0)
 
 
 def _split_header(rows: Rows, name: str, notices: Notices) -> tuple[list[str], dict[str, str], Rows]:
@@ -171,14 +172,31 @@ def _split_header(rows: Rows, name: str, notices: Notices) -> tuple[list[str], d
         written = ", ".join(filter(None, map(as_text, body[0][1])))[:80]
         notices.correct(f"'{name}', row {body[0][0]}: it holds units or labels ({written}), and was skipped.")
         units, body = [as_text(cell) for cell in body[0][1]], body[1:]
-    header: list[str] = []
-    for position, text in enumerate(names, 1):
-        label = text or f"field_{position}"
-        if label.casefold() in (taken.casefold() for taken in header):
-            label = f"{label}_{position}"
-            notices.warn(f"'{name}' has two columns named '{text}'; the second was read as '{label}'.")
-        header.append(label)
+    header = _distinct_names(names, name, notices)
     return header, dict(zip(header, units)), body
+
+
+def _distinct_names(names: list[str], file: str, notices: Notices) -> list[str]:
+    """The column names, with the column's number added to an empty or a repeated one."""
+    header: list[str] = []
+    taken: set[str] = set()
+    renamed = []
+    for position, text in enumerate(names, 1):
+        wanted = label = text or f"field_{position}"
+        while label.casefold() in taken:
+            label = f"{label}_{position}"
+        if label != wanted:
+            renamed.append((wanted, label))
+        header.append(label)
+        taken.add(label.casefold())
+    for text, label in renamed[:_MOST_NAMED]:
+        notices.warn(f"'{file}' has two columns named '{text}'; the second was read as '{label}'.")
+    if len(renamed) > _MOST_NAMED:
+        notices.warn(
+            f"'{file}' repeats the names of {count(len(renamed) - _MOST_NAMED, 'more column')}, and each was "
+            "read with its number added. Give every column a name of its own."
+        )
+    return header
 
 
 def _is_row_of_units(body: Rows) -> bool:

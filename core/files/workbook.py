@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -10,19 +11,25 @@ from typing import Any
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.files.access import Archive, read_bytes
-from quakefire.core.files.markup import Element, parse_xml
+from quakefire.core.files.markup import MOST_ELEMENTS, Element, parse_xml
 
-Rows = list[tuple[int, list[Any]]]  # each with its number in the file
+Row = tuple[int, list[Any]]  # its number in the file, and its cells
+Rows = list[Row]
 _DATE_FORMATS = {*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)}  # built in (ECMA-376, 18.8.30)
-_NOT_FORMAT = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')  # quoted text, colours and escapes
+_NOT_FORMAT = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')  # quoted text, colors and escapes
+# Limits in proportion to the size of the packed file. A real workbook has about one element per byte or fewer.
+_ELEMENTS_PER_BYTE = 5
+_CELLS_PER_ELEMENT = 20  # the empty cells to the left of a value are not stored, but are filled in here
 
 
 def sheet_rows(path: Path, sheet: str | None, notices: Notices) -> Rows:
-    """The named sheet, else the first one that is not empty."""
-    archive = Archive(path.name, read_bytes(path))
+    """The rows of the named sheet, or else of the first one that is not empty."""
+    data = read_bytes(path)
+    archive = Archive(path.name, data)
+    most_elements = MOST_ELEMENTS + _ELEMENTS_PER_BYTE * len(data)
 
     def part(name: str) -> Element:
-        return parse_xml(archive.read(name), path.name)
+        return parse_xml(archive.read(name), path.name, most_elements)
 
     try:
         links = [link.attributes for link in part("xl/_rels/workbook.xml.rels").all("Relationship")]
@@ -33,7 +40,8 @@ def sheet_rows(path: Path, sheet: str | None, notices: Notices) -> Rows:
         dates = _date_styles(part("xl/styles.xml")) if "xl/styles.xml" in archive.members else set()
         epoch = _epoch(part("xl/workbook.xml"))
         for name in [sheet] if sheet else sheets:
-            rows = _rows(part(targets[sheets[name]]), strings, dict.fromkeys(dates, epoch))
+            found = _rows(part(targets[sheets[name]]), strings, dict.fromkeys(dates, epoch))
+            rows = _within_limit(found, _CELLS_PER_ELEMENT * most_elements, path.name)
             if any(cells for _, cells in rows):
                 if len(sheets) > 1 and not sheet:
                     notices.warn(f"'{path.name}' has {len(sheets)} sheets; only '{name}' was read.")
@@ -41,7 +49,9 @@ def sheet_rows(path: Path, sheet: str | None, notices: Notices) -> Rows:
     except InputError:
         raise
     except (LookupError, ValueError) as error:
-        raise InputError(f"'{path.name}' is no readable workbook. Save it again as .xlsx or .csv.") from error
+        raise InputError(
+            f"'{path.name}' is not a readable workbook. Save it again as .xlsx or .csv."
+        ) from error
     return []
 
 
@@ -71,9 +81,8 @@ def _as_date(days: float, epoch: datetime) -> str | float:
     return moment.isoformat(" ").removesuffix(" 00:00:00")
 
 
-def _rows(sheet: Element, strings: list[str], epochs: dict[str, datetime]) -> Rows:
-    """`epochs` has the styles of dates."""
-    rows = []
+def _rows(sheet: Element, strings: list[str], epochs: dict[str, datetime]) -> Iterator[Row]:
+    """`epochs` gives day zero for each style that shows a date."""
     for position, row in enumerate(sheet.all("row"), 1):
         cells: list[Any] = []
         for cell in row.all("c"):
@@ -86,8 +95,20 @@ def _rows(sheet: Element, strings: list[str], epochs: dict[str, datetime]) -> Ro
                 cells += [None] * (column - 1 - len(cells))
             if value is not None or not letters:
                 cells.append(value)
-        rows.append((int(row.attributes.get("r", position)), cells))
-    return rows
+        yield int(row.attributes.get("r", position)), cells
+
+
+def _within_limit(rows: Iterator[Row], most_cells: int, name: str) -> Rows:
+    kept = []
+    for row in rows:
+        most_cells -= len(row[1])
+        if most_cells < 0:
+            raise InputError(
+                f"'{name}' has values thousands of empty columns apart, so it was not read. "
+                "Delete the empty columns and save it again."
+            )
+        kept.append(row)
+    return kept
 
 
 def _text(item: Element) -> str:
