@@ -7,14 +7,27 @@ from importlib import import_module
 
 from quakefire.api.frames import QuakeFireWarning
 from quakefire.core.base.errors import InputError
-from quakefire.core.features import FAMILIES
 
-# Whatever a family's module defines in public. Editors read the names and their keywords from __init__.pyi.
+_FEATURES = (
+    "city",
+    "shaking",
+    "ignition",
+    "response",
+    "spread",
+    "sampling",
+    "annual",
+    "limits",
+    "ranking",
+    "calibration",
+    "gas",
+    "doors",
+)
+# Whatever a feature's module defines in public. Editors read the names and their keywords from __init__.pyi.
 _EXPORTS = {
     name: value
-    for module in (import_module(f"{__name__}.{family}") for family in FAMILIES)
+    for module in (import_module(f"{__name__}.{feature}") for feature in _FEATURES)
     for name, value in vars(module).items()
-    if not name.startswith("_") and getattr(value, "__module__", None) == module.__name__
+    if not name.startswith("_") and getattr(value, "__module__", None) in (module.__name__, __name__)
 }
 globals().update(_EXPORTS)
 __all__ = ["InputError", "QuakeFireWarning", *_EXPORTS]

@@ -12,11 +12,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from quakefire.api import frames
+from quakefire.api.host import PythonHost
 from quakefire.api.rasters import read_raster
 from quakefire.core.base.errors import REFERENCE
 from quakefire.core.base.notices import Notice
+from quakefire.core.base.outputs import Added, New
+from quakefire.core.base.progress import silent
 from quakefire.core.base.settings import Setting, Settings
 from quakefire.core.base.table import Columns
+from quakefire.core.base.tool import Context
 from quakefire.core.spatial.shapes import Shapes
 
 Result = TypeVar("Result")
@@ -41,6 +45,17 @@ class Call:
     def __init__(self) -> None:
         self.notices = frames.new_notices()
         self._frames: dict[str, frames.Frame] = {}
+        self._host = PythonHost(self.notices)
+
+    def tool_context(self) -> Context:
+        """What the tool is given beside its settings."""
+        return Context(self.notices, silent, self._host)
+
+    def frame(self, layer: Added | New | None) -> Any:
+        """The frame of an output layer, or None where there is none."""
+        if isinstance(layer, Added):
+            return self.added(layer.source, layer.columns, layer.rows)
+        return layer and self.new(layer.columns, layer.shapes)
 
     def added(self, key: str, columns: Columns, rows: np.ndarray | None = None) -> Any:
         """A copy of an input (of its `rows`) with a result's columns."""
@@ -53,8 +68,11 @@ class Call:
         return frame
 
     def read(self, key: str, setting: Setting, value: Any) -> Any:
-        if value is None or setting.kind not in ("layer", "raster"):
+        """An argument as the tool's settings hold it."""
+        if value is None or setting.kind not in ("layer", "raster", "map"):
             return setting.checked(value)
+        if setting.kind == "map":
+            return self._host.map_of(value, key)
         if setting.kind == "raster":
             return read_raster(value, key)
         self._frames[key] = frames.read(value, key, self.notices, setting.points)

@@ -23,7 +23,7 @@ from quakefire.core.spatial.coordinates import coordinate_fields, in_degrees, no
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.wkb import to_wkb
 
-Data = Any  # a GeoDataFrame, a DataFrame, or the path of a layer, CSV file or workbook
+Data = Any  # a GeoDataFrame, a DataFrame, the path of a layer, CSV file or workbook, or 'path|layername=name'
 
 
 class QuakeFireWarning(UserWarning):
@@ -60,13 +60,13 @@ class Frame:
 def read(data: Data, name: str, notices: Notices, points: bool = True) -> Frame:
     """With `points`, longitude and latitude columns become geometry."""
     if isinstance(data, (str, os.PathLike)):
-        path = Path(data)
+        path, layer = file_and_layer(data)
         if path.suffix.lower() in SUFFIXES:
-            table = read_table(path, notices)
+            table = read_table(path, notices, layer)
             frame = pandas.DataFrame({field: table[field] for field in table.fields})
         else:
-            frame = _read_file(path)
-            table = as_table(frame, path.name)
+            frame = _read_file(path, layer)
+            table = as_table(frame, layer or path.name)
             table.domains = coded_domains(path, table.fields)
     elif isinstance(data, pandas.DataFrame):
         frame, table = data, as_table(data, name)
@@ -79,6 +79,14 @@ def read(data: Data, name: str, notices: Notices, points: bool = True) -> Frame:
         if table.shapes is not None:
             frame = geopandas.GeoDataFrame(frame.copy(), geometry=_series(table.shapes).values)
     return Frame(frame, table)
+
+
+def file_and_layer(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """The parts of a source as QGIS writes it, such as 'city.gpkg|layername=buildings'."""
+    path, _, layer = os.fspath(source).partition("|layername=")
+    if "|" in layer:
+        raise InputError(f"'{source}' has options that only QGIS reads. Filter the frame, and give that.")
+    return Path(path), layer or None
 
 
 def new_frame(columns: Columns, shapes: Shapes | None = None) -> Any:
@@ -115,16 +123,21 @@ def read_shapefile(path: Path) -> Table:
     return as_table(frame if frame.crs else frame.set_crs(4326), path.name)
 
 
-def _read_file(path: Path) -> Any:
+def _read_file(path: Path, layer: str | None = None) -> Any:
     try:
         with warnings.catch_warnings():
             # A result's saved style is a second layer, but no reason to doubt the first.
             warnings.filterwarnings(
                 "ignore", r"More than one layer found in .*: '[^']*' \(default\), 'layer_styles'\."
             )
-            return geopandas.read_file(path)
+            return geopandas.read_file(path, layer=layer)
     except Exception as error:  # each of geopandas's engines has errors of its own
-        raise InputError(f"'{path.name}' cannot be opened as a layer: {error}") from error
+        what = (
+            f"The layer '{layer}' of '{path.name}' cannot be opened"
+            if layer
+            else f"'{path.name}' cannot be opened as a layer"
+        )
+        raise InputError(f"{what}: {error}") from error
 
 
 def _series(shapes: Shapes) -> geopandas.GeoSeries:

@@ -13,10 +13,14 @@ from quakefire.core.base import limits
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.settings import Raster
 from quakefire.core.inputs.shaking.flt import read_flt
+from quakefire.core.inputs.shaking.model import FACTS_DOMAIN
 from quakefire.core.spatial.grid import Grid
+
+SUFFIXES = (".tif", ".tiff", ".flt", ".asc", ".img", ".vrt", ".nc", ".grd", ".bil")
 
 
 def read_raster(value: Any, name: str) -> Raster:
+    """`name` is the argument's, for messages."""
     if isinstance(value, Grid):
         return Raster(value)
     if not isinstance(value, (str, os.PathLike)) or not Path(value).is_file():
@@ -46,11 +50,13 @@ def _band(dataset: Any, name: str) -> Raster:
     values = (
         dataset.read(1, masked=True).astype(float).filled(np.nan) * dataset.scales[0] + dataset.offsets[0]
     )
+    unit = dataset.units[0] or ""
+    facts = {key.replace("_", " "): text for key, text in dataset.tags(ns=FACTS_DOMAIN).items()}
     if dataset.crs.to_epsg() == 4326:
-        return Raster(Grid(values, west, north, dx, -dy), dataset.units[0] or "")
+        return Raster(Grid(values, west, north, dx, -dy), unit, facts)
     transformer = importlib.import_module("pyproj").Transformer.from_crs(4326, dataset.crs, always_xy=True)
     extent = transformer.transform_bounds(*dataset.bounds, direction="INVERSE")
     grid = Grid(
         values, west, north, dx, -dy, lambda xy: np.column_stack(transformer.transform(*xy.T)), extent
     )
-    return Raster(grid, dataset.units[0] or "")
+    return Raster(grid, unit, facts)

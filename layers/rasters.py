@@ -12,13 +12,12 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContex
 
 from quakefire.core.base import limits
 from quakefire.core.base.errors import InputError
+from quakefire.core.inputs.shaking.model import FACTS_DOMAIN
 from quakefire.core.spatial.coordinates import no_crs
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.layers import crs as crs_module
 from quakefire.layers.gdal_io import checked
-
-_FACTS = "QUAKEFIRE"  # the metadata domain that names a raster's earthquake
 
 
 def read_raster(layer: QgsRasterLayer, context: QgsCoordinateTransformContext) -> tuple[Grid, str]:
@@ -62,7 +61,7 @@ def read_raster(layer: QgsRasterLayer, context: QgsCoordinateTransformContext) -
 def read_facts(layer: QgsRasterLayer) -> dict[str, str]:
     """What `write_raster` noted of the earthquake, for a layer that `read_raster` has read."""
     with checked(f"read '{layer.name()}'"):
-        stored = gdal.Open(layer.source()).GetMetadata(_FACTS) or {}
+        stored = gdal.Open(layer.source()).GetMetadata(FACTS_DOMAIN) or {}
     return {key.replace("_", " "): text for key, text in stored.items()}
 
 
@@ -81,7 +80,7 @@ def write_raster(
         dataset.SetGeoTransform((grid.west, grid.dx, 0, grid.north, 0, -grid.dy))
         dataset.SetProjection(crs_module.wgs84().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT1_GDAL))
         for label, text in (facts or {}).items():
-            dataset.SetMetadataItem(label.replace(" ", "_"), text, _FACTS)
+            dataset.SetMetadataItem(label.replace(" ", "_"), text, FACTS_DOMAIN)
         band = dataset.GetRasterBand(1)
         band.SetNoDataValue(float("nan"))
         band.SetUnitType(unit)

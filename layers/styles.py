@@ -55,6 +55,17 @@ def classed(legend: Legend, backdrop: bool = False, event: str = "") -> Style:
     return apply
 
 
+def with_event(style: Style, event: str) -> Style:
+    """The style, with the name of the result's earthquake noted in it."""
+
+    def apply(layer: QgsVectorLayer) -> None:
+        if event:
+            layer.setCustomProperty(EVENT_PROPERTY, event)
+        style(layer)
+
+    return apply
+
+
 def show_by_scale(layers: Sequence[Any]) -> None:
     """Where areas and buildings share their colours, each would hide the other, so the scale chooses one."""
     ramps = [str(layer.customProperty(_RAMP_PROPERTY, "")).partition(" ") for layer in layers]

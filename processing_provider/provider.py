@@ -3,24 +3,47 @@
 from __future__ import annotations
 
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import walk_packages
+from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from quakefire import __version__
+from quakefire import __version__, algorithms
+from quakefire.algorithms.base import groups
 from quakefire.algorithms.base.algorithm import help_url, icon
-from quakefire.core.features import FAMILIES
+from quakefire.core import features
 from quakefire.core.files.tables import RESOURCES
+from quakefire.layers.translation import tr
 
-# A file of a family's folder holds the algorithm of its name.
-ALGORITHMS = [
-    kind
-    for family in FAMILIES
-    for file in iter_modules(import_module(f"quakefire.algorithms.{family}").__path__)
-    for kind in vars(import_module(f"quakefire.algorithms.{family}.{file.name}")).values()
-    if isinstance(kind, type) and getattr(kind, "ID", None) == file.name
-]
+_OLD_GROUPS = {
+    groups.DAY: "fetchshakemap checkshakemap recentevents ignitionrisk "
+    "updateforecast firesimulation crewlists printmap",
+    groups.CITY: "city",
+    groups.PLANNING: "scenarioshaking zonesummary compareruns",
+    groups.STEPS: "arealmean tractinventory tractignition buildingignition sampling calibration",
+    groups.OTHER_MODELS: "hazusignition annual limits ranking",
+    groups.SPREAD: "spread",
+    groups.GAS: "gas",
+    groups.DOORS: "doors",
+}
+
+
+def _found() -> list[Any]:
+    found = []
+    for module in walk_packages(algorithms.__path__, "quakefire.algorithms."):
+        parts, members = module.name.split("."), vars(import_module(module.name))
+        found += members.get("ALGORITHMS", [])
+        for kind in members.values():
+            if parts[2] == "old" and isinstance(kind, type) and getattr(kind, "ID", None) == parts[-1]:
+                old: Any = kind
+                old.GROUP = next(g for g, names in _OLD_GROUPS.items() if {*parts[3:]} & {*names.split()})
+                old.FIELDS = features.module(parts[3]).FIELDS
+                found.append(old)
+    return found
+
+
+ALGORITHMS = _found()
 
 
 class QuakeFireProvider(QgsProcessingProvider):
@@ -56,5 +79,6 @@ class QuakeFireProvider(QgsProcessingProvider):
             model = QgsProcessingModelAlgorithm()
             if model.fromFile(str(path)):
                 model.setSourceFilePath(str(path))
+                model.setGroup(tr(groups.MODELS.title))
                 model.setHelpContent({**model.helpContent(), "HELP_URL": help_url(model.name())})
                 self.addAlgorithm(model)

@@ -17,6 +17,7 @@ from qgis.core import QgsApplication, QgsProcessingParameterDefinition
 
 from quakefire import api
 from quakefire.algorithms.base.algorithm import HELP_PAGE, anchor
+from quakefire.algorithms.base.groups import GROUPS
 from quakefire.core import features as legends
 from quakefire.core.base.settings import Setting
 from quakefire.scripts import headless
@@ -54,7 +55,7 @@ def _algorithm_pages() -> dict[str, str]:
     headless.start()
     algorithms = QgsApplication.processingRegistry().providerById("quakefire").algorithms()
     index, made = ["# Algorithm reference", _INTRODUCTION], {}
-    for name, title in [*legends.FAMILIES.items(), ("models", "Graphical models")]:
+    for name, title, _ in GROUPS:
         members = sorted((one for one in algorithms if one.group() == title), key=lambda one: one.name())
         made[f"{name}.md"] = "\n\n".join([f"# {title}", *map(_section, members)])
         links = (f"- [`{one.name()}`]({name}.md#{anchor(one.name())}): {_summary(one)}" for one in members)

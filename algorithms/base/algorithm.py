@@ -3,37 +3,25 @@
 from __future__ import annotations
 
 import sqlite3
-from dataclasses import dataclass
+from collections.abc import Mapping
 from html import escape
 from typing import Any, ClassVar
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsVectorLayer
 from qgis.PyQt.QtGui import QIcon
 
+from quakefire.algorithms.base.groups import Group
 from quakefire.algorithms.base.inputs import table_file
 from quakefire.algorithms.base.parameters import Outputs, labels, parameters
 from quakefire.algorithms.base.run import Run
 from quakefire.core.base.errors import Cancelled, InputError, worded
 from quakefire.core.base.libraries import MissingLibraryError
 from quakefire.core.base.settings import Settings
-from quakefire.core.features import FAMILIES
+from quakefire.core.base.tool import Help
 from quakefire.core.files.tables import RESOURCES
 from quakefire.layers.translation import tr
 
 HELP_PAGE = RESOURCES / "reference.html"
-
-
-@dataclass(frozen=True)
-class Help:
-    """Plain text. A blank line starts a new paragraph."""
-
-    summary: str
-    needs: str
-    gives: str
-    limits: str  # where it does not apply, and what is assumed
-
-    def sections(self) -> list[tuple[str, str]]:
-        return [("", self.summary), ("Needs", self.needs), ("Gives", self.gives), ("Limits", self.limits)]
 
 
 def anchor(name: str) -> str:
@@ -51,12 +39,14 @@ def icon(name: str) -> QIcon:
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """Set the four constants, and write `outputs` and `execute`. Its folder is its family and toolbox group."""
+    """Most algorithms come from a declared tool (see `ToolAlgorithm`). Others set these constants themselves."""
 
     ID: ClassVar[str]
     TITLE: ClassVar[str]
     HELP: ClassVar[Help]
+    GROUP: ClassVar[Group]
     SETTINGS: ClassVar[type[Settings]] = Settings
+    FIELDS: ClassVar[Mapping[str, str]] = {}  # what the fields that it adds mean
 
     def outputs(self, add: Outputs) -> None:
         raise NotImplementedError
@@ -72,13 +62,13 @@ class Algorithm(QgsProcessingAlgorithm):
         return tr(self.TITLE)
 
     def groupId(self) -> str:
-        return type(self).__module__.split(".")[-2]
+        return self.GROUP.id
 
     def group(self) -> str:
-        return tr(FAMILIES[self.groupId()])
+        return tr(self.GROUP.title)
 
     def icon(self) -> QIcon:
-        return icon(self.groupId())
+        return icon(self.GROUP.icon)
 
     def tags(self) -> list[str]:
         return ["earthquake", "fire", self.groupId()]

@@ -10,6 +10,7 @@ from qgis import core as qgis
 
 from quakefire.algorithms.base.likely import likely_layer
 from quakefire.core.base.errors import worded
+from quakefire.core.base.outputs import ANY_GEOMETRY, TABLE, File, Layer, Number, Output, RasterFile
 from quakefire.core.base.settings import Setting, Settings
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON
 from quakefire.layers.translation import tr
@@ -18,6 +19,7 @@ _TYPE = qgis.QgsProcessing.SourceType
 POINTS, LINES, POLYGONS = _TYPE.TypeVectorPoint, _TYPE.TypeVectorLine, _TYPE.TypeVectorPolygon
 TABLES = _TYPE.TypeVector  # any layer, with or without geometry
 _SHAPES = {POINT: POINTS, LINE: LINES, POLYGON: POLYGONS}
+_GEOMETRIES: dict[Any, Any] = {**_SHAPES, TABLE: TABLES, ANY_GEOMETRY: _TYPE.TypeVectorAnyGeometry}
 _FLAG = qgis.QgsProcessingParameterDefinition.Flag
 _USUAL_SHOWN = 6
 
@@ -96,6 +98,20 @@ class Outputs:
 
     def __init__(self, algorithm: Any) -> None:
         self._algorithm = algorithm
+
+    def declared(self, output: Output) -> None:
+        """One of a tool's outputs."""
+        name, label = output.name, output.label
+        if isinstance(output, Layer):
+            self.layer(name, label, _GEOMETRIES[output.geometry], output.by_default)
+        elif isinstance(output, RasterFile):
+            self.raster(name, label, output.by_default)
+        elif isinstance(output, File):
+            self.file(name, label, output.filter, output.by_default)
+        elif isinstance(output, Number):
+            self.number(name, label)
+        else:
+            self.text(name, label)
 
     def layer(
         self, name: str, text: str, kind: Any = _TYPE.TypeVectorAnyGeometry, by_default: bool = True

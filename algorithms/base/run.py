@@ -12,6 +12,7 @@ from qgis.core import QgsProcessingFeedback
 from qgis.PyQt.QtCore import QVariant
 
 from quakefire.algorithms.base import outputs
+from quakefire.algorithms.base.host import QgisHost
 from quakefire.algorithms.base.inputs import read_source
 from quakefire.algorithms.base.parameters import labels
 from quakefire.core.base.errors import Cancelled, InputError
@@ -19,6 +20,7 @@ from quakefire.core.base.notices import WARNING, Notice, Notices
 from quakefire.core.base.progress import Progress, portion
 from quakefire.core.base.settings import DATA, Raster, Setting
 from quakefire.core.base.table import Columns, Table
+from quakefire.core.base.tool import Context
 from quakefire.core.features import aliases
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import POINT, Shapes
@@ -53,6 +55,10 @@ class Run:
         }
         self._sources: dict[str, Source] = {}
         self._done = 0.0
+
+    def tool_context(self) -> Context:
+        """What the tool is given beside its settings."""
+        return Context(self.notices, self.progress, QgisHost(self))
 
     def check_outputs(self) -> None:
         """Refuses before the work what could not be written after it."""
@@ -218,7 +224,9 @@ class Run:
                 raise InputError(f"`{name}`: '{self.parameters[name]}' cannot be opened as a raster.")
             self.staging.protect(*file_of(layer))
             return Raster(*rasters.read_raster(layer, self.context.transformContext()))
-        return self.parameters[name] if setting.kind == "map" else setting.checked(self.value(name))
+        if setting.kind == "map":
+            return QgisHost(self).map_of(self.algorithm.parameterAsLayer(self.parameters, name, self.context))
+        return setting.checked(self.value(name))
 
     def _editable(self, name: str) -> Table:
         layer, table = self.algorithm.parameterAsVectorLayer(self.parameters, name, self.context), None
@@ -234,7 +242,7 @@ class Run:
     def _write(self, name: str, output: writing.Output, style: Style | None, backdrop: bool) -> None:
         start = max(self._done, _WORKED)
         progress = portion(self._advance, start, (start + 1) / 2)
-        style = readable(titled(style, aliases(self.algorithm.groupId())), output.columns)
+        style = readable(titled(style, aliases(self.algorithm.FIELDS)), output.columns)
         if outputs.is_file(self.parameters[name], self.context):
             asked = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
             written = outputs.stage(output, asked, style, self.staging, self.notices, progress)

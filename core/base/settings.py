@@ -10,6 +10,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -25,8 +27,21 @@ Kind = TypeVar("Kind", bound="Settings")
 
 
 class Raster(NamedTuple):
+    """One band of a raster, with what its file says of it."""
+
     grid: Grid
     unit: str = ""  # as the file states it
+    facts: Mapping[str, str] = MappingProxyType({})  # the earthquake of a raster that QuakeFire wrote
+
+
+@dataclass(frozen=True)
+class MapLayer:
+    """A raster or a layer of polygons. It is read on demand, since a USGS product is better read by its path."""
+
+    name: str
+    path: Path | None  # None where it is not in a file
+    inner_name: str | None  # of the layer within a file that holds several
+    read: Callable[[], Raster | Table]
 
 
 @dataclass(frozen=True)
@@ -214,7 +229,7 @@ def file(label: str, filter: str, **more: Any) -> Any:
 
 
 def special(kind: str, label: str, **more: Any) -> Any:
-    """A 'raster' gives a `Raster`, a 'point' longitude and latitude, and a 'map' a layer of either kind as it is.
+    """A 'raster' gives a `Raster`, a 'point' longitude and latitude, and a 'map' a `MapLayer`.
 
     'layers' gives a list of QGIS's own layers, to draw.
     """

@@ -6,6 +6,7 @@ A family's module has `FIELDS` and `FLAGS`. The first sentence on a field is its
 from __future__ import annotations
 
 import importlib
+from collections.abc import Mapping
 from typing import Any
 
 FAMILIES = {
@@ -29,9 +30,7 @@ def module(family: str) -> Any:
     return importlib.import_module(f"{__name__}.{within}{family}.legend")
 
 
-def aliases(family: str) -> dict[str, str]:
-    """A family's results also carry the fields of shaking and ignition."""
-    fields = {
-        name: text for one in ("shaking", "ignition", family) for name, text in module(one).FIELDS.items()
-    }
+def aliases(own_fields: Mapping[str, str]) -> dict[str, str]:
+    """The alias of each of these fields, and of those of shaking and ignition, which most results also carry."""
+    fields = {**module("shaking").FIELDS, **module("ignition").FIELDS, **own_fields}
     return {name: text.partition(". ")[0] for name, text in fields.items()}

@@ -224,7 +224,9 @@ def test_the_toolbox_dialog_runs_in_the_background_and_loads_styled_layers(seen)
 
 def test_every_model_opens_in_the_designer(seen):
     algorithms = QgsApplication.processingRegistry().providerById("quakefire").algorithms()
-    assert seen["models"] == {one.name(): [] for one in algorithms if one.group() == "Graphical models"}
+    assert seen["models"] == {
+        one.name(): [] for one in algorithms if one.group().endswith("Graphical models")
+    }
 
 
 def test_disabling_leaves_nothing_behind(seen):

@@ -15,7 +15,7 @@ from quakefire.core.base.settings import LARGEST_WHOLE, choice, field, layer, te
 from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.base.units import AREA_M2
 from quakefire.core.base.values import numbers, texts
-from quakefire.core.features import aliases
+from quakefire.core.features import aliases, module
 from quakefire.core.features.ignition.places import TractPlaces, result_places
 from quakefire.core.features.response.districts import DistrictFields, Districts, read_districts
 from quakefire.core.features.response.highest import highest_pieces
@@ -29,7 +29,7 @@ from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
-ALIASES = aliases("spread")
+ALIASES = aliases(module("spread").FIELDS)
 
 
 @dataclass(frozen=True)

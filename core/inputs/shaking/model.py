@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from quakefire.core.spatial.surfaces import Surface
 
 PGA = "pga_g"
+FACTS_DOMAIN = "QUAKEFIRE"  # the GeoTIFF metadata domain that names a raster's earthquake
 
 # Field name and title, in the order of the MEASURES parameter.
 MEASURES = {

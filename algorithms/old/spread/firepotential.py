@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import POLYGONS, Algorithm, Help, Outputs, Run
-from quakefire.algorithms.spread import shared
+from quakefire.algorithms.old.spread import shared
 from quakefire.core.features.spread.legend import FIRE_SIZE
 from quakefire.core.features.spread.potential import fire_potential
 from quakefire.core.features.spread.potential_report import potential_report

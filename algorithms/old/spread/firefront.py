@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import POLYGONS, TABLES, Algorithm, Help, Outputs, Run
-from quakefire.algorithms.spread import shared
+from quakefire.algorithms.old.spread import shared
 from quakefire.core.features.spread.fronts import fire_front
 from quakefire.core.features.spread.settings import FrontSettings
 from quakefire.core.spatial.shapes import POLYGON

@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import TABLES, Algorithm, Help, Outputs, Run
-from quakefire.algorithms.spread import shared
+from quakefire.algorithms.old.spread import shared
 from quakefire.core.features.spread.legend import BURN_CHANCE, TRACT_LOSS
 from quakefire.core.features.spread.simulation.job import Simulation, fire_simulation
 from quakefire.core.features.spread.simulation.report import simulation_report

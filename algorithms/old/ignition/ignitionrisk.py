@@ -4,7 +4,7 @@ from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
 from quakefire.algorithms.base.shaking import read_shaking
-from quakefire.algorithms.ignition import shared
+from quakefire.algorithms.old.ignition import shared
 from quakefire.core.features.ignition import wording
 from quakefire.core.features.ignition.legend import BUILDING_IGNITION, TRACT_IGNITION
 from quakefire.core.features.ignition.report import ignition_report

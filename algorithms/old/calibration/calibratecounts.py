@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.algorithms.calibration.shared import add_outputs, write_outputs
+from quakefire.algorithms.old.calibration.shared import add_outputs, write_outputs
 from quakefire.core.features.ignition.calibration.calibration import CountSettings, calibrate_counts
 
 

@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.algorithms.ignition.shared import MODEL_LIMITS
+from quakefire.algorithms.old.ignition.shared import MODEL_LIMITS
 from quakefire.core.features.ignition.annual import hazard
 from quakefire.core.features.ignition.annual.annual import AnnualSettings, annual_ignitions
 from quakefire.core.features.ignition.annual.legend import ANNUAL

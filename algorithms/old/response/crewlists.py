@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.algorithms.response import shared
+from quakefire.algorithms.old.response import shared
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.features.ignition import wording

@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from quakefire.algorithms.base import POINTS, POLYGONS, Algorithm, Help, Outputs, Run
-from quakefire.algorithms.spread import shared
+from quakefire.algorithms.old.spread import shared
 from quakefire.core.base.progress import portion
 from quakefire.core.features.spread.arrival import fire_spread
 from quakefire.core.features.spread.legend import SPREAD_CHANCE

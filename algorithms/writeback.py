@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputVectorLayer, QgsVectorLayer
 
-from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
+from quakefire.algorithms.base import Algorithm, Help, Outputs, Run, groups
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import count
 from quakefire.core.base.progress import portion
@@ -36,6 +36,7 @@ class WriteBackSettings(BuildingSettings):
 class WriteBack(Algorithm):
     ID = "writeback"
     TITLE = "Add ignition fields to the buildings"
+    GROUP = groups.PLANNING
     SETTINGS = WriteBackSettings
     HELP = Help(
         summary="As 'Building ignition', but it changes your building layer instead of writing a copy.",
@@ -63,7 +64,7 @@ class WriteBack(Algorithm):
         writeback.write_back(target, table.ids, columns, run.staging, run.notices, progress)
         run.committed = True
         run.notices.info(f"Changed {changed:,} of {count(len(table), 'row')} in '{target.name()}'.")
-        ours = {name: alias for name, alias in aliases(self.groupId()).items() if name in columns}
+        ours = {name: alias for name, alias in aliases(self.FIELDS).items() if name in columns}
         readable(titled(None, ours), columns)(target)
         if settings.style and target.isSpatial():
             self._restyle(target, columns, run)
@@ -72,7 +73,7 @@ class WriteBack(Algorithm):
     def _restyle(self, target: QgsVectorLayer, columns: Columns, run: Run) -> None:
         tracts = self.parameterAsVectorLayer(run.parameters, "TRACTS", run.context)
         symbols = classed(BUILDING_IGNITION, event=event_of(tracts) if tracts else "")
-        style = readable(titled(symbols, aliases(self.groupId())), columns)
+        style = readable(titled(symbols, aliases(self.FIELDS)), columns)
         target.removeCustomProperty(EVENT_PROPERTY)
         try:
             writeback.restyle(target, style, _STYLE_NAME, run.staging)
@@ -81,3 +82,6 @@ class WriteBack(Algorithm):
         run.notices.info(
             f"The layer has the style '{_STYLE_NAME}'. Its earlier one is under Styles in its menu."
         )
+
+
+ALGORITHMS = [WriteBack]

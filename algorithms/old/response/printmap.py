@@ -5,7 +5,7 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm
 
 from quakefire.algorithms.base import Algorithm, Help, Outputs, Run
-from quakefire.algorithms.response import shared
+from quakefire.algorithms.old.response import shared
 from quakefire.core.base.progress import portion
 from quakefire.core.base.units import METRIC_AREAS
 from quakefire.core.features.response.printing import PrintSettings, printed_sheets

@@ -1,1 +1,0 @@
-"""Fire doors: storey drift, door fragility and the life risk."""

@@ -1,0 +1,1 @@
+"""Algorithms that do not yet come from a declared tool."""
