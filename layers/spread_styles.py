@@ -17,12 +17,13 @@ _UNBURNED, _WIND = "#dfe3e6", "#08519c"
 
 
 def unburned(layer: qgis.QgsVectorLayer) -> None:
+    """Draws buildings in plain gray."""
     if layer.isSpatial():
         layer.setRenderer(qgis.QgsSingleSymbolRenderer(symbol(layer, _UNBURNED)))
 
 
 def origins(wind: Wind) -> Style:
-    """A star, and upwind of it an arrow with the wind's speed, where the fire is least likely to lie."""
+    """Returns the style of the origins: a star, and upwind of it an arrow with the wind's speed."""
 
     def apply(layer: qgis.QgsVectorLayer) -> None:
         if not layer.isSpatial():
@@ -54,7 +55,7 @@ def origins(wind: Wind) -> Style:
 
 
 def arrival(duration_min: float, event: str = "") -> Style:
-    """NULL means that fire does not arrive, so it is drawn plain, and the earliest class comes first."""
+    """Returns the style of arrival times, the earliest class first. A building that fire never reaches is gray."""
 
     def apply(layer: qgis.QgsVectorLayer) -> None:
         classed(time_legend("t_burn_min", duration_min), event=event)(layer)
@@ -68,7 +69,7 @@ def arrival(duration_min: float, event: str = "") -> Style:
 
 
 def perimeters(settings: Timing) -> Style:
-    """Each perimeter holds the earlier ones, so the latest is drawn first. Played, they accumulate."""
+    """Returns the style of perimeters. Each holds the earlier ones, so the latest is drawn first."""
     duration_min, step_min = settings.duration, settings.time_step
 
     def apply(layer: qgis.QgsVectorLayer) -> None:

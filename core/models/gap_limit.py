@@ -16,9 +16,10 @@ class GapLimit(NamedTuple):
     per_ms: float = 0.05
 
     def metres(self, resistant: ArrayLike, tailwind_ms: ArrayLike) -> np.ndarray:
-        """The limit for a pair of which a share resists fire. A headwind leaves the calm limit."""
+        """Returns the limit for a pair of which a share resists fire. A headwind leaves the calm limit."""
         calm = self.wood_m + (self.resistant_m - self.wood_m) * np.asarray(resistant, dtype=float)
         return calm * (1 + self.per_ms * np.maximum(tailwind_ms, 0))
 
     def widest(self, wind_ms: float) -> float:
+        """Returns the greatest limit of any pair in this wind."""
         return float(self.metres([0, 1], wind_ms).max())

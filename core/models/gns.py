@@ -20,12 +20,12 @@ _SPARK_WINDS_KMH, _SPARK_REACHES_M = (0.0, 20.0, 30.0, 50.0), (12.0, 15.0, 21.0,
 
 
 def minutes_to_neighbours(plan_m2: ArrayLike) -> np.ndarray:
-    """From a building's catching until its neighbours do: growth to full involvement, and 2.5 more."""
+    """Returns the time from a building's catching until its neighbors do: its growth, and 2.5 minutes more."""
     return 7.5 + 2.5 * np.sqrt(plan_m2) / 3 + 2.5
 
 
 def flux(width_m: ArrayLike, height_m: ArrayLike, gap_m: ArrayLike) -> np.ndarray:
-    """Opposite the middle of a burning face, by the view factor of BR 187."""
+    """Returns the flux opposite the middle of a burning face, by the view factor of BR 187."""
     twice = 2 * np.maximum(gap_m, 1e-6)
     x, y = np.asarray(width_m) / twice, np.minimum(height_m, HIGHEST_FACE_M) / twice
     root_x, root_y = np.sqrt(1 + x * x), np.sqrt(1 + y * y)
@@ -33,7 +33,7 @@ def flux(width_m: ArrayLike, height_m: ArrayLike, gap_m: ArrayLike) -> np.ndarra
 
 
 def gap_at_flux(width_m: ArrayLike, height_m: ArrayLike, level: float) -> np.ndarray:
-    """The gap at which `flux` falls to a level, at most 2 mm too wide."""
+    """Returns the gap at which `flux` falls to a level, at most 2 mm too wide."""
     low = np.zeros(np.broadcast(width_m, height_m).shape)
     step = 64.0  # an endless face of the greatest height gives PILOTED at just over 64 m
     while step > 0.001:
@@ -43,14 +43,14 @@ def gap_at_flux(width_m: ArrayLike, height_m: ArrayLike, level: float) -> np.nda
 
 
 def spark_reach(tailwind_ms: ArrayLike) -> np.ndarray:
-    """Straight between the tabled winds, and held beyond them. A headwind leaves the calm reach."""
+    """Returns how far sparks fly, interpolated between the tabled winds. A headwind leaves the calm reach."""
     return np.interp(3.6 * np.asarray(tailwind_ms), _SPARK_WINDS_KMH, _SPARK_REACHES_M)
 
 
 def catch_chance(
     received: ArrayLike, gap_m: ArrayLike, reach_m: ArrayLike, combustible: ArrayLike
 ) -> np.ndarray:
-    """That a neighbour catches, from the flux that it receives and the reach of sparks towards it."""
+    """Returns the chance that a neighbor catches, from the flux that it receives and the reach of sparks toward it."""
     received, gap = np.asarray(received), np.asarray(gap_m)
     certain = (gap <= CONTACT_M) | (received >= SPONTANEOUS)
     hot = received >= PILOTED

@@ -12,7 +12,7 @@ _PIECE_M = 20.0
 
 
 class Barriers:
-    """Polygons must be valid."""
+    """Lines and valid polygons, in meters."""
 
     def __init__(self, shapes: Shapes) -> None:
         self._shapes = shapes
@@ -20,20 +20,22 @@ class Barriers:
         self._polygons = shapes.take(np.flatnonzero(shapes.dimension == POLYGON))
 
     def turned(self, axes: np.ndarray) -> Barriers:
+        """Returns the barriers with their coordinates multiplied by the 2 × 2 matrix `axes`."""
         return Barriers(self._shapes.with_xy(self._shapes.xy @ axes))
 
     def pieces(self, low: np.ndarray, high: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray]:
-        """The starts and ends of short pieces of the lines and outlines within a box."""
+        """Returns the starts and ends of short pieces of the lines and outlines within a box."""
         near = segments.overlap_box(self._start, self._end, low, high)
         start, end, _ = segments.divide(self._start[near], self._end[near], longest)
         near = segments.overlap_box(start, end, low, high)
         return start[near], end[near]
 
     def contain(self, xy: np.ndarray) -> np.ndarray:
+        """Returns a mask of the points that lie inside a polygon."""
         return containing(self._polygons, xy) >= 0
 
     def cut(self, start: np.ndarray, end: np.ndarray, progress: Progress = silent) -> np.ndarray:
-        """Which segments cross a line or an outline."""
+        """Returns a mask of the segments that cross a line or an outline."""
         cut = np.zeros(len(start), bool)
         if not len(start):
             return cut
@@ -47,7 +49,7 @@ class Barriers:
 
 
 def containing(polygons: Shapes, xy: np.ndarray) -> np.ndarray:
-    """For each point, the first polygon that holds it, else -1."""
+    """Returns the first polygon that holds each point, or -1."""
     found = np.full(len(xy), -1)
     if not len(xy):
         return found

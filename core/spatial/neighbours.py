@@ -17,18 +17,19 @@ _SMALL_RING = 11  # vertices, with the closing one
 
 
 class Pairs(NamedTuple):
-    """Each pair once."""
+    """Pairs of footprints, each pair once, and the gap between their walls."""
 
     first: np.ndarray
     second: np.ndarray
     gap_m: np.ndarray
 
     def take(self, rows: np.ndarray | slice) -> Pairs:
+        """Returns the given rows."""
         return Pairs(self.first[rows], self.second[rows], self.gap_m[rows])
 
 
 def facing(footprints: Shapes, widest_m: np.ndarray | float, progress: Progress = silent) -> Pairs:
-    """The pairs that have no third building between them, and of which one has the other within its `widest_m`."""
+    """Returns the pairs that have no third building between them, and of which one is within the other's `widest_m`."""
     reach = np.zeros(len(footprints)) + widest_m + TOLERANCE_M
     area, centre = footprints.area_and_centre()
     box = footprints.bounds()

@@ -19,7 +19,7 @@ _SCRAP = 0.2  # of a cell
 def squares(
     xy: np.ndarray, area_m2: np.ndarray, angle: np.ndarray | float = 0.0, stretch: np.ndarray | float = 1.0
 ) -> Shapes:
-    """Squares of these areas, turned from north and east by an angle in radians.
+    """Returns squares of these areas, turned from north and east by an angle in radians.
 
     One that is stretched is that much longer along its angle, and that much narrower.
     """
@@ -31,7 +31,7 @@ def squares(
 
 
 def houses_in(lots: Shapes, area_m2: np.ndarray) -> Shapes:
-    """A rectangle in the middle of each lot, along its sides, and as square as the lot allows."""
+    """Returns a rectangle in the middle of each lot, along its sides, and as square as the lot allows."""
     lot_m2, centre = lots.area_and_centre()
     area = np.minimum(area_m2, lot_m2)
     turn, size = _frames(lots)
@@ -40,7 +40,7 @@ def houses_in(lots: Shapes, area_m2: np.ndarray) -> Shapes:
 
 
 def row_angles(xy: np.ndarray) -> np.ndarray:
-    """For each point, the angle of the row in which it stands with its nearest neighbours."""
+    """Returns, for each point, the angle in radians of the row in which it stands with its nearest neighbors."""
     places, place = np.unique(np.round(xy[:, 0] + 1j * xy[:, 1], 3), return_inverse=True)
     if len(places) < 2:
         return np.zeros(len(xy))
@@ -53,7 +53,7 @@ def row_angles(xy: np.ndarray) -> np.ndarray:
 
 
 def widths(shapes: Shapes, rows: np.ndarray, direction: np.ndarray) -> np.ndarray:
-    """The extent of each of `rows` along its unit vector."""
+    """Returns the extent of each of `rows` along its unit vector."""
     if not len(rows):
         return np.zeros(0)
     first, last = (shapes.ring_offsets[shapes.feature_offsets[at]] for at in (rows, rows + 1))

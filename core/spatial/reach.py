@@ -21,12 +21,14 @@ _Order = list[tuple[np.ndarray, np.ndarray, np.ndarray]]
 
 
 class Effort(NamedTuple):
+    """How much work a sum may take."""
+
     exact_up_to: int  # groups in a piece
     passes: int  # the estimate's standard error is 1 / sqrt(32 × passes)
 
 
 def groups(count: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """One number for all the places that lead to each other."""
+    """Returns a group number for each of `count` places. Places that lead to each other share one."""
     return csgraph.connected_components(_graph(count, start, end), connection="strong")[1]
 
 
@@ -39,11 +41,11 @@ class Acyclic:
         self._piece = csgraph.connected_components(self._graph, directed=False)[1]
 
     def below(self, weights: np.ndarray, effort: Effort, rng: np.random.Generator) -> np.ndarray:
-        """By group, the weights of all that it leads to, itself included."""
+        """Returns, for each group, the summed weights of all that it leads to, itself included."""
         return self._sums(self._graph, weights, effort, rng)
 
     def above(self, weights: np.ndarray, effort: Effort, rng: np.random.Generator) -> np.ndarray:
-        """By group, the weights of all that lead to it, itself included."""
+        """Returns, for each group, the summed weights of all that lead to it, itself included."""
         return self._sums(self._graph.T.tocsr(), weights, effort, rng)
 
     def _sums(self, graph: Any, weights: np.ndarray, effort: Effort, rng: np.random.Generator) -> np.ndarray:

@@ -23,14 +23,15 @@ class Bands:
     values: np.ndarray
 
     def extent(self) -> tuple[float, float, float, float]:
+        """Returns west, south, east and north."""
         return self.shapes.extent()
 
     def at(self, lonlat: np.ndarray, progress: Progress = silent) -> np.ndarray:
-        """The value under each point, the higher one where bands overlap; NaN outside."""
+        """Returns the value under each point: the higher one where bands overlap, and NaN outside."""
         return np.append(self.values, np.nan)[overlay.locate(lonlat, self.shapes, -self.values, progress)]
 
     def over(self, polygons: Shapes, progress: Progress = silent) -> tuple[np.ndarray, np.ndarray]:
-        """Each polygon's mean and the share of it that is covered, above 1 where bands overlap."""
+        """Returns each polygon's mean and the share of it that is covered, which is above 1 where bands overlap."""
         target, band, share = overlay.overlaps(polygons, self.shapes.without(np.isnan(self.values)), progress)
         return _weighted(target, self.values[band], share, len(polygons))
 
@@ -39,7 +40,7 @@ Surface = Union[Grid, Bands]
 
 
 def mean_over(surface: Surface, shapes: Shapes, progress: Progress = silent) -> tuple[np.ndarray, np.ndarray]:
-    """The mean by area, by length or at the point, and the share of each shape that has data."""
+    """Returns the mean by area, by length or at the point, and the share of each shape that has data."""
     mean, cover = np.full(len(shapes), np.nan), np.zeros(len(shapes))
     polygon = shapes.dimension == POLYGON
     if polygon.any():

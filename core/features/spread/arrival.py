@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,16 +15,17 @@ from quakefire.core.base.table import Columns, objects
 from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION
 from quakefire.core.features.spread.ignitions import Ignitions, snap_ignitions
 from quakefire.core.features.spread.links import Spreader
-from quakefire.core.features.spread.perimeters import closed_outlines
 from quakefire.core.features.spread.settings import SpreadSettings
 from quakefire.core.features.spread.sites import Sites, read_sites
 from quakefire.core.inputs.winds import Wind, fixed_wind
-from quakefire.core.spatial import segments
+from quakefire.core.spatial import geometry, segments
 from quakefire.core.spatial.shapes import Shapes
 
 MOST_ARRIVALS = 20_000_000
 BAND = (0.05, 0.95)
 _SURROUNDINGS_M = 400.0
+_BATCH = 500  # footprints between two chances to cancel
+_MITRED = {"join_style": 2, "mitre_limit": 2.0}
 
 
 class Arrivals(NamedTuple):
@@ -36,11 +37,14 @@ class Arrivals(NamedTuple):
     fire: np.ndarray
 
     def take(self, rows: np.ndarray) -> Arrivals:
+        """Returns the given rows."""
         return Arrivals(*(column[rows] for column in self))
 
 
-@dataclass
+@dataclass(frozen=True)
 class Spread:
+    """The result of `firespread`."""
+
     sites: Sites
     fires: Ignitions
     wind: Wind
@@ -49,21 +53,29 @@ class Spread:
     # How often each run counts. Hamada's runs are all alike, so one stands for them all.
     repeats: np.ndarray
 
-    def __post_init__(self) -> None:
-        graph, arrivals = self.sites.graph, self.arrivals
-        keys = arrivals.run.astype(np.int64) * len(graph) + graph.pieces.site[arrivals.piece]
-        self._lit = arrivals.take(np.sort(np.unique(keys, return_index=True)[1]))  # each site's first
-        self._site = graph.pieces.site[self._lit.piece]
-        mean, low, high = self._counts(np.array([self.settings.duration]))[:, 0].tolist()
-        self.burned: float = round(mean) if self.settings.spread_model == HAMADA else mean
-        self.low, self.high = int(low), int(high)
-        self.columns = self._columns()
+    @property
+    def burned(self) -> float:
+        """The mean number of buildings burned, which is a whole number under Hamada."""
+        mean = float(self._final_counts[0])
+        return round(mean) if self.settings.spread_model == HAMADA else mean
+
+    @property
+    def low(self) -> int:
+        """The 5th percentile of the buildings burned."""
+        return int(self._final_counts[1])
+
+    @property
+    def high(self) -> int:
+        """The 95th percentile of the buildings burned."""
+        return int(self._final_counts[2])
 
     @property
     def event(self) -> str:
+        """The conditions of the fire, for a caption."""
         return f"{self.wind.words}, {self.settings.duration:g} minutes, no suppression"
 
     def summary(self) -> dict[str, float | str]:
+        """Returns the tool's numbers and its headline, by output name."""
         headline = (
             f"Fire reaches {count(round(self.burned), 'building')} in {self.settings.duration:g} minutes"
         )
@@ -72,19 +84,20 @@ class Spread:
         return {"BURNED": self.burned, "BURNED_LOW": self.low, "BURNED_HIGH": self.high, "HEADLINE": headline}
 
     def perimeters(self, progress: Progress = silent) -> tuple[Columns, Shapes]:
-        """At each step from the first fire on: the burned footprints, with the gaps between them closed.
+        """Returns the burned footprints at each time step, with the gaps between them closed, in degrees.
 
-        Over many runs, each holds as many as have burned by then on average, and those that catch soonest.
+        Over many runs, each perimeter holds as many as have burned by then on average, and those that catch soonest.
         """
-        settings, arrivals, steps = self.settings, self.arrivals, self.settings.steps()
+        settings, arrivals = self.settings, self.arrivals
+        steps = settings.steps()
         weight = self.repeats[arrivals.run] / self.repeats.sum()
-        ends = np.round(np.append(0, weight.cumsum())[np.searchsorted(arrivals.minutes, steps, "right")])
-        steps, ends = steps[ends > 0], ends[ends > 0].astype(int)
-        order = np.argsort(-np.bincount(arrivals.piece, weight * (settings.duration + 1 - arrivals.minutes)))
+        mean_pieces = np.append(0, weight.cumsum())[np.searchsorted(arrivals.minutes, steps, "right")]
+        ends = np.round(mean_pieces).astype(int)
+        steps, ends = steps[ends > 0], ends[ends > 0]
+        minutes_alight = np.bincount(arrivals.piece, weight * (settings.duration + 1 - arrivals.minutes))
+        burned = self.sites.graph.pieces.shapes.take(np.argsort(-minutes_alight)[: ends[-1]])
         gap_m = max(settings.gap_limit, settings.gap_limit_resistant, 1.0)
-        shapes = closed_outlines(
-            self.sites.graph.pieces.shapes.take(order[: ends[-1]]), ends, gap_m, progress
-        )
+        shapes = _closed_outlines(burned, ends, gap_m, progress)
         mean, low, high = np.round(self._counts(steps)).astype(np.int64)
         columns = {
             "t_min": steps,
@@ -97,10 +110,12 @@ class Spread:
         return columns, self.sites.plane.unproject(shapes)
 
     def outlines(self) -> tuple[Columns, Shapes]:
-        """The buildings in and around the fire as the model took them, to draw beneath its perimeters."""
-        sites, xy = self.sites, self.sites.graph.xy[self._site]
+        """Returns the buildings in and around the fire as the model took them, to draw beneath its perimeters."""
+        sites = self.sites
+        xy = self.sites.graph.xy[self._site]
         low, high = xy.min(axis=0), xy.max(axis=0)
-        margin, box = max(_SURROUNDINGS_M, (high - low).max()), sites.footprints.bounds()
+        margin = max(_SURROUNDINGS_M, (high - low).max())
+        box = sites.footprints.bounds()
         near = np.flatnonzero(segments.overlap_box(box[:, :2], box[:, 2:], low - margin, high + margin))
         columns = {
             name: values[sites.rows[near]] for name, values in self.columns.items() if name != "fire_id"
@@ -108,6 +123,7 @@ class Spread:
         return columns, sites.plane.unproject(sites.footprints.take(near))
 
     def origins(self) -> tuple[Columns, Shapes]:
+        """Returns the points where the fires started, with their times and the wind."""
         fires = self.fires
         columns = {
             "fire_id": fires.table.ids[fires.row],
@@ -117,52 +133,79 @@ class Spread:
         }
         return columns, self.sites.plane.unproject(Shapes.points(fires.xy))
 
-    def _counts(self, steps: np.ndarray) -> np.ndarray:
-        """The mean of the buildings burned by each step, and the two ends of its band."""
-        lit, shape = self._lit, (len(self.repeats), len(steps))
-        cell = lit.run.astype(np.int64) * len(steps) + np.searchsorted(steps, lit.minutes)
-        by_run = np.bincount(cell, self.sites.graph.buildings[self._site], np.prod(shape)).reshape(shape)
-        by_run = np.repeat(by_run.cumsum(axis=1), self.repeats, axis=0)
-        return np.vstack([by_run.mean(axis=0), np.round(np.quantile(by_run, BAND, axis=0))])
-
-    def _columns(self) -> Columns:
-        """The time is the median over the runs in which the building burned, and the fire is that run's."""
-        sites, order = self.sites, np.argsort(self._site, kind="stable")
-        weight = self.repeats[self._lit.run]
-        times = np.bincount(self._site, weight, len(sites.graph)).astype(np.int64)
-        burned, before, counted = times > 0, times.cumsum() - times, weight[order].cumsum()
-        lower, upper = (
-            order[np.searchsorted(counted, (before + middle)[burned], "right")]
-            for middle in ((times - 1) // 2, times // 2)
-        )
-        minutes, fire = np.full((2, len(times)), np.nan)
-        minutes[burned] = (self._lit.minutes[lower] + self._lit.minutes[upper]) / 2
-        fire[burned] = self._lit.fire[lower]
-        ids = objects([*self.fires.table.ids[self.fires.row].tolist(), None])
+    @cached_property
+    def columns(self) -> Columns:
+        """The fields added to the buildings. The time is the median over the runs in which a building burned."""
+        sites, lit = self.sites, self._first_arrivals
+        weight = self.repeats[lit.run]
+        times_burned = np.bincount(self._site, weight, len(sites.graph)).astype(np.int64)
+        burned = times_burned > 0
+        order = np.argsort(self._site, kind="stable")
+        counted = weight[order].cumsum()
+        before = times_burned.cumsum() - times_burned
+        lower = order[np.searchsorted(counted, (before + (times_burned - 1) // 2)[burned], "right")]
+        upper = order[np.searchsorted(counted, (before + times_burned // 2)[burned], "right")]
+        minutes, fire = np.full((2, len(burned)), np.nan)
+        minutes[burned] = (lit.minutes[lower] + lit.minutes[upper]) / 2
+        fire[burned] = lit.fire[lower]
+        ids = objects([*self.fires.table.ids[self.fires.row].tolist(), None])  # so that -1 gives None
         columns = {
             "t_burn_min": sites.by_row(minutes),
             "fire_id": ids[np.nan_to_num(sites.by_row(fire), nan=-1).astype(int)],
         }
         if self.settings.spread_model != HAMADA:
-            columns["p_burn"] = sites.by_row(times / self.repeats.sum())
+            columns["p_burn"] = sites.by_row(times_burned / self.repeats.sum())
         return {**columns, "flags": sites.flags.column()}
+
+    @cached_property
+    def _first_arrivals(self) -> Arrivals:
+        """In each run, only the first piece of each site that catches."""
+        graph, arrivals = self.sites.graph, self.arrivals
+        run_and_site = arrivals.run.astype(np.int64) * len(graph) + graph.pieces.site[arrivals.piece]
+        return arrivals.take(np.sort(np.unique(run_and_site, return_index=True)[1]))
+
+    @cached_property
+    def _site(self) -> np.ndarray:
+        return self.sites.graph.pieces.site[self._first_arrivals.piece]
+
+    @cached_property
+    def _final_counts(self) -> np.ndarray:
+        return self._counts(np.array([self.settings.duration]))[:, 0]
+
+    def _burned_by_run(self, steps: np.ndarray) -> np.ndarray:
+        """Returns the buildings burned, with a row for each run and a column for each step."""
+        lit = self._first_arrivals
+        shape = (len(self.repeats), len(steps))
+        cell = lit.run.astype(np.int64) * len(steps) + np.searchsorted(steps, lit.minutes)
+        added = np.bincount(cell, self.sites.graph.buildings[self._site], np.prod(shape))
+        return added.reshape(shape).cumsum(axis=1)
+
+    def _counts(self, steps: np.ndarray) -> np.ndarray:
+        """Returns three rows: the mean of the buildings burned by each step, and the two ends of its band."""
+        by_run = np.repeat(self._burned_by_run(steps), self.repeats, axis=0)
+        return np.vstack([by_run.mean(axis=0), np.round(np.quantile(by_run, BAND, axis=0))])
 
 
 def fire_spread(settings: SpreadSettings, notices: Notices, progress: Progress = silent) -> Spread:
-    wind, model, duration = fixed_wind(settings, notices), settings.spread_model, settings.duration
+    """Lights the given fires together, and returns when and how often they reach each building."""
+    model, duration = settings.spread_model, settings.duration
+    wind = fixed_wind(settings, notices)
     sites = read_sites(settings, wind.speed_ms, notices, portion(progress, 0, 0.7))
     field = settings.find("ignition_time")
     fires, piece = snap_ignitions(sites, settings.ignitions, field, duration, settings.snap_distance, notices)
     runs = settings.runs_of_each()
-    spreader, found, repeats = Spreader(sites.graph, runs, settings.seed), [], []
+    spreader = Spreader(sites.graph, runs, settings.seed)
+    found, repeats = [], []
     if model != HAMADA:
         found += _radiate(spreader, wind, piece, fires.start_min, duration, portion(progress, 0.7, 0.95))
         repeats += [1] * runs
     if model != RADIATION:
+        # Alone, Hamada's fire is followed to its end, so that the log can say how far it would go.
+        limit = duration + 1e-6 if model == BOTH else np.inf
+        routes = spreader.routes(HAMADA, wind, limit, portion(progress, 0.95, 0.95))
         together = np.zeros(len(piece), int)
-        routes = spreader.routes(HAMADA, wind, duration + 1e-6 if model == BOTH else np.inf)
         fire, reached, minutes = routes.search(
-            piece, fires.start_min, together, together, lambda: progress(0.95)
+            piece, fires.start_min, together, together, partial(progress, 0.95)
         )
         found.append(Arrivals(np.full(len(fire), len(repeats)), reached, minutes, fire))
         repeats.append(runs)
@@ -172,14 +215,12 @@ def fire_spread(settings: SpreadSettings, notices: Notices, progress: Progress =
     arrivals = eventual.take(order[eventual.minutes[order] <= duration])
     spread = Spread(sites, fires, wind, settings, arrivals, np.array(repeats))
     notices.assume("Nobody fights these fires.")
-    then = ""
+    ending = ""
     if model == HAMADA:
-        more = (
-            round(sites.graph.buildings[np.unique(sites.graph.pieces.site[eventual.piece])].sum())
-            - spread.burned
-        )
-        then = f", and would go on to {more:,} more" if more else ", and can go no further"
-    notices.info(f"{spread.summary()['HEADLINE']}{then}.")
+        in_the_end = sites.graph.buildings[np.unique(sites.graph.pieces.site[eventual.piece])].sum()
+        more = round(in_the_end) - spread.burned
+        ending = f", and would go on to {more:,} more" if more else ", and can go no further"
+    notices.info(f"{spread.summary()['HEADLINE']}{ending}.")
     return spread
 
 
@@ -191,12 +232,15 @@ def _radiate(
     duration: float,
     progress: Progress,
 ) -> list[Arrivals]:
-    routes, runs, fires = spreader.routes(RADIATION, wind, duration), len(spreader.model), len(piece)
+    """Returns the arrivals of radiation's runs, a batch of runs at a time."""
+    routes = spreader.routes(RADIATION, wind, duration, portion(progress, 0, 0))
+    runs, fires = len(spreader.model), len(piece)
     found: list[Arrivals] = []
     first = 0
     while first < runs:
         batch = min(routes.searches, runs - first)
-        search, check_cancelled = np.repeat(np.arange(batch), fires), partial(progress, first / runs)
+        search = np.repeat(np.arange(batch), fires)
+        check_cancelled = partial(progress, first / runs)
         source, reached, minutes = routes.search(
             np.tile(piece, batch), np.tile(start_min, batch), search, first + search, check_cancelled
         )
@@ -204,7 +248,28 @@ def _radiate(
         first += batch
         if sum(len(one.run) for one in found) * runs / first > MOST_ARRIVALS:
             raise InputError(
-                f"These fires reach about {len(source) // batch:,} buildings a run, which is too many to keep for "
+                f"These fires reach about {len(source) // batch:,} buildings per run, which is too many to keep for "
                 "all the runs. Lower `RUNS` or `DURATION`."
             )
     return found
+
+
+def _closed_outlines(footprints: Shapes, ends: np.ndarray, gap_m: float, progress: Progress) -> Shapes:
+    """Returns, for each of the rising `ends`, the footprints before it with the gaps between them closed."""
+    reach = gap_m / 2 + 0.05
+    x = footprints.first_vertices()[:, 0]
+    swollen: list[geometry.Geometry] = []
+    outlines: list[geometry.Geometry] = []
+    for first, last in zip([0, *ends], ends):
+        if first == last:
+            outlines.append(outlines[-1])
+            continue
+        fresh = first + np.argsort(x[first:last])
+        batches = []
+        for at in range(0, len(fresh), _BATCH):
+            progress((first + at) / ends[-1])
+            burned = geometry.to_shapely(footprints.take(fresh[at : at + _BATCH]))
+            batches.append(geometry.ops.unary_union([one.buffer(reach, **_MITRED) for one in burned]))
+        swollen = [geometry.ops.unary_union(swollen + batches)]
+        outlines.append(swollen[0].buffer(-reach, **_MITRED))
+    return geometry.from_shapely(outlines)

@@ -16,7 +16,7 @@ _LARGE_ROOF_M = 15.0  # radius
 
 
 class Roofs:
-    """Each is a disc of its area, which is the same in any wind."""
+    """The roofs that brands can land on. Each is a disc of its area, which is the same in any wind."""
 
     def __init__(self, graph: SpreadGraph) -> None:
         self._radius = np.sqrt(graph.pieces.area_m2 / np.pi)
@@ -29,7 +29,7 @@ class Roofs:
         ]
 
     def under(self, xy: np.ndarray) -> np.ndarray:
-        """The piece at each point, or -1."""
+        """Returns the piece under each point, or -1."""
         found = np.full(len(xy), -1)
         for rows, largest, tree in self._trees:
             distance, nearest = tree.query(xy, distance_upper_bound=largest)
@@ -41,7 +41,7 @@ class Roofs:
 
 
 class Brands:
-    """In one wind, which is not calm."""
+    """The brands that fly in one wind, which is not calm."""
 
     def __init__(
         self, graph: SpreadGraph, roofs: Roofs, random: random_streams.RandomStreams, wind: Wind

@@ -11,7 +11,7 @@ from quakefire.core.models import gns
 from quakefire.core.models.gap_limit import GapLimit
 from quakefire.core.spatial import geometry, neighbours, outlines
 from quakefire.core.spatial.barriers import Barriers
-from quakefire.core.spatial.shapes import Shapes
+from quakefire.core.spatial.shapes import Shapes, offsets
 
 HAMADA, RADIATION, BOTH = range(3)
 _TILE_M = 60.0
@@ -32,10 +32,10 @@ class SpreadRules(NamedTuple):
 
     model: int
     limit: GapLimit
-    longest_m: float
+    longest_m: float  # a longer outline is cut into pieces
     heights_m: tuple[float, float]  # between which an unknown one is drawn
-    opening_share: float
-    brands: float
+    opening_share: float  # of a noncombustible wall
+    brands: float  # from 100 m² of roof at 9 m/s
 
 
 class OutlinePieces(NamedTuple):
@@ -48,10 +48,11 @@ class OutlinePieces(NamedTuple):
 
 
 class SpreadGraph:
-    """Footprints with one centre, such as the flats of a block, are one site and burn together.
+    """The buildings, and the pairs of them that face each other across a gap that fire might cross.
 
-    Fire moves between pieces. Most sites are one piece, and a terrace drawn as one outline is several.
-    `footprints` are valid polygons in metres.
+    Footprints with one center, such as the flats of a block, are one site and burn together. Fire moves between
+    pieces. Most sites are one piece, and a terrace drawn as one outline is several. `footprints` are valid
+    polygons in meters.
     """
 
     def __init__(
@@ -64,63 +65,64 @@ class SpreadGraph:
         progress: Progress = silent,
     ) -> None:
         area, centre = footprints.area_and_centre()
-        largest_first = np.argsort(-area, kind="stable")
-        x, y = np.round(centre[largest_first], 3).T
-        _, first, site = np.unique(y + 1j * x, return_index=True, return_inverse=True)
-        # Numbered tile by tile, neighbours lie near each other in memory, which makes all that follows faster.
-        tiled = np.lexsort((y[first], x[first] // _TILE_M, y[first] // _TILE_M))
-        first, site = first[tiled], np.argsort(tiled)[site]
-        self.site = np.empty(len(area), np.int64)  # of each footprint
-        self.site[largest_first] = site
-        rows = largest_first[first]  # the largest footprint of each site
-        self.rules, self.xy, self.barriers = rules, centre[rows], barriers
-        self.buildings, stacked = self.total(attributes.share), np.bincount(self.site)
+        self.rules = rules
+        self.barriers = barriers
+        # The site of each footprint, and the largest footprint of each site.
+        self.site, largest = _group_by_centre(area, centre)
+
+        # These are by site.
+        stacked = np.bincount(self.site)
+        height_m = attributes.height_m[largest, None]
+        self.xy = centre[largest]
+        self.buildings = self.total(attributes.share)
         self.resistant = self.total(attributes.resistant) / stacked
         self.p_combustible = 1 - self.total(attributes.resistant * (1 - attributes.p_collapse)) / stacked
-        self.heights_m = np.where(
-            np.isnan(attributes.height_m[rows, None]), rules.heights_m, attributes.height_m[rows, None]
-        )
+        self.heights_m = np.where(np.isnan(height_m), rules.heights_m, height_m)  # the lowest and the highest
+        self.inside_barrier = np.zeros(len(largest), bool)
 
-        whole = footprints.take(rows)
+        uncut = footprints.take(largest)
         shapes, site = outlines.cut_long(
-            whole, rules.longest_m, attributes.whole[rows], portion(progress, 0, 0.1)
+            uncut, rules.longest_m, attributes.whole[largest], portion(progress, 0, 0.1)
         )
-        area, centre = (area[rows], self.xy) if shapes is whole else shapes.area_and_centre()
+        area, centre = (area[largest], self.xy) if shapes is uncut else shapes.area_and_centre()
         self.pieces = OutlinePieces(shapes, site, centre, area)
         self.pairs = neighbours.facing(shapes, self._widest(strongest_wind_ms), portion(progress, 0.1, 0.9))
-        self.inside_barrier, self.links_cut = np.zeros(len(rows), bool), 0
+        self.links_cut = 0
         if barriers is not None:
             self._within = _points_within(shapes, centre)
             self._enclosed = barriers.contain(self._within)
             self.inside_barrier[site[self._enclosed]] = True
             cut = self.cut(self.pairs.first, self.pairs.second, portion(progress, 0.9, 1))
-            self.pairs, self.links_cut = self.pairs.take(~cut), int(cut.sum())
+            self.pairs = self.pairs.take(~cut)
+            self.links_cut = int(cut.sum())
 
     def __len__(self) -> int:
         return len(self.xy)
 
     def total(self, by_footprint: np.ndarray) -> np.ndarray:
-        """Sums by site."""
+        """Returns the sum of the footprints' values for each site."""
         return np.bincount(self.site, by_footprint, len(self))
 
     def cut(self, a: np.ndarray, b: np.ndarray, progress: Progress = silent) -> np.ndarray:
-        """Which links between pieces a barrier cuts. None divides a building."""
+        """Returns a mask of the links from pieces `a` to pieces `b` that a barrier cuts. None divides a building."""
         if self.barriers is None:
             return np.zeros(len(a), bool)
         crossed = self.barriers.cut(self._within[a], self._within[b], progress)
-        return (crossed | self._enclosed[a] | self._enclosed[b]) & (
-            self.pieces.site[a] != self.pieces.site[b]
-        )
+        other_building = self.pieces.site[a] != self.pieces.site[b]
+        return other_building & (crossed | self._enclosed[a] | self._enclosed[b])
 
     def piece_at(self, sites: np.ndarray, share: np.ndarray) -> np.ndarray:
-        """A piece of each site, chosen by area with numbers from 0 to 1."""
-        site, order = self.pieces.site, np.argsort(self.pieces.site, kind="stable")
-        ends, last = self.pieces.area_m2[order].cumsum(), np.bincount(site).cumsum() - 1
-        wanted = ends[last[sites]] - share * np.bincount(site, self.pieces.area_m2)[sites]
-        return order[np.searchsorted(ends, wanted).clip(np.append(0, last + 1)[sites], last[sites])]
+        """Returns a piece of each of the sites, chosen in proportion to area by numbers from 0 to 1."""
+        site, area = self.pieces.site, self.pieces.area_m2
+        order = np.argsort(site, kind="stable")
+        running_area = area[order].cumsum()
+        starts = offsets(np.bincount(site))
+        first, last = starts[sites], starts[sites + 1] - 1
+        wanted = running_area[last] - share * np.bincount(site, area)[sites]
+        return order[np.searchsorted(running_area, wanted).clip(first, last)]
 
     def piece_near(self, sites: np.ndarray, xy: np.ndarray) -> np.ndarray:
-        """The piece of each site whose centre is nearest to a point."""
+        """Returns the piece of each of the sites whose center is nearest to the matching point."""
         piece = sites.copy()
         for at in np.flatnonzero(np.bincount(self.pieces.site)[sites] > 1):
             its = np.flatnonzero(self.pieces.site == sites[at])
@@ -134,16 +136,26 @@ class SpreadGraph:
         if rules.model == HAMADA:
             return widest
         box = pieces.shapes.bounds()
-        faces = (
-            np.ceil(np.hypot(*(box[:, 2:] - box[:, :2]).T))
-            + 1j * np.ceil(2 * self.heights_m[pieces.site, 1]) / 2
-        )
-        faces, face = np.unique(faces, return_inverse=True)
-        certain, hot = (
-            gns.gap_at_flux(faces.real, faces.imag, level) for level in (gns.SPONTANEOUS, gns.PILOTED)
-        )
+        width = np.ceil(np.hypot(*(box[:, 2:] - box[:, :2]).T))
+        height = np.ceil(2 * self.heights_m[pieces.site, 1]) / 2
+        # Rounded up, the faces are of few sizes. A complex number lets numpy find the distinct pairs quickly.
+        faces, face = np.unique(width + 1j * height, return_inverse=True)
+        by_heat = gns.gap_at_flux(faces.real, faces.imag, gns.SPONTANEOUS)
         sparks = np.maximum(gns.spark_reach(wind_ms), gns.OPENING_GAPS_M[-1] * self.resistant.any())
-        return np.maximum(widest, np.maximum(certain, np.minimum(hot, sparks)).clip(gns.CONTACT_M)[face])
+        by_sparks = np.minimum(gns.gap_at_flux(faces.real, faces.imag, gns.PILOTED), sparks)
+        return np.maximum(widest, np.maximum(by_heat, by_sparks).clip(gns.CONTACT_M)[face])
+
+
+def _group_by_centre(area: np.ndarray, centre: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the site of each footprint, and the largest footprint of each site."""
+    largest_first = np.argsort(-area, kind="stable")
+    x, y = np.round(centre[largest_first], 3).T
+    _, first, place = np.unique(y + 1j * x, return_index=True, return_inverse=True)
+    # Numbered tile by tile, neighbors lie near each other in memory, which makes all that follows faster.
+    tiled = np.lexsort((y[first], x[first] // _TILE_M, y[first] // _TILE_M))
+    site = np.empty(len(area), np.int64)
+    site[largest_first] = np.argsort(tiled)[place]
+    return site, largest_first[first[tiled]]
 
 
 def _points_within(shapes: Shapes, centre: np.ndarray) -> np.ndarray:

@@ -19,9 +19,9 @@ from quakefire.core.spatial.geodesy import LocalPlane
 from quakefire.core.spatial.shapes import POINT, Shapes
 
 
-@dataclass
+@dataclass(frozen=True)
 class Ignitions:
-    """One entry a point; a multipoint gives several."""
+    """The points where fires start, in meters. A multipoint gives several entries with the same `row`."""
 
     table: Table
     row: np.ndarray
@@ -29,7 +29,7 @@ class Ignitions:
     start_min: np.ndarray
 
     def usable(self, lost: np.ndarray, problem: str, fix: str, notices: Notices) -> Ignitions:
-        """Without the points under `lost`, of which at least one must remain."""
+        """Returns the points that are not `lost`, and warns of the others. At least one must remain."""
         rows = np.isin(np.arange(len(self.table)), self.row[lost])
         text = f"'{self.table.name}': {count(lost.sum(), 'ignition')} {problem} ({self.table.where(rows)})"
         if lost.all():
@@ -42,7 +42,7 @@ class Ignitions:
 def read_ignitions(
     table: Table, shapes: Shapes, plane: LocalPlane, field: str | None, last_min: float, notices: Notices
 ) -> Ignitions:
-    """`shapes` are the table's points, and `field` holds their times."""
+    """Returns the fires that start by `last_min`. `shapes` are the table's points, and `field` holds their times."""
     points, row = projection.in_metres(table, shapes, plane, notices).parts()
     run = table.named("run")
     if field:
@@ -63,7 +63,7 @@ def read_ignitions(
 def snap_ignitions(
     sites: Sites, table: Table, field: str | None, last_min: float, snap_m: float, notices: Notices
 ) -> tuple[Ignitions, np.ndarray]:
-    """The points that are on or near a building, and the piece that each one lights."""
+    """Returns the points that are on or near a building, and the piece that each one lights."""
     fires = read_ignitions(table, shapes_of(table, notices, POINT), sites.plane, field, last_min, notices)
     footprint, distance = neighbours.nearest(sites.footprints, fires.xy, snap_m)
     fires = fires.usable(
@@ -81,7 +81,7 @@ def snap_ignitions(
 
 
 def ignition_chances(sites: Sites, field: str, notices: Notices) -> np.ndarray:
-    """By row. A scenario's result also holds the mean over the shaking that may come, which is taken."""
+    """Returns each row's chance of igniting. From a scenario's result it takes the mean over the possible shaking."""
     table = sites.table
     field = table.named(MEAN_FIELDS.get(field.casefold(), field)) or field
     chance = read_probabilities(table, field, notices)

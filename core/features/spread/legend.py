@@ -73,12 +73,12 @@ TRACT_LOSS = by_range(
 
 
 def rough(buildings: float) -> str:
-    """Two digits, which is more than the models support."""
+    """Returns a number of buildings to two digits, which is more than the models support."""
     return f"{float(f'{buildings:.2g}'):,.0f}"
 
 
 def time_legend(field: str, duration_min: float, first_min: float = 0) -> Legend:
-    """Round times that suit the duration, the earliest darkest. Each falls in the class that ends with it."""
+    """Returns classes of round times that suit the duration. A time falls in the class that ends with it."""
     breaks = [minutes for minutes in _MINUTES if first_min <= minutes < duration_min][-5:] or [duration_min]
     names = [f"{minutes:g} min" if minutes < 60 else f"{minutes / 60:g} h" for minutes in breaks]
     labels = [f"Within {names[0]}", *(f"{a} to {b}" for a, b in zip(names, names[1:])), f"After {names[-1]}"]

@@ -1,13 +1,13 @@
-"""The links of the graph in one wind: sure ones under Hamada, and ones with a chance under radiation."""
+"""The links along which fire travels in one wind: sure ones under Hamada, and ones with a chance under radiation."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.features.spread.brands import Brands, Roofs
 from quakefire.core.features.spread.graph import BOTH, HAMADA, SpreadGraph
 from quakefire.core.features.spread.radiation import Radiation, Walls, facing_walls
@@ -18,7 +18,8 @@ from quakefire.core.spatial.neighbours import TOLERANCE_M
 from quakefire.core.spatial.routes import Routes
 from quakefire.core.spatial.shapes import offsets
 
-_BLOCK = 50_000  # small enough to stay in the processor's cache
+_BLOCK = 50_000  # pairs; few enough to stay in the processor's cache
+_FIRST_BATCH = 200  # fires that are followed together before their size is known
 
 
 class FreeBurns(NamedTuple):
@@ -34,13 +35,19 @@ class FreeBurns(NamedTuple):
 
 
 class Spreader:
-    """Keeps what all winds and runs share."""
+    """Spreads fire over one graph, in any wind and in any of `runs` runs.
+
+    `model` holds the spread model of each run, HAMADA or RADIATION.
+    """
 
     def __init__(self, graph: SpreadGraph, runs: int, seed: int) -> None:
-        self.graph, model = graph, graph.rules.model
+        self.graph = graph
+        model = graph.rules.model
         # Each model gets half of the runs, which a toss for each run would only do on average.
         self.model = (np.arange(runs) + seed) % 2 if model == BOTH else np.full(runs, model)
         self._random = RandomStreams(graph, runs, seed)
+        self._walls: Walls | None = None
+        self._roofs: Roofs | None = None
         self._latest: dict[tuple[int, Wind], Routes] = {}
 
     def follow(
@@ -59,10 +66,11 @@ class Spreader:
         """
         if (model, wind) not in self._latest:
             self._latest.clear()
-            self._latest[model, wind] = self.routes(model, wind)
+            self._latest[model, wind] = self.routes(model, wind, progress=lambda _: check_cancelled())
         routes = self._latest[model, wind]
         until_min = np.broadcast_to(np.asarray(until_min, float), piece.shape)
-        routes.searches = min(routes.searches, 200)  # these fires may grow far larger than the last ones
+        # These fires may grow far larger than those of the last call.
+        routes.searches = min(routes.searches, _FIRST_BATCH)
         done = 0
         while done < len(piece):
             fires = np.arange(done, min(done + routes.searches, len(piece)))
@@ -79,41 +87,50 @@ class Spreader:
             yield FreeBurns(fires, offsets(np.bincount(fire)), reached[order], minutes[order])
             done += len(fires)
 
-    def routes(self, model: int, wind: Wind, limit: float = np.inf) -> Routes:
+    def routes(self, model: int, wind: Wind, limit: float = np.inf, progress: Progress = silent) -> Routes:
+        """Returns the links of one model in one wind, ready to be searched for up to `limit` minutes."""
         count = len(self.graph.pieces.site)
         if model == HAMADA:
-            return Routes(count, *self.hamada(wind), limit)
-        links = self.radiation(wind)
+            return Routes(count, *hamada_links(self.graph, wind, progress), limit)
+        links = self.radiation(wind, progress)
         return Routes(count, links.start, links.end, links.minutes, limit, links)
 
-    def hamada(self, wind: Wind) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The start, end and minutes of the links that fire crosses."""
-        graph, site = self.graph, self.graph.pieces.site
-        (x, y), side = (graph.pieces.xy @ wind.axes()).T.copy(), np.sqrt(graph.pieces.area_m2)
-        resists, found = graph.resistant[site], []
-        for at in range(0, len(graph.pairs.first) + 1, _BLOCK):
-            a, b, gap = graph.pairs.take(slice(at, at + _BLOCK))
-            i, j = a.astype(np.intp), b.astype(np.intp)
-            down, resistant, within = x[j] - x[i], (resists[i] + resists[j]) / 2, site[i] == site[j]
-            distance = np.maximum(np.sqrt(down**2 + (y[j] - y[i]) ** 2), 1e-9)
-            rates = wind.rate_model()((side[i] + side[j]) / 2, gap, resistant, wind.speed_ms)
-            for start, end, cosine in ((a, b, down / distance), (b, a, -down / distance)):
-                limit = graph.rules.limit.metres(resistant, wind.speed_ms * cosine) + TOLERANCE_M
-                crossed = np.flatnonzero((gap <= limit) | within)
-                minutes = distance / hamada.rate_on_bearing(rates, cosine)
-                found.append((start[crossed], end[crossed], minutes[crossed]))
-        start, end, minutes = map(np.concatenate, zip(*found))
-        return start, end, minutes
+    def radiation(self, wind: Wind, progress: Progress = silent) -> Radiation:
+        """Returns the links of radiation, sparks and brands in one wind."""
+        if self._walls is None:
+            self._walls = facing_walls(self.graph, portion(progress, 0, 0.7))
+        brands = None
+        if wind.speed_ms > 0.01 and self.graph.rules.brands:
+            self._roofs = self._roofs or Roofs(self.graph)
+            brands = Brands(self.graph, self._roofs, self._random, wind)
+        return Radiation(self.graph, self._walls, self._random, wind, brands, portion(progress, 0.7, 1))
 
-    def radiation(self, wind: Wind) -> Radiation:
-        flying = wind.speed_ms > 0.01 and self.graph.rules.brands
-        brands = Brands(self.graph, self._roofs, self._random, wind) if flying else None
-        return Radiation(self.graph, self._walls, self._random, wind, brands)
 
-    @cached_property
-    def _walls(self) -> Walls:
-        return facing_walls(self.graph)
-
-    @cached_property
-    def _roofs(self) -> Roofs:
-        return Roofs(self.graph)
+def hamada_links(
+    graph: SpreadGraph, wind: Wind, progress: Progress = silent
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Returns the start piece, end piece and minutes of each link whose gap is within the gap limit."""
+    site = graph.pieces.site
+    x, y = (graph.pieces.xy @ wind.axes()).T.copy()
+    side = np.sqrt(graph.pieces.area_m2)
+    resists = graph.resistant[site]
+    found = []
+    for at in range(0, len(graph.pairs.first) + 1, _BLOCK):
+        progress(at / (len(graph.pairs.first) + 1))
+        first, second, gap = graph.pairs.take(slice(at, at + _BLOCK))
+        i, j = first.astype(np.intp), second.astype(np.intp)
+        downwind = x[j] - x[i]
+        distance = np.maximum(np.sqrt(downwind**2 + (y[j] - y[i]) ** 2), 1e-9)
+        resistant = (resists[i] + resists[j]) / 2
+        same_building = site[i] == site[j]
+        rates = wind.rate_model()((side[i] + side[j]) / 2, gap, resistant, wind.speed_ms)
+        for start, end, cosine in (
+            (first, second, downwind / distance),
+            (second, first, -downwind / distance),
+        ):
+            limit = graph.rules.limit.metres(resistant, wind.speed_ms * cosine) + TOLERANCE_M
+            crossed = np.flatnonzero((gap <= limit) | same_building)
+            minutes = distance / hamada.rate_on_bearing(rates, cosine)
+            found.append((start[crossed], end[crossed], minutes[crossed]))
+    start, end, minutes = map(np.concatenate, zip(*found))
+    return start, end, minutes

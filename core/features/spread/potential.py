@@ -20,7 +20,7 @@ from quakefire.core.base.table import Columns
 from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION
 from quakefire.core.features.spread.ignitions import ignition_chances
 from quakefire.core.features.spread.legend import rough
-from quakefire.core.features.spread.links import Spreader
+from quakefire.core.features.spread.links import Spreader, hamada_links
 from quakefire.core.features.spread.radiation import Radiation
 from quakefire.core.features.spread.settings import PotentialSettings
 from quakefire.core.features.spread.sites import Sites, read_sites
@@ -37,12 +37,16 @@ _THROWERS = 200_000  # at a time
 
 
 class Links(NamedTuple):
+    """Directed links between pieces."""
+
     start: np.ndarray
     end: np.ndarray
 
 
-@dataclass
+@dataclass(frozen=True)
 class Potential:
+    """The result of `firepotential`."""
+
     sites: Sites
     wind: Wind
     settings: PotentialSettings
@@ -55,10 +59,12 @@ class Potential:
 
     @property
     def event(self) -> str:
+        """The conditions of the fires, for a caption."""
         return f"{self.wind.words}, no suppression, until the fire stops"
 
     @cached_property
     def columns(self) -> Columns:
+        """The fields added to the buildings."""
         columns = {name: self.sites.by_row(values) for name, values in self.by_site.items()}
         if self.chance is not None:
             columns["p_burn"][np.isnan(self.chance) & (columns["p_burn"] == 0)] = np.nan
@@ -70,7 +76,7 @@ class Potential:
 
     @cached_property
     def outlines(self) -> tuple[Columns, Shapes]:
-        """The blocks, with their places."""
+        """The blocks' fields, with their places, and their outlines in degrees."""
         pieces, block = self.sites.graph.pieces, self.block[self.sites.graph.pieces.site]
         rows = np.flatnonzero(block >= 0)
         if not len(rows):
@@ -81,6 +87,7 @@ class Potential:
         return {"block": self.blocks["block"], **self.around.columns(shapes), **self.blocks}, shapes
 
     def summary(self) -> dict[str, float | str]:
+        """Returns the tool's numbers and its headline, by output name."""
         buildings, size = self.sites.graph.buildings, self.by_site["fire_size"]
         mean, away = (
             np.average(self.by_site[name], weights=buildings) for name in ("fire_size", "p_runaway")
@@ -97,24 +104,29 @@ class Potential:
 
 
 def fire_potential(settings: PotentialSettings, notices: Notices, progress: Progress = silent) -> Potential:
-    wind, model, runs = fixed_wind(settings, notices), settings.spread_model, settings.runs_of_each()
-    around, field = read_places(settings, notices), settings.find("p_ignition")
+    """Returns the size of a fire from each building, followed until it stops, and the blocks that burn as one."""
+    model = settings.spread_model
+    runs = settings.runs_of_each()
+    wind = fixed_wind(settings, notices)
+    around = read_places(settings, notices)
+    field = settings.find("p_ignition")
     sites = read_sites(settings, wind.speed_ms, notices, portion(progress, 0, 0.25))
     chance = ignition_chances(sites, field, notices) if field else None
     with np.errstate(divide="ignore"):
         hazard = (
             None if chance is None else sites.by_site(-np.log1p(-np.nan_to_num(chance))).clip(0, _SURE_FIRE)
         )
-    spreader, sums = Spreader(sites.graph, runs, settings.seed), _Sums(sites, hazard, settings)
+    spreader = Spreader(sites.graph, runs, settings.seed)
+    sums = _Sums(sites, hazard, settings)
 
     results, likely = [], []
     if model != RADIATION:
-        likely.append(Links(*spreader.hamada(wind)[:2]))
+        likely.append(Links(*hamada_links(sites.graph, wind, portion(progress, 0.25, 0.27))[:2]))
         results.append(sums.of_run(sums.groups(likely[0]), likely[0], _ONCE))
     if model != HAMADA:
-        links = spreader.radiation(wind)
+        links = spreader.radiation(wind, portion(progress, 0.27, 0.29))
         # Beside Hamada's half of the runs, only a sure link holds in half of all.
-        holds = links.least >= 1 if model == BOTH else links.mean_chance() >= 0.5
+        holds = links.least >= 1 if model == BOTH else links.mean_chance(portion(progress, 0.29, 0.3)) >= 0.5
         likely.append(Links(links.start[holds], links.end[holds]))
         total = np.zeros((3, len(sites.graph)))
         for run, (group, held) in enumerate(_runs(links, sums, runs)):

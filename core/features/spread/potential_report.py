@@ -15,6 +15,7 @@ _LISTED = 10
 
 
 def potential_report(result: Potential) -> str:
+    """Returns the report as a page of HTML."""
     settings, figures = result.settings, result.summary()
     facts = (
         count(len(result.sites.rows), "building"),
@@ -36,12 +37,13 @@ def potential_report(result: Potential) -> str:
             (_band(result.by_site, slice(worst, worst + 1)), "lost to a fire at the worst place"),
         ]
     )
-    page.alert(
+    caution = (
         "This is what could burn if nobody came and the wind held for as long as it took. It ranks places, and is no "
         "forecast of a loss."
-        + " Each band runs from one spread model's mean to the other's."
-        * ("size_low" in result.by_site)
     )
+    if "size_low" in result.by_site:
+        caution += " Each band runs from one spread model's mean to the other's."
+    page.alert(caution)
     _blocks(page, result)
     page.notices(result.notices)
     return page.html()

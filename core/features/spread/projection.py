@@ -18,6 +18,7 @@ FARTHEST_M = 500_000
 
 
 def plane_around(table: Table, shapes: Shapes) -> LocalPlane:
+    """Returns the plane in the middle of a layer's shapes, which are in degrees."""
     if not len(shapes.xy):
         raise InputError(f"No {table.row_word} of '{table.name}' has a geometry. Check the layer.")
     return LocalPlane.around(shapes.first_vertices())
@@ -26,7 +27,10 @@ def plane_around(table: Table, shapes: Shapes) -> LocalPlane:
 def in_metres(
     table: Table, shapes: Shapes, plane: LocalPlane, notices: Notices, wanted: np.ndarray | bool = True
 ) -> Shapes:
-    """Features that lie wholly beyond the plane's reach lose their geometry, with a warning if `wanted`."""
+    """Returns the shapes on the plane. Those that lie wholly beyond its reach lose their geometry, with a warning.
+
+    A row with no geometry is warned of only where `wanted` is true.
+    """
     origin = geodesy.earth_centred(np.array([plane.lon, plane.lat]))
     pieces = []
     for block in shapes.blocks():
@@ -51,10 +55,12 @@ def in_metres(
 
 
 def read_in_metres(table: Table, plane: LocalPlane, notices: Notices, *dimensions: int) -> Shapes:
+    """Returns a layer's shapes on the plane. They must have one of the given dimensions."""
     return in_metres(table, shapes_of(table, notices, *dimensions), plane, notices)
 
 
 def read_barriers(table: Table | None, plane: LocalPlane, notices: Notices) -> Barriers | None:
+    """Returns the barriers on the plane, or None without a layer."""
     if table is None:
         return None
     notices.assume(f"Fire never crosses a feature of '{table.name}' (`BARRIERS`), whatever the wind.")

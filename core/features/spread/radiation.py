@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.features.spread.brands import Brands
 from quakefire.core.features.spread.graph import SpreadGraph
 from quakefire.core.features.spread.random_streams import HEIGHT, RandomStreams
@@ -29,18 +30,23 @@ class Walls(NamedTuple):
     most_flux: np.ndarray
 
     def take(self, rows: np.ndarray | slice) -> Walls:
+        """Returns the given rows."""
         return Walls(*(column[rows] for column in self))
 
 
-def facing_walls(graph: SpreadGraph) -> Walls:
-    pieces, found = graph.pieces, []
+def facing_walls(graph: SpreadGraph, progress: Progress = silent) -> Walls:
+    """Returns the walls that touch a neighbor, or that are hot enough to light it in some run."""
+    pieces = graph.pieces
+    found = []
     for at in range(0, len(graph.pairs.first) + 1, _BLOCK):
+        progress(at / (len(graph.pairs.first) + 1))
         a, b, gap = graph.pairs.take(slice(at, at + _BLOCK))
         step = pieces.xy[b] - pieces.xy[a]
         across = step[:, ::-1] * [1, -1] / np.maximum(np.hypot(*step.T), 1e-9)[:, None]
         gap = np.where(pieces.site[a] == pieces.site[b], 0, gap)
         for start, end in ((a, b), (b, a)):
-            site, width = pieces.site[start], outlines.widths(pieces.shapes, start, across)
+            site = pieces.site[start]
+            width = outlines.widths(pieces.shapes, start, across)
             least = _flux(graph, width, graph.heights_m[site, 0], gap, graph.p_combustible[site] >= 1)
             most = _flux(graph, width, graph.heights_m[site, 1], gap, graph.p_combustible[site] > 0)
             walls = Walls(start, end, *(column.astype(np.float32) for column in (gap, width, least, most)))
@@ -49,17 +55,30 @@ def facing_walls(graph: SpreadGraph) -> Walls:
 
 
 class Radiation:
-    """The links in one wind, and what becomes of them in each run."""
+    """The links from wall to wall in one wind, and what becomes of them in each run.
+
+    Link k leads from piece `start[k]` to piece `end[k]`, and `least[k]` is its lowest chance in any run.
+    """
 
     def __init__(
-        self, graph: SpreadGraph, walls: Walls, random: RandomStreams, wind: Wind, brands: Brands | None
+        self,
+        graph: SpreadGraph,
+        walls: Walls,
+        random: RandomStreams,
+        wind: Wind,
+        brands: Brands | None,
+        progress: Progress = silent,
     ) -> None:
-        self._graph, self._walls, self._random, self._brands = graph, walls, random, brands
+        self._graph = graph
+        self._walls = walls
+        self._random = random
+        self._brands = brands
         self._delay = gns.minutes_to_neighbours(graph.pieces.area_m2)
         self.start, self.end = walls.start, walls.end
         self._reach, self.least, self._most = np.zeros((3, len(self.start)), np.float32)
         x, y = (graph.pieces.xy @ wind.axes()).T.copy()
         for at in range(0, len(self.start), _BLOCK):
+            progress(at / len(self.start))
             link = slice(at, at + _BLOCK)
             start, end, _, _, mildest, worst = walls.take(link)
             down, left = x[end] - x[start], y[end] - y[start]
@@ -72,10 +91,11 @@ class Radiation:
 
     @property
     def minutes(self) -> np.ndarray:
+        """The time that each link takes."""
         return self._delay[self.start]
 
     def passes(self, link: np.ndarray, run: np.ndarray) -> np.ndarray:
-        """Whether fire crosses each link in its run."""
+        """Returns whether fire crosses each link in its run, by the chance of `gns.catch_chance`."""
         draw = self._random.of_link(run, self.start[link], self.end[link])
         passed = draw < self.least[link]
         unsettled = np.flatnonzero((draw < self._most[link]) & ~passed)
@@ -87,19 +107,20 @@ class Radiation:
         return passed
 
     def jumps(self, piece: np.ndarray, run: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each roof that brands light: the thrower's position in `piece`, the piece lit, and the minutes."""
+        """Returns the thrower's position in `piece`, the piece lit and the minutes, for each brand that hits."""
         thrower, end = self._brands.hits(piece, run) if self._brands else np.zeros((2, 0), int)
         return thrower, end, self._delay[piece[thrower]]
 
-    def mean_chance(self) -> np.ndarray:
-        """Of each link, over the heights and collapses."""
-        graph, chance = self._graph, self.least.astype(float)
+    def mean_chance(self, progress: Progress = silent) -> np.ndarray:
+        """Returns each link's chance, averaged over the heights and collapses."""
+        graph = self._graph
+        chance = self.least.astype(float)
         link = np.flatnonzero(self.least < self._most)
-        source, target = (
-            graph.p_combustible[graph.pieces.site[ends[link]]] for ends in (self.start, self.end)
-        )
+        source = graph.p_combustible[graph.pieces.site[self.start[link]]]
+        target = graph.p_combustible[graph.pieces.site[self.end[link]]]
         chance[link] = 0
         for height in (np.arange(_HEIGHTS) + 0.5) / _HEIGHTS:
+            progress(height)
             full = self._received(link, height, True)
             for flux, weight in ((full, source), (full * graph.rules.opening_share, 1 - source)):
                 wood, other = self._catch(link, flux, True), self._catch(link, flux, False)

@@ -1,4 +1,4 @@
-"""The luck of each run: its heights, collapses, sparks and brands.
+"""The random numbers of each run: its heights, collapses, sparks and brands.
 
 Each number is hashed from the run and the building, so that only what a fire comes to is ever drawn, and
 one seed gives the same town in every wind and with any barriers.
@@ -14,7 +14,7 @@ HEIGHT, COLLAPSE, BRANDS, ALONG, ACROSS, EDGE = np.arange(1, 7, dtype=np.uint64)
 
 
 class RandomStreams:
-    """Its numbers run from 0 to 1, and are always the same for the same arguments."""
+    """Uniform random numbers from 0 to 1, which are always the same for the same arguments."""
 
     def __init__(self, graph: SpreadGraph, runs: int, seed: int) -> None:
         self._graph = graph
@@ -22,16 +22,19 @@ class RandomStreams:
         self._piece = _mixed(np.arange(len(graph.pieces.site), dtype=np.uint64))
 
     def of_piece(self, run: np.ndarray, piece: np.ndarray, purpose: np.ndarray) -> np.ndarray:
-        """A site's number is that of its first piece."""
+        """Returns a number for each run, piece and purpose. A site's number is that of its first piece."""
         return _uniform(self._run[run] + self._piece[piece] + purpose)
 
     def of_link(self, run: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """Returns a number for each run and link between two pieces."""
         return _uniform(self._run[run] + self._piece[start] * np.uint64(3) + self._piece[end])
 
     def combustible(self, run: np.ndarray, piece: np.ndarray) -> np.ndarray:
+        """Returns whether each piece burns like wood in its run, because it is wood or has collapsed."""
         site = self._graph.pieces.site[piece]
         chance = self._graph.p_combustible[site]
-        found, doubtful = chance >= 1, np.flatnonzero((chance > 0) & (chance < 1))
+        found = chance >= 1
+        doubtful = np.flatnonzero((chance > 0) & (chance < 1))
         found[doubtful] = self.of_piece(run[doubtful], site[doubtful], COLLAPSE) < chance[doubtful]
         return found
 

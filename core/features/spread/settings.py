@@ -10,6 +10,7 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.settings import choice, field, layer, like, number, seed, text, whole
 from quakefire.core.base.table import Table
+from quakefire.core.features.spread.graph import HAMADA, RADIATION, SpreadRules
 from quakefire.core.inputs.buildings.reader import BuildingFields, building_layer
 from quakefire.core.inputs.places import PlaceFields
 from quakefire.core.inputs.winds import WindSettings
@@ -27,7 +28,11 @@ class SpreadConditions(WindSettings):
     """The wind and the barriers, which every spread tool takes."""
 
     barriers: Table | None = layer(
-        "Barriers", LINE, POLYGON, optional=True, help="Parks, water or wide roads that fire never crosses."
+        "Barriers",
+        LINE,
+        POLYGON,
+        optional=True,
+        help="These are parks, water or wide roads that fire never crosses.",
     )
 
 
@@ -40,10 +45,10 @@ class Timing(SpreadConditions):
     )
     ignition_time: str | None = field(
         "ignitions",
-        "Ignitions: start",
+        "Ignitions: start time",
         ("t_ign_min", "start_min", "t_min", "time_min"),
         unit="minutes",
-        help="Without it, all start at minute 0.",
+        help="Without it, all fires start at minute 0.",
     )
     duration: float = number(240.0, 0.01, 14_400, "Duration", unit="minutes", main=True)
     time_step: float = number(15.0, 0.01, 14_400, "Time between perimeters", unit="minutes", main=True)
@@ -54,7 +59,7 @@ class Timing(SpreadConditions):
     )
 
     def steps(self) -> np.ndarray:
-        """The minutes at which the fire is drawn. The last is the duration."""
+        """Returns the minutes at which the fire is drawn. The last is the duration."""
         count = int(np.ceil(self.duration / self.time_step - 1e-9))
         if count > MOST_STEPS:
             raise InputError(
@@ -64,7 +69,7 @@ class Timing(SpreadConditions):
         return np.append(np.arange(1, count) * float(self.time_step), self.duration)
 
     def clock(self, minutes: np.ndarray) -> np.ndarray:
-        """The time as written, in no time zone, which is how the Temporal Controller shows it."""
+        """Returns the date and time of each minute in no time zone, as the Temporal Controller shows it."""
         try:
             start = datetime.fromisoformat(str(self.start_time).strip().removesuffix("Z"))
         except ValueError as error:
@@ -87,29 +92,15 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
         main=True,
         help="Hamada burns too much in light wind, and radiation too little in a gale. Both together give a band.",
     )
-    runs: int = whole(200, 1, 100_000, "Runs", help="Hamada alone needs only one.")
+    runs: int = whole(
+        200,
+        1,
+        100_000,
+        "Runs",
+        help="Each run draws the heights, sparks and brands anew. One fire needs fewer runs than a simulation of whole "
+        "earthquakes, and Hamada's model alone needs only one.",
+    )
     seed: int = seed()
-    gap_limit: float = number(
-        _LIMIT.wood_m,
-        0,
-        100,
-        "Widest gap that fire crosses, wood",
-        unit="m",
-        assumed=True,
-        help="In calm air.",
-    )
-    gap_limit_resistant: float = number(
-        _LIMIT.resistant_m, 0, 100, "Widest gap that fire crosses, noncombustible", unit="m", assumed=True
-    )
-    gap_wind_percent: float = number(
-        100 * _LIMIT.per_ms,
-        0,
-        20,
-        "Widening of that gap for each m/s of wind",
-        unit="%",
-        assumed=True,
-        help="Only the part of the wind that blows from the burning building to the next counts.",
-    )
     default_plan_area: float = number(
         120.0, 1, 100_000, "Buildings: plan area of a point if unknown", unit="m²", assumed=True
     )
@@ -120,10 +111,10 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
         "Buildings: largest square for a point",
         unit="m²",
         assumed=True,
-        help="Keeps the square of a point with a doubtful area from covering its neighbours. No limit if empty.",
+        help="Use it where the areas are doubtful. If empty, there is no limit.",
     )
     point_squares: int = choice(
-        {"rows": "Along the row of its neighbours", "north": "North and east"},
+        {"rows": "Along the row of its neighbors", "north": "North and east"},
         "Buildings: sides of a point's square",
     )
     longest_outline: float = number(
@@ -135,6 +126,32 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
         assumed=True,
         help="A longer one, such as a terrace, burns piece by piece. 100,000 keeps every outline whole.",
     )
+    gap_limit: float = number(
+        _LIMIT.wood_m,
+        0,
+        100,
+        "Hamada: widest gap that fire crosses between wooden buildings",
+        unit="m",
+        assumed=True,
+        help="This is the limit in calm air.",
+    )
+    gap_limit_resistant: float = number(
+        _LIMIT.resistant_m,
+        0,
+        100,
+        "Hamada: widest gap between noncombustible buildings",
+        unit="m",
+        assumed=True,
+    )
+    gap_wind_percent: float = number(
+        100 * _LIMIT.per_ms,
+        0,
+        20,
+        "Hamada: widening of the gap per m/s of wind",
+        unit="%",
+        assumed=True,
+        help="Only the part of the wind that blows from the burning building to the next counts.",
+    )
     collapse_field: str | None = field(
         "buildings",
         "Radiation: chance of collapse",
@@ -145,19 +162,19 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
         None,
         1,
         100,
-        "Radiation: an unknown height is at least",
+        "Radiation: lowest height of a building whose height is unknown",
         unit="m",
         assumed=True,
-        help="If empty, that of the default storeys: 4.5 m for one.",
+        help="If empty, it is the height of the default number of stories, which is 4.5 m for one story.",
     )
     highest_height: float | None = number(
         None,
         1,
         100,
-        "Radiation: an unknown height is at most",
+        "Radiation: greatest height of a building whose height is unknown",
         unit="m",
         assumed=True,
-        help="If empty, a storey more than the least.",
+        help="If empty, it is one story more than the lowest height.",
     )
     opening_share: float = number(
         0.3, 0, 1, "Radiation: share of a noncombustible wall that is open", assumed=True
@@ -172,8 +189,9 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
     )
 
     def check(self) -> None:
+        """Raises InputError if the settings contradict each other."""
         super().check()
-        if self.spread_model == 1 and self.rate_down is not None:
+        if self.spread_model == RADIATION and self.rate_down is not None:
             raise InputError(
                 "Your own rates replace Hamada's, which radiation does not use. "
                 "Clear `RATE_DOWN` and the other two, or change `SPREAD_MODEL`."
@@ -184,29 +202,43 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
             )
 
     def height_of(self, storeys: np.ndarray | float) -> np.ndarray:
+        """Returns the height in meters of a building with this many stories, roof included."""
         return np.multiply(storeys, self.metres_per_storey or _STOREY_M) + _ROOF_M
 
     def heights(self) -> tuple[float, float]:
-        """Between which an unknown one is drawn."""
+        """Returns the heights in meters between which an unknown one is drawn."""
         usual = float(self.height_of(self.default_storeys))
         low = self.lowest_height or min(usual, self.highest_height or usual)
         return low, self.highest_height or low + (self.metres_per_storey or _STOREY_M)
 
     def runs_of_each(self) -> int:
-        """The runs that each model stands for."""
-        return (1, self.runs, (self.runs + 1) // 2)[self.spread_model]
+        """Returns the number of runs that each of the chosen models stands for."""
+        if self.spread_model == HAMADA:
+            return 1
+        runs = self.runs or int(np.clip(_BUILDING_RUNS / len(self.buildings), 60, 400))
+        return runs if self.spread_model == RADIATION else (runs + 1) // 2
 
-    def limit(self) -> GapLimit:
-        return GapLimit(self.gap_limit, self.gap_limit_resistant, self.gap_wind_percent / 100)
+    def rules(self) -> SpreadRules:
+        """Returns what the graph needs of these settings."""
+        return SpreadRules(
+            model=self.spread_model,
+            limit=GapLimit(self.gap_limit, self.gap_limit_resistant, self.gap_wind_percent / 100),
+            longest_m=self.longest_outline,
+            heights_m=self.heights(),
+            opening_share=self.opening_share,
+            brands=self.brands,
+        )
 
 
 @dataclass(frozen=True)
 class SpreadSettings(BuildingSpreadSettings, Timing):
+    """The settings of `firespread`."""
+
     snap_distance: float = number(
         30.0,
         0,
         10_000,
-        "Ignitions: farthest from a building",
+        "Ignitions: greatest distance from a building",
         unit="m",
         help="An ignition outside every footprint goes to the nearest one within this distance.",
     )
@@ -214,6 +246,8 @@ class SpreadSettings(BuildingSpreadSettings, Timing):
 
 @dataclass(frozen=True)
 class FrontSettings(Timing):
+    """The settings of `firefront`."""
+
     ignitions: Table = like(Timing, "ignitions")
     districts: Table | None = layer(
         "Built-up districts",
@@ -257,14 +291,25 @@ class FrontSettings(Timing):
 
 @dataclass(frozen=True)
 class PotentialSettings(BuildingSpreadSettings, PlaceFields):
+    """The settings of `firepotential`."""
+
     buildings: Table = building_layer(help="With ignition results, each also gets its chance of burning.")
     spread_model: int = like(BuildingSpreadSettings, "spread_model", default=2)
-    runs: int | None = whole(None, 1, 100_000, "Runs", help="If empty, 400, and down to 60 in a large city.")  # type: ignore[assignment]
+    runs: int | None = whole(
+        None,
+        1,
+        100_000,
+        "Runs",
+        help="If empty, there are 400 runs, and as few as 60 in a large city, because each run starts a fire at every "
+        "building.",
+    )  # type: ignore[assignment]
     runaway_size: int = whole(
-        50, 2, 1_000_000, "A fire has run away at", unit="buildings", assumed=True, main=True
+        50,
+        2,
+        1_000_000,
+        "Size at which a fire counts as a runaway",
+        unit="buildings",
+        assumed=True,
+        main=True,
     )
     p_ignition: str | None = field("buildings", "Buildings: chance of ignition", ["p_ig_bldg"])
-
-    def runs_of_each(self) -> int:
-        runs = self.runs or int(np.clip(_BUILDING_RUNS / len(self.buildings), 60, 400))
-        return (1, runs, (runs + 1) // 2)[self.spread_model]
