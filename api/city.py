@@ -82,7 +82,7 @@ def check_data(settings: checkdata.CheckSettings, call: Call) -> DataCheckResult
 def setup_city(settings: CitySettings, call: Call) -> CityLayers:
     """Downloads a US city's or county's tracts, streets, buildings and fire stations."""
     city = set_up_city(settings, network.web(call.notices), read_shapefile)
-    layers = {name: _frame(table, call) for name, table in city.tables().items()}
+    layers = {name: _frame(table, call) for name, table in city.layers.items()}
     return CityLayers(city.name, city.population, city.missing, list(call.notices), **layers)
 
 

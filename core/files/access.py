@@ -15,6 +15,7 @@ _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError
 
 
 def read_bytes(path: Path) -> bytes:
+    """The whole file. Raises InputError if it cannot be read or is over the size limit."""
     try:
         limits.check_bytes(path.name, path.stat().st_size)
         return path.read_bytes()
@@ -44,6 +45,7 @@ class Archive:
         self.members = [name for name in self._zip.namelist() if not name.startswith("__MACOSX")]
 
     def read(self, member: str) -> bytes:
+        """The unpacked bytes of one of `members`."""
         try:
             # The stated size has passed the limit; the packed data may hold more than it.
             with self._zip.open(member) as stream:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import re
 import time
-import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timezone
@@ -17,6 +16,7 @@ from quakefire.core.base import limits
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress, silent
+from quakefire.core.files import atomic
 from quakefire.core.files.access import read_bytes
 
 PAUSE_S, ATTEMPTS = 3.0, 3  # USGS's own client, libcomcat, also waits 3 s when the service is busy
@@ -28,7 +28,7 @@ ADDRESSES = {
     "stations": "https://carto.nationalmap.gov/arcgis/rest/services/structures/MapServer/51/query",
     "usgs": "https://earthquake.usgs.gov",
 }
-_PASSING = (0, 408, TOO_MANY_REQUESTS, 500, 502, 503, 504)
+_TEMPORARY = (0, 408, TOO_MANY_REQUESTS, 500, 502, 503, 504)
 _WEB_PAGE = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:<[?!][^>]*>\s*)*<(?:!doctype\s+html|html|head|body)", re.I)
 
 Content = TypeVar("Content")
@@ -38,6 +38,8 @@ Reader = Callable[[bytes], Content]
 
 @dataclass(frozen=True)
 class Reply:
+    """What a server answered to one request."""
+
     status: int  # 0 where no whole answer came
     body: bytes = b""
     problem: str = ""
@@ -48,7 +50,7 @@ TOO_LARGE = Reply(413, problem=f"it is larger than {limits.FILE_BYTES / 1e9:g} G
 BROKE_OFF = Reply(0, problem="the download broke off")
 
 
-class Used(NamedTuple):
+class UsedFile(NamedTuple):
     """A file that went into a result."""
 
     address: str
@@ -74,69 +76,82 @@ class Web:
     refresh: bool = False  # ask again for files that are kept
 
     def site(self, name: str, address: str | None = None) -> Site:
+        """The site `name` of `ADDRESSES`: at `address` if that is given, else at its mirror or its publisher."""
         base = ((address or "").strip() or self.mirrors.get(name) or ADDRESSES[name]).rstrip("/")
         return Site(self, base if "://" in base else f"https://{base}")
 
 
 @dataclass(frozen=True)
 class Site:
+    """One publisher's server at the address `base`. `used` lists the files that were read from it or its cache."""
+
     web: Web
     base: str
-    used: list[Used] = field(default_factory=list)
+    used: list[UsedFile] = field(default_factory=list)
 
     @property
     def notices(self) -> Notices:
+        """Where the run's messages go."""
         return self.web.notices
 
     @property
     def folder(self) -> Path:
-        """One for each address, so that a mirror's files never pass for the publisher's."""
+        """The site's cache. Each address has its own, so that a mirror's files never pass for the publisher's."""
         host, _, rest = self.base.partition("://")[2].partition("/")
         mark = f"-{hashlib.sha256(rest.encode()).hexdigest()[:6]}" if rest else ""
         return self.web.cache / (re.sub(r"[^\w.-]+", "_", host.rpartition("@")[2]) + mark)
 
-    def anew(self) -> Site:
-        """The same site, with a list of used files of its own."""
+    def with_own_log(self) -> Site:
+        """The same site, with an empty list of used files."""
         return replace(self, used=[])
+
+    def refreshing(self) -> Site:
+        """The same site, downloading even the files that the cache holds."""
+        return replace(self, web=replace(self.web, refresh=True))
 
     def fetch(
         self, url: str, what: str, read: Reader[Content], progress: Progress, otherwise: str
     ) -> Content:
-        """What is there now, never from the cache. `otherwise` says what to do without it."""
+        """Downloads `url`, never from the cache, and returns what `read` makes of it.
+
+        Raises DownloadError, whose message names the file as `what` and ends with the advice `otherwise`.
+        """
         self._check_address(url)
         for attempt in range(1, ATTEMPTS + 1):
             reply = self.web.get(url, progress)
             progress(1)
-            why, passing = _fault(reply)
+            why, temporary = _fault(reply)
             if not why:
                 try:
                     return read(reply.body)
                 except InputError as error:
                     # A download that broke off can end like a whole one.
-                    why, passing = str(error).rstrip("."), True
+                    why, temporary = str(error).rstrip("."), True
             wait = max(PAUSE_S * attempt, _seconds(reply.retry_after))
             if wait > LONGEST_WAIT_S:
                 why += f", and the site asks for a pause of {wait / 60:,.0f} minutes"
-            if not passing or attempt == ATTEMPTS or wait > LONGEST_WAIT_S:
+            if not temporary or attempt == ATTEMPTS or wait > LONGEST_WAIT_S:
                 break
             self.notices.info(f"Try {attempt} of {url} failed ({why}). Waiting {wait:.0f} s.")
             _pause(wait, progress)
-        advice = (
-            "Check the connection and the proxy settings and" if reply.status in (0, 200, 407) else "Wait and"
-        )
-        message = f"Could not fetch {what}: {why}. {advice} try again, or {otherwise}."
-        raise DownloadError(message, reply.status, why)
+        if reply.status == TOO_LARGE.status:
+            advice = "A copy saved from a browser would be refused too. Choose a smaller area."
+        elif reply.status in (0, 200, 407):
+            advice = f"Check the connection and the proxy settings and try again, or {otherwise}."
+        else:
+            advice = f"Wait and try again, or {otherwise}."
+        raise DownloadError(f"Could not fetch {what}: {why}. {advice}", reply.status, why)
 
     def file(
         self, url: str, name: str, what: str, read: Reader[Content], progress: Progress = silent
     ) -> Content:
-        """The file `name` of the cache, which the user may have put there, or else a download that is kept."""
+        """Like `fetch`, but reads the cache's file `name` if there is one, and keeps a download under that name."""
         path = self.folder / name
         if path.is_file() and not self.web.refresh:
             try:
-                return self._kept(url, path, read, progress)
+                return self._read_cached(url, path, read, progress)
             except InputError as error:
-                self.notices.info(f"'{path}' is of no use, and is fetched again: {error}")
+                self.notices.info(f"'{path}' cannot be read, so it is downloaded again: {error}")
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -151,12 +166,22 @@ class Site:
             self.notices.warn(
                 f"Could not refresh {what} ({error.why}), so the copy of {_day(path)} was used."
             )
-            return self._kept(url, path, read, progress)
+            return self._read_cached(url, path, read, progress)
         _store(path, body)
-        self.used.append(Used(url, _day(path)))
+        self.used.append(UsedFile(url, _day(path)))
         return content
 
+    def has(self, name: str) -> bool:
+        """Whether the cache holds a file of this name that is small enough to be read."""
+        path = self.folder / name
+        return path.is_file() and path.stat().st_size <= limits.FILE_BYTES
+
+    def store(self, name: str, body: bytes) -> None:
+        """Keeps a file of our own in the cache."""
+        _store(self.folder / name, body)
+
     def by_hand(self, url: str, name: str) -> str:
+        """Advice on getting a file into the cache without the plugin, as the end of a sentence."""
         return f"download {url} in a browser, save it as {name} in the folder {self.folder} and run again"
 
     def _check_address(self, url: str) -> None:
@@ -168,17 +193,17 @@ class Site:
                 f"'{url}' is not a web address that starts with {schemes[-1]}://. Check the address of the service."
             )
 
-    def _kept(self, url: str, path: Path, read: Reader[Content], progress: Progress) -> Content:
+    def _read_cached(self, url: str, path: Path, read: Reader[Content], progress: Progress) -> Content:
         progress(1)
         content = read(read_bytes(path))
-        self.used.append(Used(url, _day(path)))
+        self.used.append(UsedFile(url, _day(path)))
         return content
 
 
 def _fault(reply: Reply) -> tuple[str, bool]:
     """What is wrong before the content is read, and whether another try may help."""
     if reply.status != 200:
-        return reply.problem or f"HTTP status {reply.status}", reply.status in _PASSING
+        return reply.problem or f"HTTP status {reply.status}", reply.status in _TEMPORARY
     if _WEB_PAGE.match(reply.body[:1000]):
         title = re.search(rb"<title>\s*([^<]{1,80})", reply.body[:5000], re.IGNORECASE)
         named = f" ('{title[1].decode('utf-8', 'replace').strip()}')" if title else ""
@@ -204,13 +229,9 @@ def _pause(seconds: float, progress: Progress) -> None:
 
 
 def _store(path: Path, body: bytes) -> None:
-    """Under another name first, so that a file in the cache is always whole."""
-    partial = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.part")
     try:
-        partial.write_bytes(body)
-        partial.replace(path)
+        atomic.write_bytes(path, body)
     except OSError as error:
-        partial.unlink(missing_ok=True)
         raise _unwritable(path, error) from error
 
 

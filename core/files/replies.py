@@ -13,7 +13,7 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.table import Table, objects
 from quakefire.core.spatial.shapes import Shapes
 
-Box = tuple[float, float, float, float]
+Box = tuple[float, float, float, float]  # west, south, east and north, in degrees
 WORLD: Box = (-180, -90, 180, 90)
 _OUTSIDE, _UNPLACED = object(), object()
 
@@ -26,14 +26,16 @@ class Page:
     outside: int  # features left out, for lying outside the box
     unplaced: int  # features left out, for having no point
     more: bool  # the service has a further page
+    fields: frozenset[str]  # of every feature, including those left out
 
     @property
     def sent(self) -> int:
+        """How many features the reply held."""
         return len(self.table) + self.outside + self.unplaced
 
 
 def read_collection(data: bytes, hook: Callable[[dict[str, Any]], Any] | None = None) -> dict[str, Any]:
-    """A feature collection. ArcGIS servers send their errors with status 200."""
+    """A GeoJSON feature collection. Raises InputError for anything else, as ArcGIS sends errors with status 200."""
     try:
         found = json.loads(data, object_hook=hook)
     except (ValueError, RecursionError) as error:
@@ -46,9 +48,11 @@ def read_collection(data: bytes, hook: Callable[[dict[str, Any]], Any] | None = 
 
 
 def read_points(data: bytes, box: Box = WORLD) -> Page:
-    """Sifted while parsing, since a county's buildings would take gigabytes."""
+    """The reply's points inside `box`. Others are dropped while parsing, since a county's would take gigabytes."""
 
-    def sifted(item: dict[str, Any]) -> Any:
+    every_field: set[str] = set()
+
+    def point_or_reason(item: dict[str, Any]) -> Any:
         if item.get("type") != "Feature":
             return item
         try:
@@ -56,11 +60,12 @@ def read_points(data: bytes, box: Box = WORLD) -> Page:
             properties = dict(item.get("properties") or {})
         except (LookupError, TypeError, ValueError):
             return _UNPLACED
+        every_field.update(properties)
         if not _holds(WORLD, lon, lat):
             return _UNPLACED
         return (lon, lat, properties) if _holds(box, lon, lat) else _OUTSIDE
 
-    reply = read_collection(data, sifted)
+    reply = read_collection(data, point_or_reason)
     rows = [row for row in reply["features"] if isinstance(row, tuple)]
     outside = sum(row is _OUTSIDE for row in reply["features"])
     unplaced = len(reply["features"]) - len(rows) - outside
@@ -71,7 +76,8 @@ def read_points(data: bytes, box: Box = WORLD) -> Page:
     table = Table.of("points", columns, Shapes.points(np.array([row[:2] for row in rows], float)))
     # ArcGIS has put this mark in either place.
     holders = [one for one in (reply, reply.get("properties")) if isinstance(one, dict)]
-    return Page(table, outside, unplaced, any(one.get("exceededTransferLimit") for one in holders))
+    more = any(one.get("exceededTransferLimit") for one in holders)
+    return Page(table, outside, unplaced, more, frozenset(every_field))
 
 
 def _holds(box: Box, lon: float, lat: float) -> bool:

@@ -78,7 +78,7 @@ def test_a_spoilt_file_in_the_cache_is_fetched_again(sites, city, tmp_path):
     [
         ("tracts", [TRACT_FILE]),
         ("streets", [f"/{ROADS}/tl_2020_06001_roads.zip"]),
-        ("buildings", [nsi("06001000100"), nsi("06001")]),
+        ("buildings", [nsi("06001001000"), nsi("06001001100"), nsi("06001")]),
     ],
 )
 def test_each_part_fails_alone(sites, city, lost, paths):
@@ -93,7 +93,7 @@ def test_each_part_fails_alone(sites, city, lost, paths):
 
 def test_a_cancelled_run_resumes_at_the_file_it_reached(sites, city, tmp_path):
     with pytest.raises(QgsProcessingException, match="Cancelled"):
-        city(feedback=Log(55))
+        city(feedback=Log(45))
     assert not (tmp_path / "city.gpkg").exists()
     assert nsi("06001000000") in sites.asked and nsi("06001001100") not in sites.asked
     sites.asked.clear()
@@ -114,7 +114,7 @@ def test_the_addresses_are_parameters_and_each_has_its_own_cache(sites, census, 
 def test_old_buildings_in_the_cache_are_named_by_their_date(sites, city, tmp_path):
     city(PARTS=[BUILDINGS])
     noon = datetime(2021, 3, 4, 12, tzinfo=timezone.utc).timestamp()
-    os.utime(next(tmp_path.glob("cache/*/nsi_*.json")), (noon, noon))
+    os.utime(next(tmp_path.glob("cache/*/nsi_0*.json")), (noon, noon))
     result = city(PARTS=[BUILDINGS])
     assert "The buildings are from files kept since 2021-03-04" in result.log
     assert "2021-03-04" in part(result, "sources")["downloaded"]

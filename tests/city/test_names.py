@@ -53,7 +53,7 @@ def test_each_candidate_of_an_ambiguous_name_can_be_typed_back(sites, city):
         ("Alder, Birch County, CA", 'Did you mean "Alder, CA"'),
         ("Alder, Califronia", 'Did you mean "Alder, California"'),
         ("Alder", "names no city with its state"),
-        ("Alder, ZZ", "'ZZ' is no US state"),
+        ("Alder, ZZ", "'ZZ' is not a US state"),
         ("Zzyzx, CA", "no city or county 'Zzyzx' in California"),
     ],
 )

@@ -86,8 +86,8 @@ def test_no_building_is_left_out_in_silence(sites, city):
     sites.answers[nsi("06001000000")] = [(200, collection([*tract, tract[3]]))]
     result = city(PARTS=[BUILDINGS])
     assert len(part(result, "buildings")["fd_id"]) == ALDER / 50 - 2
-    assert "Warning: Left out, for having no point: 1 building" in result.log
-    assert "Left out, for lying outside: 1 building" in result.log
+    assert "Warning: The download included 1 building with no location" in result.log
+    assert "1 building outside the area" in result.log
 
 
 def test_a_tract_without_buildings_is_named(sites, city):

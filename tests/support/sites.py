@@ -28,13 +28,17 @@ STATIONS = "/arcgis/rest/services/structures/MapServer/51/query"
 
 
 class Sites(Service):
-    """`stations` holds (name, address, longitude, latitude, fcode). `edition` 2022 knows no tract's id."""
+    """`stations` holds (name, address, longitude, latitude, fcode).
+
+    The inventory's `edition` 2022 lacks two fields, and knows only the ids of the tracts in `tracts_of_2010`.
+    """
 
     def __init__(self, root, stations=None, people_per_building=50):
         super().__init__()
         self.root, self.people_per_building = Path(root), people_per_building
         self.stations = MINIATURE_STATIONS if stations is None else stations
         self.page_size, self.edition = 2000, 2026
+        self.tracts_of_2010 = ()
         self.addresses = {
             "CENSUS_URL": self.url,
             "NSI_URL": f"{self.url}/nsiapi/",
@@ -84,15 +88,18 @@ class Sites(Service):
         return (200, file.read_bytes()) if ".." not in path and file.is_file() else super().answer(path)
 
     def buildings(self, fips):
-        if self.edition == 2022 and len(fips) > 5:
+        if self.edition == 2022 and len(fips) > 5 and fips not in self.tracts_of_2010:
             return []
         tracts, streets = _tracts(self.root, fips[:2]).items(), _streets(self.root, fips[:5])
-        return [
+        found = [
             building
             for tract, (people, wkb) in tracts
             if tract.startswith(fips)
             for building in _buildings(tract, people, wkb, streets, round(people / self.people_per_building))
         ]
+        for building in found if self.edition == 2022 else []:
+            del building["properties"]["ftprntsqft"], building["properties"]["bldheight"]
+        return found
 
     def _stations(self, query):
         west, south, east, north = map(float, query["geometry"].split(","))

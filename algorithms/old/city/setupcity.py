@@ -47,7 +47,7 @@ class SetUpCity(Algorithm):
         city = set_up_city(settings, network.web(run.notices), read_shapefile, portion(run.progress, 0, 0.8))
         layers = {}
         if staged:
-            write_layers(city.tables(), staged, portion(run.progress, 0.8, 1))
+            write_layers(city.layers, staged, portion(run.progress, 0.8, 1))
             layers = {name: f"{target}|layername={name}" for name in LAYERS if name in city.layers}
         # A dialog opens no file output by itself. Only a dialog has both labels and a project.
         if run.labels and run.context.project():

@@ -25,12 +25,14 @@ from quakefire.core.spatial import geometry, overlay
 from quakefire.core.spatial.shapes import Shapes
 
 _OUTLINES = "/geo/tiger/GENZ2020/shp/cb_2020_{}.zip"
-_CENTRES = "/geo/docs/reference/cenpop2020/tract/CenPop2020_Mean_TR{}.txt"
+_CENTERS = "/geo/docs/reference/cenpop2020/tract/CenPop2020_Mean_TR{}.txt"
 _ROADS = "/geo/tiger/TIGER2020/ROADS/tl_2020_{}_roads.zip"
 
 
 @dataclass(frozen=True)
 class State:
+    """A state, with its two-digit census code and its postal abbreviation."""
+
     code: str
     postal: str
     name: str
@@ -38,11 +40,18 @@ class State:
 
 @dataclass(frozen=True)
 class StateTracts:
+    """Every tract of one state."""
+
     table: Table  # with the fields of the layer `tracts`
-    place: np.ndarray  # the GEOID of the place that holds each centre of population, or ""
+    place: np.ndarray  # the GEOID of the place that holds each center of population, or ""
     unmapped: Table  # GEOID, population and place of the tracts that have people but no outline
 
+    def people_in(self, county: str) -> int:
+        """The population of the county with this five-digit code."""
+        return int(self.table["population"][starts(self.table["GEOID"], county)].sum())
+
     def warn_unmapped(self, wanted: np.ndarray, notices: Notices) -> None:
+        """Warns of the rows of `unmapped` that the mask `wanted` marks."""
         if wanted.any():
             notices.warn(
                 f"The census's outlines lack {count(wanted.sum(), 'tract')} with "
@@ -53,25 +62,30 @@ class StateTracts:
 
 @dataclass(frozen=True)
 class Census:
+    """Downloads and reads the census's files. Every shape is in longitude and latitude."""
+
     site: Site
     read_shapefile: ShapefileReader
 
     def states(self, progress: Progress = silent) -> tuple[list[State], Shapes]:
+        """The states, and their coarse outlines in the same order."""
         fields = ("GEOID", "STUSPS", "NAME")
         table = self._layer(_OUTLINES.format("us_state_20m"), "the list of states", fields, progress)
         return [State(*row) for row in zip(*(table[field] for field in fields))], outlines(table)
 
     def counties(self, state: State, progress: Progress = silent) -> Table:
-        """Their outlines are coarse: good for naming, not for mapping."""
+        """The state's counties. Their outlines are coarse: good for naming, but not for mapping."""
         fields = ("GEOID", "NAME", "NAMELSAD")
         table = self._layer(_OUTLINES.format("us_county_20m"), "the list of counties", fields, progress)
         return table.take(np.flatnonzero(starts(table["GEOID"], state.code)))
 
     def places(self, state: State, progress: Progress = silent) -> Table:
+        """The state's cities, towns and unincorporated communities."""
         path, fields = _OUTLINES.format(f"{state.code}_place_500k"), ("GEOID", "NAME", "LSAD")
         return self._layer(path, f"the cities of {state.name}", fields, progress, state.code)
 
     def streets(self, county: str, name: str, progress: Progress = silent) -> Table:
+        """The roads of the county with this five-digit code. `name` is for messages."""
         fields = {"name": "FULLNAME", "MTFCC": "MTFCC", "RTTYP": "RTTYP"}
         roads = self._layer(_ROADS.format(county), f"the streets of {name}", tuple(fields.values()), progress)
         columns = {ours: objects(one or None for one in roads[theirs]) for ours, theirs in fields.items()}
@@ -80,23 +94,23 @@ class Census:
     def tracts(
         self, state: State, places: Table, counties: Table, progress: Progress = silent
     ) -> StateTracts:
-        """Every tract of the state, each with the place that holds its centre of population."""
+        """Every tract of the state, each with the place that holds its center of population."""
         path, fields = _OUTLINES.format(f"{state.code}_tract_500k"), ("GEOID", "ALAND", "AWATER")
         found = self._layer(
             path, f"the tracts of {state.name}", fields, portion(progress, 0, 0.7), state.code
         )
         found = found.take(np.argsort(found["GEOID"]))
         ids, shapes = found["GEOID"], outlines(found)
-        row_of, people, centres = self._file(
-            _CENTRES.format(state.code),
+        row_of, people, centers = self._file(
+            _CENTERS.format(state.code),
             f"the population of {state.name}'s tracts",
-            lambda data: _centres(data, ids),
+            lambda data: _centers(data, ids),
             portion(progress, 0.7, 0.8),
         )
         rows = np.array([row_of[one] for one in ids])
-        centres[rows] = _ashore(centres[rows], people[rows], shapes, outlines(places))
-        place = overlay.locate(centres, outlines(places), progress=portion(progress, 0.8, 1))
-        place_id = np.append(places["GEOID"], "")[place]
+        centers[rows] = _ashore(centers[rows], people[rows], shapes, outlines(places))
+        place = overlay.locate(centers, outlines(places), progress=portion(progress, 0.8, 1))
+        place_id = objects(places["GEOID"][at] if at >= 0 else "" for at in place)
         county_name = dict(zip(counties["GEOID"], counties["NAMELSAD"]))
         county = objects(county_name.get(one[:5], f"county {one[:5]}") for one in ids)
         city = [places["NAME"][at] if at >= 0 else f"Rest of {name}" for at, name in zip(place[rows], county)]
@@ -105,8 +119,8 @@ class Census:
             "population": people[rows],
             "city": city,
             "county": county,
-            "pop_lon": centres[rows, 0],
-            "pop_lat": centres[rows, 1],
+            "pop_lon": centers[rows, 0],
+            "pop_lat": centers[rows, 1],
             **{field: complete(found, field, 0).astype(np.int64) for field in ("ALAND", "AWATER")},
         }
         lost = np.setdiff1d(np.flatnonzero(people > 0), rows)
@@ -149,21 +163,21 @@ def named_places(places: Table, area: Shapes) -> Table:
     return Table.of("places", {"name": found["NAME"], "GEOID": found["GEOID"]}, found.shapes)
 
 
-def _ashore(centres: np.ndarray, people: np.ndarray, tracts: Shapes, places: Shapes) -> np.ndarray:
-    """The outlines stop at a simplified shore. A centre that this leaves at sea moves into its own tract."""
-    loose = np.flatnonzero((overlay.locate(centres, places) < 0) & (people > 0))
-    at_sea = loose[overlay.locate(centres[loose], tracts) < 0]
-    moved = centres.copy()
+def _ashore(centers: np.ndarray, people: np.ndarray, tracts: Shapes, places: Shapes) -> np.ndarray:
+    """The centers of population, with any that the simplified shore leaves at sea moved into its own tract."""
+    loose = np.flatnonzero((overlay.locate(centers, places) < 0) & (people > 0))
+    at_sea = loose[overlay.locate(centers[loose], tracts) < 0]
+    moved = centers.copy()
     for row, tract in zip(at_sea, geometry.to_shapely(tracts.take(at_sea))):
         largest = max(geometry.polygons_in(tract), key=lambda part: part.area)
         moved[row] = largest.representative_point().coords[0]
     return moved
 
 
-def _centres(data: bytes, needed: np.ndarray) -> tuple[dict[str, int], np.ndarray, np.ndarray]:
-    """Each tract's row by its id, and by row its people and their centre."""
+def _centers(data: bytes, needed: np.ndarray) -> tuple[dict[str, int], np.ndarray, np.ndarray]:
+    """Each tract's row by its id, and by row the population and its center."""
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "centres of population.csv")
+        path = Path(folder, "centers of population.csv")
         path.write_bytes(data)
         table = read_table(path, Notices())
     state, county, tract, people, lon, lat = (
@@ -180,5 +194,5 @@ def _centres(data: bytes, needed: np.ndarray) -> tuple[dict[str, int], np.ndarra
             f"the list of tracts' people lacks {count(len(lacking), 'tract')}, such as {lacking[0]}, so it broke "
             "off or is of another census."
         )
-    centres = np.column_stack([complete(table, lon, -180, 180), complete(table, lat, -90, 90)])
-    return row_of, complete(table, people, 0).astype(np.int64), centres
+    centers = np.column_stack([complete(table, lon, -180, 180), complete(table, lat, -90, 90)])
+    return row_of, complete(table, people, 0).astype(np.int64), centers

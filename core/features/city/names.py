@@ -24,7 +24,7 @@ _FORM = 'Write it as "Berkeley, CA" or "Alameda County, California".'
 
 @dataclass(frozen=True)
 class Area:
-    """A place, or else a county."""
+    """A place or a county of the census. `row` is its row in the table of places or of counties."""
 
     geoid: str
     name: str
@@ -33,9 +33,11 @@ class Area:
 
     @property
     def is_county(self) -> bool:
+        """Whether this is a county, whose code has five digits where a place's has seven."""
         return len(self.geoid) == 5
 
     def spellings(self) -> set[str]:
+        """The ways to write its proper name, each as `plain` gives it."""
         forms = (self.name, f"{self.name} {self.kind}", f"{self.kind} of {self.name}", self.geoid)
         return set(map(plain, (*forms, f"City and County of {self.name}")))
 
@@ -69,11 +71,14 @@ def split_state(text: str, states: Sequence[State]) -> tuple[str, State]:
     close = difflib.get_close_matches(plain(last), [key for key in known if len(key) > 2], 3, 0.7)
     close += [key for key in known if len(plain(last)) > 2 and key.startswith(plain(last))]
     hint = _listing(f"{name}, {known[key].name}" for key in close)
-    raise InputError(f"'{last}' is no US state. {f'Did you mean {hint}?' if close else _FORM}")
+    raise InputError(f"'{last}' is not a US state. {f'Did you mean {hint}?' if close else _FORM}")
 
 
 def find_area(text: str, state: State, places: Table, counties: Table) -> Area:
-    """`text` is a name, perhaps followed by a comma and its county."""
+    """The one place or county that `text` names, perhaps followed by a comma and its county.
+
+    Raises InputError, with the candidates, if there is none or more than one.
+    """
     areas = [
         Area(geoid, name, _KINDS.get(kind, ""), row)
         for row, (geoid, name, kind) in enumerate(zip(places["GEOID"], places["NAME"], places["LSAD"]))
@@ -132,7 +137,7 @@ def _close(key: str, areas: list[Area]) -> list[Area]:
     def likeness(area: Area) -> float:
         names = {plain(area.name), *area.nicknames()}
         best = max(difflib.SequenceMatcher(None, key, name).ratio() for name in names)
-        return max(best, 0.75 * (len(key) > 3 and key in plain(area.name)))
+        return max(best, 0.75) if len(key) > 3 and key in plain(area.name) else best
 
     scores = {area: likeness(area) for area in areas}
     least = max(0.7, max(scores.values(), default=0) - 0.2)

@@ -13,7 +13,7 @@ from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Table, objects
 from quakefire.core.features.city.census import Census, State, StateTracts, named_places
 from quakefire.core.features.city.settings import RegionSettings
-from quakefire.core.features.city.tables import among, joined, outlines
+from quakefire.core.features.city.tables import among, joined, outlines, step
 from quakefire.core.files.download import Web
 from quakefire.core.inputs.shaking.model import PGA
 from quakefire.core.inputs.shaking.products import ShapefileReader
@@ -28,8 +28,10 @@ from quakefire.core.spatial.surfaces import Surface, mean_over
 _LOWERED = (1, 1 / 2, 1 / 4, 1 / 8, 0)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Region:
+    """The shaken tracts, the cities among them, and the names of their states."""
+
     tracts: Table
     places: Table
     states: list[str]
@@ -37,6 +39,7 @@ class Region:
 
     @property
     def population(self) -> int:
+        """The people in the tracts."""
         return int(self.tracts["population"].sum())
 
 
@@ -62,7 +65,8 @@ class _ShakenState:
         county = objects(one[:5] for one in table["GEOID"])
         kept = among(county, county[self.pga > lowest_g])
         kept |= among(place, place[kept & (place != "")])
-        kept |= whole and kept.any()
+        if whole and kept.any():
+            kept[:] = True
         added = {"state": objects([self.state.postal] * len(table)), "place": place}
         return table.with_columns(added).take(np.flatnonzero(kept))
 
@@ -78,6 +82,7 @@ def shaken_tracts(
     read_shapefile: ShapefileReader,
     progress: Progress = silent,
 ) -> Region:
+    """Downloads the tracts of every county that the ShakeMap shook, and of every city that reaches into one."""
     if shaking.shakemap is None:
         raise InputError("`SHAKEMAP` is missing. Choose the earthquake's map.")
     surface, notices = shaking.shakemap.surfaces[PGA], web.notices
@@ -102,7 +107,9 @@ def shaken_tracts(
         tracts.append(one.tracts(lowest_g, settings.whole_states))
         places.append(named_places(one.places, outlines(tracts[-1])))
     names = [one.state.name for one in shaken]
-    region = Region(_told_apart(joined("tracts", tracts)), joined("places", places), names, list(faults))
+    region = Region(
+        _with_distinct_cities(joined("tracts", tracts)), joined("places", places), names, list(faults)
+    )
     notices.info(
         f"{count(len(region.tracts), 'tract')} of {' and '.join(names)}: {region.population:,} people."
     )
@@ -119,9 +126,9 @@ def _shaken_states(
     for lowest_g in (wanted_g * share for share in _LOWERED):
         new = [states[at] for at in _reached(surface, lowest_g, state_outlines) if states[at] not in fetched]
         for done, state in enumerate(new):
-            step = portion(portion(progress, 0.03, 1), done / len(new), (done + 1) / len(new))
+            of_state = step(portion(progress, 0.03, 1), done, len(new))
             try:
-                fetched[state] = _ShakenState.fetched(census, state, surface, step)
+                fetched[state] = _ShakenState.fetched(census, state, surface, of_state)
             except InputError as error:
                 faults[state.name] = error.marked
         shaken = [one for one in fetched.values() if (one.pga > lowest_g).any()]
@@ -138,8 +145,8 @@ def _reached(surface: Surface, lowest_g: float, areas: Shapes) -> np.ndarray:
     return np.unique(overlay.overlaps(areas, surface.shapes.without(~strong))[0])
 
 
-def _told_apart(tracts: Table) -> Table:
-    """Two places of one name must not add up to one city, nor the rests of two counties."""
+def _with_distinct_cities(tracts: Table) -> Table:
+    """The tracts, with the county or state added to any name of a city that two places share."""
     keys = list(zip(tracts["city"], tracts["state"], tracts["place"]))
     label = {key: key[0] for key in keys}
     county = dict(zip(keys, tracts["county"]))

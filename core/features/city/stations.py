@@ -12,7 +12,7 @@ from quakefire.core.base.notices import count
 from quakefire.core.base.progress import Progress
 from quakefire.core.base.table import Table, objects
 from quakefire.core.base.values import texts
-from quakefire.core.features.city.tables import among, box_round, joined, outlines, without_repeats
+from quakefire.core.features.city.tables import among, box_around, joined, outlines, without_repeats
 from quakefire.core.files.download import Site
 from quakefire.core.files.replies import Box, Page, read_points
 from quakefire.core.spatial import overlay
@@ -25,7 +25,7 @@ _MOST_STATIONS = 100_000  # the whole country has fewer
 
 def fetch_stations(site: Site, area: Shapes, progress: Progress) -> Table:
     """The fire stations inside the area, with `name` and `address`."""
-    pages = _pages(site, box_round(area), progress)
+    pages = _pages(site, box_around(area), progress)
     found = without_repeats(joined("stations", [page.table for page in pages]), "OBJECTID")
 
     def text(field: str) -> np.ndarray:
@@ -37,7 +37,10 @@ def fetch_stations(site: Site, area: Shapes, progress: Progress) -> Table:
         raise InputError("The National Map has no fire station there. Use a layer of your own.")
     unplaced = sum(page.unplaced for page in pages)
     if unplaced:
-        site.notices.warn(f"Left out, for having no point: {count(unplaced, 'station')} of the download.")
+        site.notices.warn(
+            f"The download included {count(unplaced, 'station')} with no location, which the layer omits. "
+            "Check the layer against your own list of stations."
+        )
     site.notices.info("The National Map does not count engines. Add a field 'engines' to the stations.")
     columns = {field: objects(one or None for one in text(field)) for field in ("name", "address")}
     return Table.of("stations", columns, found.shapes).take(np.flatnonzero(wanted))

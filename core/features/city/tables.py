@@ -6,12 +6,18 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Table, objects
 from quakefire.core.files.replies import Box
 from quakefire.core.spatial.shapes import Shapes
 
 _BESIDE_DEGREES = 0.002  # about 200 m: a street on the city's limit still names a place
 _OFFSHORE_DEGREES = 0.01  # piers stand outside the census's shore
+
+
+def step(progress: Progress, done: int, steps: int) -> Progress:
+    """Progress for the next of several equal steps, after `done` of them."""
+    return portion(progress, done / steps, (done + 1) / steps)
 
 
 def outlines(table: Table) -> Shapes:
@@ -22,10 +28,12 @@ def outlines(table: Table) -> Shapes:
 
 
 def starts(ids: Iterable[str], prefix: str) -> np.ndarray:
+    """A mask of the ids that start with `prefix`."""
     return np.array([one.startswith(prefix) for one in ids], bool)
 
 
 def among(ids: Iterable[str], wanted: Iterable[str]) -> np.ndarray:
+    """A mask of the ids that are in `wanted`."""
     known = set(wanted)
     return np.array([one in known for one in ids], bool)
 
@@ -38,23 +46,27 @@ def beside(table: Table, area: Shapes) -> Table:
     return table.take(np.flatnonzero(found))
 
 
-def box_round(area: Shapes) -> Box:
+def box_around(area: Shapes) -> Box:
+    """The area's extent, with a margin for what stands off the shore."""
     west, south, east, north = area.extent()
     margin = _OFFSHORE_DEGREES
     return west - margin, south - margin, east + margin, north + margin
 
 
-def joined(name: str, pieces: Sequence[Table]) -> Table:
+def joined(name: str, pieces: Sequence[Table], progress: Progress = silent) -> Table:
     """The rows of several tables, with NULL where one lacks a field."""
     pieces = [piece for piece in pieces if len(piece)]
     if not pieces:
         return Table.of(name, {}, Shapes.points(np.empty((0, 2))))
     columns = {}
-    for field in dict.fromkeys(field for piece in pieces for field in piece.fields):
+    fields = dict.fromkeys(field for piece in pieces for field in piece.fields)
+    for done, field in enumerate(fields):
+        progress(done / len(fields))
         parts = [piece[field] if field in piece.fields else objects([None] * len(piece)) for piece in pieces]
         columns[field] = np.concatenate(parts)
         if columns[field].dtype == object:
-            columns[field] = objects(one if one == one else None for one in columns[field].tolist())
+            is_nan = columns[field] != columns[field]
+            columns[field][is_nan] = None
     return Table.of(name, columns, Shapes.join([outlines(piece) for piece in pieces]))
 
 
