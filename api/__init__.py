@@ -14,6 +14,7 @@ _FEATURES = (
     "ignition",
     "response",
     "spread",
+    "simulation",
     "sampling",
     "annual",
     "limits",

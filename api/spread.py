@@ -11,9 +11,6 @@ from quakefire.core.base.notices import Notice
 from quakefire.core.features.spread import arrival, fronts, potential
 from quakefire.core.features.spread.potential_report import potential_report
 from quakefire.core.features.spread.settings import FrontSettings, PotentialSettings, SpreadSettings
-from quakefire.core.features.spread.simulation import job as simulation
-from quakefire.core.features.spread.simulation.report import simulation_report
-from quakefire.core.features.spread.simulation.settings import SimulationSettings
 
 
 @dataclass(frozen=True)
@@ -36,29 +33,6 @@ class FrontResult:
     curve: Any = field(repr=False)
     burned_area: float
     notices: list[Notice] = field(repr=False)
-
-
-@dataclass(frozen=True)
-class SimulationResult(Reported):
-    """The numbers are those of the algorithm, with None for unknown."""
-
-    buildings: Any = field(repr=False)
-    tracts: Any = field(repr=False)  # None without tracts or tract ids
-    curve: Any = field(repr=False)
-    runs: Any = field(repr=False)
-    assumptions: Any = field(repr=False)
-    mean_ignitions: float | None
-    mean_burned: float | None
-    mean_burned_no_suppression: float | None
-    mean_loss: float | None
-    mean_loss_no_suppression: float | None
-    p_outnumbered: float | None
-    p_uncontained: float | None
-    extra_engines: float | None
-    burned_low: float | None
-    burned_high: float | None
-    headline: str
-    engines: Any = field(repr=False)  # containment, by extra engines
 
 
 @dataclass(frozen=True)
@@ -100,22 +74,3 @@ def fire_front(settings: FrontSettings, call: Call) -> FrontResult:
     found = fronts.fire_front(settings, call.notices)
     perimeters = call.new(found.perimeters, found.shapes)
     return FrontResult(perimeters, call.new(found.curve), found.burned_m2, list(call.notices))
-
-
-@job(SimulationSettings, "buildings", "stations")
-def fire_simulation(settings: SimulationSettings, call: Call) -> SimulationResult:
-    """Each building's chance of burning, and the losses with and without suppression."""
-    result = simulation.fire_simulation(settings, call.notices)
-    by_tract = result.tracts()
-    return SimulationResult(
-        buildings=call.added("buildings", result.buildings()),
-        tracts=by_tract and (call.added("tracts", by_tract) if settings.tracts else call.new(by_tract)),
-        curve=call.new(result.curve()),
-        runs=call.new(result.by_run()),
-        assumptions=call.new(result.assumptions),
-        engines=call.new(result.containment()),
-        headline=result.headline(),
-        notices=list(call.notices),
-        _html=lambda: simulation_report(result),
-        **{name.lower(): value for name, value in result.summary().items()},
-    )
