@@ -16,10 +16,7 @@ _FEATURES = (
     "spread",
     "simulation",
     "sampling",
-    "annual",
-    "limits",
-    "ranking",
-    "calibration",
+    "research",
     "gas",
     "doors",
 )

@@ -1,67 +1,57 @@
-"""The mean shaking over features, scenarios, and ShakeMaps from USGS."""
+"""Mean shaking, scenarios, and ShakeMaps from USGS."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from quakefire.api import network
 from quakefire.api.calls import Call, job
-from quakefire.api.shakemaps import read_shaking
-from quakefire.core.base.notices import Notice
+from quakefire.api.tools import publish, result_class
 from quakefire.core.base.settings import file
-from quakefire.core.features.shaking import scenario, usgs
-from quakefire.core.features.shaking.mean import MeanSettings, mean_shaking
-from quakefire.core.inputs.shaking.model import ShakeMap
+from quakefire.core.features.shaking import tools, usgs
+from quakefire.core.features.shaking.scenario import Scenario
+from quakefire.core.files.atomic import replacing
+
+ScenarioResult = result_class("ScenarioResult", tools.SCENARIO_SHAKING, shakemap=Scenario.shakemap)
+
+scenario_shaking = publish(
+    "scenario_shaking",
+    tools.SCENARIO_SHAKING,
+    "magnitude",
+    "epicentre",
+    "fault",
+    returns=ScenarioResult,
+    note="`epicentre` is longitude and latitude. Every function takes the result's `shakemap`.",
+)
+areal_mean = publish("areal_mean", tools.AREAL_MEAN, "features", "shakemap")
+recent_events = publish("recent_events", tools.RECENT_EVENTS, "feed")
+
+
+def _revision(revision: usgs.Revision, call: Call) -> usgs.Revision:
+    return revision
+
+
+check_shakemap = publish(
+    "check_shakemap",
+    tools.CHECK_SHAKEMAP,
+    "shakemap",
+    returns=_revision,
+    note="The result has `newer`, `event_id` and `message`.",
+)
 
 
 @dataclass(frozen=True)
-class ScenarioResult:
-    shakemap: ShakeMap = field(repr=False)  # for `shakemap` of any function; its `surfaces` are the grids
-    rupture: Any = field(repr=False)
-    max_pga: float
-    notices: list[Notice] = field(repr=False)
-
-
-@job(scenario.ScenarioSettings, "magnitude", "epicentre", "fault")
-def scenario_shaking(settings: scenario.ScenarioSettings, call: Call) -> ScenarioResult:
-    """Median PGA, PGV and sigma. `epicentre` is longitude and latitude."""
-    found = scenario.scenario_shaking(settings, call.notices)
-    rupture = call.new({"magnitude": np.full(len(found.rupture), settings.magnitude)}, found.rupture)
-    return ScenarioResult(found.shakemap(), rupture, float(found.pga.values.max()), list(call.notices))
-
-
-@job(MeanSettings, "features", "shakemap")
-def areal_mean(settings: MeanSettings, call: Call) -> Any:
-    """The features with their mean shaking."""
-    shaking = read_shaking(settings, call.notices, settings.fields())
-    return call.added("features", mean_shaking(settings, shaking, call.notices))
-
-
-@dataclass(frozen=True)
-class _Fetch(usgs.FetchSettings):
+class _FetchSettings(usgs.FetchSettings):
     output: Any = file("Where to write the ZIP", "", required=True, main=True)
 
 
-@job(_Fetch, "event_id", "output")
-def fetch_shakemap(settings: _Fetch, call: Call) -> Path:
-    """Downloads the ShakeMap that USGS prefers. Returns its path, which every job takes as `shakemap`."""
-    usgs.fetch(settings, network.web(call.notices), Path(settings.output))
-    return Path(settings.output)
-
-
-@job(usgs.CheckSettings, "shakemap")
-def check_shakemap(settings: usgs.CheckSettings, call: Call) -> usgs.Revision:
-    """Whether USGS has replaced the ShakeMap in this file: `newer`, `event_id` and `message`."""
-    web = network.web(call.notices)
-    return usgs.check(settings, web, lambda: read_shaking(settings, call.notices).shakemap)
-
-
-@job(usgs.RecentSettings, "feed")
-def recent_events(settings: usgs.RecentSettings, call: Call) -> Any:
-    """The epicentres of USGS's recent earthquakes, newest first."""
-    events = usgs.recent(settings, network.web(call.notices))
-    return call.new({name: events[name] for name in events.fields}, events.shapes)
+@job(_FetchSettings, "event_id", "output")
+def fetch_shakemap(settings: _FetchSettings, call: Call) -> Path:
+    """Downloads the ShakeMap that USGS prefers. Returns its path, which every function takes as `shakemap`."""
+    target = Path(settings.output)
+    usgs.check_zip_name(target)
+    download = tools.FETCH_SHAKEMAP.run(settings, call.tool_context())
+    with replacing(target) as partial:
+        download.save(partial)
+    return target

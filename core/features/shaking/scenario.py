@@ -98,6 +98,7 @@ class Scenario:
     sigma: Grid
     rupture: Shapes
     facts: dict[str, str]
+    magnitude: float
 
     def shakemap(self) -> ShakeMap:
         return ShakeMap("scenario", {PGA: self.pga, "pgv_cms": self.pgv, "pga_sigma": self.sigma}, self.facts)
@@ -130,7 +131,9 @@ def scenario_shaking(settings: ScenarioSettings, notices: Notices, progress: Pro
         kind="SCENARIO",
     )
     frame = (west, north, dx, dy)
-    return Scenario(Grid(pga_g, *frame), Grid(pgv_cms, *frame), Grid(sigma, *frame), source, facts)
+    return Scenario(
+        Grid(pga_g, *frame), Grid(pgv_cms, *frame), Grid(sigma, *frame), source, facts, settings.magnitude
+    )
 
 
 def _rupture(settings: ScenarioSettings, fault: Table | None, notices: Notices) -> Shapes:

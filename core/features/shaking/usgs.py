@@ -18,6 +18,7 @@ from quakefire.core.features.shaking import comcat
 from quakefire.core.files.download import Web
 from quakefire.core.inputs.shaking.model import ShakeMap
 from quakefire.core.inputs.shaking.reader import ShakeMapFile
+from quakefire.core.report.event import event_line
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON
@@ -73,15 +74,32 @@ class Revision:
     message: str
 
 
-def fetch(settings: FetchSettings, web: Web, path: Path | None, progress: Progress = silent) -> ShakeMap:
-    """Writes the ZIP. The map that is returned has the facts alone."""
-    if path and path.suffix.lower() != ".zip":
+@dataclass(frozen=True)
+class Download:
+    """A ShakeMap as a ZIP file in memory, and a line that names its earthquake."""
+
+    packed: bytes
+    event: str
+
+    def save(self, path: Path) -> None:
+        """Writes the ZIP file."""
+        check_zip_name(path)
+        path.write_bytes(self.packed)
+
+
+def check_zip_name(path: Path) -> None:
+    """Raises InputError unless the name ends in .zip, by which the tools later know the file."""
+    if path.suffix.lower() != ".zip":
         raise InputError(f"'{path.name}': the ShakeMap is written as a ZIP. End the name with .zip.")
+
+
+def fetch(settings: FetchSettings, web: Web, progress: Progress = silent) -> Download:
+    """The ShakeMap that USGS prefers for the event."""
     event = comcat.Event.named(str(settings.event_id), settings.scenario)
     packed, facts = comcat.fetch_shakemap(web.site("usgs", settings.base_url), event, progress)
-    if path:
-        path.write_bytes(packed)
-    return ShakeMap(event.id, {}, facts)
+    named = event_line(ShakeMap(event.id, {}, facts))
+    web.notices.info(f"Fetched: {named}.")
+    return Download(packed, named)
 
 
 def check(

@@ -22,10 +22,6 @@ KINDS = {
     "period": "Return period (years)",
     "probability": "Probability of exceedance (0 to 1)",
 }
-NEEDS = (
-    "a hazard curve: a table with one row for each PGA, and its annual rate of exceedance, return period or "
-    "probability of exceedance"
-)
 _RATE, _PERIOD, _PROBABILITY = 1, 2, 3
 _FIELDS = {
     _RATE: (

@@ -11,6 +11,7 @@ import numpy as np
 from quakefire.core.base import units
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.outputs import Added, New
 from quakefire.core.base.settings import Settings, field, file, layer, switch, text
 from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.base.values import complete, numbers
@@ -31,7 +32,7 @@ FEWEST, ENOUGH = 10, 30
 class Calibration:
     file: coefficients.Coefficients
     terms: Columns  # term, estimate, std_error, published
-    rows: Columns  # obs_ign and fit_ign, for the input's rows
+    rows: Added | New  # the input's rows, with obs_ign and fit_ign
     pga_g: np.ndarray  # this and the next three are of the cases fitted
     observed: np.ndarray
     fitted: np.ndarray
@@ -151,9 +152,10 @@ def calibrate_counts(settings: CountSettings, notices: Notices) -> Calibration:
         (*kelly_tell.PUBLISHED.coefficients, kelly_tell.PUBLISHED.k),
     )
     rows = {"obs_ign": observed[: len(table)], "fit_ign": estimate.fitted[: len(table)]}
+    fitted_rows = Added("events", rows) if settings.events is not None else New({"pga_g": pga, **rows})
     published = kelly_tell.predict(pga, area).mean()
     return Calibration(
-        replace(before, counts=fit), terms, rows, pga, observed, estimate.fitted, published, notices
+        replace(before, counts=fit), terms, fitted_rows, pga, observed, estimate.fitted, published, notices
     )
 
 

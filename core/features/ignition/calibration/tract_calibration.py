@@ -8,6 +8,7 @@ import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.outputs import Added
 from quakefire.core.base.progress import Progress, silent
 from quakefire.core.base.settings import field, layer, like, number, switch
 from quakefire.core.base.table import Table, objects
@@ -123,7 +124,8 @@ def calibrate_tracts(settings: TractSettings, notices: Notices, progress: Progre
     fitted, published = (
         exposure.expected(one.holding(settings.held())).sum(axis=1) for one in (fit, CALIFORNIA)
     )
-    rows = {"obs_ign": observed[cases.of_row] * cases.share, "fit_ign": fitted[cases.of_row] * cases.share}
+    columns = {"obs_ign": observed[cases.of_row] * cases.share, "fit_ign": fitted[cases.of_row] * cases.share}
+    rows = Added("tracts", columns)
     pga, seen, ours, theirs = np.array([exposure.pga_g, observed, fitted, published])[:, used]
     return Calibration(replace(before, tracts=fit), terms, rows, pga, seen, ours, theirs, notices)
 

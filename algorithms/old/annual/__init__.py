@@ -1,1 +1,0 @@
-"""Fires a year, over a hazard curve."""

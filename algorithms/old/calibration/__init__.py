@@ -1,1 +1,0 @@
-"""The ignition models, fitted to the user's own fires."""

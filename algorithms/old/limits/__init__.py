@@ -1,1 +1,0 @@
-"""Kelly and Tell's prediction limits for one site or jurisdiction."""

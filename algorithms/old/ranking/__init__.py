@@ -1,1 +1,0 @@
-"""Buildings ranked by what in them could start a fire."""

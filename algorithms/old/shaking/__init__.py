@@ -1,1 +1,0 @@
-"""Shaking: its mean over features, scenarios, and ShakeMaps from USGS."""
