@@ -16,6 +16,8 @@ from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.base.units import AREA_M2
 from quakefire.core.base.values import numbers, texts
 from quakefire.core.features import aliases, module
+from quakefire.core.features.ignition import wording
+from quakefire.core.features.ignition.forecast import forecast_of
 from quakefire.core.features.ignition.places import TractPlaces, result_places
 from quakefire.core.features.response.districts import DistrictFields, Districts, read_districts
 from quakefire.core.features.response.highest import highest_pieces
@@ -23,7 +25,7 @@ from quakefire.core.features.response.zones import RUN_FIRST, Shares, share_out
 from quakefire.core.inputs import names
 from quakefire.core.inputs.places import Gazetteer, PlaceFields, read_places, stored_places
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts, result_layer
-from quakefire.core.inputs.uncertainty import EventShape
+from quakefire.core.inputs.uncertainty import EventShape, read_uncertainty
 from quakefire.core.inputs.zones import Zones
 from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import shapes_of
@@ -82,10 +84,15 @@ class CrewLists:
     overall: list[Ranking]
     by_zone: list[Ranking]  # each has every district's rows, in the order of `zones`
     zones: list[str]
-    tracts: Tracts | None
+    event: str  # the earthquake in words, or ''
+    forecast: list[str]  # the headline, its range and what the range covers
+
+    def zone_by_zone(self) -> list[Ranking]:
+        """Returns each district's own lists in turn, titled by the district."""
+        return [ranking.of_zone(zone) for zone in self.zones for ranking in self.by_zone]
 
 
-def crew_lists(settings: ListSettings, notices: Notices) -> CrewLists:
+def crew_lists(settings: ListSettings, event: str, notices: Notices) -> CrewLists:
     """Returns the highest tracts and buildings, overall and in each district."""
     if settings.tracts is None and settings.buildings is None:
         raise InputError("There is nothing to list. Give `TRACTS`, `BUILDINGS` or both.")
@@ -97,7 +104,17 @@ def crew_lists(settings: ListSettings, notices: Notices) -> CrewLists:
         found.append(_building_lists(settings.buildings, zones, around, settings, notices))
     titles = [] if zones is None else list(dict.fromkeys(zones.titles[zones.order()]))
     by_zone = [ranking for _, ranking in found if ranking is not None]
-    return CrewLists([ranking for ranking, _ in found], by_zone, titles, tracts)
+    forecast = [] if tracts is None else _forecast_lines(tracts, settings, notices)
+    return CrewLists([ranking for ranking, _ in found], by_zone, titles, event, forecast)
+
+
+def _forecast_lines(tracts: Tracts, settings: ListSettings, notices: Notices) -> list[str]:
+    uncertainty = read_uncertainty(tracts.table, notices, settings.event_shape)
+    forecast = forecast_of(tracts, uncertainty)
+    lines = [wording.headline(forecast)]
+    if forecast.known:
+        lines += [wording.range_line(forecast.low, forecast.high), wording.how_sure(uncertainty)]
+    return lines
 
 
 def ranked(values: np.ndarray, limit: int, noun: str, notices: Notices) -> np.ndarray:

@@ -1,1 +1,0 @@
-"""Results turned into what a fire department acts on: zones, lists and printed pages."""
