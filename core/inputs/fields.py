@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,15 +17,19 @@ from quakefire.core.inputs.buildings.sources import Source
 Parser = Callable[[Table, str], tuple[np.ndarray, np.ndarray]]  # as `readable`
 
 
-@dataclass
-class Layer:
+@dataclass(frozen=True)
+class BuildingLayer:
     """A building layer under way, as each of its readers needs it."""
 
     table: Table
     source: Source
     notices: Notices
     flags: Flags
-    _meanings: dict[str, tuple[list[str], np.ndarray]] = field(default_factory=dict, init=False)
+    _meanings: dict[str, tuple[list[str], np.ndarray]] = field(default_factory=dict)
+
+    def silenced(self) -> BuildingLayer:
+        """Returns the layer with notices and flags that go nowhere, for a step that only serves another."""
+        return replace(self, notices=Notices(), flags=Flags(self.table))
 
     def unit_of(self, name: str) -> str | None:
         """The unit that the source gives a field, as a word of its setting."""
@@ -66,7 +70,7 @@ def number_field(
     return None
 
 
-def hint(table: Table, usual: Iterable[str]) -> tuple[str, np.ndarray] | None:
+def evidence_field(table: Table, usual: Iterable[str]) -> tuple[str, np.ndarray] | None:
     """A field of numbers that serves only as evidence, and so never stops a run or warns."""
     for name in table.all_named(usual):
         try:

@@ -11,7 +11,8 @@ from quakefire.core.base.settings import Settings, field, layer, whole
 from quakefire.core.base.table import Table
 from quakefire.core.base.values import amounts
 from quakefire.core.inputs import names
-from quakefire.core.inputs.buildings import outlines
+from quakefire.core.inputs.checks.areas import check_station_sizes
+from quakefire.core.inputs.checks.findings import warn_of
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
@@ -50,5 +51,5 @@ def read_stations(table: Table, settings: StationFields, notices: Notices) -> tu
         )
     engines[unknown] = settings.default_engines
     shapes = shapes_of(table, notices, POINT, POLYGON)
-    outlines.doubt_stations(table, shapes, notices)
+    warn_of(check_station_sizes(table, shapes), notices)
     return shapes, engines.astype(int)

@@ -14,7 +14,8 @@ from quakefire.core.base.settings import Settings, field, layer
 from quakefire.core.base.table import Table, objects
 from quakefire.core.base.values import texts
 from quakefire.core.inputs import names
-from quakefire.core.inputs.buildings import outlines
+from quakefire.core.inputs.checks.areas import check_zone_sizes
+from quakefire.core.inputs.checks.findings import warn_of
 from quakefire.core.spatial import geometry, overlay
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POLYGON, Shapes
@@ -29,7 +30,7 @@ class ZoneFields(Settings):
     zone_name: str | None = field("zones", "Zones: name", names.ZONE_NAME, main=True)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Zones:
     table: Table
     shapes: Shapes  # valid, and without the ground that an earlier zone has
@@ -46,7 +47,7 @@ class Zones:
 
 def read_zones(table: Table, name_field: str | None, notices: Notices) -> Zones:
     shapes = shapes_of(table, notices, POLYGON)
-    outlines.doubt_zones(table, shapes, notices)
+    warn_of(check_zone_sizes(table, shapes), notices)
     field = table.find(name_field, names.ZONE_NAME) or _telling_field(table)
     own_names = _names(table, field, notices)
     later, earlier, share = overlay.overlaps(shapes, shapes)

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,11 +15,13 @@ from quakefire.core.base.table import Table
 from quakefire.core.base.values import categories, listing, mapping
 from quakefire.core.inputs.buildings import uses
 from quakefire.core.inputs.buildings.sources import UNKNOWN
-from quakefire.core.inputs.fields import Layer
+from quakefire.core.inputs.fields import BuildingLayer
 from quakefire.core.models.khorasani import CLASS_NAMES, CLASSES
 
+if TYPE_CHECKING:
+    from quakefire.core.inputs.buildings.settings import ReadingOptions
+
 WOOD, MOBILE, NONCOMBUSTIBLE = range(3)
-MANY_MASONRY = 0.25  # of the houses. Seaside's inventory has 9% and Berkeley's 2%
 
 # The first match wins. Codes are Hazus's, with any height or design level, and the NSI's letters.
 _PATTERNS = [
@@ -40,8 +45,19 @@ _SKIN = re.compile(
     r"^(\w+[\s_-]+){1,2}(on|over)\b"
 )
 _FRAME_FIRST = re.compile(r"^frame\s*([/&,+-]|with\b|w/|and\b)")
-_MASONRY = re.compile(r"^m$|^(rm|urm)|masonry|brick")
 _GENERAL_NAMES = ("type", "structure", "material", "building_type")
+
+
+@dataclass(frozen=True)
+class ConstructionField:
+    """How each distinct value of a construction field was classed."""
+
+    name: str
+    labels: list[str]  # as written
+    meanings: list[str]  # with a coded domain spelled out
+    kinds: np.ndarray  # by label; -1 for unknown
+    mapped: np.ndarray  # by label: whether the user's own mapping classed it
+    codes: np.ndarray  # by row: the index of its label
 
 
 def class_of(text: str) -> int | None:
@@ -55,17 +71,22 @@ def class_of(text: str) -> int | None:
     return WOOD if kind is None and hung else kind
 
 
-def read_classes(
-    layer: Layer, chosen: str | None, codes_text: str | None, default: int, counted: np.ndarray
-) -> np.ndarray:
+def read_construction(
+    layer: BuildingLayer, options: ReadingOptions, counted: np.ndarray
+) -> tuple[np.ndarray, ConstructionField | None]:
     """Each building's place in CLASSES. Only the rows under `counted` are warned of.
 
     `codes_text` reads 'value=W; other value=NC' and goes before the built-in codes.
     """
     table, notices = layer.table, layer.notices
-    own = _own_codes(codes_text)
-    name = table.find(chosen) or _detect(layer, own)
-    kind = np.full(len(table), -1, np.int8) if name is None else _classes(layer, name, own)
+    own, default = _own_codes(options.type_mapping), options.default_type
+    name = table.find(options.building_type) or _detect(layer, own)
+    field, kind = None, np.full(len(table), -1, np.int8)
+    if name is not None:
+        field = _classify(table, name, own)
+        kind = field.kinds[field.codes]
+        coded = ", by its coded domain" if table.domains.get(name) else ""
+        notices.took(table, name, f"the construction{coded}")
     if (kind < 0).any():
         mobile = (kind < 0) & uses.used_as(layer, uses.MOBILE_HOME)
         kind[mobile] = MOBILE
@@ -92,15 +113,16 @@ def read_classes(
             MODERATE * unknown.mean(),
             (table, unknown),
         )
-    return np.where(kind < 0, default, kind).astype(np.int8)
+    return np.where(kind < 0, default, kind).astype(np.int8), field
 
 
 def classes_in(table: Table, name: str, codes_text: str | None) -> np.ndarray:
     """From one field of any table, without defaults or notices: -1 for unknown."""
-    return _classes(Layer(table, UNKNOWN, Notices(), Flags(table)), name, _own_codes(codes_text))
+    field = _classify(table, name, _own_codes(codes_text))
+    return field.kinds[field.codes]
 
 
-def _keep_defaults(layer: Layer, kind: np.ndarray, default: int) -> None:
+def _keep_defaults(layer: BuildingLayer, kind: np.ndarray, default: int) -> None:
     """A class that an earlier run assumed is still an assumption, and gives way to another default."""
     assumed = Flags.carried(layer.table)["default_type"] & (kind >= 0)
     if assumed.any():
@@ -118,7 +140,7 @@ def _own_codes(codes_text: str | None) -> dict[str, int]:
     return {code: classes.index(meaning) for code, meaning in given.items()}
 
 
-def _detect(layer: Layer, own: dict[str, int]) -> str | None:
+def _detect(layer: BuildingLayer, own: dict[str, int]) -> str | None:
     """The first field with a usual name in which anything can be classed, else one whose name is clear."""
     table = layer.table
     found = table.all_named(layer.source.usual("construction"))
@@ -132,58 +154,20 @@ def _detect(layer: Layer, own: dict[str, int]) -> str | None:
     return next(iter(clear or found), None)
 
 
-def _classes(layer: Layer, name: str, own: dict[str, int]) -> np.ndarray:
-    """-1 for unknown."""
-    table = layer.table
+def _classify(table: Table, name: str, own: dict[str, int]) -> ConstructionField:
     labels, codes = categories(table, name)
     domain = table.domains.get(name, {})
-    spelt = [domain.get(label, label) for label in labels]
+    meanings = [domain.get(label, label) for label in labels]
     kinds, mapped = [], []
-    for label, meaning in zip(labels, spelt):
+    for label, meaning in zip(labels, meanings):
         mine = own.get(label.casefold(), own.get(meaning.casefold()))
         kind = class_of(meaning) if mine is None else mine
         # A domain can rename a Hazus code, but a lone letter means only what the domain says.
         kind = class_of(label) if kind is None and len(label) > 1 else kind
         kinds.append(-1 if kind is None else kind)
         mapped.append(mine is not None)
-    layer.notices.took(table, name, "the construction" + ", by its coded domain" * bool(domain))
-    built_in = [(text, kind) for text, kind, mine in zip(spelt, kinds, mapped) if not mine]
-    _check_letters(layer, name, built_in)
-    masonry = [
-        kind == NONCOMBUSTIBLE and not mine and bool(_MASONRY.search(text.casefold()))
-        for text, kind, mine in zip(spelt, kinds, mapped)
-    ]
-    _check_masonry(layer, name, np.array(masonry)[codes], labels, codes)
-    return np.array(kinds, np.int8)[codes]
+    return ConstructionField(name, labels, meanings, np.array(kinds, np.int8), np.array(mapped, bool), codes)
 
 
-def _check_letters(layer: Layer, name: str, classed: list[tuple[str, int]]) -> None:
-    letters = {text.upper(): kind for text, kind in classed if len(text) == 1 and text.isalpha()}
-    foreign = sorted(letter for letter, kind in letters.items() if kind < 0)
-    taken = sorted(letter for letter, kind in letters.items() if kind > WOOD)
-    if foreign and taken and not layer.source.tenants:
-        layer.notices.warn(
-            f"'{layer.table.name}', field '{name}': {', '.join(taken)} were read as in the National Structure "
-            f"Inventory (M masonry, C concrete, S steel, H mobile home), but {', '.join(foreign)} are not its "
-            "letters, so these may mean something else. Class every letter in `TYPE_MAPPING`."
-        )
 
 
-def _check_masonry(
-    layer: Layer, name: str, masonry: np.ndarray, labels: list[str], codes: np.ndarray
-) -> None:
-    if masonry.mean() < MANY_MASONRY / 2:
-        return
-    houses, noun = uses.used_as(layer, uses.HOUSE), "houses"
-    commonest = labels[np.bincount(codes[masonry]).argmax()]
-    if not houses.any() and commonest.upper() == "M":
-        houses, noun = ~houses, "buildings"
-    share = (masonry & houses).sum() / max(houses.sum(), 1)
-    if houses.sum() >= 10 and share > MANY_MASONRY:
-        layer.notices.warn(
-            f"'{layer.table.name}', field '{name}': {share:.0%} of the {noun} are marked as masonry, and so "
-            "resist fire. In the western US nearly all houses are wood frame, whatever their facing, and the 2022 "
-            f"National Structure Inventory marks many wrongly. If these are, put '{commonest}=W' in `TYPE_MAPPING`.",
-            2 * MODERATE,
-            (layer.table, masonry & houses),
-        )

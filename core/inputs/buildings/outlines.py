@@ -13,20 +13,21 @@ from quakefire.core.base.table import Table
 from quakefire.core.base.units import AREA_M2, FT2_PER_M2
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.storeys import HOUSE_M2
-from quakefire.core.inputs.fields import Layer, hint, sample, within
+from quakefire.core.inputs.fields import BuildingLayer, evidence_field, sample, within
 from quakefire.core.spatial import overlay
-from quakefire.core.spatial.shapes import POLYGON, Shapes
+from quakefire.core.spatial.coordinates import shapes_of
+from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
 OUTLINES = {"detect": "Detect", "footprints": "Footprints", "lots": "Lots"}
+FOOTPRINTS, LOTS = 1, 2  # their places in OUTLINES
 M_PER_DEGREE = 111_200
 LARGEST_BUILDING_M2 = 100_000  # a few factories are larger, but no town's typical building
 SMALLEST_TRACT_M2 = 5_000  # a third of a city block
 _PATCH_DEGREES, _PATCH_ROWS, _NEIGHBOURS = 0.002, 600, 8
-_MOST_STATIONS = 250  # New York has fewer
 _PROBE_M = 0.5  # an outline this near another abuts it
 
 
-class Ground:
+class Outlines:
     """Rough measures of a layer's shapes, to about 1%, which cost no more than their centres do."""
 
     def __init__(self, shapes: Shapes | None, length: int) -> None:
@@ -102,9 +103,20 @@ class Ground:
         return float(length[edges][(left >= 0) & (right >= 0) & (left != right)].sum() / length.sum())
 
 
-def refuse_areas(layer: Layer, ground: Ground) -> None:
+def read_outlines(layer: BuildingLayer, is_building: np.ndarray) -> Outlines:
+    """Returns the valid shapes of the rows that are buildings. Raises InputError for tracts or districts."""
+    table = layer.table
+    if table.shapes is None:
+        return Outlines(None, len(table))
+    kept = table.with_shapes(table.shapes.without(~is_building))
+    outlines = Outlines(shapes_of(kept, layer.notices, POINT, POLYGON), len(table))
+    _refuse_areas(layer, outlines)
+    return outlines
+
+
+def _refuse_areas(layer: BuildingLayer, outlines: Outlines) -> None:
     """Stops at tracts, blocks or districts in the place of buildings."""
-    table, typical = layer.table, ground.typical_m2()
+    table, typical = layer.table, outlines.typical_m2()
     census = table.find(None, (*names.POPULATION, *names.LAND_AREA)) and table.find(None, names.TRACT_ID)
     built = table.find(None, (*names.STOREYS, *names.CONSTRUCTION, *names.HEIGHT, *names.OCCUPANCY))
     limit = SMALLEST_TRACT_M2 if census and not built else LARGEST_BUILDING_M2
@@ -115,48 +127,31 @@ def refuse_areas(layer: Layer, ground: Ground) -> None:
         )
 
 
-def doubt_zones(table: Table, shapes: Shapes, notices: Notices) -> None:
-    typical = Ground(shapes, len(table)).typical_m2()
-    if len(table) >= 20 and typical < SMALLEST_TRACT_M2:
-        notices.warn(
-            f"The typical zone of '{table.name}' covers {typical:,.0f} m², like a building or a lot. Check that "
-            "`ZONES` is the layer of districts.",
-            SERIOUS,
-        )
 
 
-def doubt_stations(table: Table, shapes: Shapes, notices: Notices) -> None:
-    large = Ground(shapes, len(table)).typical_m2() > LARGEST_BUILDING_M2
-    built = len(table) > _MOST_STATIONS and table.find(None, (*names.STOREYS, *names.PARCEL_ID, "building"))
-    if (large or built) and not table.find(None, names.ENGINES):
-        notices.warn(
-            f"'{table.name}' looks like a layer of {'districts or tracts' if large else 'buildings'}, but each of "
-            f"its {len(table):,} features was taken for a fire station. Check `STATIONS`.",
-            GRAVE,
-        )
 
 
-def find_lots(layer: Layer, ground: Ground, plan_m2: np.ndarray, storeys: np.ndarray) -> bool:
+def are_lots(layer: BuildingLayer, outlines: Outlines, plan_m2: np.ndarray, storeys: np.ndarray) -> bool:
     """Whether the outlines are lots. `plan_m2` is what the area field gives each outline."""
-    table, typical = layer.table, ground.typical_m2()
+    table, typical = layer.table, outlines.typical_m2()
     if np.isnan(typical):
         return False
     named = bool(re.search(r"parcel|tax_?lot|(^|[\W_])lots($|[\W_])", table.name.casefold()))
     hinted = named or layer.source.parcels
-    rows = sample((plan_m2 > 0) & (ground.outline_m2 > 0))
-    ratio = plan_m2[rows] / ground.outline_m2[rows]
+    rows = sample((plan_m2 > 0) & (outlines.outline_m2 > 0))
+    ratio = plan_m2[rows] / outlines.outline_m2[rows]
     cover = np.median(ratio) if len(rows) else np.nan
     if cover < 0.75:
         # An area in m² under a name in ft² covers a steady eleventh of a footprint.
         in_m2 = within(ratio * FT2_PER_M2, 1.35).mean() > 0.5 and np.median(plan_m2[rows]) < 40
-        shared = 0 if in_m2 else ground.abutting()
+        shared = 0 if in_m2 else outlines.abutting()
         lots = (cover < 0.5 and shared > 0.3) or (hinted and shared > 0.75)
         lots = lots or (hinted and cover < 0.35 and not in_m2)
         evidence = f"the buildings' areas fill only {cover:.0%} of them"
     elif (within(ratio, 1.35) & (storeys[rows] >= 2)).sum() > len(rows) / 4:
         return False  # the floor area is the outline's times the storeys
     else:
-        shared = ground.abutting() if named or typical > HOUSE_M2 else 0
+        shared = outlines.abutting() if named or typical > HOUSE_M2 else 0
         lots = hinted and shared > 0.5
         evidence = f"they cover {typical:,.0f} m² each and share {shared:.0%} of their edges"
         if not lots and shared > 0.7:
@@ -164,9 +159,9 @@ def find_lots(layer: Layer, ground: Ground, plan_m2: np.ndarray, storeys: np.nda
                 f"The outlines of '{table.name}' were taken for footprints, but may be lots: {evidence}. Lots "
                 "overstate the floor area and leave no gaps to stop a fire. Set `OUTLINES`.",
                 SERIOUS,
-                instead={"outlines": 2},
+                instead={"outlines": LOTS},
             )
-    lot_field = None if lots else _lot_area_field(layer, ground)
+    lot_field = None if lots else _lot_area_field(layer, outlines)
     if lot_field:
         lots, evidence = True, f"their area is that in the field '{lot_field}'"
     if lots:
@@ -177,37 +172,15 @@ def find_lots(layer: Layer, ground: Ground, plan_m2: np.ndarray, storeys: np.nda
     return bool(lots)
 
 
-def warn_of_overlaps(layer: Layer, ground: Ground, building: np.ndarray) -> None:
-    """Two sources merged, or parts drawn over the whole, put outlines on one another. `building` labels rows."""
-    rows = ground.patch[ground.drawn[ground.patch]]
-    shapes = ground.shapes.take(rows)
-    box = shapes.bounds()
-    low, high = np.maximum(box[:, None, :2], box[:, :2]), np.minimum(box[:, None, 2:], box[:, 2:])
-    size = (box[:, 2:] - box[:, :2]).prod(axis=1)
-    nested = np.maximum(high - low, 0).prod(axis=2) > 0.75 * size[:, None]
-    nested &= building[rows][:, None] != building[rows]
-    if not len(rows) or nested.any(axis=1).mean() < 0.1:
-        return
-    inner, outer, share = overlay.overlaps(shapes, shapes)
-    covered = np.zeros(len(layer.table), bool)
-    covered[rows[inner[(share > 0.75) & (building[rows[inner]] != building[rows[outer]])]]] = True
-    if covered.sum() >= 0.1 * len(rows):
-        layer.notices.warn(
-            f"About {covered.sum() / len(rows):.0%} of the outlines of '{layer.table.name}' lie on another "
-            f"(such as {layer.table.where(covered)}), and each counts as a building. If two sources were merged, "
-            "or parts are drawn over the whole, keep one of each.",
-            covered.sum() / len(rows) / 2,
-            (layer.table, covered),
-        )
 
 
-def _lot_area_field(layer: Layer, ground: Ground) -> str | None:
-    found = hint(layer.table, names.LOT_AREA)
+def _lot_area_field(layer: BuildingLayer, outlines: Outlines) -> str | None:
+    found = evidence_field(layer.table, names.LOT_AREA)
     if found is None:
         return None
     name, size = found
-    rows = sample((size > 0) & (ground.outline_m2 > 0))
+    rows = sample((size > 0) & (outlines.outline_m2 > 0))
     for m2 in (1, 1 / FT2_PER_M2, AREA_M2["acres"]):
-        if len(rows) and within(size[rows] * m2 / ground.outline_m2[rows], 1.15).mean() > 0.7:
+        if len(rows) and within(size[rows] * m2 / outlines.outline_m2[rows], 1.15).mean() > 0.7:
             return name
     return None

@@ -10,8 +10,8 @@ import numpy as np
 from quakefire.core.base.notices import ROUTINE, count
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.construction import classes_in
-from quakefire.core.inputs.buildings.outlines import Ground
-from quakefire.core.inputs.fields import Layer, identities, within
+from quakefire.core.inputs.buildings.outlines import Outlines
+from quakefire.core.inputs.fields import BuildingLayer, identities, within
 
 SHARED_PLACE = {
     "detect": "Detect",
@@ -26,14 +26,14 @@ _LONGEST_M, _SLENDER = 100, 3.5
 MOST_PAIRED = 1000  # rows that are compared pair by pair
 
 
-@dataclass
-class Groups:
+@dataclass(frozen=True)
+class RowGroups:
     """`first` is by row: the number of the first row of its building. All that is returned is by row too."""
 
     first: np.ndarray
 
     @classmethod
-    def by(cls, key: np.ndarray, among: np.ndarray) -> Groups:
+    def by(cls, key: np.ndarray, among: np.ndarray) -> RowGroups:
         """Rows under the mask that have the same key."""
         first, rows = np.arange(len(key)), np.flatnonzero(among)
         rows = rows[np.argsort(key[rows])]
@@ -73,58 +73,58 @@ class Groups:
         span[rows] = (high - low)[group]
         return span
 
-    def only(self, kept: np.ndarray) -> Groups:
+    def only(self, kept: np.ndarray) -> RowGroups:
         """With the groups outside the mask broken up."""
-        return Groups(np.where(kept, self.first, np.arange(len(kept))))
+        return RowGroups(np.where(kept, self.first, np.arange(len(kept))))
 
-    def joined(self, other: Groups) -> Groups:
+    def joined(self, other: RowGroups) -> RowGroups:
         rows = np.flatnonzero(~other.leads)
         return self.linked(rows, other.first[rows])
 
-    def linked(self, one: np.ndarray, other: np.ndarray) -> Groups:
+    def linked(self, one: np.ndarray, other: np.ndarray) -> RowGroups:
         """With the groups of each pair of rows merged."""
         first = self.first.copy()
         while (first[one] != first[other]).any():
             np.minimum.at(first, np.maximum(first[one], first[other]), np.minimum(first[one], first[other]))
             while (first[first] != first).any():
                 first = first[first]
-        return Groups(first)
+        return RowGroups(first)
 
 
-def find_groups(layer: Layer, ground: Ground, among: np.ndarray, storeys: np.ndarray, mode: int) -> Groups:
+def find_groups(layer: BuildingLayer, outlines: Outlines, among: np.ndarray, storeys: np.ndarray, mode: int) -> RowGroups:
     """By their place, and by a building's id."""
-    table, spots = layer.table, Groups.by(ground.spot, among)
+    table, spots = layer.table, RowGroups.by(outlines.spot, among)
     stacked = spots.size > 1
     if mode == SEPARATE:
         return spots.only(np.zeros(len(table), bool))
     if stacked.any() and mode == DETECT and not layer.source.tenants:
         apart = _disagreeing(layer, spots, storeys)
         # As where addresses were located only to their town or tract.
-        one_point = 2 * spots.size.max() > ground.placed.sum() and not ground.drawn.any()
+        one_point = 2 * spots.size.max() > outlines.placed.sum() and not outlines.drawn.any()
         one_point = one_point and not table.find(None, names.FLAT)
         # Where many disagree, the place is a lot's or a block's, and those that agree do so by chance.
         if one_point or 3 * (apart & spots.leads).sum() > (stacked & spots.leads).sum():
             apart = stacked
-        _warn_of_stacks(layer, ground, apart & ~spots.leads, one_point)
+        _warn_of_stacks(layer, outlines, apart & ~spots.leads, one_point)
         spots = spots.only(~apart)
-    return spots.joined(_by_key(layer, ground, among))
+    return spots.joined(_by_key(layer, outlines, among))
 
 
-def with_pieces(groups: Groups, ground: Ground, plan_m2: np.ndarray) -> Groups:
+def with_pieces(groups: RowGroups, outlines: Outlines, plan_m2: np.ndarray) -> RowGroups:
     """Joins the touching pieces of a split outline, each of which kept the whole building's area."""
-    rows = np.flatnonzero((plan_m2 > 1.15 * ground.outline_m2) & (groups.size == 1))
+    rows = np.flatnonzero((plan_m2 > 1.15 * outlines.outline_m2) & (groups.size == 1))
     _, same, tally = np.unique(plan_m2[rows], return_inverse=True, return_counts=True)
     rows = rows[tally[same] > 1]
     if not 0 < len(rows) <= MOST_PAIRED:
         return groups
-    box = ground.shapes.take(rows).bounds()
+    box = outlines.shapes.take(rows).bounds()
     touching = (box[:, None, :2] <= box[:, 2:] + 1e-7).all(axis=2)
     one, other = np.nonzero(touching & touching.T & (plan_m2[rows][:, None] == plan_m2[rows]))
-    pieces = Groups(np.arange(len(plan_m2))).linked(rows[one], rows[other])
-    return groups.joined(pieces.only(within(plan_m2 / pieces.total(ground.outline_m2), 1.05)))
+    pieces = RowGroups(np.arange(len(plan_m2))).linked(rows[one], rows[other])
+    return groups.joined(pieces.only(within(plan_m2 / pieces.total(outlines.outline_m2), 1.05)))
 
 
-def copies(groups: Groups, key: np.ndarray) -> np.ndarray:
+def copies(groups: RowGroups, key: np.ndarray) -> np.ndarray:
     """How many rows of each row's building have its key."""
     (rows, group), found = groups.shared, np.ones(len(key))
     code = np.unique(key[rows], return_inverse=True)[1]
@@ -133,7 +133,7 @@ def copies(groups: Groups, key: np.ndarray) -> np.ndarray:
     return found
 
 
-def state_groups(layer: Layer, ground: Ground, groups: Groups, mode: int) -> None:
+def state_groups(layer: BuildingLayer, outlines: Outlines, groups: RowGroups, mode: int) -> None:
     table, several = layer.table, groups.size > 1
     if not several.any():
         return
@@ -144,14 +144,14 @@ def state_groups(layer: Layer, ground: Ground, groups: Groups, mode: int) -> Non
     )
     if mode or layer.source.tenants:
         layer.notices.info(text)
-    elif ground.drawn.any() or table.find(None, (*names.FLAT, *names.BUILDING_KEY)):
+    elif outlines.drawn.any() or table.find(None, (*names.FLAT, *names.BUILDING_KEY)):
         layer.notices.correct(f"{text} `SHARED_PLACE` changes that.", (table, several))
     else:
         fix = "If they are separate buildings that were put at one point, set `SHARED_PLACE`."
         layer.notices.warn(f"{text} {fix}", ROUTINE, (table, several))
 
 
-def _disagreeing(layer: Layer, groups: Groups, storeys: np.ndarray) -> np.ndarray:
+def _disagreeing(layer: BuildingLayer, groups: RowGroups, storeys: np.ndarray) -> np.ndarray:
     apart = groups.span(storeys) > 0
     name = layer.table.find(None, layer.source.usual("construction"))
     if name:
@@ -160,9 +160,9 @@ def _disagreeing(layer: Layer, groups: Groups, storeys: np.ndarray) -> np.ndarra
     return apart
 
 
-def _warn_of_stacks(layer: Layer, ground: Ground, later: np.ndarray, one_point: bool) -> None:
+def _warn_of_stacks(layer: BuildingLayer, outlines: Outlines, later: np.ndarray, one_point: bool) -> None:
     if later.any():
-        table, noun = layer.table, "footprint" if ground.drawn.any() else "point"
+        table, noun = layer.table, "footprint" if outlines.drawn.any() else "point"
         why = "most of the layer is at one point" if one_point else "their construction or storeys differ"
         layer.notices.warn(
             f"'{table.name}': {count(later.sum(), noun)} repeating an earlier one ({table.where(later)}), each "
@@ -171,19 +171,19 @@ def _warn_of_stacks(layer: Layer, ground: Ground, later: np.ndarray, one_point: 
         )
 
 
-def _by_key(layer: Layer, ground: Ground, among: np.ndarray) -> Groups:
-    table, alone = layer.table, Groups(np.arange(len(among)))
+def _by_key(layer: BuildingLayer, outlines: Outlines, among: np.ndarray) -> RowGroups:
+    table, alone = layer.table, RowGroups(np.arange(len(among)))
     name = table.find(None, layer.source.usual("building_key"))
     if name is None:
         return alone
     keys, known = identities(table, name)
-    groups = Groups.by(keys, among & known)
+    groups = RowGroups.by(keys, among & known)
     # A number within a lot, or a code for unknown, is shared by far too many.
     if groups.leads.all() or groups.leads.sum() < max(2, len(table) / 20):
         return alone
-    if ground.placed.any():
-        x, y = ground.metres(ground.centres).T
-        reach_m = np.nan_to_num(_SLENDER * np.sqrt(groups.total(ground.outline_m2)), nan=_LONGEST_M)
+    if outlines.placed.any():
+        x, y = outlines.metres(outlines.centres).T
+        reach_m = np.nan_to_num(_SLENDER * np.sqrt(groups.total(outlines.outline_m2)), nan=_LONGEST_M)
         near = np.hypot(groups.span(x), groups.span(y)) < reach_m
         if not layer.source.tenants and 2 * (near & ~groups.leads).sum() < (~groups.leads).sum():
             return alone

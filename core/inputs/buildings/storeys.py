@@ -5,13 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from quakefire.core.base.notices import MODERATE, count
 from quakefire.core.base.table import Table, plain_name
 from quakefire.core.base.units import M_PER_FT
 from quakefire.core.base.values import as_text, categories, is_blank, mostly_numbers, readable
-from quakefire.core.inputs.fields import Layer, number_field, sample
+from quakefire.core.inputs.fields import BuildingLayer, number_field, sample
+
+if TYPE_CHECKING:
+    from quakefire.core.inputs.buildings.settings import ReadingOptions
 
 MOST_STOREYS = 200  # above this a value is a code, such as 999
 HIGHEST_M = 830  # the Burj Khalifa
@@ -41,7 +46,7 @@ def storeys_in(text: str) -> float:
     return _WORDS.index(text) + 1 if text in _WORDS else np.nan
 
 
-def read_storeys(layer: Layer, chosen: str | None) -> np.ndarray:
+def read_storeys(layer: BuildingLayer, chosen: str | None) -> np.ndarray:
     """From the field alone."""
     table, notices = layer.table, layer.notices
     name = number_field(table, chosen, layer.source.usual("storeys"), notices, _storey_cells)
@@ -67,11 +72,12 @@ def read_storeys(layer: Layer, chosen: str | None) -> np.ndarray:
 
 
 def read_heights(
-    layer: Layer, chosen: str | None, unit: int, storeys: np.ndarray, outline_m2: np.ndarray
+    layer: BuildingLayer, options: ReadingOptions, storeys: np.ndarray, outline_m2: np.ndarray
 ) -> np.ndarray:
     """In metres."""
     table, notices = layer.table, layer.notices
-    name = number_field(table, chosen, layer.source.usual("height"), notices, _height_cells)
+    unit = options.height_unit
+    name = number_field(table, options.building_height, layer.source.usual("height"), notices, _height_cells)
     if name is None:
         return np.full(len(table), np.nan)
     values, odd = _height_cells(table, name)
@@ -93,7 +99,7 @@ def read_heights(
     return _unknown_where(layer, name, metres, odd, "odd_height", "height")
 
 
-def with_heights(layer: Layer, storeys: np.ndarray, height_m: np.ndarray, storey_m: float) -> np.ndarray:
+def with_heights(layer: BuildingLayer, storeys: np.ndarray, height_m: np.ndarray, storey_m: float) -> np.ndarray:
     """The storeys that fit in the height, where there are none. The rest of the height is the roof."""
     rows = np.isnan(storeys) & ~np.isnan(height_m)
     if rows.any():
@@ -106,7 +112,7 @@ def with_heights(layer: Layer, storeys: np.ndarray, height_m: np.ndarray, storey
 
 
 def _in_feet(
-    layer: Layer, name: str, heights: np.ndarray, storeys: np.ndarray, outline_m2: np.ndarray
+    layer: BuildingLayer, name: str, heights: np.ndarray, storeys: np.ndarray, outline_m2: np.ndarray
 ) -> bool:
     table, plain = layer.table, plain_name(layer.label(name))
     named_feet = bool(re.search("ft$|feet", plain))
@@ -172,7 +178,7 @@ def _refuse_words(table: Table, name: str, values: np.ndarray, odd: np.ndarray, 
 
 
 def _unknown_where(
-    layer: Layer, name: str, values: np.ndarray, odd: np.ndarray, flag: str, meaning: str
+    layer: BuildingLayer, name: str, values: np.ndarray, odd: np.ndarray, flag: str, meaning: str
 ) -> np.ndarray:
     if odd.any():
         value = as_text(layer.table[name][odd][0])[:40]

@@ -12,7 +12,7 @@ from quakefire.core.base.notices import count
 from quakefire.core.base.table import Table, objects
 from quakefire.core.base.values import categories, listing
 from quakefire.core.inputs import names
-from quakefire.core.inputs.fields import Layer
+from quakefire.core.inputs.fields import BuildingLayer
 
 # Whole values, since a 'house with garage' or a 'parking garage' is a building like any other.
 _OUTBUILDING = re.compile(
@@ -28,7 +28,7 @@ MOBILE_HOME = re.compile(r"res2|(mobile|manufactured) (home|housing)|static cara
 _OSM_TAGS = ("building:levels", "height")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Uses:
     is_building: np.ndarray
     outbuilding: np.ndarray
@@ -49,7 +49,7 @@ def with_osm_tags(table: Table) -> Table:
     return table.with_columns(columns)
 
 
-def read_uses(layer: Layer) -> Uses:
+def read_uses(layer: BuildingLayer) -> Uses:
     table = layer.table
     absent, minor = np.zeros(len(table), bool), np.zeros(len(table), bool)
     if layer.source.tagged:
@@ -82,7 +82,7 @@ def read_uses(layer: Layer) -> Uses:
     return Uses(~absent, minor)
 
 
-def used_as(layer: Layer, pattern: re.Pattern[str]) -> np.ndarray:
+def used_as(layer: BuildingLayer, pattern: re.Pattern[str]) -> np.ndarray:
     """The rows that any field of use or occupancy describes in this way."""
     found = np.zeros(len(layer.table), bool)
     for name in layer.table.all_named([*names.OCCUPANCY, *layer.source.usual("use")]):
@@ -91,7 +91,7 @@ def used_as(layer: Layer, pattern: re.Pattern[str]) -> np.ndarray:
     return found
 
 
-def leave_out(layer: Layer, rows: np.ndarray, why: str) -> None:
+def leave_out(layer: BuildingLayer, rows: np.ndarray, why: str) -> None:
     if rows.any():
         table = layer.table
         layer.flags.add("not_building", rows)
@@ -102,7 +102,7 @@ def leave_out(layer: Layer, rows: np.ndarray, why: str) -> None:
         )
 
 
-def _untagged(layer: Layer) -> np.ndarray:
+def _untagged(layer: BuildingLayer) -> np.ndarray:
     labels, codes = layer.meanings(layer.table.named("building") or "")
     if not layer.table.find(None, names.OSM_ID) and not set(labels) & {"yes", "house", "apartments"}:
         return np.zeros(len(codes), bool)  # a field of that name, but no tag
@@ -111,7 +111,7 @@ def _untagged(layer: Layer) -> np.ndarray:
     return rows
 
 
-def _parts(layer: Layer, parent: str) -> np.ndarray:
+def _parts(layer: BuildingLayer, parent: str) -> np.ndarray:
     wholes = set(categories(layer.table, layer.table.named("id") or "")[0]) - {""}
     labels, codes = categories(layer.table, layer.table.named(parent) or "")
     rows = np.array([label in wholes for label in labels])[codes]

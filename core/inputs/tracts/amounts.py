@@ -11,7 +11,7 @@ from quakefire.core.base.notices import SERIOUS, Notices
 from quakefire.core.base.table import Table, plain_name
 from quakefire.core.base.values import amounts, categories
 from quakefire.core.inputs import names
-from quakefire.core.inputs.buildings.repeats import Groups
+from quakefire.core.inputs.buildings.repeats import RowGroups
 from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.inputs.tracts.stored import is_result
 
@@ -19,8 +19,8 @@ _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _TOTALS = {plain_name(name) for name in (*names.POPULATION, "total", "all", "B01001_001", "all ages")}
 
 
-@dataclass
-class Sheet:
+@dataclass(frozen=True)
+class TractRows:
     """Rows of one `unit` belong to one census area. Rows of one `piece` cover the same ground; -1 is left out."""
 
     table: Table
@@ -31,7 +31,7 @@ class Sheet:
     notices: Notices
 
     @classmethod
-    def of(cls, tracts: Tracts, notices: Notices) -> Sheet:
+    def of(cls, tracts: Tracts, notices: Notices) -> TractRows:
         return cls(tracts.table, tracts.tract, tracts.unit, tracts.piece, len(tracts), notices)
 
     def read(self, field: str, whole: bool = False) -> np.ndarray:
@@ -46,7 +46,7 @@ class Sheet:
         if is_result(self.table) and field.casefold() in (*names.COUNTS, "floor_kft2"):
             return self._total(values, np.ones(len(values), bool))
         rows = self._one_each(field, values)
-        parts = Groups.by(self.unit, rows)
+        parts = RowGroups.by(self.unit, rows)
         differ = parts.span(values) > 0
         if differ.any():
             self.notices.assume(
@@ -68,7 +68,7 @@ class Sheet:
     def _one_each(self, field: str, values: np.ndarray) -> np.ndarray:
         """The rows that count: one for each piece of ground, unless its rows are parts of its amount."""
         rows = self.piece >= 0
-        clash = Groups.by(self.piece, rows).span(values) > 0
+        clash = RowGroups.by(self.piece, rows).span(values) > 0
         while clash.any():
             narrowed = self._narrowed(field, values, rows, clash)
             if narrowed is None:
@@ -81,17 +81,17 @@ class Sheet:
                 )
                 break
             rows = narrowed
-            clash = Groups.by(self.piece, rows).span(values) > 0
+            clash = RowGroups.by(self.piece, rows).span(values) > 0
         known = ~np.isnan(values)
         # A copy with no value gives way to one that has it.
-        rows = rows & (known | np.isnan(Groups.by(self.piece, rows).total(values)))
-        return rows & (clash | Groups.by(self.piece, rows).leads)
+        rows = rows & (known | np.isnan(RowGroups.by(self.piece, rows).total(values)))
+        return rows & (clash | RowGroups.by(self.piece, rows).leads)
 
     def _narrowed(
         self, field: str, values: np.ndarray, rows: np.ndarray, clash: np.ndarray
     ) -> np.ndarray | None:
         """The rows of the latest year or of the total, by the field that tells a tract's rows apart."""
-        table, groups = self.table, Groups.by(self.piece, rows)
+        table, groups = self.table, RowGroups.by(self.piece, rows)
         series = None
         for name in table.fields_besides([field]):
             labels, codes = categories(table, name)
@@ -121,7 +121,7 @@ class Sheet:
             )
         return None
 
-    def _latest(self, name: str, year: np.ndarray, groups: Groups, rows: np.ndarray) -> np.ndarray:
+    def _latest(self, name: str, year: np.ndarray, groups: RowGroups, rows: np.ndarray) -> np.ndarray:
         latest = np.zeros(len(year), int)
         np.maximum.at(latest, groups.first[rows], year[rows])
         self.notices.warn(

@@ -1,4 +1,4 @@
-"""Each building's place in Tracts.ids, or -1."""
+"""Finds the tract that each building lies in."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import GRAVE, count
-from quakefire.core.base.progress import Progress
-from quakefire.core.inputs.buildings.outlines import Ground
-from quakefire.core.inputs.fields import Layer
+from quakefire.core.base.progress import Progress, silent
+from quakefire.core.inputs.buildings.outlines import Outlines
+from quakefire.core.inputs.buildings.record import Buildings
+from quakefire.core.inputs.fields import BuildingLayer
 from quakefire.core.inputs.tracts import ids as tract_ids
 from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.spatial import overlay
@@ -16,22 +17,39 @@ from quakefire.core.spatial.coordinates import describe_extent
 from quakefire.core.spatial.shapes import Shapes
 
 
-def by_location(
-    layer: Layer, ground: Ground, tracts: Tracts, polygons: Shapes, wanted: np.ndarray, progress: Progress
+def find_tracts(
+    buildings: Buildings, tracts: Tracts, id_field: str | None, progress: Progress = silent, warn: bool = True
+) -> np.ndarray:
+    """Returns each row's index in `tracts.ids`, or -1.
+
+    Buildings are matched by location, unless `id_field` is given or a layer has no geometry. Without `warn`, a
+    building in no tract is neither flagged nor warned of.
+    """
+    layer, wanted = buildings.layer if warn else buildings.layer.silenced(), buildings.is_building
+    if id_field or buildings.shapes is None or tracts.shapes is None:
+        tract = _by_id(layer, tracts, id_field, wanted)
+    else:
+        tract = _by_location(layer, buildings.outlines, tracts, tracts.shapes, wanted, progress)
+    layer.flags.add("no_tract", (tract < 0) & wanted)
+    return tract
+
+
+def _by_location(
+    layer: BuildingLayer, outlines: Outlines, tracts: Tracts, polygons: Shapes, wanted: np.ndarray, progress: Progress
 ) -> np.ndarray:
     """By one point a building, so that a footprint across a boundary counts once."""
     table = layer.table
-    tract = np.append(tracts.tract, -1)[overlay.locate(ground.centres, polygons, tracts.tract, progress)]
+    tract = np.append(tracts.tract, -1)[overlay.locate(outlines.centres, polygons, tracts.tract, progress)]
     if (tract < 0).all():
         raise InputError(
-            f"No building of '{table.name}' ({describe_extent(ground.shapes.extent())}) lies in a tract of "
+            f"No building of '{table.name}' ({describe_extent(outlines.shapes.extent())}) lies in a tract of "
             f"'{tracts.table.name}' ({describe_extent(polygons.extent())}). Check both layers and their CRS."
         )
     nowhere = ~ground.placed & wanted
     layer.flags.add("no_geometry", nowhere)
     for rows, problem, fix in (
         (nowhere, "with no geometry or impossible coordinates", "Give them a place"),
-        ((tract < 0) & ground.placed, "in no tract", "If they matter, add the tracts that they lie in"),
+        ((tract < 0) & outlines.placed, "in no tract", "If they matter, add the tracts that they lie in"),
     ):
         if rows.any():
             layer.notices.warn(
@@ -42,7 +60,7 @@ def by_location(
     return tract
 
 
-def by_id(layer: Layer, tracts: Tracts, chosen: str | None, wanted: np.ndarray) -> np.ndarray:
+def _by_id(layer: BuildingLayer, tracts: Tracts, chosen: str | None, wanted: np.ndarray) -> np.ndarray:
     table = layer.table
     fix = (
         "Name it in `BUILDING_TRACT`, or give both layers geometry (or columns named longitude and latitude)."

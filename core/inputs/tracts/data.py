@@ -19,7 +19,7 @@ from quakefire.core.inputs.names import COUNTS, DENSITY, LAND_AREA, POPULATION, 
 from quakefire.core.inputs.tracts import density as densities
 from quakefire.core.inputs.tracts import ids as tract_ids
 from quakefire.core.inputs.tracts import rows as tract_rows
-from quakefire.core.inputs.tracts.amounts import Sheet
+from quakefire.core.inputs.tracts.amounts import TractRows
 from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.inputs.tracts.stored import is_result, stock_sources
 
@@ -104,7 +104,7 @@ class CensusFields(TractFields):
     )
 
 
-@dataclass
+@dataclass(frozen=True)
 class TractData:
     """By tract, with NaN where nothing is given."""
 
@@ -118,7 +118,7 @@ class TractData:
 
 
 def read_tract_data(tracts: Tracts, settings: CensusFields, notices: Notices) -> TractData:
-    own, joined = Sheet.of(tracts, notices), settings.tract_table
+    own, joined = TractRows.of(tracts, notices), settings.tract_table
     sheets = [own] if joined is None else [_join(tracts, joined, settings.table_id, notices), own]
     km2, no_land = _land(tracts, _find(sheets, settings.land_area, LAND_AREA))
     population, density = _people(tracts, sheets, km2, settings)
@@ -128,11 +128,11 @@ def read_tract_data(tracts: Tracts, settings: CensusFields, notices: Notices) ->
 
 def read_population(tracts: Tracts, chosen: str | None, notices: Notices) -> np.ndarray | None:
     """By tract, from the layer's own field, if it has one."""
-    found = _find_population([Sheet.of(tracts, notices)], chosen)
+    found = _find_population([TractRows.of(tracts, notices)], chosen)
     return found[0].amount(found[1], "the population", whole=True) if found else None
 
 
-def _find(sheets: list[Sheet], chosen: str | None, usual: Sequence[str]) -> tuple[Sheet, str] | None:
+def _find(sheets: list[TractRows], chosen: str | None, usual: Sequence[str]) -> tuple[TractRows, str] | None:
     """A chosen field is the layer's before it is the table's; a detected one, the table's first."""
     for sheet in sheets[::-1] if chosen else sheets:
         table = sheet.table
@@ -143,7 +143,7 @@ def _find(sheets: list[Sheet], chosen: str | None, usual: Sequence[str]) -> tupl
     return None
 
 
-def _find_population(sheets: list[Sheet], chosen: str | None) -> tuple[Sheet, str] | None:
+def _find_population(sheets: list[TractRows], chosen: str | None) -> tuple[TractRows, str] | None:
     if chosen:
         return _find(sheets, chosen, ())
     for sheet in sheets:
@@ -156,7 +156,7 @@ def _find_population(sheets: list[Sheet], chosen: str | None) -> tuple[Sheet, st
 
 
 def _people(
-    tracts: Tracts, sheets: list[Sheet], km2: np.ndarray, settings: CensusFields
+    tracts: Tracts, sheets: list[TractRows], km2: np.ndarray, settings: CensusFields
 ) -> tuple[np.ndarray, np.ndarray]:
     own, notices = sheets[-1], sheets[-1].notices
     if settings.table_population and len(sheets) > 1:
@@ -191,7 +191,7 @@ def _people(
     return np.where(np.isnan(population), density * km2, population), density
 
 
-def _land(tracts: Tracts, found: tuple[Sheet, str] | None) -> tuple[np.ndarray, np.ndarray]:
+def _land(tracts: Tracts, found: tuple[TractRows, str] | None) -> tuple[np.ndarray, np.ndarray]:
     """The area in km², and which tracts are said to have no land."""
     area, no_land = tracts.total(tracts.area_m2), np.zeros(len(tracts), bool)
     if found:
@@ -205,7 +205,7 @@ def _land(tracts: Tracts, found: tuple[Sheet, str] | None) -> tuple[np.ndarray, 
 
 
 def _stock(
-    tracts: Tracts, sheets: list[Sheet], settings: CensusFields
+    tracts: Tracts, sheets: list[TractRows], settings: CensusFields
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     own, notices = sheets[-1], sheets[-1].notices
     floor_given, counts_given = _given_in_result(tracts)
@@ -262,7 +262,7 @@ def _given_in_result(tracts: Tracts) -> tuple[np.ndarray, np.ndarray]:
     return ~tracts.any(~floor), ~tracts.any(~counts)
 
 
-def _join(tracts: Tracts, table: Table, chosen: str | None, notices: Notices) -> Sheet:
+def _join(tracts: Tracts, table: Table, chosen: str | None, notices: Notices) -> TractRows:
     sources.recognise(table, sources.TRACTS, notices)
     field = tract_ids.require_id_field(table, chosen, "Name it in `TABLE_ID`.")
     labels, codes = tract_ids.read_ids(table, field, notices)
@@ -290,4 +290,4 @@ def _join(tracts: Tracts, table: Table, chosen: str | None, notices: Notices) ->
     tracts.flag("not_in_table", missing)
     notices.info(f"{len(rows):,} of the {len(table):,} rows of '{table.name}' were joined to the tracts.")
     unit = np.unique(written[rows], return_inverse=True)[1]
-    return Sheet(table.take(rows), tract[rows], unit, unit, len(tracts), notices)
+    return TractRows(table.take(rows), tract[rows], unit, unit, len(tracts), notices)

@@ -14,6 +14,8 @@ from quakefire.core.base.settings import layer
 from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.base.values import numbers
 from quakefire.core.inputs.buildings import sources
+from quakefire.core.inputs.checks.areas import check_tracts
+from quakefire.core.inputs.checks.findings import warn_of
 from quakefire.core.inputs.tracts import ids as tract_ids
 from quakefire.core.inputs.tracts import rows as tract_rows
 from quakefire.core.spatial import geodesy, overlay
@@ -42,6 +44,8 @@ class Tracts:
     unit: np.ndarray  # the same for the id as written, which may be a block's
     flags: Flags
     piece: np.ndarray  # a number that the copies of one outline share; -1 where another feature covers it
+    outline: np.ndarray  # the first row with the same outline, whatever its id
+    smaller_than_tract: np.ndarray  # the features that have the id of a block or block group
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -126,7 +130,7 @@ class Tracts:
 
 
 def read_tracts(table: Table, id_field: str | None, notices: Notices, area: Table | None = None) -> Tracts:
-    """Groups the features by tract id, and keeps the tracts that overlap `area`."""
+    """RowGroups the features by tract id, and keeps the tracts that overlap `area`."""
     shapes = None if table.shapes is None else shapes_of(table, notices, POLYGON)
     size = np.zeros(len(table)) if shapes is None else geodesy.area_m2(shapes)
     outline = tract_rows.outline_numbers(shapes, size)
@@ -151,13 +155,8 @@ def read_tracts(table: Table, id_field: str | None, notices: Notices, area: Tabl
         whole, once = np.bincount(tract, size), np.bincount(tract, size * counted)
         size = size * (once / np.maximum(whole, 1e-9))[tract]
         shapes = shapes and shapes.without((once == 0)[tract])
-    tracts = Tracts(table, rows, shapes, size, ids, tract, unit, flags, piece)
-    if ((written != ids[tract]) & counted).any():
-        notices.warn(
-            f"'{table.name}' has the ids of blocks or block groups. The model was fitted on tracts and does not "
-            f"add up across scales, so they were merged into {count(len(ids), 'tract')}, which must be complete.",
-            MODERATE,
-        )
+    tracts = Tracts(table, rows, shapes, size, ids, tract, unit, flags, piece, outline, written != ids[tract])
+    warn_of(check_tracts(tracts), notices)
     split = tracts.any(counted & (np.bincount(unit, counted)[unit] > 1))
     if split.any():
         notices.info(

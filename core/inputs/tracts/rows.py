@@ -10,7 +10,7 @@ from quakefire.core.base.notices import GRAVE, SERIOUS, Notices, count
 from quakefire.core.base.table import Table
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.outlines import LARGEST_BUILDING_M2, M_PER_DEGREE, SMALLEST_TRACT_M2
-from quakefire.core.inputs.buildings.repeats import Groups
+from quakefire.core.inputs.buildings.repeats import RowGroups
 from quakefire.core.inputs.tracts import ids as tract_ids
 from quakefire.core.inputs.tracts.stored import is_result
 from quakefire.core.spatial import geodesy
@@ -69,13 +69,12 @@ def pieces(
     piece[other] = -1
     if table.shapes is not None:
         _state_copies(table, (piece >= 0) & ~first_copies(piece), flags, notices)
-        _warn_of_two_ids(table, first_copies(piece), outline, notices)
     return piece
 
 
 def first_copies(piece: np.ndarray) -> np.ndarray:
     """The rows that count."""
-    return Groups.by(piece, piece >= 0).leads & (piece >= 0)
+    return RowGroups.by(piece, piece >= 0).leads & (piece >= 0)
 
 
 def told_apart(table: Table, field: str, written: np.ndarray, shapes: Shapes, notices: Notices) -> np.ndarray:
@@ -105,7 +104,7 @@ def _places(box: np.ndarray) -> np.ndarray:
     metres = M_PER_DEGREE * np.hypot(gap[..., 0] * np.cos(np.radians(box[:, 1])), gap[..., 1])
     # A feature with no outline stays with the first.
     near = (metres < _FAR_M) | (np.isnan(box[:, :1]) & (np.arange(len(box)) == np.isnan(box[:, 0]).argmin()))
-    return np.unique(Groups(np.arange(len(box))).linked(*np.nonzero(near)).first, return_inverse=True)[1]
+    return np.unique(RowGroups(np.arange(len(box))).linked(*np.nonzero(near)).first, return_inverse=True)[1]
 
 
 def _state_copies(table: Table, copies: np.ndarray, flags: Flags, notices: Notices) -> None:
@@ -126,12 +125,3 @@ def _state_copies(table: Table, copies: np.ndarray, flags: Flags, notices: Notic
         )
 
 
-def _warn_of_two_ids(table: Table, counted: np.ndarray, outline: np.ndarray, notices: Notices) -> None:
-    twice = ~Groups.by(outline, counted).leads
-    if twice.any():
-        notices.warn(
-            f"'{table.name}', {table.where(twice)}: {count(twice.sum(), 'feature')} repeat the outline of a tract "
-            "with another id, and each counts in full. If they are of two census years, keep one year.",
-            SERIOUS,
-            (table, twice),
-        )

@@ -1,0 +1,139 @@
+"""The settings that steer the reader of a building layer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from quakefire.core.base.flags import Flags
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.progress import Progress, silent
+from quakefire.core.base.settings import Settings, choice, field, layer, number, text
+from quakefire.core.base.table import Table
+from quakefire.core.base.units import FT2_PER_M2
+from quakefire.core.base.values import amounts
+from quakefire.core.inputs import names
+from quakefire.core.inputs.buildings import repeats
+from quakefire.core.inputs.buildings.area_unit import UNITS, AreaEvidence
+from quakefire.core.inputs.buildings.floor_area import AreaField, FloorArea
+from quakefire.core.inputs.buildings.outlines import OUTLINES, Outlines
+from quakefire.core.inputs.buildings.repeats import RowGroups
+from quakefire.core.inputs.buildings.storeys import (
+    HEIGHT_UNITS,
+    MOST_STOREYS,
+    read_heights,
+    read_storeys,
+    with_heights,
+)
+from quakefire.core.inputs.fields import BuildingLayer, number_field
+from quakefire.core.inputs.tracts.assignment import by_id, by_location
+from quakefire.core.inputs.tracts.reader import Tracts
+from quakefire.core.models.khorasani import CLASS_NAMES
+from quakefire.core.spatial.coordinates import shapes_of
+from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
+
+
+def building_layer(label: str = "Buildings", optional: bool = False, help: str = "") -> Any:
+    forms = "Points, footprints, or a table with longitude and latitude columns."
+    return layer(label, optional=optional, help=f"{forms} {help}".strip())
+
+
+@dataclass(frozen=True)
+class ConstructionFields(Settings):
+    building_type: str | None = field(
+        "buildings", "Buildings: construction", names.CONSTRUCTION, help="Hazus codes, NSI letters or words."
+    )
+    type_mapping: str | None = text(
+        None, "Buildings: classes of your own codes", help="Such as 'V-B=W; II-A=NC; park=MH'."
+    )
+    default_type: int = choice(
+        dict(zip(("W", "MH", "NC"), CLASS_NAMES)), "Buildings: class if unknown", assumed=True
+    )
+
+
+@dataclass(frozen=True)
+class StoreyField(Settings):
+    storeys: str | None = field("buildings", "Buildings: storeys", names.STOREYS)
+    building_height: str | None = field(
+        "buildings", "Buildings: height", names.HEIGHT, help="Gives the storeys where they are missing."
+    )
+    height_unit: int = choice(HEIGHT_UNITS, "Buildings: unit of height")
+    metres_per_storey: float = number(
+        3.0, 0, 10, "Buildings: height of a storey", unit="m", assumed=True, help="0 leaves heights unused."
+    )
+
+
+@dataclass(frozen=True)
+class AreaFields(StoreyField):
+    building_area: str | None = field(
+        "buildings",
+        "Buildings: floor area",
+        names.FLOOR_AREA,
+        help="Without it, the footprint times the storeys.",
+    )
+    building_area_unit: int = choice(UNITS, "Buildings: unit of floor area")
+    outlines: int = choice(
+        OUTLINES,
+        "Buildings: what the polygons are",
+        help="A lot gives a building its place, but not its size.",
+    )
+    shared_place: int = choice(
+        repeats.SHARED_PLACE,
+        "Buildings: rows that share a place or an id",
+        help="Such as flats, tenants, the parts of an outline, or copies left by a join.",
+    )
+
+
+@dataclass(frozen=True)
+class BuildingFields(ConstructionFields, AreaFields):
+    default_storeys: float = number(
+        1.0, 0, MOST_STOREYS, "Buildings: storeys if unknown", above=True, assumed=True
+    )
+
+
+@dataclass(frozen=True)
+class TractField(Settings):
+    building_tract: str | None = field(
+        "buildings",
+        "Buildings: tract id",
+        help="Ties buildings to tracts by id. If empty, they are tied by location.",
+    )
+
+
+@dataclass(frozen=True)
+class ValueField(Settings):
+    building_value: str | None = field("buildings", "Buildings: value", names.VALUE)
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    """Every setting that steers the reader.
+
+    A setting that a tool does not declare has the value below: its field is detected and nothing is assumed.
+    """
+
+    building_type: str | None = None
+    type_mapping: str | None = None
+    default_type: int = 0
+    storeys: str | None = None
+    default_storeys: float = np.nan
+    building_height: str | None = None
+    height_unit: int = 0
+    metres_per_storey: float = 0.0
+    building_area: str | None = None
+    building_area_unit: int = 0
+    default_plan_area: float | None = None  # m²
+    outlines: int = 0
+    shared_place: int = 0
+    building_tract: str | None = None
+    building_value: str | None = None
+    residents: str | None = None
+    occupants: str | None = None
+
+    @classmethod
+    def of(cls, settings: Settings) -> ReadingOptions:
+        """Returns the options that a tool's settings give."""
+        return cls(**{one.name: getattr(settings, one.name, one.default) for one in fields(cls)})
