@@ -19,7 +19,7 @@ from quakefire.benchmarks import ignition, ignition_city
 from quakefire.benchmarks.measure import measure
 from quakefire.core.base.table import Table
 from quakefire.core.features.ignition import risk
-from quakefire.core.inputs.buildings import area_unit, construction, floor_area, outlines, repeats, uses
+from quakefire.core.inputs.buildings import floor_area, reader, repeats, uses
 from quakefire.core.inputs.tracts import rows as tract_rows
 
 NUMBER = 300_000
@@ -45,13 +45,10 @@ CITIES = {
 NEEDED = ("StructureType", "NumberOfStories", "PlanArea", "sqft")  # by the job itself
 CHECKS = {
     uses: ("with_osm_tags", "read_uses"),
-    outlines: ("refuse_areas", "find_lots", "warn_of_overlaps"),
+    reader: ("are_lots", "check_buildings"),
     repeats: ("find_groups", "with_pieces", "state_groups"),
-    repeats.Groups: ("by", "total"),
-    floor_area: ("nothing_built", "is_outline_size", "repeated_areas", "warn_of_lot_totals", "copies"),
-    floor_area.AreaField: ("by_building",),
-    area_unit.AreaEvidence: ("settle", "against_people"),
-    construction: ("_check_masonry",),
+    repeats.RowGroups: ("by", "total"),
+    floor_area: ("vacant_lots", "_settled", "_repeated_areas", "copies"),
     tract_rows: ("refuse_footprints", "outline_numbers", "pieces", "told_apart"),
     risk: ("state_other_readings",),
 }

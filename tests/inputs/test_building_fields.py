@@ -6,7 +6,9 @@ from pytest import approx
 
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.table import Table
-from quakefire.core.inputs.buildings.reader import BuildingFields, Buildings
+from quakefire.core.inputs.buildings.reader import read_buildings
+from quakefire.core.inputs.buildings.record import Need
+from quakefire.core.inputs.buildings.settings import BuildingFields
 from quakefire.core.inputs.buildings.sources import BUILDINGS, TRACTS, source_of
 
 from support import toy
@@ -18,7 +20,7 @@ SIZES = np.linspace(1200, 2400, 40)
 
 
 def read(table):
-    return Buildings(table, BuildingFields(), Notices())
+    return read_buildings(table, BuildingFields(), Notices(), Need.CONSTRUCTION | Need.STOREYS)
 
 
 @pytest.mark.parametrize(

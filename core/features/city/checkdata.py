@@ -16,7 +16,9 @@ from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.features.ignition.inventory import Inventory, take_inventory
 from quakefire.core.features.ignition.risk import tract_inventory
 from quakefire.core.features.ignition.settings import InventorySettings
-from quakefire.core.inputs.buildings.reader import Stock, ValueField, read_stock
+from quakefire.core.inputs.buildings.reader import read_stock
+from quakefire.core.inputs.buildings.record import BuildingStock, Need
+from quakefire.core.inputs.buildings.settings import ValueField
 from quakefire.core.inputs.readings import state_other_readings
 from quakefire.core.inputs.stations import StationFields, read_stations
 from quakefire.core.inputs.tracts.data import read_tract_data
@@ -47,7 +49,7 @@ class DataCheck:
     tracts: Tracts | None = None
     people: np.ndarray | None = None  # by tract
     inventory: Inventory | None = None
-    stock: Stock | None = None
+    stock: BuildingStock | None = None
     residents: np.ndarray | None = None  # by building
     values: np.ndarray | None = None
     engines: np.ndarray | None = None  # by station
@@ -112,8 +114,9 @@ def _check_stock(check: DataCheck, tracts: Tracts, progress: Progress) -> None:
     settings, notices = check.settings, check.notices
     if settings.buildings is not None:
         with _noting_stop(notices):
-            check.stock = stock = read_stock(settings.buildings, tracts, settings, notices, progress)
-            (residents, peopled), (values, valued) = stock.read.residents(), stock.read.values()
+            also = Need.RESIDENTS | Need.VALUES
+            check.stock = stock = read_stock(settings.buildings, tracts, settings, notices, progress, also)
+            (residents, peopled), (values, valued) = stock.record.residents, stock.record.values
             check.residents, check.values = residents if peopled else None, values if valued else None
     with _noting_stop(notices):
         check.inventory = inventory = take_inventory(tracts, check.stock, settings, notices)

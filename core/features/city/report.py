@@ -10,7 +10,7 @@ from quakefire.core.base.table import Table
 from quakefire.core.base.values import as_text
 from quakefire.core.features.city.checkdata import MOST_POINTS, STOPS, DataCheck, severity
 from quakefire.core.features.city.legend import COVERAGE, SEVERITY
-from quakefire.core.inputs.buildings.reader import Stock
+from quakefire.core.inputs.buildings.record import BuildingStock
 from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.models.khorasani import CLASS_NAMES
 from quakefire.core.report.maps import classed_map
@@ -75,7 +75,7 @@ def _problems(page: Page, check: DataCheck) -> None:
     )
 
 
-def _coverage(tracts: Tracts, stock: Stock | None) -> np.ndarray:
+def _coverage(tracts: Tracts, stock: BuildingStock | None) -> np.ndarray:
     """By tract."""
     if stock is None:
         return np.full(len(tracts), NONE)
@@ -83,7 +83,7 @@ def _coverage(tracts: Tracts, stock: Stock | None) -> np.ndarray:
     return np.where(some, np.where(tracts.any(tracts.flags["partly_covered"]), PART, WHOLE), NONE)
 
 
-def _by_tract(stock: Stock, values: np.ndarray, tracts: Tracts) -> np.ndarray:
+def _by_tract(stock: BuildingStock, values: np.ndarray, tracts: Tracts) -> np.ndarray:
     return np.bincount(stock.tract + 1, np.nan_to_num(values), len(tracts) + 1)[1:]
 
 
@@ -123,7 +123,7 @@ def _totals(page: Page, check: DataCheck, tracts: Tracts, people: np.ndarray, co
 
 
 def _building_totals(
-    check: DataCheck, stock: Stock, basis: np.ndarray, people: float
+    check: DataCheck, stock: BuildingStock, basis: np.ndarray, people: float
 ) -> list[tuple[str, str, str]]:
     settings, inside = check.settings, np.append(basis, False)[stock.tract]
     weight, floor = stock.weight[inside], np.nansum(stock.floor_ft2[inside])
@@ -141,10 +141,10 @@ def _building_totals(
         rows.append(("Floor area a building (ft²)", _whole(floor / weight.sum()), _whole(each)))
     shares = np.bincount(stock.kind[inside], weight, 3) / weight.sum()
     rows += [(name, f"{a:.1%}", f"{b:.1%}") for name, a, b in zip(CLASS_NAMES, shares, settings.shares())]
-    known = ~np.isnan(stock.read.storeys[inside])
+    known = ~np.isnan(stock.record.storeys[inside])
     rows.append(("Buildings whose storeys are known", f"{weight[known].sum() / weight.sum():.0%}", ""))
-    if stock.read.outbuilding[inside].any():
-        rows.append(("Garages, sheds and roofs besides", _whole(stock.read.outbuilding[inside].sum()), ""))
+    if stock.record.outbuilding[inside].any():
+        rows.append(("Garages, sheds and roofs besides", _whole(stock.record.outbuilding[inside].sum()), ""))
     if check.residents is not None:
         rows.append(
             ("Residents of the buildings", _whole(np.nansum(check.residents[inside])), _whole(people))
@@ -154,7 +154,9 @@ def _building_totals(
     return rows
 
 
-def _covered_tracts(page: Page, tracts: Tracts, people: np.ndarray, stock: Stock, cover: np.ndarray) -> None:
+def _covered_tracts(
+    page: Page, tracts: Tracts, people: np.ndarray, stock: BuildingStock, cover: np.ndarray
+) -> None:
     page.heading("Tracts that the buildings cover")
     whole, part, none = ((cover == kind).sum() for kind in (WHOLE, PART, NONE))
     page.paragraph(

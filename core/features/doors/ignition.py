@@ -32,8 +32,9 @@ class Ignition:
 def read_occupants(site: Site, storeys: np.ndarray, settings: DoorSettings, notices: Notices) -> np.ndarray:
     """Of each row's whole building: from a field, or else from floor area. NaN where unknown."""
     flags = site.flags
-    occupants, stated = site.buildings.occupants()
-    occupants, field = (occupants, stated) if stated else site.buildings.residents()
+    occupants, stated = site.buildings.occupants
+    occupants, field = (occupants, stated) if stated else site.buildings.residents
+    occupants = occupants.copy()
     # An office block has no residents, and is far from empty.
     wanted = np.full(len(storeys), not stated) & ((occupants == 0) | (field is None))
     if wanted.any():

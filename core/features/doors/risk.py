@@ -18,6 +18,7 @@ from quakefire.core.features.doors.ignition import Ignition, read_ignition, read
 from quakefire.core.features.doors.settings import MOST_STAIRS, DoorSettings
 from quakefire.core.features.doors.site import Reader, Site
 from quakefire.core.features.doors.visits import Visits, choose_visits
+from quakefire.core.inputs.buildings.record import Need
 from quakefire.core.inputs.names import BUILDING_ID
 from quakefire.core.inputs.places import Gazetteer, place_column, read_places, stored_places
 from quakefire.core.inputs.shaking.model import ShakeMap
@@ -116,7 +117,7 @@ def door_risk(
     settings.find("building_name")  # a wrong name stops the run now
     curves, around = read_curves(settings, notices), read_places(settings, notices)
     doors = Doors(curves["D2"], settings.activation, settings.closing)
-    site = Site(settings, read, notices, FLAGS)
+    site = Site(settings, read, notices, FLAGS, Need.STOREYS | Need.HOUSES | Need.OCCUPANTS)
     drifts = read_drifts(site, settings, notices, portion(progress, 0, 0.6))
     table, flags, storeys = site.table, site.flags, drifts.storeys
     occupants = read_occupants(site, storeys, settings, notices)

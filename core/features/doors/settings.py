@@ -10,7 +10,12 @@ from quakefire.core.base.settings import choice, field, layer, like, number, swi
 from quakefire.core.base.table import Table
 from quakefire.core.features.doors.fields import DOUBTFUL_DRIFT, DRIFT_FIELDS, drift_field, drift_units
 from quakefire.core.inputs import names
-from quakefire.core.inputs.buildings.reader import AreaFields, ConstructionFields, StoreyField, building_layer
+from quakefire.core.inputs.buildings.settings import (
+    AreaFields,
+    ConstructionFields,
+    StoreyField,
+    building_layer,
+)
 from quakefire.core.inputs.buildings.storeys import MOST_STOREYS
 from quakefire.core.inputs.coefficients import TractModel
 from quakefire.core.inputs.places import PlaceFields

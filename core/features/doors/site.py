@@ -13,7 +13,8 @@ from quakefire.core.base.progress import Progress
 from quakefire.core.base.table import Columns
 from quakefire.core.features.doors.fields import rounded_up
 from quakefire.core.features.doors.settings import ScreeningSettings
-from quakefire.core.inputs.buildings.reader import Buildings
+from quakefire.core.inputs.buildings.reader import read_buildings
+from quakefire.core.inputs.buildings.record import Need
 from quakefire.core.inputs.shaking.model import ShakeMap
 from quakefire.core.inputs.shaking.reader import Shaking, shaking_at
 from quakefire.core.spatial import geodesy
@@ -27,11 +28,16 @@ class Site:
     """The ShakeMap is opened once the job knows which measures it needs."""
 
     def __init__(
-        self, settings: ScreeningSettings, read: Reader, notices: Notices, own: Sequence[str]
+        self,
+        settings: ScreeningSettings,
+        read: Reader,
+        notices: Notices,
+        own: Sequence[str],
+        needs: Need = Need.STOREYS,
     ) -> None:
         """`own` are the flags that the job works out anew."""
         self.table, self.flags = settings.buildings, Flags.carried(settings.buildings, own, "building")
-        self.buildings = Buildings(self.table, settings, notices, self.flags)
+        self.buildings = read_buildings(self.table, settings, notices, needs, self.flags)
         self.built = self.buildings.is_building
         storeys = np.where(self.built, self.buildings.storeys, np.nan)
         self.storeys = rounded_up(storeys, f"Storeys of '{self.table.name}'", notices)

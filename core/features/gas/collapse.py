@@ -31,7 +31,9 @@ from quakefire.core.features.ignition.settings import IgnitionSettings
 from quakefire.core.files.tables import bundled_table
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings import construction
-from quakefire.core.inputs.buildings.reader import AreaFields, Buildings, building_layer
+from quakefire.core.inputs.buildings.reader import read_buildings
+from quakefire.core.inputs.buildings.record import Buildings, Need
+from quakefire.core.inputs.buildings.settings import AreaFields, building_layer
 from quakefire.core.inputs.shaking.reader import Shaking, ShakingSources, areal_mean
 from quakefire.core.models import collapse
 from quakefire.core.spatial import geodesy
@@ -139,7 +141,8 @@ def building_collapse(
             table.with_shapes(points or table.shapes), shaking, notices, portion(progress, 0, 0.5)
         )
     flags = Flags.carried(table.with_columns(columns), FLAGS, "building")
-    read = Buildings(table, settings, notices, flags)
+    needs = Need.GROUPS | Need.STOREYS if settings.fragility is None else Need.GROUPS
+    read = read_buildings(table, settings, notices, needs, flags)
     row = _rows(types, read, settings, notices)
     if types.fixed is None:
         sigma = _sigma(table.with_columns(columns), settings, notices)

@@ -23,7 +23,7 @@ from quakefire.core.base.settings import (
 )
 from quakefire.core.base.table import Table
 from quakefire.core.base.units import Unit
-from quakefire.core.inputs.buildings.reader import ValueField, building_layer
+from quakefire.core.inputs.buildings.settings import ValueField, building_layer
 from quakefire.core.inputs.ground import GroundSettings
 from quakefire.core.inputs.pipes import DiameterFields, MaterialFields
 from quakefire.core.inputs.places import PlaceFields

@@ -14,7 +14,8 @@ from quakefire.core.base.values import amounts, probabilities
 from quakefire.core.features.gas.connections import Taps
 from quakefire.core.features.gas.regions import Regions
 from quakefire.core.features.gas.settings import LossSettings
-from quakefire.core.inputs.buildings.reader import Buildings
+from quakefire.core.inputs.buildings.reader import read_buildings
+from quakefire.core.inputs.buildings.record import Buildings, Need
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import describe_extent
 
@@ -68,13 +69,13 @@ def read_stock(regions: Regions, settings: LossSettings, flags: Flags, notices: 
         value_field = settings.find("building_value", table)
         values = amounts(table, value_field, notices) if value_field else np.full(len(table), np.nan)
     else:
-        read = Buildings(settings.buildings, settings, notices)
+        read = read_buildings(settings.buildings, settings, notices, Need.VALUES)
         table, number = read.table, read.share
         xy, taps, region = _located(read, regions, notices)
         fed = (taps.main >= 0) & ~read.outbuilding
         rows = np.flatnonzero(fed)
         share = np.ones(len(rows))
-        values, value_field = read.values()
+        values, value_field = read.values
         carried = Flags.carried(table)
         for name, doubt in _DOUBTS.items():
             if carried[name].any():

@@ -11,7 +11,9 @@ from quakefire.core.base.table import Columns, objects
 from quakefire.core.features.ignition import coverage
 from quakefire.core.features.ignition.exposure import Exposure
 from quakefire.core.features.ignition.settings import InventorySettings
-from quakefire.core.inputs.buildings.reader import Stock
+from quakefire.core.inputs.buildings.record import BuildingStock
+from quakefire.core.inputs.checks.area_unit import check_floor_per_resident
+from quakefire.core.inputs.checks.findings import warn_of
 from quakefire.core.inputs.names import COUNTS
 from quakefire.core.inputs.tracts.data import TractData, read_tract_data
 from quakefire.core.inputs.tracts.reader import Tracts
@@ -59,7 +61,7 @@ class Inventory:
 
 
 def take_inventory(
-    tracts: Tracts, buildings: Stock | None, settings: InventorySettings, notices: Notices
+    tracts: Tracts, buildings: BuildingStock | None, settings: InventorySettings, notices: Notices
 ) -> Inventory:
     """Returns each tract's stock from the best source that it has, and flags the tracts accordingly."""
     tracts.flags.drop(*FLAGS)
@@ -138,7 +140,7 @@ def _add_buildings(
     floors: np.ndarray,
     counts: np.ndarray,
     tracts: Tracts,
-    buildings: Stock,
+    buildings: BuildingStock,
     data: TractData,
     settings: InventorySettings,
     notices: Notices,
@@ -168,8 +170,9 @@ def _add_buildings(
     small, few = some & measured & (whole_floor != seen), some & (whole_count > total)
     housing = some & measured & ~small & needs_floor & (people > 0)
     if housing.any():
-        buildings.read.check_floor_area(
-            floor[housing].sum() / people[housing].sum(), settings.ft2_per_resident
+        ft2_each = floor[housing].sum() / people[housing].sum()
+        warn_of(
+            check_floor_per_resident(buildings.record.floor, ft2_each, settings.ft2_per_resident), notices
         )
     floors[FROM_BUILDINGS, some & ~small] = floor[some & ~small] / 1000
     floors[ESTIMATED, small] = whole_floor[small] / 1000
@@ -192,7 +195,7 @@ def _add_buildings(
 
 
 def _floor_ft2(
-    tracts: Tracts, buildings: Stock, rows: np.ndarray, needed: np.ndarray, notices: Notices
+    tracts: Tracts, buildings: BuildingStock, rows: np.ndarray, needed: np.ndarray, notices: Notices
 ) -> np.ndarray:
     """By tract, of the buildings at `rows`. NaN if the layer gives no floor area at all."""
     tract, weight, ft2 = buildings.tract[rows], buildings.weight[rows], buildings.floor_ft2[rows]

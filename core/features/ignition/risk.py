@@ -21,7 +21,8 @@ from quakefire.core.features.ignition.settings import (
     TractSettings,
 )
 from quakefire.core.inputs import coefficients
-from quakefire.core.inputs.buildings.reader import Stock, read_stock
+from quakefire.core.inputs.buildings.reader import read_stock
+from quakefire.core.inputs.buildings.record import BuildingStock
 from quakefire.core.inputs.names import COUNTS
 from quakefire.core.inputs.readings import state_other_readings
 from quakefire.core.inputs.shaking import reader as shaking_job
@@ -207,7 +208,7 @@ def building_ignition(settings: BuildingSettings, notices: Notices, progress: Pr
 
 def _read_buildings(
     tracts: Tracts, settings: InventorySettings, notices: Notices, progress: Progress
-) -> Stock | None:
+) -> BuildingStock | None:
     if settings.buildings is None:
         return None
     return read_stock(settings.buildings, tracts, settings, notices, progress)
@@ -307,7 +308,7 @@ def _range(
 
 
 def _building_columns(
-    buildings: Stock, tracts: Tracts, fit: Fit, uncertainty: Uncertainty, notices: Notices
+    buildings: BuildingStock, tracts: Tracts, fit: Fit, uncertainty: Uncertainty, notices: Notices
 ) -> Columns:
     def of_tract(values: np.ndarray, otherwise: object) -> np.ndarray:
         return np.append(values, np.array([otherwise], values.dtype))[buildings.tract]
@@ -337,7 +338,7 @@ def _building_columns(
     return {
         "tract_id": of_tract(tracts.ids, None),
         "bldg_class": objects([*khorasani.CLASSES, None])[
-            np.where(buildings.read.is_building, buildings.kind, -1)
+            np.where(buildings.record.is_building, buildings.kind, -1)
         ],
         "pga_g": of_tract(tracts.mean(tracts.values("pga_g")), np.nan),
         "p_ig_tr": of_tract(p_tract, np.nan),

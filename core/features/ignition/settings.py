@@ -8,7 +8,7 @@ import numpy as np
 
 from quakefire.core.base.settings import layer, like, number
 from quakefire.core.base.table import Table
-from quakefire.core.inputs.buildings.reader import BuildingFields, TractField, building_layer
+from quakefire.core.inputs.buildings.settings import BuildingFields, TractField, building_layer
 from quakefire.core.inputs.coefficients import CoefficientFile, TractModel
 from quakefire.core.inputs.places import PlaceFields
 from quakefire.core.inputs.shaking.reader import ShakingSources

@@ -11,7 +11,7 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.settings import choice, field, layer, like, number, seed, text, whole
 from quakefire.core.base.table import Table
 from quakefire.core.features.spread.graph import HAMADA, RADIATION, SpreadRules
-from quakefire.core.inputs.buildings.reader import BuildingFields, building_layer
+from quakefire.core.inputs.buildings.settings import BuildingFields, building_layer
 from quakefire.core.inputs.places import PlaceFields
 from quakefire.core.inputs.winds import WindSettings
 from quakefire.core.models.gap_limit import GapLimit

@@ -24,7 +24,8 @@ from quakefire.core.features.spread.graph import (
 from quakefire.core.features.spread.legend import FLAGS
 from quakefire.core.features.spread.settings import BuildingSpreadSettings
 from quakefire.core.inputs.buildings.construction import NONCOMBUSTIBLE
-from quakefire.core.inputs.buildings.reader import Buildings
+from quakefire.core.inputs.buildings.reader import read_buildings
+from quakefire.core.inputs.buildings.record import Buildings, Need
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.geodesy import LocalPlane
 from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes
@@ -56,14 +57,21 @@ class Sites:
 
 
 def read_sites(
-    settings: BuildingSpreadSettings, strongest_wind_ms: float, notices: Notices, progress: Progress
+    settings: BuildingSpreadSettings,
+    strongest_wind_ms: float,
+    notices: Notices,
+    progress: Progress,
+    also: Need = Need.PLACES,
 ) -> Sites:
     """Reads the buildings and barriers, and returns the graph for winds of up to `strongest_wind_ms`."""
     table = settings.buildings
     flags = Flags.carried(
         table, [*FLAGS, *(() if table.named("bldg_class") else _IGNITION_FLAGS)], "building"
     )
-    buildings = Buildings(table, settings, notices, flags)
+    needs = Need.CONSTRUCTION | Need.PLAN_AREA | also
+    if settings.spread_model != HAMADA:
+        needs |= Need.HEIGHT | Need.STOREYS
+    buildings = read_buildings(table, settings, notices, needs, flags)
     shapes = buildings.shapes or shapes_of(table, notices, POINT, POLYGON)
     progress(0.1)
     plane = projection.plane_around(table, shapes)

@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quakefire.core.base.notices import GRAVE, MODERATE, SERIOUS
 from quakefire.core.base.table import plain_name
 from quakefire.core.base.units import FT2_PER_M2
 from quakefire.core.inputs.buildings.outlines import Outlines
-from quakefire.core.inputs.fields import BuildingLayer, evidence_field, sample, within
+from quakefire.core.inputs.fields import BuildingLayer, sample, within
 
 UNITS = {
     "detect": "Detect",
@@ -89,8 +88,6 @@ class AreaEvidence:
             )
         return replace(unit, sure=True) if found else unit
 
-
-
     def over_footprint(self, unit: AreaUnit, rows: np.ndarray) -> np.ndarray:
         return unit.plan_m2(self.values[rows], self.storeys[rows]) / self.footprint_m2[rows]
 
@@ -121,9 +118,5 @@ class AreaEvidence:
             return metric, f"the typical building has {typical:.0f}, which in ft² would be a shed"
         return None
 
-
     def crowding(self, unit: AreaUnit) -> float:
         return self.outlines.crowding(unit.plan_m2(self.values, self.storeys))
-
-
-

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from quakefire.core.base.flags import Flags
-from quakefire.core.base.notices import MODERATE, ROUTINE, Notices, count
+from quakefire.core.base.notices import MODERATE, ROUTINE, count
 from quakefire.core.base.table import Table
 from quakefire.core.base.values import categories, listing, mapping
 from quakefire.core.inputs.buildings import uses
-from quakefire.core.inputs.buildings.sources import UNKNOWN
 from quakefire.core.inputs.fields import BuildingLayer
 from quakefire.core.models.khorasani import CLASS_NAMES, CLASSES
 
@@ -167,7 +165,3 @@ def _classify(table: Table, name: str, own: dict[str, int]) -> ConstructionField
         kinds.append(-1 if kind is None else kind)
         mapped.append(mine is not None)
     return ConstructionField(name, labels, meanings, np.array(kinds, np.int8), np.array(mapped, bool), codes)
-
-
-
-

@@ -12,7 +12,6 @@ else from `DEFAULT_STOREYS`. `area_unit.py` decides whether the field is in ft²
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,20 +22,25 @@ from quakefire.core.base.units import FT2_PER_M2
 from quakefire.core.base.values import without_odd
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.area_unit import AreaEvidence, AreaUnit
-from quakefire.core.inputs.buildings.uses import leave_out
 from quakefire.core.inputs.buildings.outlines import Outlines
-from quakefire.core.inputs.buildings.repeats import DETECT, FLATS, MOST_PAIRED, REPEATED, RowGroups, copies
-from quakefire.core.inputs.fields import BuildingLayer, evidence_field, identities, number_field, sample, within
+from quakefire.core.inputs.buildings.repeats import DETECT, FLATS, REPEATED, RowGroups, copies
+from quakefire.core.inputs.buildings.uses import leave_out
+from quakefire.core.inputs.fields import (
+    BuildingLayer,
+    evidence_field,
+    identities,
+    number_field,
+    sample,
+    within,
+)
 from quakefire.core.spatial import geodesy
 
 if TYPE_CHECKING:
-    from quakefire.core.inputs.buildings.settings import ReadingOptions
     from quakefire.core.inputs.buildings.record import Buildings
+    from quakefire.core.inputs.buildings.settings import ReadingOptions
 
 SMALLEST_FLAT_FT2 = 300
 LARGEST_FT2 = 2e7  # a little above the largest building there is
-
-
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,9 @@ def decide_floor_area(buildings: Buildings, stated: AreaField, options: ReadingO
     if drawn.any():
         footprint_ft2 = geodesy.area_m2(outlines.shapes) * FT2_PER_M2 / copies(groups, outlines.spot)
         plan = np.where(drawn, footprint_ft2, plan)
-        notices.info(f"The floor area of {count(drawn.sum(), 'building')} is the footprint times the storeys.")
+        notices.info(
+            f"The floor area of {count(drawn.sum(), 'building')} is the footprint times the storeys."
+        )
 
     # 4. The tool's default plan area.
     sizeless = lacking & np.isnan(plan) & outlines.placed
@@ -119,7 +125,9 @@ def decide_floor_area(buildings: Buildings, stated: AreaField, options: ReadingO
     return FloorArea(total_ft2, plan_ft2, default_plan, area, repeats, evidence)
 
 
-def _settled(buildings: Buildings, area: AreaField, options: ReadingOptions) -> tuple[AreaField, AreaEvidence]:
+def _settled(
+    buildings: Buildings, area: AreaField, options: ReadingOptions
+) -> tuple[AreaField, AreaEvidence]:
     """Returns the area field in the unit that the user chose or the evidence bears out, and that evidence."""
     layer, outlines = buildings.layer, buildings.outlines
     detect = not options.building_area_unit
@@ -127,7 +135,9 @@ def _settled(buildings: Buildings, area: AreaField, options: ReadingOptions) -> 
         area = AreaField.missing(len(layer.table))
     area = replace(area, values=np.where(buildings.is_building, area.values, np.nan))
     values = np.where(buildings.outbuilding, np.nan, area.by_building(buildings.groups))
-    evidence = AreaEvidence(layer, area.name or "", values, buildings.storeys, outlines, buildings.footprint_m2)
+    evidence = AreaEvidence(
+        layer, area.name or "", values, buildings.storeys, outlines, buildings.footprint_m2
+    )
     if area.name:
         area = replace(area, unit=evidence.settle(area.unit) if detect else area.unit)
         layer.notices.took(layer.table, evidence.name, f"the floor area in {area.unit}")
@@ -160,11 +170,17 @@ def read_area_field(layer: BuildingLayer, options: ReadingOptions) -> AreaField:
         problem = f"with more in the field '{name}' than any building has, taken as unknown"
         layer.flags.warn("odd_area", huge, layer.notices, problem)
         values[huge] = np.nan
-    return AreaField(name, np.where(values > 0, values, np.nan), AreaUnit.stated(layer, name, options.building_area_unit))
+    return AreaField(
+        name, np.where(values > 0, values, np.nan), AreaUnit.stated(layer, name, options.building_area_unit)
+    )
 
 
 def vacant_lots(
-    layer: BuildingLayer, is_building: np.ndarray, lots: np.ndarray, outlines: Outlines, options: ReadingOptions
+    layer: BuildingLayer,
+    is_building: np.ndarray,
+    lots: np.ndarray,
+    outlines: Outlines,
+    options: ReadingOptions,
 ) -> np.ndarray:
     """Returns a mask of the lots whose floor area or building value is 0, and that show no other building."""
     table, usual = layer.table, layer.source.usual
@@ -210,8 +226,6 @@ def _is_outline_size(layer: BuildingLayer, area: AreaField, outlines: Outlines, 
     return automatic
 
 
-
-
 def _repeated_areas(buildings: Buildings, area: AreaField, mode: int) -> np.ndarray:
     """By row, how many rows repeat its area: 1 where it is the row's own."""
     layer, outlines, groups = buildings.layer, buildings.outlines, buildings.groups
@@ -242,8 +256,6 @@ def _repeated_areas(buildings: Buildings, area: AreaField, mode: int) -> np.ndar
         open_question &= ~repeated
     _state_repeats(layer, area, repeated, open_question)
     return np.where(repeated, holders, 1)
-
-
 
 
 def _plan_field(layer: BuildingLayer, area: AreaField) -> np.ndarray:

@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from quakefire.core.base.errors import InputError
-from quakefire.core.base.notices import GRAVE, SERIOUS, Notices
-from quakefire.core.base.table import Table
+from quakefire.core.base.notices import SERIOUS
 from quakefire.core.base.units import AREA_M2, FT2_PER_M2
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.storeys import HOUSE_M2
@@ -127,10 +126,6 @@ def _refuse_areas(layer: BuildingLayer, outlines: Outlines) -> None:
         )
 
 
-
-
-
-
 def are_lots(layer: BuildingLayer, outlines: Outlines, plan_m2: np.ndarray, storeys: np.ndarray) -> bool:
     """Whether the outlines are lots. `plan_m2` is what the area field gives each outline."""
     table, typical = layer.table, outlines.typical_m2()
@@ -170,8 +165,6 @@ def are_lots(layer: BuildingLayer, outlines: Outlines, plan_m2: np.ndarray, stor
             "size from their fields (`OUTLINES`)."
         )
     return bool(lots)
-
-
 
 
 def _lot_area_field(layer: BuildingLayer, outlines: Outlines) -> str | None:

@@ -108,7 +108,9 @@ def _with_storeys(
     if not (fills_gaps or needs & Need.HEIGHT):
         return replace(buildings, storeys=given)
     height_m = read_heights(buildings.layer, options, given, buildings.footprint_m2)
-    storeys = with_heights(buildings.layer, given, height_m, options.metres_per_storey) if fills_gaps else given
+    storeys = (
+        with_heights(buildings.layer, given, height_m, options.metres_per_storey) if fills_gaps else given
+    )
     return replace(buildings, storeys=storeys, height_m=height_m)
 
 

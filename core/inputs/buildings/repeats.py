@@ -91,7 +91,9 @@ class RowGroups:
         return RowGroups(first)
 
 
-def find_groups(layer: BuildingLayer, outlines: Outlines, among: np.ndarray, storeys: np.ndarray, mode: int) -> RowGroups:
+def find_groups(
+    layer: BuildingLayer, outlines: Outlines, among: np.ndarray, storeys: np.ndarray, mode: int
+) -> RowGroups:
     """By their place, and by a building's id."""
     table, spots = layer.table, RowGroups.by(outlines.spot, among)
     stacked = spots.size > 1

@@ -3,37 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from quakefire.core.base.flags import Flags
-from quakefire.core.base.notices import Notices
-from quakefire.core.base.progress import Progress, silent
 from quakefire.core.base.settings import Settings, choice, field, layer, number, text
-from quakefire.core.base.table import Table
-from quakefire.core.base.units import FT2_PER_M2
-from quakefire.core.base.values import amounts
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings import repeats
-from quakefire.core.inputs.buildings.area_unit import UNITS, AreaEvidence
-from quakefire.core.inputs.buildings.floor_area import AreaField, FloorArea
-from quakefire.core.inputs.buildings.outlines import OUTLINES, Outlines
-from quakefire.core.inputs.buildings.repeats import RowGroups
+from quakefire.core.inputs.buildings.area_unit import UNITS
+from quakefire.core.inputs.buildings.outlines import OUTLINES
 from quakefire.core.inputs.buildings.storeys import (
     HEIGHT_UNITS,
     MOST_STOREYS,
-    read_heights,
-    read_storeys,
-    with_heights,
 )
-from quakefire.core.inputs.fields import BuildingLayer, number_field
-from quakefire.core.inputs.tracts.assignment import by_id, by_location
-from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.models.khorasani import CLASS_NAMES
-from quakefire.core.spatial.coordinates import shapes_of
-from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
 
 def building_layer(label: str = "Buildings", optional: bool = False, help: str = "") -> Any:

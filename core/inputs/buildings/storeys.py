@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -99,7 +98,9 @@ def read_heights(
     return _unknown_where(layer, name, metres, odd, "odd_height", "height")
 
 
-def with_heights(layer: BuildingLayer, storeys: np.ndarray, height_m: np.ndarray, storey_m: float) -> np.ndarray:
+def with_heights(
+    layer: BuildingLayer, storeys: np.ndarray, height_m: np.ndarray, storey_m: float
+) -> np.ndarray:
     """The storeys that fit in the height, where there are none. The rest of the height is the roof."""
     rows = np.isnan(storeys) & ~np.isnan(height_m)
     if rows.any():

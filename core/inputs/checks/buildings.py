@@ -107,7 +107,9 @@ def check_lot_totals(buildings: Buildings) -> list[Finding]:
     """Finds an assessor's total for a lot that was copied to each building on it, which leaves them no room."""
     table, outlines, floor = buildings.table, buildings.outlines, buildings.floor
     area = floor.field.values
-    rows = np.flatnonzero((area > 0) & (floor.plan_ft2 > _LARGE_FT2) & buildings.groups.leads & outlines.placed)
+    rows = np.flatnonzero(
+        (area > 0) & (floor.plan_ft2 > _LARGE_FT2) & buildings.groups.leads & outlines.placed
+    )
     _, same, tally = np.unique(area[rows], return_inverse=True, return_counts=True)
     rows = rows[tally[same] > 1]
     rows = rows[np.argsort(-area[rows], kind="stable")[:MOST_PAIRED]]

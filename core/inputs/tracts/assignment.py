@@ -35,7 +35,12 @@ def find_tracts(
 
 
 def _by_location(
-    layer: BuildingLayer, outlines: Outlines, tracts: Tracts, polygons: Shapes, wanted: np.ndarray, progress: Progress
+    layer: BuildingLayer,
+    outlines: Outlines,
+    tracts: Tracts,
+    polygons: Shapes,
+    wanted: np.ndarray,
+    progress: Progress,
 ) -> np.ndarray:
     """By one point a building, so that a footprint across a boundary counts once."""
     table = layer.table

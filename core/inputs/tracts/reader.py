@@ -9,7 +9,7 @@ import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.flags import Flags
-from quakefire.core.base.notices import MODERATE, Notices, count
+from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.settings import layer
 from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.base.values import numbers

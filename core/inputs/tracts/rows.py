@@ -6,7 +6,7 @@ import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.flags import Flags
-from quakefire.core.base.notices import GRAVE, SERIOUS, Notices, count
+from quakefire.core.base.notices import GRAVE, Notices, count
 from quakefire.core.base.table import Table
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.outlines import LARGEST_BUILDING_M2, M_PER_DEGREE, SMALLEST_TRACT_M2
@@ -123,5 +123,3 @@ def _state_copies(table: Table, copies: np.ndarray, flags: Flags, notices: Notic
         notices.correct(
             f"{text}, as after a join, and were counted once (flag repeated_tract).", (table, copies)
         )
-
-

@@ -18,7 +18,7 @@ from quakefire.core.features.ignition.calibration.calibration import Calibration
 from quakefire.core.features.ignition.exposure import Exposure, checked_exposure
 from quakefire.core.inputs import coefficients, names
 from quakefire.core.inputs.buildings.construction import classes_in
-from quakefire.core.inputs.buildings.reader import ConstructionFields
+from quakefire.core.inputs.buildings.settings import ConstructionFields
 from quakefire.core.inputs.tracts import ids as tract_ids
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts
 from quakefire.core.inputs.tracts.stored import stock_sources

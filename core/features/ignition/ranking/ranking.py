@@ -14,7 +14,7 @@ from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.values import amounts, categories, listing
 from quakefire.core.features.ignition.ranking import ranking_tables as tables
 from quakefire.core.inputs import names
-from quakefire.core.inputs.buildings.reader import building_layer
+from quakefire.core.inputs.buildings.settings import building_layer
 from quakefire.core.inputs.shaking.reader import Shaking, ShakingSources, shaken_features
 from quakefire.core.models import yildiz_karaman
 

@@ -10,7 +10,8 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.features.ignition.exposure import Exposure
-from quakefire.core.inputs.buildings.reader import BuildingFields, read_stock
+from quakefire.core.inputs.buildings.reader import read_stock
+from quakefire.core.inputs.buildings.settings import BuildingFields
 from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.models.khorasani import CLASSES, Fit
 from quakefire.core.spatial.scatter import Lottery, points_in

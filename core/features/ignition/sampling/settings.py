@@ -12,7 +12,7 @@ from quakefire.core.base.limits import FEATURES
 from quakefire.core.base.settings import Raster, choice, file, like, number, seed, special, switch, whole
 from quakefire.core.base.table import Table
 from quakefire.core.features.ignition.hazus import HazusSettings
-from quakefire.core.inputs.buildings.reader import ConstructionFields, building_layer
+from quakefire.core.inputs.buildings.settings import ConstructionFields, building_layer
 from quakefire.core.inputs.coefficients import TractModel
 from quakefire.core.inputs.tracts.reader import result_layer
 from quakefire.core.inputs.uncertainty import HIGHEST_SIGMA, EventShape, StartTimes

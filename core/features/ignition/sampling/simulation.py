@@ -16,7 +16,7 @@ from quakefire.core.features.ignition.sampling.placement import Placement
 from quakefire.core.features.ignition.sampling.rates import Rates, drawn_rates, event_account, expected_fires
 from quakefire.core.features.ignition.sampling.settings import SimulationSettings
 from quakefire.core.features.ignition.sampling.zones import CountedZones, counted_zones
-from quakefire.core.inputs.buildings.reader import BuildingFields
+from quakefire.core.inputs.buildings.settings import BuildingFields
 from quakefire.core.inputs.shaking.model import ShakeMap
 from quakefire.core.inputs.shaking.products import ShapefileReader, read_shakemap
 from quakefire.core.inputs.tracts.reader import read_tracts

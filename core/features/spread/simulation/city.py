@@ -17,6 +17,7 @@ from quakefire.core.features.spread.simulation.engines import Fleet, read_fleet
 from quakefire.core.features.spread.simulation.exposure import Exposure, read_exposure
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites, read_sites
+from quakefire.core.inputs.buildings.record import Need
 from quakefire.core.inputs.winds import WindSettings, read_winds
 from quakefire.core.models.suppression import Assumptions
 
@@ -94,7 +95,8 @@ def prepare_city(
         notices.assume(
             f"The suppression constants are planning figures with no source (`SUPPRESSION`): {listed}."
         )
-    sites = read_sites(settings, strongest, notices, portion(progress, 0, 0.85))
+    at_risk = Need.FLOOR_AREA | Need.RESIDENTS | Need.VALUES
+    sites = read_sites(settings, strongest, notices, portion(progress, 0, 0.85), at_risk)
     exposure = read_exposure(sites, settings, notices, portion(progress, 0.85, 1))
     fleet = read_fleet(sites, constants, settings, notices)
     return City(sites, exposure, fleet, constants, constants_table, settings, strongest)

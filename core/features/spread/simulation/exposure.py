@@ -12,6 +12,7 @@ from quakefire.core.base.table import Table, objects
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites
 from quakefire.core.inputs.tracts import ids as tract_ids
+from quakefire.core.inputs.tracts.assignment import find_tracts
 from quakefire.core.inputs.tracts.data import read_population
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts
 
@@ -34,7 +35,7 @@ def read_exposure(
     table, floor = sites.table, np.nan_to_num(sites.buildings.floor.total_ft2)
     homes = floor * ~sites.buildings.outbuilding
     tracts, tract = _tracts(sites, settings, notices, progress)
-    residents, field = sites.buildings.residents()
+    residents, field = sites.buildings.residents
     if field:
         _check_residents(table, field, residents, floor, notices)
     elif tracts is not None:
@@ -58,7 +59,7 @@ def _tracts(
         tracts = read_tracts(given, settings.tract_id, notices)
         tracts.flags.drop(*_FLAGS)
         # The shared warning speaks of unknown results, but these buildings burn like any other.
-        tract = sites.buildings.tract(tracts, progress, needed=False)
+        tract = find_tracts(sites.buildings, tracts, settings.building_tract, progress, warn=False)
     else:
         field = table.find(settings.building_tract, ["tract_id"])
         labels, codes = tract_ids.read_ids(table, field) if field else ([], np.zeros(0, int))
@@ -104,7 +105,7 @@ def _shared_out(
 
 
 def _values(sites: Sites, floor: np.ndarray, settings: SimulationSettings, notices: Notices) -> np.ndarray:
-    value = sites.buildings.values()[0]
+    value = sites.buildings.values.by_row
     unknown = np.isnan(value) & sites.buildings.is_building
     if unknown.any() and settings.value_per_ft2 is not None:
         notices.assume(

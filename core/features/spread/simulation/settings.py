@@ -9,7 +9,7 @@ from quakefire.core.base.table import Table
 from quakefire.core.features.ignition.settings import InventorySettings
 from quakefire.core.features.spread.settings import BuildingSpreadSettings, SpreadSettings, Timing
 from quakefire.core.inputs import names
-from quakefire.core.inputs.buildings.reader import TractField, ValueField, building_layer
+from quakefire.core.inputs.buildings.settings import TractField, ValueField, building_layer
 from quakefire.core.inputs.stations import StationFields
 from quakefire.core.inputs.tracts.data import TractFields
 from quakefire.core.inputs.uncertainty import EventShape, StartTimes
