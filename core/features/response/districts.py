@@ -45,7 +45,7 @@ class DistrictFields(ZoneFields):
     )
 
 
-@dataclass
+@dataclass(frozen=True)
 class Districts(Zones):
     """Zones that may have been made from stations."""
 

@@ -184,7 +184,7 @@ def vacant_lots(
 ) -> np.ndarray:
     """Returns a mask of the lots whose floor area or building value is 0, and that show no other building."""
     table, usual = layer.table, layer.source.usual
-    vacant = is_building & (lots | (layer.source.parcels & ~ground.drawn))
+    vacant = is_building & (lots | (layer.source.parcels & ~outlines.drawn))
     if not vacant.any():
         return vacant
     zero, built = np.zeros(len(table), bool), np.zeros(len(table), bool)

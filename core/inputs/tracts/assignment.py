@@ -50,7 +50,7 @@ def _by_location(
             f"No building of '{table.name}' ({describe_extent(outlines.shapes.extent())}) lies in a tract of "
             f"'{tracts.table.name}' ({describe_extent(polygons.extent())}). Check both layers and their CRS."
         )
-    nowhere = ~ground.placed & wanted
+    nowhere = ~outlines.placed & wanted
     layer.flags.add("no_geometry", nowhere)
     for rows, problem, fix in (
         (nowhere, "with no geometry or impossible coordinates", "Give them a place"),
