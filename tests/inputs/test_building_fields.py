@@ -75,7 +75,7 @@ def test_houses_the_size_of_sheds_are_in_square_metres():
 
 def test_buildings_that_do_not_fit_between_their_neighbours():
     result = risk(buildings=toy.as_points(toy.houses(floor_m2=SIZES)))
-    assert "between their neighbours. If it is ft², whole building" in warned(result)
+    assert "between their neighbors. If it is ft², whole building" in warned(result)
 
 
 @pytest.mark.parametrize(
@@ -227,3 +227,14 @@ def test_an_assumed_class_is_still_assumed_in_a_second_run():
 )
 def test_sources_are_known_by_their_fields(fields, known, name):
     assert name in source_of(Table.of("layer", {field: [] for field in fields.split()}), known).name
+
+
+def test_a_tool_reads_and_warns_of_only_the_parts_that_it_needs():
+    table = Table.of("b", {"stories": [2, 2], "construction": ["yurt", "W1"], "repl_cost": [-5, 100]})
+    notices = Notices()
+    buildings = read_buildings(table, BuildingFields(), notices, Need.STOREYS)
+    assert list(buildings.storeys) == [2, 2] and not notices.texts("warning")
+    with pytest.raises(TypeError, match="was not read"):
+        np.sum(buildings.kind == 0)
+    read_buildings(table, BuildingFields(), notices, Need.CONSTRUCTION | Need.VALUES)
+    assert len(notices.texts("warning")) == 2
