@@ -8,7 +8,7 @@ from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.units import FT2_PER_M2
 from quakefire.core.features.spread.settings import BuildingSpreadSettings
-from quakefire.core.inputs.buildings.reader import Buildings
+from quakefire.core.inputs.buildings.record import Buildings
 from quakefire.core.spatial import outlines
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
