@@ -8,16 +8,13 @@ from typing import Any
 
 import geopandas
 
-from quakefire.api import network
-from quakefire.api.calls import Call, Reported, job
-from quakefire.api.frames import read_shapefile
-from quakefire.api.shakemaps import read_shaking
+from quakefire.api.calls import Call
+from quakefire.api.tools import publish, result_class
 from quakefire.core.base.notices import Notice
-from quakefire.core.base.table import Table
-from quakefire.core.features.city import checkdata, region
-from quakefire.core.features.city.report import check_report
-from quakefire.core.features.city.settings import CitySettings, RegionSettings, geopackage_path
-from quakefire.core.features.city.setup import set_up_city
+from quakefire.core.base.outputs import New
+from quakefire.core.features.city import tools
+from quakefire.core.features.city.settings import geopackage_path
+from quakefire.core.features.city.setup import PUBLISHERS, City
 from quakefire.core.files import atomic
 
 
@@ -40,7 +37,7 @@ class CityLayers:
     def save(self, path: str | os.PathLike[str]) -> None:
         """As one GeoPackage, which replaces any file of that name once it is whole."""
         with atomic.replacing(geopackage_path(os.fspath(path))) as partial:
-            for name in ("tracts", "boundary", "places", "streets", "buildings", "stations", "sources"):
+            for name in (*PUBLISHERS, "sources"):
                 frame = getattr(self, name)
                 if frame is not None and len(frame):
                     shapes = frame.get("geometry", [None] * len(frame))
@@ -49,51 +46,26 @@ class CityLayers:
                     )
 
 
-@dataclass(frozen=True)
-class ShakenRegion:
-    """`missing` are the states that were shaken, but whose files did not come."""
-
-    population: int
-    states: list[str]
-    missing: list[str]
-    notices: list[Notice] = field(repr=False)
-    tracts: Any = field(repr=False)
-    places: Any = field(repr=False)
-
-
-@dataclass(frozen=True)
-class DataCheckResult(Reported):
-    """`doubts` are the doubts, worst first, and then the readings that were corrected. `problems` counts them."""
-
-    problems: int
-    doubts: list[Notice] = field(repr=False)
-    points: Any = field(repr=False)
-
-
-@job(checkdata.CheckSettings, "tracts", "buildings")
-def check_data(settings: checkdata.CheckSettings, call: Call) -> DataCheckResult:
-    """Reads the layers as a run would, and says what is in doubt."""
-    check = checkdata.check_data(settings, call.notices)
-    found, points = check.problems, call.new(*check.points())
-    return DataCheckResult(list(call.notices), lambda: check_report(check), len(found), found, points)
-
-
-@job(CitySettings, "place")
-def setup_city(settings: CitySettings, call: Call) -> CityLayers:
-    """Downloads a US city's or county's tracts, streets, buildings and fire stations."""
-    city = set_up_city(settings, network.web(call.notices), read_shapefile)
-    layers = {name: _frame(table, call) for name, table in city.layers.items()}
+def _city_layers(city: City, call: Call) -> CityLayers:
+    layers = {name: call.frame(New.of(table)) for name, table in city.layers.items()}
     return CityLayers(city.name, city.population, city.missing, list(call.notices), **layers)
 
 
-@job(RegionSettings, "shakemap")
-def shaken_tracts(settings: RegionSettings, call: Call) -> ShakenRegion:
-    """Downloads the tracts that a ShakeMap shook, each with its people and its city."""
-    shaking = read_shaking(settings, call.notices)
-    found = region.shaken_tracts(settings, shaking, network.web(call.notices), read_shapefile)
-    tracts, places = _frame(found.tracts, call), _frame(found.places, call)
-    return ShakenRegion(found.population, found.states, found.missing, list(call.notices), tracts, places)
+ShakenRegion = result_class(
+    "ShakenRegion",
+    tools.SHAKEN_TRACTS,
+    states=lambda region: region.states,
+    missing=lambda region: region.missing,
+)
+DataCheckResult = result_class("DataCheckResult", tools.CHECK_DATA, doubts=lambda check: check.problems)
 
-
-def _frame(table: Table, call: Call) -> Any:
-    return call.new({name: table[name] for name in table.fields}, table.shapes)
+setup_city = publish("setup_city", tools.SET_UP_CITY, "place", returns=_city_layers)
+shaken_tracts = publish("shaken_tracts", tools.SHAKEN_TRACTS, "shakemap", returns=ShakenRegion)
+check_data = publish(
+    "check_data",
+    tools.CHECK_DATA,
+    "tracts",
+    "buildings",
+    returns=DataCheckResult,
+    note="The result's `doubts` lists them, worst first, and then the readings that were corrected.",
+)

@@ -86,7 +86,9 @@ class Stopwatch(QgsProcessingFeedback):
         now = time.thread_time()
         seconds, self._sampled = now - self._sampled, now
         codes = [one.f_code for one, _ in traceback.walk_stack(frame)]
-        ours = [one for one in codes if "/quakefire/" in one.co_filename and "-packages/" not in one.co_filename]
+        ours = [
+            one for one in codes if "/quakefire/" in one.co_filename and "-packages/" not in one.co_filename
+        ]
         stack = tuple(f"{Path(one.co_filename).stem}.{one.co_name}" for one in reversed(ours))
         self._gap.stacks[stack] += seconds  # type: ignore[assignment]
         self._gap.library_call = max(self._gap.library_call, seconds - SAMPLE_S)
@@ -186,7 +188,9 @@ def main() -> None:
     arguments, processing, failed = parser.parse_args(), headless.start(), []
     folder = arguments.folder.resolve()
     town = make_town(processing, folder)
-    print("| Algorithm | Run (s) | Longest gap (s) | Without one library call (s) | Where |\n|---|---|---|---|---|")
+    print(
+        "| Algorithm | Run (s) | Longest gap (s) | Without one library call (s) | Where |\n|---|---|---|---|---|"
+    )
     for name, parameters in calls(town, folder):
         if arguments.algorithms and name not in arguments.algorithms:
             continue
@@ -198,7 +202,10 @@ def main() -> None:
             failed.append(name)
             continue
         figures = f"{time.thread_time() - start:.1f} | {watch.longest_s:.1f} | {watch.worst.own:.1f}"
-        print(f"| {name} | {figures} | {watch.worst.where() if watch.worst.own > LIMIT_S / 2 else ''} |", flush=True)
+        print(
+            f"| {name} | {figures} | {watch.worst.where() if watch.worst.own > LIMIT_S / 2 else ''} |",
+            flush=True,
+        )
         if watch.worst.own > LIMIT_S:
             failed.append(name)
     if failed:

@@ -9,15 +9,14 @@ import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
-from quakefire.core.base.progress import Progress, portion, silent
+from quakefire.core.base.progress import Progress, portion
 from quakefire.core.base.table import Table, objects
+from quakefire.core.base.tool import Context
 from quakefire.core.features.city.census import Census, State, StateTracts, named_places
 from quakefire.core.features.city.settings import RegionSettings
 from quakefire.core.features.city.tables import among, joined, outlines, step
-from quakefire.core.files.download import Web
 from quakefire.core.inputs.shaking.model import PGA
-from quakefire.core.inputs.shaking.products import ShapefileReader
-from quakefire.core.inputs.shaking.reader import Shaking
+from quakefire.core.inputs.shaking.sources import read_shaking
 from quakefire.core.spatial import overlay
 from quakefire.core.spatial.coordinates import describe_extent
 from quakefire.core.spatial.grid import Grid
@@ -75,19 +74,15 @@ class _ShakenState:
         self.every.warn_unmapped(among((one[:5] for one in self.every.unmapped["GEOID"]), shaken), notices)
 
 
-def shaken_tracts(
-    settings: RegionSettings,
-    shaking: Shaking,
-    web: Web,
-    read_shapefile: ShapefileReader,
-    progress: Progress = silent,
-) -> Region:
+def shaken_tracts(settings: RegionSettings, context: Context) -> Region:
     """Downloads the tracts of every county that the ShakeMap shook, and of every city that reaches into one."""
+    shaking = read_shaking(settings, context)
     if shaking.shakemap is None:
         raise InputError("`SHAKEMAP` is missing. Choose the earthquake's map.")
-    surface, notices = shaking.shakemap.surfaces[PGA], web.notices
-    census = Census(settings.applied(web).site("census", settings.census_url), read_shapefile)
-    lowest_g, shaken, faults = _shaken_states(census, surface, settings.lowest_pga, progress)
+    surface, notices = shaking.shakemap.surfaces[PGA], context.notices
+    site = settings.applied(context.host.web()).site("census", settings.census_url)
+    census = Census(site, context.host.read_shapefile)
+    lowest_g, shaken, faults = _shaken_states(census, surface, settings.lowest_pga, context.progress)
     if not shaken:
         raise InputError(
             " ".join(faults.values())

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timezone
 
 import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
-from quakefire.core.base.progress import Progress, portion, silent
+from quakefire.core.base.progress import Progress, portion
 from quakefire.core.base.table import Table
+from quakefire.core.base.tool import Context
 from quakefire.core.features.city import names
 from quakefire.core.features.city.buildings import County, fetch_buildings
 from quakefire.core.features.city.census import Census, StateTracts, named_places
 from quakefire.core.features.city.settings import CitySettings
 from quakefire.core.features.city.stations import fetch_stations
 from quakefire.core.features.city.tables import beside, joined, outlines, starts, step
-from quakefire.core.files.download import DownloadError, Site, UsedFile, Web
-from quakefire.core.inputs.shaking.products import ShapefileReader
+from quakefire.core.files.download import DownloadError, Site, UsedFile
 from quakefire.core.spatial import geometry, overlay
 from quakefire.core.spatial.shapes import Shapes
 
@@ -81,12 +81,11 @@ class _Parts:
         return {**{name: self.layers[name] for name in present}, "sources": sources}
 
 
-def set_up_city(
-    settings: CitySettings, web: Web, read_shapefile: ShapefileReader, progress: Progress = silent
-) -> City:
+def set_up_city(settings: CitySettings, context: Context) -> City:
     """Downloads the parts that the settings ask for. Raises InputError if the name is unknown or no part came."""
-    web, notices, wanted = settings.applied(web), web.notices, settings.wanted()
-    census = Census(web.site("census", settings.census_url), read_shapefile)
+    notices, progress, wanted = context.notices, context.progress, settings.wanted()
+    web = settings.applied(context.host.web())
+    census = Census(web.site("census", settings.census_url), context.host.read_shapefile)
     states, _ = census.states(portion(progress, 0, 0.01))
     place, state = names.split_state(str(settings.place), states)
     counties = census.counties(state, portion(progress, 0.01, 0.03))
@@ -100,7 +99,7 @@ def set_up_city(
     # The tracts say where the other parts are wanted, so they are read even if they are not kept.
     tracts = None
     with parts.downloading("tracts", census.site) as site:
-        of_state = Census(site, read_shapefile).tracts(state, places, counties, portion(progress, 0.06, 0.2))
+        of_state = replace(census, site=site).tracts(state, places, counties, portion(progress, 0.06, 0.2))
         tracts = _tracts_of(area, boundary, of_state, notices)
     if tracts is None:
         ground = boundary
@@ -123,7 +122,7 @@ def set_up_city(
 
     if "streets" in wanted:
         with parts.downloading("streets", census.site) as site:
-            roads = Census(site, read_shapefile)
+            roads = replace(census, site=site)
             parts.layers["streets"] = _streets(roads, own_counties, extent, portion(progress, 0.2, 0.3))
     if "stations" in wanted:
         with parts.downloading("stations", web.site("stations", settings.stations_url)) as site:

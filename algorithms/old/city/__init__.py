@@ -1,1 +1,0 @@
-"""A city's layers: the demo town, and a real one's."""
