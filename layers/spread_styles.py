@@ -8,7 +8,8 @@ from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor, QFont
 
 from quakefire.core.base.units import WIND_MS
-from quakefire.core.features.spread.legend import time_legend
+from quakefire.core.features.spread.arrival import Spread
+from quakefire.core.features.spread.legend import SPREAD_CHANCE, time_legend
 from quakefire.core.features.spread.settings import Timing
 from quakefire.core.inputs.winds import Wind
 from quakefire.layers.styles import Style, classed, symbol
@@ -52,6 +53,13 @@ def origins(wind: Wind) -> Style:
         layer.setRenderer(qgis.QgsSingleSymbolRenderer(mark))
 
     return apply
+
+
+def buildings(spread: Spread) -> Style:
+    """Returns the style of a fire's buildings: by their chance of burning, or else by the time of arrival."""
+    if "p_burn" in spread.columns:
+        return classed(SPREAD_CHANCE, event=spread.event)
+    return arrival(spread.settings.duration, spread.event)
 
 
 def arrival(duration_min: float, event: str = "") -> Style:

@@ -52,6 +52,7 @@ class Spread:
     arrivals: Arrivals
     # How often each run counts. Hamada's runs are all alike, so one stands for them all.
     repeats: np.ndarray
+    drawing: Progress  # of the perimeters, which are drawn only if they are asked for
 
     @property
     def burned(self) -> float:
@@ -74,16 +75,15 @@ class Spread:
         """The conditions of the fire, for a caption."""
         return f"{self.wind.words}, {self.settings.duration:g} minutes, no suppression"
 
-    def summary(self) -> dict[str, float | str]:
-        """Returns the tool's numbers and its headline, by output name."""
-        headline = (
-            f"Fire reaches {count(round(self.burned), 'building')} in {self.settings.duration:g} minutes"
-        )
+    @property
+    def headline(self) -> str:
+        """The result in one sentence, without its period."""
+        words = f"Fire reaches {count(round(self.burned), 'building')} in {self.settings.duration:g} minutes"
         if self.low < self.high:
-            headline += f" on average, and {self.low:,} to {self.high:,} in nine runs of ten"
-        return {"BURNED": self.burned, "BURNED_LOW": self.low, "BURNED_HIGH": self.high, "HEADLINE": headline}
+            words += f" on average, and {self.low:,} to {self.high:,} in nine runs of ten"
+        return words
 
-    def perimeters(self, progress: Progress = silent) -> tuple[Columns, Shapes]:
+    def perimeters(self) -> tuple[Columns, Shapes]:
         """Returns the burned footprints at each time step, with the gaps between them closed, in degrees.
 
         Over many runs, each perimeter holds as many as have burned by then on average, and those that catch soonest.
@@ -97,7 +97,7 @@ class Spread:
         minutes_alight = np.bincount(arrivals.piece, weight * (settings.duration + 1 - arrivals.minutes))
         burned = self.sites.graph.pieces.shapes.take(np.argsort(-minutes_alight)[: ends[-1]])
         gap_m = max(settings.gap_limit, settings.gap_limit_resistant, 1.0)
-        shapes = _closed_outlines(burned, ends, gap_m, progress)
+        shapes = _closed_outlines(burned, ends, gap_m, self.drawing)
         mean, low, high = np.round(self._counts(steps)).astype(np.int64)
         columns = {
             "t_min": steps,
@@ -186,7 +186,9 @@ class Spread:
         return np.vstack([by_run.mean(axis=0), np.round(np.quantile(by_run, BAND, axis=0))])
 
 
-def fire_spread(settings: SpreadSettings, notices: Notices, progress: Progress = silent) -> Spread:
+def fire_spread(
+    settings: SpreadSettings, notices: Notices, progress: Progress = silent, drawing: Progress = silent
+) -> Spread:
     """Lights the given fires together, and returns when and how often they reach each building."""
     model, duration = settings.spread_model, settings.duration
     wind = fixed_wind(settings, notices)
@@ -213,14 +215,14 @@ def fire_spread(settings: SpreadSettings, notices: Notices, progress: Progress =
     eventual = eventual._replace(minutes=np.round(eventual.minutes, 6))
     order = np.argsort(eventual.minutes, kind="stable")
     arrivals = eventual.take(order[eventual.minutes[order] <= duration])
-    spread = Spread(sites, fires, wind, settings, arrivals, np.array(repeats))
+    spread = Spread(sites, fires, wind, settings, arrivals, np.array(repeats), drawing)
     notices.assume("Nobody fights these fires.")
     ending = ""
     if model == HAMADA:
         in_the_end = sites.graph.buildings[np.unique(sites.graph.pieces.site[eventual.piece])].sum()
         more = round(in_the_end) - spread.burned
         ending = f", and would go on to {more:,} more" if more else ", and can go no further"
-    notices.info(f"{spread.summary()['HEADLINE']}{ending}.")
+    notices.info(f"{spread.headline}{ending}.")
     return spread
 
 

@@ -60,6 +60,7 @@ class Fronts:
     perimeters: Columns
     shapes: Shapes
     curve: Columns  # from minute 0
+    settings: FrontSettings
 
     @property
     def burned_m2(self) -> float:
@@ -105,6 +106,7 @@ def fire_front(settings: FrontSettings, notices: Notices, progress: Progress = s
         {"t_min": steps[drawn], "clock": clock[drawn], "area_m2": area[drawn]},
         plane.unproject(shapes.with_xy(shapes.xy @ axes.T).take(drawn)),
         {"t_min": minutes, "area_m2": np.append(0.0, area), "fires": lit},
+        settings,
     )
 
 

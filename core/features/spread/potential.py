@@ -86,21 +86,33 @@ class Potential:
         )
         return {"block": self.blocks["block"], **self.around.columns(shapes), **self.blocks}, shapes
 
-    def summary(self) -> dict[str, float | str]:
-        """Returns the tool's numbers and its headline, by output name."""
-        buildings, size = self.sites.graph.buildings, self.by_site["fire_size"]
-        mean, away = (
-            np.average(self.by_site[name], weights=buildings) for name in ("fire_size", "p_runaway")
+    @property
+    def mean_fire(self) -> float:
+        """The buildings lost to a fire, averaged over the buildings where it might start."""
+        return self.mean("fire_size")
+
+    @property
+    def largest_fire(self) -> float:
+        """The mean buildings lost to a fire at the worst place."""
+        return float(self.by_site["fire_size"].max())
+
+    @property
+    def p_runaway(self) -> float:
+        """The share of fires that run away."""
+        return self.mean("p_runaway")
+
+    @property
+    def headline(self) -> str:
+        """The result in words, without the last period."""
+        share = "under 1%" if 0 < self.p_runaway < 0.005 else f"{self.p_runaway:.0%}"
+        return (
+            f"If nobody fought them, {share} of fires would take {self.settings.runaway_size:,} "
+            f"buildings or more. From the worst place a fire would take about {rough(self.largest_fire)}"
         )
-        share = "under 1%" if 0 < away < 0.005 else f"{away:.0%}"
-        return {
-            "MEAN_FIRE": float(mean),
-            "LARGEST_FIRE": float(size.max()),
-            "P_RUNAWAY": float(away),
-            "BLOCKS": len(self.blocks["block"]),
-            "HEADLINE": f"If nobody fought them, {share} of fires would take {self.settings.runaway_size:,} "
-            f"buildings or more. From the worst place a fire would take about {rough(size.max())}",
-        }
+
+    def mean(self, field: str) -> float:
+        """Returns the mean of one of the fields over all buildings."""
+        return float(np.average(self.by_site[field], weights=self.sites.graph.buildings))
 
 
 def fire_potential(settings: PotentialSettings, notices: Notices, progress: Progress = silent) -> Potential:
@@ -150,7 +162,7 @@ def fire_potential(settings: PotentialSettings, notices: Notices, progress: Prog
         "that all lead to each other by links that hold in at least half of the runs, brands aside."
     )
     found = Potential(sites, wind, settings, notices, around, by_site, block, blocks, chance)
-    notices.info(f"{count(len(blocks['block']), 'block')}. {found.summary()['HEADLINE']}.")
+    notices.info(f"{count(len(blocks['block']), 'block')}. {found.headline}.")
     return found
 
 

@@ -16,7 +16,7 @@ _LISTED = 10
 
 def potential_report(result: Potential) -> str:
     """Returns the report as a page of HTML."""
-    settings, figures = result.settings, result.summary()
+    settings = result.settings
     facts = (
         count(len(result.sites.rows), "building"),
         result.event,
@@ -27,7 +27,7 @@ def potential_report(result: Potential) -> str:
     page.tiles(
         [
             (
-                one_in(float(figures["P_RUNAWAY"])),
+                one_in(result.p_runaway),
                 f"of fires would take {settings.runaway_size:,} buildings or more",
             ),
             (

@@ -1,1 +1,0 @@
-"""Fire spread and suppression."""
