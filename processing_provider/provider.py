@@ -38,7 +38,9 @@ def _found() -> list[Any]:
             if parts[2] == "old" and isinstance(kind, type) and getattr(kind, "ID", None) == parts[-1]:
                 old: Any = kind
                 old.GROUP = next(g for g, names in _OLD_GROUPS.items() if {*parts[3:]} & {*names.split()})
-                old.FIELDS = features.module(parts[3]).FIELDS
+                old.FIELDS = next(
+                    m.FIELDS for t, m in features.legends().items() if t.lower().endswith(parts[3])
+                )
                 found.append(old)
     return found
 

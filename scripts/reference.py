@@ -20,8 +20,8 @@ from quakefire import api
 from quakefire.algorithms.base.algorithm import HELP_PAGE, anchor
 from quakefire.algorithms.base.groups import GROUPS
 from quakefire.api.tools import PACKAGE
-from quakefire.core import features as legends
 from quakefire.core.base.settings import Setting
+from quakefire.core.features import legends
 from quakefire.scripts import headless
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -161,8 +161,7 @@ def _row(parameter: Any, setting: Setting | None) -> tuple[str, ...]:
 
 def _dictionary() -> str:
     parts = ["# Fields and flags", "NULL means unknown, and `flags` says why. Zero means computed as zero."]
-    for family, title in legends.FAMILIES.items():
-        module = legends.module(family)
+    for title, module in legends().items():
         for noun, meanings in (("Field", module.FIELDS), ("Flag", module.FLAGS)):
             if meanings:
                 rows = [(f"`{name}`", text) for name, text in meanings.items()]

@@ -1,36 +1,28 @@
-"""Each family's legends, and what its output fields and flags mean.
+"""A folder for each feature, with its settings, jobs, tools, reports and legend.
 
-A family's module has `FIELDS` and `FLAGS`. The first sentence on a field is its alias in QGIS.
+A feature's `legend.py` holds `FIELDS` and `FLAGS`, which say what its output fields and flags mean. The first
+sentence about a field is its alias in QGIS.
 """
 
 from __future__ import annotations
 
 import importlib
+import pkgutil
 from collections.abc import Mapping
 from typing import Any
 
-FAMILIES = {
-    "city": "City data",
-    "shaking": "Shaking",
-    "ignition": "Ignition",
-    "response": "Summaries, lists and maps",
-    "spread": "Spread and suppression",
-    "sampling": "Ignition, simulated",
-    "annual": "Ignition, by year",
-    "limits": "Ignition, prediction limits",
-    "ranking": "Ignition, component ranking",
-    "calibration": "Ignition, calibration",
-    "gas": "Gas network",
-    "doors": "Fire doors",
-}
 
-
-def module(family: str) -> Any:
-    within = "ignition." if family in ("sampling", "annual", "limits", "ranking", "calibration") else ""
-    return importlib.import_module(f"{__name__}.{within}{family}.legend")
+def legends() -> dict[str, Any]:
+    """Every feature's legend module, by a title made from its folder, such as 'Ignition, annual'."""
+    names = [
+        one.name for one in pkgutil.walk_packages(__path__, f"{__name__}.") if one.name.endswith(".legend")
+    ]
+    return {", ".join(name.split(".")[3:-1]).capitalize(): importlib.import_module(name) for name in names}
 
 
 def aliases(own_fields: Mapping[str, str]) -> dict[str, str]:
     """The alias of each of these fields, and of those of shaking and ignition, which most results also carry."""
-    fields = {**module("shaking").FIELDS, **module("ignition").FIELDS, **own_fields}
-    return {name: text.partition(". ")[0] for name, text in fields.items()}
+    fields: dict[str, str] = {}
+    for feature in ("shaking", "ignition"):
+        fields.update(importlib.import_module(f"{__name__}.{feature}.legend").FIELDS)
+    return {name: text.partition(". ")[0] for name, text in {**fields, **own_fields}.items()}

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsApplication
 
-from quakefire.core import features as legends
+from quakefire.core.features import legends
 
 from support import examples
 from support.installed import Profile
@@ -35,7 +35,7 @@ def test_every_algorithm_has_an_example(demo, tmp_path):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_examples_run_and_add_only_fields_of_the_dictionary(family, profile, demo, tmp_path):
-    known = {name for one in legends.FAMILIES for name in legends.module(one).FIELDS}
+    known = {name for legend in legends().values() for name in legend.FIELDS}
     known |= {name for path in demo.glob("*.gpkg") for name in opened(path).fields().names()}
     for algorithm, parameters in examples_of(family, demo, tmp_path).items():
         found = QgsApplication.processingRegistry().algorithmById(f"quakefire:{algorithm}")

@@ -14,9 +14,9 @@ from qgis.PyQt.QtWidgets import QAbstractSpinBox
 
 from quakefire import api
 from quakefire.algorithms.base.parameters import parameters
-from quakefire.core import features as legends
 from quakefire.core.base.errors import REFERENCE, InputError
 from quakefire.core.base.settings import Settings, choice, number, whole
+from quakefire.core.features import legends
 from quakefire.processing_provider.provider import ALGORITHMS
 
 from support.data import ROOT
@@ -153,7 +153,7 @@ def test_every_setting_that_a_message_refers_to_is_declared(processing):
 
 
 def test_every_flag_is_in_the_dictionary():
-    known, found = {flag for family in legends.FAMILIES for flag in legends.module(family).FLAGS}, set()
+    known, found = {flag for legend in legends().values() for flag in legend.FLAGS}, set()
     for path in SOURCE:
         found |= set(re.findall(r'(?:flags\.add|flags\.warn|\.flag)\(\s*"(\w+)"', path.read_text("utf-8")))
     assert len(found) > 40 and found <= known

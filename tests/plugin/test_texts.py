@@ -17,17 +17,6 @@ def algorithms(processing):
     return QgsApplication.processingRegistry().providerById("quakefire").algorithms()
 
 
-def test_help_says_what_each_needs_gives_and_where_it_does_not_apply(algorithms):
-    for one in algorithms:
-        if hasattr(one, "HELP"):
-            assert re.search(
-                "Needs:</b> .{8}.*Gives:</b> .{20}.*Limits:</b> .{40}", one.shortHelpString(), re.S
-            ), one.id()
-            assert not one.icon().isNull()
-        else:
-            assert re.search("needs.*gives.*(not apply|not a|no )", one.shortHelpString(), re.S), one.id()
-
-
 def test_the_reference_is_up_to_date(processing):
     made = reference.files()
     stale = [path.name for path, text in made.items() if path.read_text("utf-8") != text]

@@ -15,13 +15,14 @@ from quakefire.core.base.settings import LARGEST_WHOLE, choice, field, layer, te
 from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.base.units import AREA_M2
 from quakefire.core.base.values import numbers, texts
-from quakefire.core.features import aliases, module
+from quakefire.core.features import aliases
 from quakefire.core.features.ignition import wording
 from quakefire.core.features.ignition.forecast import forecast_of
 from quakefire.core.features.ignition.places import TractPlaces, result_places
 from quakefire.core.features.response.districts import DistrictFields, Districts, read_districts
 from quakefire.core.features.response.highest import highest_pieces
 from quakefire.core.features.response.zones import RUN_FIRST, Shares, share_out
+from quakefire.core.features.spread.legend import FIELDS as SPREAD_FIELDS
 from quakefire.core.inputs import names
 from quakefire.core.inputs.places import Gazetteer, PlaceFields, read_places, stored_places
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts, result_layer
@@ -31,7 +32,7 @@ from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
-ALIASES = aliases(module("spread").FIELDS)
+ALIASES = aliases(SPREAD_FIELDS)
 
 
 @dataclass(frozen=True)
