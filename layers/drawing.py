@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from qgis import core as qgis
-from qgis.PyQt.QtCore import QPointF, QRectF, QSize, Qt
+from qgis.PyQt.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from qgis.PyQt.QtGui import QBrush, QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF
 
 from quakefire.core.base.legend import UNKNOWN_COLOUR
@@ -18,21 +18,28 @@ from quakefire.core.base.units import M_PER_FT, M_PER_MILE
 from quakefire.core.inputs.streets import PATH
 from quakefire.core.report.charts import round_step
 from quakefire.core.report.framing import View
-from quakefire.core.report.labels import DISC_PX, FONT_PX, PLACE, STREET, ZONE, Label, LabelPlacer, text_width
+from quakefire.core.report.labels import FONT_PX, PLACE, STREET, ZONE, Label, LabelPlacer, text_width
 from quakefire.core.report.picture import (
+    HATCH_INK,
     INK,
     PLACE_INK,
+    RANK,
     STREET_LINES,
     ZONE_INK,
     Picture,
+    Symbol,
     snapped,
     street_lines,
 )
-from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
+from quakefire.core.spatial.shapes import LINE, POINT, POLYGON, Shapes
 
 PIXELS_PER_INCH, STEPS = 96, 8  # pages are laid out in pixels, and written in whole steps of a pixel
+LEFT, CENTER, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
+# Fonts that Windows, macOS and Linux come with, and that are about equally wide.
+_FONTS = ("Arial", "Helvetica", "Liberation Sans", "DejaVu Sans Condensed")
 _OVER_BASE = 0.6  # the result's opacity where there are layers under it
 _CLOSE_M = 5.0  # a pixel
+_STRIPE_PX = 5.0
 _SPECK_PX = 2.0  # a smaller footprint is drawn as a dot
 # Qt writes a see-through line as an outline to fill, at many times the size, so these are opaque.
 _STREET_INK, _EDGE_INK = "#5a6068", "#8a8078"
@@ -80,9 +87,18 @@ class Canvas:
     def __init__(self, painter: QPainter, base: BaseMap | None, metric: bool) -> None:
         self._painter, self._base, self._metric = painter, base, metric
 
-    def write(self, text: str, box: QRectF, size: float, bold: bool = False, colour: str = INK) -> float:
+    def measure(self, text: str, size: float, bold: bool = False, width: float = 10_000) -> QSizeF:
+        """Returns the room that a text takes when it is wrapped to a width."""
+        with self._kept(1 / STEPS) as painter:
+            painter.setFont(_font(size, bold))
+            room = QRectF(0, 0, width * STEPS, 1e6)
+            return painter.boundingRect(room, Qt.TextFlag.TextWordWrap, text).size() / STEPS
+
+    def write(
+        self, text: str, box: QRectF, size: float, bold: bool = False, colour: str = INK, align: Any = LEFT
+    ) -> float:
         """Wraps the text, in smaller letters if it would not fit. Returns the height taken."""
-        flags = Qt.TextFlag.TextWordWrap
+        flags = int(Qt.TextFlag.TextWordWrap) | int(align)
         steps = QRectF(box.topLeft() * STEPS, box.size() * STEPS)
         with self._kept(1 / STEPS) as painter:
             painter.setPen(QColor(colour))
@@ -94,13 +110,18 @@ class Canvas:
             painter.drawText(steps, flags, text)
         return min(needed.height(), steps.height()) / STEPS
 
-    def disc(self, text: str, x: float, y: float) -> None:
+    def disc(self, text: str, x: float, y: float, symbol: Symbol = RANK) -> None:
         """Draws a numbered marker around a point."""
-        self._painter.setPen(_pen(INK, 1.2))
-        self._painter.setBrush(QColor("#fff"))
-        self._painter.drawEllipse(QPointF(x, y), DISC_PX, DISC_PX)
+        self._painter.setPen(_pen(symbol.edge, 1.2))
+        self._painter.setBrush(QColor(symbol.fill))
+        radius = symbol.radius
+        rounding = 1.5 if symbol.square else radius
+        self._painter.drawRoundedRect(
+            QRectF(x - radius, y - radius, 2 * radius, 2 * radius), rounding, rounding
+        )
         with self._kept(1 / STEPS, x, y) as painter:
-            painter.setFont(_font(11.5, True))
+            painter.setPen(QColor(symbol.ink))
+            painter.setFont(_font(symbol.font * min(1, 2.2 / max(len(text), 1)), True))
             painter.drawText(QRectF(-200, -200, 400, 400), Qt.AlignmentFlag.AlignCenter, text)
 
     def swatch(self, colour: str | None, box: QRectF, plain: bool = False) -> None:
@@ -119,12 +140,38 @@ class Canvas:
                 painter.drawImage(whole, self._base.image(view))
             self._results(picture, view)
             self._streets(picture, view)
+            if picture.hatched is not None:
+                self.hatch(view.project(picture.hatched))
             self._outlines(picture, view, whole)
             self._labels(picture, view)
             self._scale_bar(view)
         self._painter.setPen(_pen(INK, 0.8))
         self._painter.setBrush(QBrush())
         self._painter.drawRect(box)
+
+    def hatch(self, pixels: Shapes) -> None:
+        """Draws polygons with an edge and stripes. They are lines, since viewers draw Qt's patterns unevenly."""
+        if not len(pixels.xy):
+            return
+        (left, top), (right, bottom) = pixels.xy.min(axis=0), pixels.xy.max(axis=0)
+        starts = np.arange(left - (bottom - top), right, _STRIPE_PX)
+        ends = [[[x, top], [x + bottom - top, bottom]] for x in starts]
+        with self._kept(1 / STEPS) as painter:
+            painter.setClipPath(_path(pixels), Qt.ClipOperation.IntersectClip)
+            painter.scale(STEPS, STEPS)
+            self._shapes(Shapes.simple(np.array(ends), LINE), _pen(HATCH_INK, 0.7))
+        self._shapes(pixels, _pen(HATCH_INK, 0.9))
+
+    def box(self, box: QRectF, colour: str, rounding: float = 0) -> None:
+        """Fills a rectangle."""
+        self._painter.setPen(Qt.PenStyle.NoPen)
+        self._painter.setBrush(QColor(colour))
+        self._painter.drawRoundedRect(box, rounding, rounding)
+
+    def line(self, points: Sequence[Sequence[float]], colour: str, width: float) -> None:
+        """Draws a line through points."""
+        self._painter.setPen(_pen(colour, width))
+        self._painter.drawPolyline(QPolygonF([QPointF(x, y) for x, y in points]))
 
     def _results(self, picture: Picture, view: View) -> None:
         pixels = view.project(picture.shapes)
@@ -185,7 +232,7 @@ class Canvas:
             self._painter.setBrush(QColor(INK))
             self._painter.drawEllipse(QPointF(disc.to_x, disc.to_y), 2, 2)
         for disc in placed.discs:
-            self.disc(disc.text, disc.x, disc.y)
+            self.disc(disc.text, disc.x, disc.y, disc.symbol)
 
     def _label(self, label: Label) -> None:
         with self._kept(1 / STEPS, label.x, label.y) as painter:
@@ -208,9 +255,7 @@ class Canvas:
         length, foot = round_step(most / metres), view.size[1] - 6
         width = length * metres / view.metres
         self._painter.fillRect(QRectF(2, foot - 20, max(width, 48) + 10, 24), QColor(255, 255, 255, 220))
-        self._painter.setPen(_pen(INK, 1.2))
-        corners = ((7, foot - 4), (7, foot), (7 + width, foot), (7 + width, foot - 4))
-        self._painter.drawPolyline(QPolygonF([QPointF(x, y) for x, y in corners]))
+        self.line([(7, foot - 4), (7, foot), (7 + width, foot), (7 + width, foot - 4)], INK, 1.2)
         self.write(f"{length:,g} {unit}", QRectF(9, foot - 18, 90, 15), 10)
 
     def _shapes(self, pixels: Shapes, pen: QPen, brush: QBrush | None = None) -> None:
@@ -256,6 +301,7 @@ def _pen(colour: str, width: float) -> QPen:
 
 def _font(pixels: float, bold: bool) -> QFont:
     font = QFont()
+    font.setFamilies(_FONTS)
     font.setPixelSize(round(pixels * STEPS))
     font.setBold(bold)
     return font

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QMarginsF, QRectF, QSizeF
@@ -24,41 +25,43 @@ _ENTRY, _KEY_ROW = 60, 15
 _GREY, _RED = "#56616c", "#a50f15"
 
 
+@contextmanager
+def open_pdf(
+    path: Path, size_mm: Sequence[float], title: str
+) -> Iterator[tuple[QPdfWriter, QPainter, QRectF]]:
+    """Gives a PDF's writer, a painter that measures in pixels, and the whole page."""
+    writer, painter = QPdfWriter(str(path)), QPainter()
+    exactly = QPageSize.SizeMatchPolicy.ExactMatch
+    writer.setPageSize(QPageSize(QSizeF(*size_mm), QPageSize.Unit.Millimeter, "", exactly))
+    writer.setPageMargins(QMarginsF())
+    writer.setResolution(PIXELS_PER_INCH * STEPS)
+    writer.setTitle(title)
+    failure = InputError(f"Could not write '{path.name}'. Check the free space on the disk.")
+    if not painter.begin(writer):
+        raise failure
+    try:
+        painter.scale(STEPS, STEPS)
+        yield writer, painter, QRectF(0, 0, writer.width() / STEPS, writer.height() / STEPS)
+    finally:
+        painter.end()
+    if not path.is_file() or b"%%EOF" not in path.read_bytes()[-32:]:
+        raise failure
+
+
 def write_pdf(
     path: Path, sheets: Sequence[Sheet], paper: str, metric: bool, base: BaseMap | None, progress: Progress
 ) -> None:
     """Writes a page for each sheet. `paper` is a key of `PAPERS_MM`, and `metric` sets the scale bar's unit."""
-    writer, painter = QPdfWriter(str(path)), QPainter()
-    writer.setPageSize(
-        QPageSize(
-            QSizeF(*PAPERS_MM[paper]), QPageSize.Unit.Millimeter, paper, QPageSize.SizeMatchPolicy.ExactMatch
-        )
-    )
-    writer.setPageMargins(QMarginsF())
-    writer.setResolution(PIXELS_PER_INCH * STEPS)
-    writer.setTitle(sheets[0].title)
-    if painter.begin(writer):
-        painter.scale(STEPS, STEPS)
-        page = QRectF(0, 0, writer.width() / STEPS, writer.height() / STEPS)
+    footer = tr("North is up. Made with QuakeFire {}. Page {} of {}.")
+    with open_pdf(path, PAPERS_MM[paper], sheets[0].title) as (writer, painter, page):
         page.adjust(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
-        try:
-            for number, sheet in enumerate(sheets, 1):
-                if number > 1:
-                    writer.newPage()
-                footer = tr("North is up. Made with QuakeFire {}. Page {} of {}.")
-                _page(
-                    Canvas(painter, base, metric),
-                    page,
-                    sheet,
-                    footer.format(__version__, number, len(sheets)),
-                )
-                # Lets the window repaint and its Cancel button work.
-                QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.AllEvents, 20)
-                progress(number / len(sheets))
-        finally:
-            painter.end()
-    if not path.is_file() or b"%%EOF" not in path.read_bytes()[-32:]:
-        raise InputError(f"Could not write '{path.name}'. Check the free space on the disk.")
+        for number, sheet in enumerate(sheets, 1):
+            if number > 1:
+                writer.newPage()
+            _page(Canvas(painter, base, metric), page, sheet, footer.format(__version__, number, len(sheets)))
+            # Lets the window repaint and its Cancel button work.
+            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.AllEvents, 20)
+            progress(number / len(sheets))
 
 
 def _page(canvas: Canvas, page: QRectF, sheet: Sheet, footer: str) -> None:

@@ -15,13 +15,14 @@ import numpy as np
 from quakefire.core.base import ranks
 from quakefire.core.inputs.streets import LOCAL, PATH, Streets
 from quakefire.core.report.framing import View
-from quakefire.core.report.picture import STREET_LINES, Picture
+from quakefire.core.report.picture import RANK, STREET_LINES, Picture, Symbol
 from quakefire.core.spatial import geodesy, geometry, overlay
 from quakefire.core.spatial.shapes import POLYGON, Shapes, ranges
 
 STREET, PLACE, ZONE = range(3)
 FONT_PX = {STREET: 9.5, PLACE: 10.5, ZONE: 10.5}
-DISC_PX = 9.0  # a marker's radius
+DISC_PX = RANK.radius
+_DOT_PX = 3.5  # the radius of a marker without a label
 _CELL_PX = 5.0
 _STEP_PX = 22.0  # between the spots tried along a street
 _REPEAT_PX = 220.0  # between two labels of one street
@@ -50,6 +51,8 @@ class Disc(NamedTuple):
     to_x: float  # the place meant, to which a line leads
     to_y: float
     row: int
+    symbol: Symbol
+    tip: str
 
 
 class _Name(NamedTuple):
@@ -81,6 +84,9 @@ class LabelPlacer:
         anchors = view.pixels(np.array([one.lonlat for one in picture.markers]))
         seen = view.sees(Shapes.points(anchors), beyond)
         self._markers, self._anchors = list(compress(picture.markers, seen)), anchors[seen]
+        self._symbols = [
+            one.symbol if one.label else one.symbol._replace(radius=_DOT_PX) for one in self._markers
+        ]
         areas, streets = picture.around.areas, picture.around.streets
         self._places = [] if areas is None else self._names(areas.shapes, list(areas.names), beyond)
         self._zones = []
@@ -99,13 +105,15 @@ class LabelPlacer:
             west, north, east, south = reserved
             space.take(complex(west + east, north + south) / 2, east - west, south - north)
         anchors = self._anchors * zoom
-        spots = _spread(anchors, low, high)
-        for spot, anchor in zip(spots, anchors):
-            space.take(complex(*spot), 2 * DISC_PX, 2 * DISC_PX)
+        spots = _spread(anchors, self._symbols, low, high)
+        for spot, anchor, symbol in zip(spots, anchors, self._symbols):
+            space.take(complex(*spot), 2 * symbol.radius, 2 * symbol.radius)
             space.take(complex(*anchor), 4, 4)
         marked = {one.place.area for one in self._markers}
         if self._street_labels:
             for marker, anchor in zip(self._markers, anchors):
+                if not marker.place.streets:
+                    continue
                 # A winding street gets its name too, though most of it then overhangs.
                 for on_street, apart in ((0.6, _MARKED_PX), (0.25, _REPEAT_PX)):
                     for label in self._street_labels.beside(marker.place.streets, anchor, zoom, on_street):
@@ -118,8 +126,8 @@ class LabelPlacer:
             for label in self._street_labels.labels(zoom):
                 space.put(label, _REPEAT_PX, room)
         discs = [
-            Disc(one.label, *spot / zoom, *anchor, one.row)  # type: ignore[call-arg]
-            for one, spot, anchor in zip(self._markers, spots, self._anchors)
+            Disc(one.label, *spot / zoom, *anchor, one.row, symbol, one.tip)  # type: ignore[call-arg]
+            for one, spot, anchor, symbol in zip(self._markers, spots, self._anchors, self._symbols)
         ]
         return PlacedLabels(discs, [one._replace(x=one.x / zoom, y=one.y / zoom) for one in space.labels])
 
@@ -190,18 +198,24 @@ def _lattice(width: int, height: int) -> list[complex]:
     return (along + 1j * across[:, None]).ravel().tolist()
 
 
-def _spread(anchors: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+def _spread(anchors: np.ndarray, symbols: Sequence[Symbol], low: np.ndarray, high: np.ndarray) -> np.ndarray:
     """A spot for each disc near its anchor, which hides no other disc and no anchor."""
     turn = np.arange(2000)
     spiral = np.sqrt(15**2 + 12 * turn)[:, None] * np.column_stack(
         [np.cos(2.4 * turn - 0.8), np.sin(2.4 * turn - 0.8)]
     )
-    spots = anchors.copy()
-    for at, anchor in enumerate(anchors):
-        tried = anchor + spiral
-        free = ((tried > low + DISC_PX) & (tried < high - DISC_PX)).all(axis=1)
-        for others, gap in ((spots[:at], 2 * DISC_PX + 2), (anchors, DISC_PX + 4)):
-            free &= (np.linalg.norm(tried[:, None] - others, axis=2) > gap).all(axis=1)
+    spots, radius = anchors.copy(), np.array([symbol.radius for symbol in symbols])
+    for at in np.flatnonzero(radius > _DOT_PX):
+        others = np.delete(anchors, at, axis=0) if symbols[at].on_spot else anchors
+        obstacles = np.vstack([spots[:at], others])
+        gaps = radius[at] + np.append(radius[:at] + 2, np.full(len(others), 4))
+        steps = np.vstack([np.zeros(2), spiral]) if symbols[at].on_spot else spiral
+        # Nearly every disc finds room close by, so the far spots are tried only if it does not.
+        for tried in (anchors[at] + steps[:40], anchors[at] + steps):
+            free = ((tried > low + radius[at]) & (tried < high - radius[at])).all(axis=1)
+            free &= (np.linalg.norm(tried[:, None] - obstacles, axis=2) > gaps).all(axis=1)
+            if free.any():
+                break
         spots[at] = tried[free.argmax()]
     return spots
 

@@ -15,13 +15,15 @@ from quakefire.core.files.tables import RESOURCES
 from quakefire.core.inputs.places import Gazetteer
 from quakefire.core.report.charts import round_step, text
 from quakefire.core.report.framing import View
-from quakefire.core.report.labels import DISC_PX, FONT_PX, STREET, LabelPlacer, PlacedLabels
+from quakefire.core.report.labels import FONT_PX, STREET, LabelPlacer, PlacedLabels
 from quakefire.core.report.picture import (
+    HATCH_INK,
     INK,
     STREET_INK,
     STREET_LINES,
     Marker,
     Picture,
+    Symbol,
     snapped,
     street_lines,
 )
@@ -36,8 +38,11 @@ _BEYOND = 1.0  # how many of its own sizes a live map reaches past its frame
 _MOST_TIPS, _MOST_STREET_VERTICES = 6000, 200_000
 _HATCH = (
     '<defs><pattern id="unknown" width="6" height="6" patternUnits="userSpaceOnUse" '
-    'patternTransform="rotate(45) scale({})"><rect width="6" height="6" fill="#fff"/>'
-    f'<path d="M0 0V6" stroke="{UNKNOWN_COLOUR}" stroke-width="2"/></pattern></defs>'
+    'patternTransform="rotate(45) scale({0})"><rect width="6" height="6" fill="#fff"/>'
+    f'<path d="M0 0V6" stroke="{UNKNOWN_COLOUR}" stroke-width="2"/></pattern>'
+    '<pattern id="hatched" width="5" height="5" patternUnits="userSpaceOnUse" '
+    'patternTransform="rotate(-45) scale({0})">'
+    f'<path d="M1 0V5" stroke="{HATCH_INK}" stroke-width="1.1"/></pattern></defs>'
 )
 
 
@@ -74,6 +79,9 @@ def drawn_map(picture: Picture, tips: Sequence[str] | np.ndarray | None = None) 
         *_results(picture, view, steps, beyond, tips),
         *_streets(picture, view, steps, beyond, zooms[-1]),
     ]
+    if picture.hatched is not None and len(picture.hatched.xy):
+        paint = f'fill="url(#hatched)" fill-rule="evenodd" stroke="{HATCH_INK}"'
+        ground.append(f'<path class="hatched" d="{_path(view.project(picture.hatched), steps)}" {paint}/>')
     parts = [
         _HATCH.format(steps),
         f'<g class="ground" transform="scale({1 / steps})">{"".join(ground)}</g>',
@@ -160,9 +168,19 @@ def _names(placed: PlacedLabels) -> str:
         parts.append(f'<path class="lead" d="M{disc.to_x:.1f} {disc.to_y:.1f}L{disc.x:.1f} {disc.y:.1f}"/>')
         parts.append(f'<path class="dot" d="M{disc.to_x:.1f} {disc.to_y:.1f}h0"/>')
     for disc in placed.discs:
-        parts.append(f'<circle cx="{disc.x:.1f}" cy="{disc.y:.1f}" r="{DISC_PX}"/>')
-        parts.append(text(disc.x, disc.y, disc.text, "middle", 'class="rank" font-size="11"'))
+        parts.append(marker_svg(disc.symbol, disc.text, disc.x, disc.y))
     return "".join(parts)
+
+
+def marker_svg(symbol: Symbol, label: str, x: float = 0, y: float = 0) -> str:
+    """Returns the SVG elements of a marker around a point."""
+    radius, paint = symbol.radius, f'class="mark" fill="{symbol.fill}" stroke="{symbol.edge}"'
+    if symbol.square:
+        shape = f'<rect x="{x - radius:.1f}" y="{y - radius:.1f}" width="{2 * radius}" height="{2 * radius}" {paint}/>'
+    else:
+        shape = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" {paint}/>'
+    look = f'class="rank" font-size="{symbol.font}" style="fill:{symbol.ink}"'
+    return shape + text(x, y, label, "middle", look)
 
 
 def _scale_bar(metres: float) -> str:
@@ -184,11 +202,19 @@ def _key(picture: Picture) -> str:
         f'<span><i style="background:{colour or unknown}"></i>{escape(label)}</span>'
         for colour, label in picture.key()
     )
-    return f'<div class="key"><b>{escape(picture.legend.title)}</b>{"".join(entries)}</div>'
+    symbols = [
+        f'<span><svg class="names" viewBox="-10 -10 20 20">{marker_svg(symbol, label)}</svg>{escape(meaning)}</span>'
+        for symbol, label, meaning in picture.symbols
+    ]
+    if picture.hatched_label:
+        stripes = f"repeating-linear-gradient(45deg,{HATCH_INK} 0 1px,#fff 1px 5px)"
+        symbols.append(f'<span><i style="background:{stripes}"></i>{escape(picture.hatched_label)}</span>')
+    return f'<div class="key">{"".join(symbols)}<b>{escape(picture.legend.title)}</b>{"".join(entries)}</div>'
 
 
 def _script(picture: Picture, view: View, zooms: Sequence[float], steps: int) -> str:
     placer, words, levels = LabelPlacer(picture, view, _BEYOND), {}, []  # type: ignore[var-annotated]
+    looks: dict[tuple[Symbol, str], int] = {}
     for zoom in zooms:
         placed = placer.at(zoom)
         labels = [
@@ -201,7 +227,15 @@ def _script(picture: Picture, view: View, zooms: Sequence[float], steps: int) ->
             ]
             for one in placed.labels
         ]
-        discs = [[one.text, *np.round(one[1:5], 2).tolist(), one.row] for one in placed.discs]
+        discs = [
+            [
+                one.text,
+                *np.round(one[1:5], 2).tolist(),
+                one.row,
+                looks.setdefault((one.symbol, one.tip), len(looks)),
+            ]
+            for one in placed.discs
+        ]
         levels.append({"zoom": zoom, "labels": labels, "discs": discs})
     data = {
         "size": [_WIDTH, _HEIGHT],
@@ -209,7 +243,7 @@ def _script(picture: Picture, view: View, zooms: Sequence[float], steps: int) ->
         "steps": steps,
         "beyond": _BEYOND,
         "fonts": list(FONT_PX.values()),
-        "disc": DISC_PX,
+        "looks": [{**symbol._asdict(), "tip": tip} for symbol, tip in looks],
         "words": list(words),
         "levels": levels,
     }

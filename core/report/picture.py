@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,27 @@ STREET_LINES = {
 }
 
 
+HATCH_INK = "#1673b8"
+
+
+class Symbol(NamedTuple):
+    """How a marker is drawn. Sizes are in pixels."""
+
+    fill: str
+    ink: str  # of its label
+    edge: str
+    radius: float
+    font: float
+    square: bool = False
+    on_spot: bool = False  # it covers its own place where there is room, and needs no line to it
+
+
+RANK = Symbol("#fff", INK, INK, 9.0, 11.0)
+FIRE = Symbol("#b3111f", "#fff", "#fff", 8.5, 10.5, on_spot=True)
+FIRE_OUT = FIRE._replace(fill="#6b747d")
+STATION = Symbol("#14365c", "#fff", "#fff", 7.0, 9.0, square=True, on_spot=True)
+
+
 @dataclass(frozen=True)
 class Marker:
     """A numbered place on a map."""
@@ -34,6 +56,8 @@ class Marker:
     row: int = -1  # of the picture's shapes
     place: Place = Place()  # its area and streets are labeled first
     outline: Shapes | None = None  # drawn on its close-up
+    symbol: Symbol = RANK  # without a label, it is a small dot of that color
+    tip: str = ""  # what a tap tells, in place of the tip of its row
 
 
 @dataclass(frozen=True)
@@ -49,6 +73,9 @@ class Picture:
     outlines: Shapes | None = None  # of districts or blocks
     titles: Sequence[str] | np.ndarray = ()  # of the outlines, if they are to be labelled
     subject: Shapes | None = None  # the ground outside it is paled
+    hatched: Shapes | None = None  # areas drawn over the colors, such as those without water
+    hatched_label: str = ""
+    symbols: Sequence[tuple[Symbol, str, str]] = ()  # for the key: each with a sample label and its meaning
 
     @cached_property
     def small(self) -> bool:
@@ -67,10 +94,12 @@ class Picture:
                     yield found, dimension, colour
 
     def key(self) -> list[tuple[str | None, str]]:
-        """Colours and their labels from the highest down. None is unknown."""
+        """Colors and their labels from the highest down. None is unknown, which is left out if it has no label."""
         legend = self.legend
         entries = list(zip(legend.colours, legend.labels))[::-1]
-        return [*entries, *([(ZERO_COLOUR, legend.zero)] if legend.zero else []), (None, legend.unknown)]
+        if legend.zero:
+            entries.append((ZERO_COLOUR, legend.zero))
+        return [*entries, (None, legend.unknown)] if legend.unknown else list(entries)
 
 
 def street_lines(

@@ -65,15 +65,17 @@ function liveMap(root, data) {
       draw(names, "path", { class: "lead", d: `M${toX} ${toY}L${atX} ${atY}` });
       draw(names, "path", { class: "dot", d: `M${toX} ${toY}h0` });
     }
-    for (const [rank, atX, atY] of level().discs) {
-      draw(names, "circle", { cx: atX, cy: atY, r: data.disc / zoom });
-      write(rank, atX, atY, 0, 11, "rank");
+    for (const [label, atX, atY, , , , look] of level().discs) {
+      const { fill, ink, edge, radius, font, square } = data.looks[look], r = radius / zoom;
+      const shape = square ? { x: atX - r, y: atY - r, width: 2 * r, height: 2 * r } : { cx: atX, cy: atY, r };
+      draw(names, square ? "rect" : "circle", { class: "mark", fill, stroke: edge, ...shape });
+      write(label, atX, atY, 0, font, "rank").style.fill = ink;
     }
   }
 
   function write(words, atX, atY, degrees, size, style) {
     const transform = `translate(${atX} ${atY}) rotate(${degrees}) scale(${1 / zoom})`;
-    draw(names, "text", { class: style, transform, "font-size": size, "text-anchor": "middle" }, words);
+    return draw(names, "text", { class: style, transform, "font-size": size, "text-anchor": "middle" }, words);
   }
 
   function showScale() {
@@ -128,7 +130,11 @@ function liveMap(root, data) {
 
   function tap(event) {
     const at = onMap(event.clientX, event.clientY);
-    const disc = nearest(level().discs, (one) => one.slice(1, 3), at, data.disc + 4);
+    const disc = nearest(level().discs, (one) => one.slice(1, 3), at, FINGER / 1.6);
+    if (disc && data.looks[disc[6]].tip) {
+      choose();
+      return say(told, data.looks[disc[6]].tip);
+    }
     const under = document.elementFromPoint(event.clientX, event.clientY);
     const marked = disc && shapes.find((one) => +one.dataset.row === disc[5]);
     choose(marked || (shapes.includes(under) ? under : nearest(shapes, extent, at, FINGER)));
@@ -184,7 +190,14 @@ function liveMap(root, data) {
   }
 
   const plain = (words) => words.normalize("NFD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+  function goToDisc([, , , toX, toY, , look]) {
+    [x, y, zoom] = [toX, toY, Math.min(4, closest.zoom)];
+    choose();
+    say(told, data.looks[look].tip);
+  }
+
   const entries = [
+    ...closest.discs.map((disc) => [data.looks[disc[6]].tip, () => goToDisc(disc)]),
     ...data.words.map((words, word) => [words, () => goToName(word)]),
     ...shapes.map((shape) => [tip(shape), () => goToShape(shape)]).reverse(),
   ];
