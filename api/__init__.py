@@ -15,7 +15,6 @@ _FEATURES = (
     "response",
     "spread",
     "simulation",
-    "sampling",
     "research",
     "gas",
     "doors",

@@ -96,5 +96,5 @@ def state_unknown(tracts: Tracts, unknown: np.ndarray, notices: Notices) -> None
         )
     if unknown.any():
         notices.warn(
-            f"The shaking or stock is unknown in {tracts.naming(unknown)}, so their fires are in no total."
+            f"The totals leave out {tracts.naming(unknown)} with unknown shaking or stock. The flags say why."
         )

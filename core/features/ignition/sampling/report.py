@@ -17,7 +17,7 @@ from quakefire.core.report.page import Page, figure_text
 
 def simulation_report(simulation: Simulation) -> str:
     """Returns the report of 'Simulate ignitions' as HTML."""
-    settings, figures, totals = simulation.settings, simulation.figures(), simulation.totals
+    settings, totals, median = simulation.settings, simulation.totals, simulation.quantile(0.5)
     page = Page(
         "Simulated fires",
         f"{settings.label('model')} rate · {count(settings.runs, 'run')} · seed {settings.seed}",
@@ -27,18 +27,18 @@ def simulation_report(simulation: Simulation) -> str:
     label = "5th to 95th percentile" if varied or settings.model else wording.RANGE
     page.tiles(
         [
-            (wording.about(figures["MEAN"]), "fires on average"),
-            (wording.span(figures["P05"], figures["P95"]), label),
+            (wording.about(simulation.mean), "fires on average"),
+            (wording.span(simulation.quantile(0.05), simulation.quantile(0.95)), label),
             (wording.about(simulation.expected), "from the shaking as mapped and the model as fitted"),
         ]
     )
     added = f" These runs add the uncertainty of {varied}." if varied else ""
     page.paragraph(wording.how_sure(simulation.uncertainty) + added)
+    error = figure_text(np.nan if simulation.mean_error is None else simulation.mean_error, 2)
     page.note(
-        f"The mean is {figure_text(figures['MEAN'])}, give or take {figure_text(figures['MEAN_ERROR'], 2)} from "
-        f"sampling, and the median {figures['P50']:,}."
+        f"The mean is {figure_text(simulation.mean)}, give or take {error} from sampling. The median is {median:,}."
     )
-    if figures["MEAN"] > 2 * max(figures["P50"], 1):
+    if simulation.mean > 2 * max(median, 1):
         page.alert(
             "The mean is far above the median, because a few runs with very many fires pull it up. Read "
             "the median and the range, and the warnings below."

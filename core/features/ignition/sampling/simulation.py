@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from quakefire.core.base import limits
 from quakefire.core.base.notices import Notices, count
-from quakefire.core.base.progress import Progress, portion, silent
+from quakefire.core.base.progress import Progress, portion
 from quakefire.core.base.table import Columns, objects
+from quakefire.core.base.tool import Context
 from quakefire.core.features.ignition.exposure import checked_exposure
 from quakefire.core.features.ignition.sampling.placement import Placement
 from quakefire.core.features.ignition.sampling.rates import Rates, drawn_rates, event_account, expected_fires
@@ -18,7 +18,7 @@ from quakefire.core.features.ignition.sampling.settings import SimulationSetting
 from quakefire.core.features.ignition.sampling.zones import CountedZones, counted_zones
 from quakefire.core.inputs.buildings.settings import BuildingFields
 from quakefire.core.inputs.shaking.model import ShakeMap
-from quakefire.core.inputs.shaking.products import ShapefileReader, read_shakemap
+from quakefire.core.inputs.shaking.products import read_shakemap
 from quakefire.core.inputs.tracts.reader import read_tracts
 from quakefire.core.models import ignition_sampling as sampling
 from quakefire.core.models.event_factor import Uncertainty
@@ -49,23 +49,32 @@ class Simulation:
     places: Shapes
     notices: Notices
 
-    def figures(self) -> dict[str, Any]:
-        """Returns the summary of the count, by the names of the Processing outputs."""
-        found = {name.upper(): value.item() for name, value in _summary(self.totals).items()}
-        spread = self.totals.std(ddof=1) if len(self.totals) > 1 else np.nan
-        return {
-            **found,
-            "MEAN_ERROR": float(spread / np.sqrt(len(self.totals))),
-            "SAVED_RUNS": self.saved_runs,
-        }
+    @property
+    def mean(self) -> float:
+        """The mean number of fires in a run."""
+        return float(self.totals.mean())
+
+    @property
+    def mean_error(self) -> float | None:
+        """The standard error of that mean, or None after a single run."""
+        runs = len(self.totals)
+        return float(self.totals.std(ddof=1) / np.sqrt(runs)) if runs > 1 else None
+
+    def quantile(self, level: float) -> int:
+        """Returns the smallest number of fires that this share of the runs do not exceed."""
+        return int(sampling.quantile(self.totals, level))
 
     def zone_columns(self) -> Columns:
         """Returns the fields to add to the zones."""
         if self.zones is None:
             return {}
-        known, summary = self.zones.known, _summary(self.zone_counts)
-        summary["p_any"] = (self.zone_counts > 0).mean(axis=0)
-        columns = {f"sim_{name}": np.where(known, values, np.nan) for name, values in summary.items()}
+        counts = self.zone_counts
+        summary = {
+            "sim_mean": counts.mean(axis=0),
+            **{f"sim_p{level:02d}": sampling.quantile(counts, level / 100) for level in (5, 50, 95)},
+            "sim_p_any": (counts > 0).mean(axis=0),
+        }
+        columns = {name: np.where(self.zones.known, values, np.nan) for name, values in summary.items()}
         return {**columns, "flags": self.zones.flags.column()}
 
     def distribution(self) -> Columns:
@@ -85,20 +94,10 @@ class Simulation:
         }
 
 
-def _summary(counts: np.ndarray) -> dict[str, np.ndarray]:
-    levels = {f"p{level:02d}": sampling.quantile(counts, level / 100) for level in (5, 50, 95)}
-    return {"mean": counts.mean(axis=0), **levels}
-
-
-def simulate(
-    settings: SimulationSettings,
-    read_shapefile: ShapefileReader,
-    notices: Notices,
-    progress: Progress = silent,
-    with_points: bool = True,
-) -> Simulation:
-    """Returns the simulated fires. Their number depends on neither the buildings, the zones nor `with_points`."""
-    sigma_map = _sigma_map(settings, read_shapefile, notices)
+def simulate(settings: SimulationSettings, context: Context) -> Simulation:
+    """Returns the simulated fires. Their number depends on neither the buildings, the zones nor the outputs."""
+    notices, progress, with_points = context.notices, context.progress, context.host.wants("OUTPUT")
+    sigma_map = _sigma_map(settings, context)
     fit = settings.tract_fit(notices)
     tracts = read_tracts(settings.tracts, None, notices)
     exposure = checked_exposure(tracts)
@@ -163,14 +162,12 @@ def simulate(
     return result
 
 
-def _sigma_map(
-    settings: SimulationSettings, read_shapefile: ShapefileReader, notices: Notices
-) -> Surface | None:
+def _sigma_map(settings: SimulationSettings, context: Context) -> Surface | None:
     shakemap = settings.shakemap
     if shakemap is None:
         return settings.sigma_raster.grid if settings.sigma_raster else None
     if not isinstance(shakemap, ShakeMap):
-        shakemap = read_shakemap(shakemap, read_shapefile, notices, ["pga_sigma"])
+        shakemap = read_shakemap(shakemap, context.host.read_shapefile, context.notices, ["pga_sigma"])
     return shakemap.surfaces["pga_sigma"]
 
 

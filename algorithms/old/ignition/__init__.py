@@ -1,1 +1,0 @@
-"""Where fires start and how many, by tract and building."""
