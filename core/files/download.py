@@ -19,7 +19,8 @@ from quakefire.core.base.progress import Progress, silent
 from quakefire.core.files import atomic
 from quakefire.core.files.access import read_bytes
 
-PAUSE_S, ATTEMPTS = 3.0, 3  # USGS's own client, libcomcat, also waits 3 s when the service is busy
+ATTEMPTS = 3
+PAUSE_S = 3.0  # USGS's own client, libcomcat, also waits 3 s when the service is busy
 LONGEST_WAIT_S = 120  # a site that asks for longer is not waited for
 TOO_MANY_REQUESTS = 429
 ADDRESSES = {

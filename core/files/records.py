@@ -26,7 +26,8 @@ FORMATS = (
     "A record can be a PEER AT2 file, an ASCII file of the Engineering Strong Motion database (ESM), a CSV file "
     "or workbook with columns such as 'time' and 'accel (g)', or numbers alone in one or two columns."
 )
-HIGHEST_G, FAINT_G = 5.0, 0.005
+HIGHEST_G = 5.0  # no earthquake has been recorded above it
+FAINT_G = 0.005  # a lower peak suggests a wrong unit
 LONGEST_STEP_S = 0.1  # sampled more coarsely, a record misses the periods of buildings
 ROUNDING = 0.1  # of a step: how far a printed time may lie from its even place
 
@@ -36,7 +37,7 @@ _SIZE = re.compile(
 )
 # Fixed-width columns leave no space before a minus sign.
 _JOINED = re.compile(r"(?<=[\d.])(?=-)")
-_STATED = re.compile(
+_STATED_UNIT = re.compile(
     r"(?:units(?:\s+of|\s+are|\s*[:=])|acceleration\s+in(?!\s+units))\s*\(?([\w/^²%]+)", re.I
 )
 _TIME = re.compile(r"(?:t|time|sec|secs|seconds)(?:[\W_]+(?:s|sec|secs|seconds|ms))?\W*", re.I)
@@ -47,7 +48,7 @@ _OTHER_MOTION = re.compile(r"vel|disp", re.I)
 
 @dataclass(frozen=True)
 class Record:
-    """One component of ground acceleration, at even steps."""
+    """One component of ground acceleration, in m/s², at even steps of `dt` seconds."""
 
     name: str
     acceleration_ms2: np.ndarray
@@ -55,16 +56,18 @@ class Record:
 
     @property
     def pga_g(self) -> float:
+        """The peak ground acceleration, in g."""
         return float(np.abs(self.acceleration_ms2).max()) / GRAVITY_MS2
 
     def describe(self) -> str:
+        """Its length, time step and peak, for a message."""
         samples = len(self.acceleration_ms2)
         return (
             f"{samples:,} values at {self.dt:g} s ({(samples - 1) * self.dt:.1f} s), peak {self.pga_g:.3g} g"
         )
 
 
-class _Stated(NamedTuple):
+class _Contents(NamedTuple):
     """What a file holds. None where it does not say."""
 
     name: str
@@ -80,7 +83,10 @@ def read_record(
     step_s: float | None = None,
     column: str | None = None,
 ) -> Record:
-    """`unit` and `step_s` supply what the file does not state, and must agree with what it does."""
+    """The record in a file of any of the `FORMATS`.
+
+    `unit` and `step_s` supply what the file does not state, and must agree with what it does.
+    """
     path = Path(path)
     text = "" if path.suffix.lower() == ".xlsx" else _text(path, notices)
     size = _SIZE.search(text[:5000])
@@ -92,7 +98,8 @@ def read_record(
         raise InputError(f"'{path.name}' has no line with NPTS and DT. Give the AT2 file with its header.")
     else:
         read = _from_other(path, text, column, notices)
-    step, unit = _one_step(read.name, read.dt, step_s), _one_unit(read.name, read.unit, unit)
+    step = _agreed_step(read.name, read.dt, step_s)
+    unit = _agreed_unit(read.name, read.unit, unit)
     return checked_record(read.name, read.values, step, unit, notices)
 
 
@@ -142,18 +149,19 @@ def _text(path: Path, notices: Notices) -> str:
         raise InputError(f"{error.marked} {FORMATS}") from None
 
 
-def _from_peer(name: str, text: str, size: re.Match[str], notices: Notices) -> _Stated:
+def _from_peer(name: str, text: str, size: re.Match[str], notices: Notices) -> _Contents:
     header, body = text[: size.start()], text[size.end() :]
     if re.search(r"(?:velocity|displacement)\s+(?:time|in\b)", header, re.I):
         raise InputError(f"'{name}' holds velocity or displacement. Give the record's AT2 file.")
     if _VERTICAL.search(header):
         _warn_vertical(name, notices)
-    values, stated = _counted(name, body, int(size[1] or size[3]), "NPTS"), _STATED.search(header)
+    values = _values_after_header(name, body, int(size[1] or size[3]), "NPTS")
+    stated = _STATED_UNIT.search(header)
     step = float((size[2] or size[4]).upper().replace("D", "E"))
-    return _Stated(name, values, step, unit_in(stated[1]) if stated else None)
+    return _Contents(name, values, step, unit_in(stated[1]) if stated else None)
 
 
-def _from_esm(name: str, text: str, notices: Notices) -> _Stated:
+def _from_esm(name: str, text: str, notices: Notices) -> _Contents:
     """Lines of 'KEY: value', and then one acceleration a line."""
     lines = text.splitlines()
     start = next((at for at, line in enumerate(lines) if _is_number(line.strip())), len(lines))
@@ -171,8 +179,8 @@ def _from_esm(name: str, text: str, notices: Notices) -> _Stated:
     stated = header.get("UNITS", "")
     if stated and not unit_in(stated):
         raise InputError(f"'{name}' is in '{stated}'. Give a file of acceleration, in cm/s^2, m/s^2 or g.")
-    values = _counted(name, "\n".join(lines[start:]), int(size), "NDATA")
-    return _Stated(name, values, float(step.upper().replace("D", "E")), unit_in(stated))
+    values = _values_after_header(name, "\n".join(lines[start:]), int(size), "NDATA")
+    return _Contents(name, values, float(step.upper().replace("D", "E")), unit_in(stated))
 
 
 def _is_number(word: str) -> bool:
@@ -183,7 +191,7 @@ def _warn_vertical(name: str, notices: Notices) -> None:
     notices.warn(f"The header of '{name}' marks it as vertical. Give a horizontal component.")
 
 
-def _counted(name: str, body: str, expected: int, key: str) -> np.ndarray:
+def _values_after_header(name: str, body: str, expected: int, key: str) -> np.ndarray:
     """The values under a header, whose `key` says how many there are."""
     words = _JOINED.sub(" ", body.upper().replace("D", "E")).split()
     wrong = next((at for at, word in enumerate(words) if not _is_number(word)), len(words))
@@ -199,10 +207,10 @@ def _counted(name: str, body: str, expected: int, key: str) -> np.ndarray:
     return values[:expected]
 
 
-def _from_other(path: Path, text: str, column: str | None, notices: Notices) -> _Stated:
+def _from_other(path: Path, text: str, column: str | None, notices: Notices) -> _Contents:
     """A table, or else a format that we do not read."""
     try:
-        return _from_table(_bare(path.name, text) or read_table(path, notices), column)
+        return _from_table(_headerless(path.name, text) or read_table(path, notices), column)
     except InputError as error:
         if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
             raise InputError(f"{error.marked} {FORMATS}") from None
@@ -212,7 +220,7 @@ def _from_other(path: Path, text: str, column: str | None, notices: Notices) -> 
         ) from None
 
 
-def _bare(name: str, text: str) -> Table | None:
+def _headerless(name: str, text: str) -> Table | None:
     """A file of numbers alone: one acceleration a line, or a time and an acceleration."""
     rows = {}
     for number, line in enumerate(text.splitlines(), 1):
@@ -228,7 +236,7 @@ def _bare(name: str, text: str) -> Table | None:
     return Table(name, fields, len(rows), columns.__getitem__, None, np.array(list(rows)), "row")
 
 
-def _from_table(table: Table, column: str | None) -> _Stated:
+def _from_table(table: Table, column: str | None) -> _Contents:
     if len(table) < 2:
         raise InputError(f"'{table.name}' has fewer than two rows of data. Give the whole record.")
     time = next((field for field in table.fields if _TIME.fullmatch(field)), None)
@@ -245,7 +253,7 @@ def _from_table(table: Table, column: str | None) -> _Stated:
     if not time and (np.diff(table.ids) > 1).any():
         rows = np.append(False, np.diff(table.ids) > 1)
         raise table.error(field, rows, "an empty row comes before it. Fill it in, or add a time column.")
-    return _Stated(name, complete(table, field), step, unit_in(field))
+    return _Contents(name, complete(table, field), step, unit_in(field))
 
 
 def _even_step(table: Table, field: str) -> float:
@@ -258,13 +266,13 @@ def _even_step(table: Table, field: str) -> float:
         raise table.error(
             field,
             np.arange(len(time)) == worst + 1,
-            f"the time steps are uneven: {steps[worst]:.4g} s here, and {np.median(steps):.4g} s as a rule. "
+            f"the time steps are uneven: {steps[worst]:.4g} s here, and {np.median(steps):.4g} s elsewhere. "
             "Resample the record at one step, in rising time.",
         )
     return float(f"{step:.10g}")
 
 
-def _one_step(name: str, stated: float | None, chosen: float | None) -> float:
+def _agreed_step(name: str, stated: float | None, chosen: float | None) -> float:
     step = chosen if stated is None else stated
     if step is None:
         raise InputError(
@@ -277,7 +285,7 @@ def _one_step(name: str, stated: float | None, chosen: float | None) -> float:
     return step
 
 
-def _one_unit(name: str, stated: Unit | None, chosen: Unit | None) -> Unit:
+def _agreed_unit(name: str, stated: Unit | None, chosen: Unit | None) -> Unit:
     unit = stated or chosen
     if unit is None:
         raise InputError(

@@ -6,6 +6,7 @@ import codecs
 import csv
 import re
 from collections import Counter, deque
+from collections.abc import Iterable
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from quakefire.core.base.table import Table, objects, plain_name
 from quakefire.core.base.values import as_text, decimal_marks, is_blank
 from quakefire.core.files.access import read_bytes
 from quakefire.core.files.packed import Block, lines_of, pack
-from quakefire.core.files.workbook import Rows, sheet_rows
+from quakefire.core.files.workbook import Row, Rows, sheet_rows
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 RESOURCES = Path(__file__).resolve().parents[2] / "resources"
@@ -30,7 +31,7 @@ _UNIT = re.compile(
     r"[(\[]?(%g?|g|deg(rees?)?|°|dd|(sq\.? ?)?(k?m|cm|mm|ft|mi|in)(\^?2|²|/s)?|years?|count|people|usd|\$)[)\]]?",
     re.IGNORECASE,
 )
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -40,11 +41,15 @@ _MARKS = (
 
 
 def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> Table:
-    """Cells stay as they are written, so that ids keep their zeros; `core.base.values` makes them numbers."""
+    """A CSV file or a sheet of a workbook, without its titles, row of units and totals.
+
+    Cells stay as they are written, so that ids keep their zeros; `core.base.values` makes them numbers.
+    """
     path = Path(path)
-    blocks: list[Any]
     if path.suffix.lower() == ".xlsx":
-        rows, blocks, delimiter = [row for row in sheet_rows(path, sheet, notices) if _extent(row[1])], [], ""
+        rows = [row for row in sheet_rows(path, sheet, notices) if _extent(row[1])]
+        blocks: list[Block] = []
+        delimiter = ""
     else:
         rows, blocks, delimiter = _text_rows(read_text(path, notices), path.name)
     if not rows:
@@ -52,25 +57,18 @@ def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> 
     limits.check_features(path.name, len(rows) + sum(len(block.numbers) for block in blocks))
     header, units, rows = _split_header(rows, path.name, notices)
     rows = _without_footer(rows, path.name, notices)
+    # The rows before and after the packed blocks.
     first = [row for row in rows if not blocks or row[0] < blocks[0].numbers[0]]
-    last, wide = rows[len(first) :], (block.rows() for block in blocks if len(block.columns) > len(header))
-    for number, cells in chain(first, chain.from_iterable(wide), last):
-        if len(cells) > len(header) and _extent(cells) > len(header):
-            raise InputError(
-                f"'{path.name}', row {number}: {_extent(cells)} values under {len(header)} column names. "
-                "Name every column, and put quotes around values that hold the separator."
-            )
-    place = {name: at for at, name in enumerate(header)}
+    last = rows[len(first) :]
+    wide = (row for block in blocks if len(block.columns) > len(header) for row in block.rows())
+    _refuse_unnamed_values(chain(first, wide, last), len(header), path.name)
+    position = {name: at for at, name in enumerate(header)}
 
     def load(field: str) -> np.ndarray:
-        at = place[field]
-        head, tail = (
-            [row[at] if at < len(row) and row[at] != "" else None for _, row in end] for end in (first, last)
-        )
-        return objects(chain(head, *(block.column(at) for block in blocks), tail))
+        at = position[field]
+        return objects(chain(_column(first, at), *(block.column(at) for block in blocks), _column(last, at)))
 
-    top, bottom = (np.array([number for number, _ in end], np.int64) for end in (first, last))
-    numbers = np.concatenate([top, *(block.numbers for block in blocks), bottom])
+    numbers = np.concatenate([_numbers(first), *(block.numbers for block in blocks), _numbers(last)])
     table = Table(path.name, header, len(numbers), load, None, numbers, "row", _decimal_mark(rows, delimiter))
     table.units = units
     return table
@@ -84,7 +82,7 @@ def bundled_table(name: str) -> Table:
 def read_text(path: Path, notices: Notices) -> str:
     """A text file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
     data = read_bytes(path)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
     head = data[:2000]
     if encoding == "utf-8" and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -93,19 +91,41 @@ def read_text(path: Path, notices: Notices) -> str:
     except UnicodeDecodeError as error:
         if not encoding.startswith("utf-8"):
             raise InputError(f"'{path.name}' is damaged {encoding.upper()} text. Save it again.") from error
-        notices.assume(f"'{path.name}' is not UTF-8 and was read as Windows-1252. Save it as UTF-8 if wrong.")
+        notices.assume(
+            f"'{path.name}' is not UTF-8 and was read as Windows-1252. If accented letters look wrong, save it "
+            "as UTF-8."
+        )
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"'{path.name}' is not a text file. Save the table as .csv or .xlsx.")
     return text.rstrip("\x1a")
 
 
+def _column(rows: Rows, at: int) -> list[Any]:
+    return [cells[at] if at < len(cells) and cells[at] != "" else None for _, cells in rows]
+
+
+def _numbers(rows: Rows) -> np.ndarray:
+    return np.array([number for number, _ in rows], np.int64)
+
+
+def _refuse_unnamed_values(rows: Iterable[Row], columns: int, name: str) -> None:
+    for number, cells in rows:
+        if len(cells) > columns and _extent(cells) > columns:
+            raise InputError(
+                f"'{name}', row {number}: {_extent(cells)} values under {columns} column names. "
+                "Name every column, and put quotes around values that hold the separator."
+            )
+
+
 def _text_rows(text: str, name: str) -> tuple[Rows, list[Block], str]:
     """The rows at both ends, the blocks between them, and the separator. Blank rows are left out."""
     # Comments and Excel's "sep=" line become empty rows, which keeps the row numbers true.
     preamble = re.match(r"(?:(?:# [^\r\n]*|#|sep=.|[ \t]*)(?:\r\n|\n|\r))*", text)
-    comments = preamble[0].splitlines() if preamble else []
-    skipped, text = len(comments), text[preamble.end() :] if preamble else text
+    leading = preamble[0] if preamble else ""
+    comments = leading.splitlines()
+    skipped = len(comments)
+    text = text[len(leading) :]
     # The limit is the whole process's, and is only ever raised. The size of a file has a limit of our own.
     csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
 
@@ -163,7 +183,7 @@ def _split_header(rows: Rows, name: str, notices: Notices) -> tuple[list[str], d
             f"'{name}', row {rows[at][0]}: no column names above the numbers. Name every column."
         )
     if at:
-        notices.info(f"'{name}': {count(at, 'title row')} above the column names skipped.")
+        notices.info(f"Skipped {count(at, 'title row')} above the column names of '{name}'.")
     body, units = rows[at + 1 :], []
     if body and plain_name(names[0]) == "geoid" and as_text(body[0][1][0]).casefold() in ("geography", "id"):
         notices.info(f"'{name}': the census's second header row was skipped.")
@@ -225,7 +245,8 @@ def _without_footer(rows: Rows, name: str, notices: Notices) -> Rows:
         if not _FOOTER.fullmatch(first):
             break
         notices.warn(
-            f"'{name}', row {number}: '{first}' was taken for the table's foot, not for data, and skipped."
+            f"'{name}', row {number}: '{first}' was taken for the table's footer, so the row was skipped. "
+            "If it is data, give it another name."
         )
         rows = rows[:-1]
     return rows

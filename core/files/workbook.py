@@ -112,9 +112,9 @@ def _within_limit(rows: Iterator[Row], most_cells: int, name: str) -> Rows:
 
 
 def _text(item: Element) -> str:
-    return "".join(
-        t.text for run in item.children if run.tag != "rPh" for t in [run, *run.all("t")] if t.tag == "t"
-    )
+    """Plain or formatted text, without its guide to pronunciation (rPh)."""
+    runs = [run for run in item.children if run.tag != "rPh"]
+    return "".join(part.text for run in runs for part in [run, *run.all("t")] if part.tag == "t")
 
 
 def _value(cell: Element, strings: list[str]) -> Any:
