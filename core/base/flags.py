@@ -30,6 +30,7 @@ class Flags:
         return flags
 
     def add(self, name: str, rows: np.ndarray) -> None:
+        """Flags the rows under a mask."""
         if rows.any():
             self._masks[name] = self[name] | rows
 
@@ -42,19 +43,23 @@ class Flags:
             notices.warn(text, at=(table, rows))
 
     def names(self) -> list[str]:
+        """The flags that some row has."""
         return list(self._masks)
 
     def drop(self, *names: str) -> None:
+        """Removes these flags from every row."""
         for name in names:
             self._masks.pop(name, None)
 
     def keep(self, *names: str) -> None:
+        """Removes all flags but these."""
         self.drop(*self._masks.keys() - set(names))
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self._masks[name] if name in self._masks else np.zeros(self._length, bool)
 
     def column(self) -> np.ndarray:
+        """The text of each row's flags."""
         labels, codes = [""], np.zeros(self._length, np.int64)
         for name, rows in sorted(self._masks.items()):
             present, position = np.unique(codes[rows], return_inverse=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-# ColorBrewer's YlOrRd and PuBu (Cynthia Brewer, Penn State), both safe for colour-blind readers.
+# ColorBrewer's YlOrRd and PuBu (Cynthia Brewer, Penn State), both safe for color-blind readers.
 HEAT = ("#ffffb2", "#fed976", "#feb24c", "#fd8d3c", "#f03b20", "#bd0026")
 BLUES = ("#f1eef6", "#d0d1e6", "#a6bddb", "#74a9cf", "#2b8cbe", "#045a8d")
 ZERO_COLOUR = "#dcebf2"
@@ -54,10 +54,12 @@ def one_in(probability: float) -> str:
 
 
 def odds_labels(odds: Sequence[int]) -> list[str]:
+    """The labels of the classes that break at 1 in each of these."""
     return _spans([f"1 in {n:,}" for n in odds])
 
 
 def range_labels(breaks: Sequence[float], unit: str = "") -> list[str]:
+    """The labels of the classes that break at these values."""
     return _spans([f"{value:,.10g}" for value in breaks], unit)
 
 
@@ -67,6 +69,7 @@ def by_odds(title: str, field: str, odds: Sequence[int], **more: Any) -> Legend:
 
 
 def by_range(title: str, field: str, breaks: Sequence[float], unit: str = "", **more: Any) -> Legend:
+    """Classes of an amount, which break at these rising values."""
     return Legend(title, field, breaks, range_labels(breaks, unit), **{"unknown": FLAGGED, **more})
 
 

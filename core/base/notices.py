@@ -28,6 +28,8 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class Notice:
+    """One message from a tool: information, an assumption or a warning."""
+
     level: str
     text: str
     marked: str = field(default="", compare=False, repr=False)  # with its references to settings

@@ -6,17 +6,17 @@ import numpy as np
 
 
 def order(*keys: np.ndarray) -> np.ndarray:
-    """All rows, with the unknown last."""
+    """The row numbers from the highest value to the lowest, with the unknown last. Later keys break ties."""
     return np.lexsort([-np.asarray(key, float) for key in reversed(keys)])
 
 
 def highest(values: np.ndarray, limit: int) -> np.ndarray:
-    """The first rows, of those above zero."""
+    """The numbers of at most `limit` rows with the highest values, leaving out those that are zero or unknown."""
     return order(values)[: min(limit, np.count_nonzero(values > 0))]
 
 
 def ranks(*keys: np.ndarray) -> np.ndarray:
-    """From 1, with None where the first key is unknown."""
+    """Each row's rank, from 1 for the highest, or None where the first key is unknown."""
     if np.isnan(keys[0]).all():  # a column of None alone would be written as text
         return keys[0]
     place = np.argsort(order(*keys)) + 1

@@ -46,7 +46,7 @@ class MapLayer:
 
 @dataclass(frozen=True)
 class Setting:
-    """The functions below fill this in. Its other attributes are their further keywords."""
+    """One input of a tool. The functions below make one, and take its other attributes as keywords."""
 
     kind: str
     label: str
@@ -74,15 +74,19 @@ class Setting:
     filter: str = ""
 
     def title(self) -> str:
+        """The label that a dialog shows, with the unit and a mark on an assumption."""
         if self.assumed:
-            return f"{self.label}{', ' * bool(self.unit)}{self.unit} (assumption)"
+            return f"{self.label}, {self.unit} (assumption)" if self.unit else f"{self.label} (assumption)"
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     def allowed(self) -> str:
         """The range in words, or '' for none."""
         low, high = f"{self.low:,.10g}", f"{self.high:,.10g}"
-        ends = [f"{'above' if self.above else 'at least'} {low}"] * (self.low > -np.inf)
-        ends += [f"{'below' if self.below else 'at most'} {high}"] * (self.high < np.inf)
+        ends = []
+        if self.low > -np.inf:
+            ends.append(f"above {low}" if self.above else f"at least {low}")
+        if self.high < np.inf:
+            ends.append(f"below {high}" if self.below else f"at most {high}")
         closed = len(ends) == 2 and not (self.above or self.below)
         return f"from {low} to {high}" if closed else " and ".join(ends)
 
@@ -99,15 +103,15 @@ class Setting:
             if value not in (0, 1):
                 raise self._refusal(value, "true or false")
             return bool(value)
-        return (
-            self._number(value) if self.kind == "number" else self._choice(value) if self.options else value
-        )
+        if self.kind == "number":
+            return self._number(value)
+        return self._choice(value) if self.options else value
 
     def _number(self, value: Any) -> float:
         if not (isinstance(value, (int, float, np.number)) and -np.inf < value < np.inf):
             raise self._refusal(value, "a number")
-        refused = [self.low] * self.above + [self.high] * self.below
-        if not self.low <= value <= self.high or value in refused:
+        at_open_end = (self.above and value == self.low) or (self.below and value == self.high)
+        if at_open_end or not self.low <= value <= self.high:
             percent = (self.low, self.high) == (0, 1) and 1 < value <= 100 and not self.unit
             hint = f"For {value:g}%, write {value / 100:g}." if percent else ""
             raise self._refusal(value, self.allowed(), self.fix or hint)
@@ -118,9 +122,9 @@ class Setting:
     def _choice(self, value: Any) -> int:
         if not isinstance(value, str) and np.isscalar(value) and value in range(len(self.options)):
             return int(value)
-        spelt = {_plain(str(value)), _plain(self.spelling(str(value)) or "")} - {""}
+        spellings = {_plain(str(value)), _plain(self.spelling(str(value)) or "")} - {""}
         for at, option in enumerate(self.options.items()):
-            if spelt & set(map(_plain, option)):
+            if spellings & set(map(_plain, option)):
                 return at
         words = ", ".join(map(repr, self.options))
         raise self._refusal(value, f"a number from 0 to {len(self.options) - 1}, or one of {words}")
@@ -132,7 +136,7 @@ class Setting:
 
 @dataclass(frozen=True)
 class Settings:
-    """Override `check` for rules that tie settings to each other."""
+    """The inputs of a tool, checked as they are set. Override `check` for rules that tie settings to each other."""
 
     def __post_init__(self) -> None:
         for key, setting in self.declared().items():
@@ -140,7 +144,7 @@ class Settings:
         self.check()
 
     def check(self) -> None:
-        """Raises `InputError`."""
+        """Raises InputError if the settings contradict each other."""
 
     @classmethod
     @cache
@@ -177,7 +181,7 @@ class Settings:
         return table.require(getattr(self, key), setting.usual, holds, fix or f"Name it in `{setting.name}`.")
 
     def label(self, key: str) -> str:
-        """Of the option that was chosen."""
+        """The label of the option that was chosen for a choice."""
         return list(self.declared()[key].options.values())[getattr(self, key)]
 
     def to(self, kind: type[Kind], **others: Any) -> Kind:
@@ -188,15 +192,17 @@ class Settings:
 
 
 def number(default: Any, low: float, high: float, label: str, **more: Any) -> Any:
-    """A default of None makes it optional."""
+    """A number from `low` to `high`. With a default of None it may be left empty."""
     return _declare("number", label, default, low=low, high=high, **more)
 
 
 def whole(default: Any, low: int, high: int, label: str, **more: Any) -> Any:
+    """A whole number from `low` to `high`."""
     return number(default, low, high, label, whole=True, **more)
 
 
 def seed() -> Any:
+    """The seed of a tool's random numbers."""
     return whole(1, 0, LARGEST_WHOLE, "Random seed", help="The same seed repeats a result exactly.")
 
 
@@ -207,10 +213,12 @@ def choice(options: Mapping[str, str] | Iterable[str], label: str, default: Any 
 
 
 def switch(default: bool, label: str, **more: Any) -> Any:
+    """A setting that is true or false."""
     return _declare("switch", label, default, **more)
 
 
 def text(default: Any, label: str, **more: Any) -> Any:
+    """A line of text."""
     return _declare("text", label, default, **more)
 
 
@@ -220,11 +228,12 @@ def field(parent: str, label: str, usual: Sequence[str] = (), **more: Any) -> An
 
 
 def layer(label: str, *shapes: int, optional: bool = False, kind: str = "layer", **more: Any) -> Any:
-    """The job gets a `Table`."""
+    """A layer whose geometry is one of `shapes`, or any layer or table if none is given. The tool gets a `Table`."""
     return _declare(kind, label, None if optional else REQUIRED, shapes=shapes, **{"main": True, **more})
 
 
 def file(label: str, filter: str, **more: Any) -> Any:
+    """The path of a file. `filter` is that of a file dialog, such as 'ZIP files (*.zip)'."""
     return _declare("file", label, None, filter=filter, **more)
 
 

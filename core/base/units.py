@@ -18,6 +18,8 @@ WIND_MS = {"m/s": 1.0, "mph": 0.44704, "km/h": 1 / 3.6}
 
 @dataclass(frozen=True)
 class Unit:
+    """A unit of shaking. `factor` converts it to g or cm/s, unless its values are natural logarithms."""
+
     name: str
     factor: float = 1.0
     logarithmic: bool = False
