@@ -32,7 +32,7 @@ class Network:
         """For each link, the connected piece that it lies in: 0 for the one with most links, -1 for none."""
         start, end = self.start[self.placed], self.end[self.placed]
         _, piece, links = np.unique(
-            _components(start, end, self.nodes)[start], return_inverse=True, return_counts=True
+            components(start, end, self.nodes)[start], return_inverse=True, return_counts=True
         )
         rank = np.argsort(np.argsort(-links, kind="stable"))
         result = np.full(len(self.start), -1)
@@ -49,7 +49,7 @@ def snap(xy: np.ndarray, tolerance: float) -> np.ndarray:
     pairs = spatial.cKDTree(np.column_stack([places.real, places.imag])).query_pairs(
         tolerance, output_type="ndarray"
     )
-    return _components(pairs[:, 0], pairs[:, 1], len(places))[place]
+    return components(pairs[:, 0], pairs[:, 1], len(places))[place]
 
 
 def from_ends(first: np.ndarray, last: np.ndarray, tolerance: float) -> Network:
@@ -75,7 +75,8 @@ def _network(placed: np.ndarray, node: np.ndarray) -> Network:
     return Network(ends[0], ends[1], int(node.max(initial=-1)) + 1)
 
 
-def _components(a: np.ndarray, b: np.ndarray, nodes: int) -> np.ndarray:
+def components(a: np.ndarray, b: np.ndarray, nodes: int) -> np.ndarray:
+    """For each node, the number of the connected piece that it lies in, given links from `a` to `b`."""
     if not nodes:
         return np.zeros(0, dtype=int)
     graph = sparse.coo_matrix((np.ones(len(a)), (a, b)), shape=(nodes, nodes))

@@ -1,0 +1,1 @@
+"""The water that is left for firefighting after an earthquake."""
