@@ -1,0 +1,126 @@
+"""The report of where the hydrants will be dry."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from quakefire.core.base.notices import count
+from quakefire.core.features.water.legend import FIRE_FLOW, WATER
+from quakefire.core.features.water.network import Junctions
+from quakefire.core.features.water.result import CELL_M, DRY_BELOW, WaterSupply
+from quakefire.core.report.event import alert_if_unreal, event_line
+from quakefire.core.report.maps import classed_map, drawn_map
+from quakefire.core.report.page import Page, figure_text
+from quakefire.core.report.picture import Marker, Picture
+from quakefire.core.spatial import geodesy, geometry
+from quakefire.core.spatial.shapes import Shapes
+
+_LISTED = 10
+_STRAY_DEGREES = 1.5  # a building this far from the middle of the others does not widen the map
+# Cisterns are drawn as one more class, with a value that no chance can have.
+_CISTERN = 2.0
+_WITH_CISTERNS = replace(
+    WATER,
+    breaks=(*WATER.breaks, _CISTERN),
+    labels=(*WATER.labels, "Cistern or drafting site"),
+    colours=(*WATER.colours, "#08306b"),
+)
+
+
+def water_report(supply: WaterSupply) -> str:
+    """The HTML page."""
+    shakemap = supply.shaking.shakemap
+    event = event_line(shakemap) if shakemap else "Shaking as given for the buildings"
+    page = Page("Water for firefighting", f"{event} · {count(len(supply.p_water), 'building')}")
+    alert_if_unreal(page, shakemap)
+    page.headline(supply.headline())
+    page.alert(
+        "This is an estimate, and no report of damage. "
+        + (
+            "It comes from the utility's hydraulic model with randomly placed breaks."
+            if supply.junctions
+            else "Its hydrant curve is fitted to hydraulic models, and not to an earthquake."
+        )
+        + " Hydrants fail together, so the day itself may be much better or much worse than this mean."
+    )
+    page.alert_to_warnings(supply.notices)
+    if len(supply.cells):
+        page.heading("Where will the hydrants be dry?")
+        page.figure(
+            drawn_map(water_picture(supply)),
+            f"Each square is {CELL_M:.0f} m wide and shows the mean of its buildings. The numbers are those of the "
+            "table below. North is up.",
+        )
+        _dry_areas(page, supply)
+    if supply.junctions:
+        _network(page, supply, supply.junctions)
+    page.notices(supply.notices)
+    return page.html()
+
+
+def water_picture(supply: WaterSupply) -> Picture:
+    """The map of the chance of water, with the cisterns and the first dry areas numbered."""
+    shapes, values, legend = supply.cells.shapes, supply.cells["p_water"], WATER
+    areas = supply.dry_areas.shapes
+    assert shapes is not None and areas is not None  # noqa: S101
+    frame = shapes.xy[(np.abs(shapes.xy - np.median(shapes.xy, axis=0)) < _STRAY_DEGREES).all(axis=1)]
+    if supply.cisterns:
+        shapes = Shapes.join([shapes, Shapes.points(supply.cisterns.lonlat)])
+        values = np.concatenate([values, np.full(len(supply.cisterns.liters), _CISTERN)])
+        legend = _WITH_CISTERNS
+    listed = areas.take(np.arange(min(_LISTED, len(areas))))
+    points = geometry.points_within(listed) if len(listed) else []
+    markers = [Marker(str(rank), point) for rank, point in enumerate(points, 1)]
+    return Picture(shapes, values, legend, frame if len(frame) else shapes.xy, markers, supply.around)
+
+
+def _dry_areas(page: Page, supply: WaterSupply) -> None:
+    areas = supply.dry_areas
+    if not len(areas):
+        page.paragraph(f"No square of the map has a chance of hydrant water under {DRY_BELOW:.0%}.")
+        return
+    buildings = areas["buildings"].sum()
+    text = f"The areas where the hydrants are more likely to be dry than to work hold {count(buildings, 'building')}"
+    if supply.fires is not None:
+        text += f" and {figure_text(areas['fires'].sum(), 2)} of the expected fires"
+    if supply.cisterns:
+        text += f". Of those buildings, {areas['no_cistern'].sum() / buildings:.0%} have no cistern in reach"
+    page.paragraph(f"{text}.")
+    listed = areas.take(np.arange(min(_LISTED, len(areas))))
+    centers = geodesy.centres(listed.shapes) if listed.shapes is not None else []
+    columns = {
+        "Area": [str(rank + 1) for rank in range(len(listed))],
+        "Where": [place or f"{lat:.4f}, {lon:.4f}" for place, (lon, lat) in zip(listed["place"], centers)],
+        "Chance of hydrant water": [f"{p:.0%}" if p >= 0.005 else "under 1%" for p in listed["p_water"]],
+        "Buildings": [f"{number:,}" for number in listed["buildings"]],
+    }
+    if supply.cisterns:
+        columns["Buildings with no cistern"] = [f"{number:,}" for number in listed["no_cistern"]]
+    if supply.fires is not None:
+        columns["Expected fires"] = [f"{fires:.2f}" for fires in listed["fires"]]
+        if supply.cisterns:
+            columns["Fires with no cistern"] = [f"{fires:.2f}" for fires in listed["fires_nc"]]
+    page.table(tuple(columns), list(zip(*columns.values())), text=(0, 1))
+    if len(areas) > _LISTED:
+        page.note(f"These are the first {_LISTED} of {len(areas):,} areas. The layer of dry areas has them all.")
+    if supply.fires is None:
+        page.note("To count the fires in these areas, give the buildings that 'Ignition risk' writes.")
+    if not supply.cisterns:
+        page.note("No cisterns were given, so the report cannot say which of these areas have stored water.")
+
+
+def _network(page: Page, supply: WaterSupply, junctions: Junctions) -> None:
+    page.heading("The hydraulic model")
+    low, middle, high = np.quantile(junctions.wet_shares, (0.05, 0.5, 0.95))
+    page.paragraph(
+        f"{supply.settings.drain_minutes:g} minutes after the earthquake, {middle:.0%} of the junctions hold 20 psi in "
+        f"the median damaged state. In nine states out of ten, that share is between {low:.0%} and {high:.0%}. EPANET "
+        f"solved {count(len(junctions.wet_shares), 'state')}; {junctions.unsolved:,} did not converge."
+    )
+    if junctions.fire_lpm is not None:
+        page.figure(
+            classed_map(Shapes.points(junctions.lonlat), junctions.fire_lpm, FIRE_FLOW, around=supply.around),
+            "The flow of one hydrant at a time in the median damaged state, in the classes of NFPA 291.",
+        )
