@@ -16,6 +16,7 @@ _FEATURES = (
     "spread",
     "simulation",
     "research",
+    "water",
     "gas",
     "doors",
 )

@@ -69,10 +69,12 @@ class Call:
 
     def read(self, key: str, setting: Setting, value: Any) -> Any:
         """An argument as the tool's settings hold it."""
-        if value is None or setting.kind not in ("layer", "raster", "map"):
+        if value is None or setting.kind not in ("layer", "raster", "map", "crs"):
             return setting.checked(value)
         if setting.kind == "map":
             return self._host.map_of(value, key)
+        if setting.kind == "crs":
+            return frames.named_crs(value, key)
         if setting.kind == "raster":
             return read_raster(value, key)
         self._frames[key] = frames.read(value, key, self.notices, setting.points)

@@ -11,11 +11,13 @@ from typing import Any
 import geopandas
 import numpy as np
 import pandas
+import pyproj
 
 from quakefire.api.domains import coded_domains
 from quakefire.core.base import limits
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import WARNING, Notice, Notices
+from quakefire.core.base.settings import Crs
 from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.files.tables import SUFFIXES, read_table
 from quakefire.core.spatial import geometry
@@ -142,3 +144,14 @@ def _read_file(path: Path, layer: str | None = None) -> Any:
 
 def _series(shapes: Shapes) -> geopandas.GeoSeries:
     return geopandas.GeoSeries.from_wkb(objects(to_wkb(shapes)), crs=4326)
+
+
+def named_crs(value: Any, key: str) -> Crs:
+    """Anything that pyproj takes for a CRS, such as 'EPSG:2227', as a tool takes it."""
+    try:
+        transformer = pyproj.Transformer.from_crs(value, 4326, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(
+            f"`{key.upper()}` is {value!r}, which is no CRS. Write it as 'EPSG:2227'."
+        ) from error
+    return Crs(str(value), lambda xy: np.column_stack(transformer.transform(*xy.T)))

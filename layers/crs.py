@@ -14,6 +14,7 @@ from qgis.core import (
 )
 
 from quakefire.core.base.errors import InputError
+from quakefire.core.base.settings import Crs
 from quakefire.core.spatial.coordinates import in_degrees, no_crs
 from quakefire.core.spatial.shapes import Shapes
 
@@ -36,6 +37,13 @@ def to_lonlat(
         raise no_crs(name)
     moved = shapes.with_xy(transform(shapes.xy, crs, wgs84(), context))
     return in_degrees(name, moved, crs.authid() or crs.description())
+
+
+def named_crs(crs: QgsCoordinateReferenceSystem, context: QgsCoordinateTransformContext) -> Crs | None:
+    """The value of a CRS parameter as a tool takes it, or None if it is empty."""
+    if not is_known(crs):
+        return None
+    return Crs(crs.authid() or crs.description(), lambda xy: transform(xy, crs, wgs84(), context))
 
 
 def transform(

@@ -72,6 +72,7 @@ def _parameter(setting: Setting, title: str, kind: type[Settings]) -> Any:
         "editable": (qgis.QgsProcessingParameterVectorLayer, shapes),
         "raster": (qgis.QgsProcessingParameterRasterLayer, None),
         "point": (qgis.QgsProcessingParameterPoint, None),
+        "crs": (qgis.QgsProcessingParameterCrs, None),
         "switch": (qgis.QgsProcessingParameterBoolean, default),
         "text": (qgis.QgsProcessingParameterString, default),
     }[setting.kind]

@@ -25,7 +25,7 @@ from quakefire.core.features import aliases
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import POINT, Shapes
 from quakefire.layers import rasters
-from quakefire.layers.crs import wgs84
+from quakefire.layers.crs import named_crs, wgs84
 from quakefire.layers.sources import Source, file_of, from_layer
 from quakefire.layers.styles import Style, readable, titled
 from quakefire.layers.write import features as writing
@@ -90,6 +90,8 @@ class Run:
         if kind == "point":
             point = algorithm.parameterAsPoint(*asking, wgs84())
             return point.x(), point.y()
+        if kind == "crs":
+            return named_crs(algorithm.parameterAsCrs(*asking), self.context.transformContext())
         if kind == "file":
             path = Path(algorithm.parameterAsFile(*asking))
             self.staging.protect(path)

@@ -34,6 +34,15 @@ class Raster(NamedTuple):
     facts: Mapping[str, str] = MappingProxyType({})  # the earthquake of a raster that QuakeFire wrote
 
 
+class Crs(NamedTuple):
+    """A coordinate reference system that the user named for a file that states none."""
+
+    name: str
+    to_lonlat: Callable[
+        [np.ndarray], np.ndarray
+    ]  # (n, 2) coordinates; those that are impossible are not finite
+
+
 @dataclass(frozen=True)
 class MapLayer:
     """A raster or a layer of polygons. It is read on demand, since a USGS product is better read by its path."""
@@ -238,7 +247,7 @@ def file(label: str, filter: str, **more: Any) -> Any:
 
 
 def special(kind: str, label: str, **more: Any) -> Any:
-    """A 'raster' gives a `Raster`, a 'point' longitude and latitude, and a 'map' a `MapLayer`.
+    """A 'raster' gives a `Raster`, a 'point' longitude and latitude, a 'crs' a `Crs`, and a 'map' a `MapLayer`.
 
     'layers' gives a list of QGIS's own layers, to draw.
     """

@@ -212,7 +212,7 @@ def read_liquefaction(
     bands = _read_susceptibility(zones, settings, notices)
     zone_class = bands.at(samples.lonlat, portion(progress, 0, 0.5))
     outside = np.isnan(zone_class)
-    if outside.all():
+    if outside.all() and not _near(samples.lonlat, bands.extent()):
         raise InputError(
             f"No part of '{samples.table.name}' lies in '{zones.name}' ({describe_extent(bands.extent())}). "
             "Check the layers' CRS, or leave `SUSCEPTIBILITY` empty."
@@ -229,6 +229,12 @@ def read_liquefaction(
         hazus_liquefaction.displacement_cm(zone_class, pga, magnitude, settings.spread_limit),
         outside,
     )
+
+
+def _near(lonlat: np.ndarray, extent: tuple[float, float, float, float]) -> bool:
+    """Whether any point is within about 20 km of the extent. Many maps draw only the ground that can liquefy."""
+    low, high = np.array(extent[:2]) - 0.2, np.array(extent[2:]) + 0.2
+    return bool(((lonlat >= low) & (lonlat <= high)).all(axis=1).any())
 
 
 def _read_susceptibility(zones: Table, settings: GroundSettings, notices: Notices) -> Bands:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from quakefire.core.base.table import Table
-from quakefire.core.features.demo import fire, gas, inspections, motion, planning, town
+from quakefire.core.features.demo import fire, gas, inspections, motion, planning, town, water
 from quakefire.core.features.demo.town import Town
 
 # Each becomes <name>.gpkg.
@@ -21,6 +21,9 @@ LAYERS: dict[str, Callable[[Town], Table]] = {
     "liquefaction": gas.liquefaction,
     "pipe_corrosion": gas.corrosion,
     "structure_types": gas.structures,
+    "water_mains": water.mains,
+    "hydrants": water.hydrants,
+    "cisterns": water.cisterns,
     "stations": fire.stations,
     "ignitions": fire.ignitions,
     "barriers": fire.barriers,
@@ -35,4 +38,5 @@ LAYERS: dict[str, Callable[[Town], Table]] = {
 FILES: dict[str, Callable[[Town], str]] = {
     "record_1.at2": motion.record,
     "record_2.at2": partial(motion.record, component=1),
+    "water_network.inp": water.network,
 }

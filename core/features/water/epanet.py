@@ -29,11 +29,26 @@ _LONGEST_STEP_S = 900  # tank levels, and so the flows through the leaks, are re
 _FEWEST_TRIALS, _EXTRA_TRIALS = 200, 20
 _COARSEST_ACCURACY = 0.001
 _MOST_ATTEMPTS = 30
-_TRICKLE_LPS, _LEAST_PRESSURE_M = 0.01, 0.05  # a leak is shut beyond this inflow, and opened above this pressure
+_TRICKLE_LPS, _LEAST_PRESSURE_M = (
+    0.01,
+    0.05,
+)  # a leak is shut beyond this inflow, and opened above this pressure
 _OPEN_HYDRANT = 2000.0  # an emitter this large passes 200 L/s with a loss of 1 cm
 _WARNINGS = [2, 3, 4, 5, 6]  # EPANET's codes that come with a balanced solution, which its warning 1 does not
 # In the order of EPANET's codes: CFS, GPM, MGD, IMGD and AFD, then LPS, LPM, MLD, CMH, CMD and CMS.
-_LPS_PER_FLOW_UNIT = (28.3168, 0.0630902, 43.8126, 52.6168, 14.2764, 1, 1 / 60, 11.5741, 1 / 3.6, 1 / 86.4, 1000)
+_LPS_PER_FLOW_UNIT = (
+    28.3168,
+    0.0630902,
+    43.8126,
+    52.6168,
+    14.2764,
+    1,
+    1 / 60,
+    11.5741,
+    1 / 3.6,
+    1 / 86.4,
+    1000,
+)
 _PSI_PER_FOOT = 0.4333  # as EPANET has it
 _INSTALL = (
     "A water network needs the Python package epanet-plus, which needs Python 3.10 or later. Close QGIS "
@@ -262,7 +277,9 @@ class Model:
 class State:
     """A solved network. Its arrays have a value for each junction of the file."""
 
-    def __init__(self, project: Any, codes: Any, units: _Units, layout: Layout, breaks: Sequence[int]) -> None:
+    def __init__(
+        self, project: Any, codes: Any, units: _Units, layout: Layout, breaks: Sequence[int]
+    ) -> None:
         self._project, self._codes, self._units = project, codes, units
         self._layout, self._breaks = layout, list(breaks)
         self._junctions = len(layout.junction_ids)
@@ -291,7 +308,9 @@ class State:
                 return seconds
             for node in changed.tolist():
                 self._spilling[node] = spilling[node]
-                project.setnodevalue(node + 1, codes.EN_EMITTER, self._emitters[node] if spilling[node] else 0)
+                project.setnodevalue(
+                    node + 1, codes.EN_EMITTER, self._emitters[node] if spilling[node] else 0
+                )
         raise NotConvergedError("The leaks did not settle.")
 
     def pressure_m(self) -> np.ndarray:
@@ -336,7 +355,9 @@ class State:
         try:
             self.solve()
             # At 20 psi the junction's own customers and sprinklers still take their full share.
-            spare = project.getnodevalue(node, codes.EN_DEMAND) - project.getnodevalue(node, codes.EN_FULLDEMAND)
+            spare = project.getnodevalue(node, codes.EN_DEMAND) - project.getnodevalue(
+                node, codes.EN_FULLDEMAND
+            )
             return max(spare * units.lps - own_emitter * units.emitter * HYDRANT_PRESSURE_M**0.5, 0.0)
         except NotConvergedError:
             return np.nan

@@ -19,7 +19,6 @@ from quakefire.core.features.water.settings import WaterSettings
 from quakefire.core.models import pipe_leaks
 from quakefire.core.models.pipe_repairs import Rates
 from quakefire.core.spatial import geodesy, segments
-from quakefire.core.spatial.shapes import Shapes
 
 _STRETCH_M = 50.0
 _SAME_MAIN_M = 30.0  # a pipe of the model takes the material of a mapped main that is this near
@@ -50,7 +49,9 @@ class Junctions:
     lonlat: np.ndarray
     p_water: np.ndarray  # the share of the solved states in which it holds 20 psi
     fire_lpm: np.ndarray | None  # in the typical state, if it was asked for
-    serves: np.ndarray  # False at pump inlets, tank bases and junctions with no place: no hydrant stands there
+    serves: (
+        np.ndarray
+    )  # False at pump inlets, tank bases and junctions with no place: no hydrant stands there
     flags: np.ndarray
     wet_shares: np.ndarray  # by solved state: the share of the junctions that hold 20 psi
     unsolved: int  # states in which EPANET did not converge
@@ -189,7 +190,9 @@ def solve_network(
     )
 
 
-def _sampler(network: PlacedNetwork, rates: Rates, settings: WaterSettings, notices: Notices) -> DamageSampler:
+def _sampler(
+    network: PlacedNetwork, rates: Rates, settings: WaterSettings, notices: Notices
+) -> DamageSampler:
     layout, name = network.model.layout, network.model.name
     km, diameter_m = layout.length_m[layout.pipes] / 1000, layout.diameter_m[layout.pipes]
     per_km = [network.by_pipe(rate) for rate in rates]
@@ -210,7 +213,9 @@ def _sampler(network: PlacedNetwork, rates: Rates, settings: WaterSettings, noti
     )
     ductile = network.by_pipe((network.stretches.material == "ductile iron").astype(float)) > 0.5
     leak = pipe_leaks.orifice_coefficient(pipe_leaks.leak_diameter_m(diameter_m, ductile))
-    return DamageSampler(layout.pipes, expected, leak, pipe_leaks.orifice_coefficient(diameter_m), settings.seed)
+    return DamageSampler(
+        layout.pipes, expected, leak, pipe_leaks.orifice_coefficient(diameter_m), settings.seed
+    )
 
 
 def _tell_of_runs(name: str, solved: int, settings: WaterSettings, notices: Notices) -> None:

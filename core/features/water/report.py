@@ -104,7 +104,9 @@ def _dry_areas(page: Page, supply: WaterSupply) -> None:
             columns["Fires with no cistern"] = [f"{fires:.2f}" for fires in listed["fires_nc"]]
     page.table(tuple(columns), list(zip(*columns.values())), text=(0, 1))
     if len(areas) > _LISTED:
-        page.note(f"These are the first {_LISTED} of {len(areas):,} areas. The layer of dry areas has them all.")
+        page.note(
+            f"These are the first {_LISTED} of {len(areas):,} areas. The layer of dry areas has them all."
+        )
     if supply.fires is None:
         page.note("To count the fires in these areas, give the buildings that 'Ignition risk' writes.")
     if not supply.cisterns:

@@ -131,9 +131,13 @@ class WaterSupply:
             columns.update(fires=np.full(count, np.nan), fires_nc=np.full(count, np.nan))
         squares = geometry.to_shapely(cells.squares().take(dry))
         members = [np.flatnonzero(area == one) for one in order]
-        outlines = geometry.from_shapely([geometry.ops.unary_union([squares[i] for i in own]) for own in members])
+        outlines = geometry.from_shapely(
+            [geometry.ops.unary_union([squares[i] for i in own]) for own in members]
+        )
         middles = np.array([_most_central(centers[own]) for own in members]).reshape(-1, 2)
-        place = place_column(self.around.locate(Shapes.points(middles)).words if count else np.empty(0, object))
+        place = place_column(
+            self.around.locate(Shapes.points(middles)).words if count else np.empty(0, object)
+        )
         ranked = {name: values[order] for name, values in columns.items()}
         return Table.of("dry areas", {**place, **ranked}, cells.plane.unproject(outlines))
 
@@ -142,7 +146,9 @@ class WaterSupply:
         rows = np.flatnonzero(~np.isnan(self.p_water))
         plane = geodesy.LocalPlane.around(self.lonlat)
         xy = plane.metres(self.lonlat[rows])
-        keys, first, cell = np.unique(neighborhood.cell_keys(xy, CELL_M), return_index=True, return_inverse=True)
+        keys, first, cell = np.unique(
+            neighborhood.cell_keys(xy, CELL_M), return_index=True, return_inverse=True
+        )
         return _Cells(plane, keys, np.floor(xy[first] / CELL_M) * CELL_M, rows, cell)
 
     def _joined(self, keys: np.ndarray, centers: np.ndarray) -> np.ndarray:

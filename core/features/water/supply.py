@@ -23,7 +23,9 @@ from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import LINE
 
 _OWN_FLAGS = ("no_shaking", "no_main", "no_hydrant", "off_network")
-_BLOCK_M = 100.0  # where no mains are given, each square of this size with a building holds as much main as another
+_BLOCK_M = (
+    100.0  # where no mains are given, each square of this size with a building holds as much main as another
+)
 _FARTHEST_JUNCTION_M = 1000.0
 
 
@@ -51,7 +53,9 @@ def water_supply(
                 at=(table, flags[flag]),
             )
 
-    cisterns = None if settings.cisterns is None else sources.read_cisterns(settings.cisterns, settings, notices)
+    cisterns = (
+        None if settings.cisterns is None else sources.read_cisterns(settings.cisterns, settings, notices)
+    )
     stored_l = _stored_liters(cisterns, lonlat, settings, notices)
     has_hydrant = np.ones(len(lonlat), bool)
     if settings.hydrants is None:
@@ -154,7 +158,9 @@ def _damage(
     """The breaks per km around each building, whether the given mains miss it, and the hydraulic result."""
     plane = geodesy.LocalPlane.around(lonlat)
     xy = plane.metres(lonlat)
-    _, block, sharing = np.unique(neighborhood.cell_keys(xy, _BLOCK_M), return_inverse=True, return_counts=True)
+    _, block, sharing = np.unique(
+        neighborhood.cell_keys(xy, _BLOCK_M), return_inverse=True, return_counts=True
+    )
     assumed = damage.Stretches.of_default_material(lonlat, 1 / sharing[block], settings)
     mains = None if settings.pipes is None else damage.read_mains(settings.pipes, settings, notices)
     junctions = None
@@ -166,9 +172,13 @@ def _damage(
             placed = network.place_network(model, lonlat, mains, settings, notices)
             groups.append(placed.stretches)
         middle = 0.05 if placed else 0.8
-        rates = damage.repair_rates(groups, buildings, shaking, settings, notices, portion(progress, 0, middle))
+        rates = damage.repair_rates(
+            groups, buildings, shaking, settings, notices, portion(progress, 0, middle)
+        )
         if placed:
-            junctions = network.solve_network(placed, rates[-1], settings, notices, portion(progress, middle, 1))
+            junctions = network.solve_network(
+                placed, rates[-1], settings, notices, portion(progress, middle, 1)
+            )
 
     breaks_km = np.full(len(xy), np.nan)
     if mains is None or settings.pipes is None:
@@ -178,7 +188,9 @@ def _damage(
         )
     else:
         mains_xy = plane.metres(mains.lonlat)
-        breaks_km = neighborhood.mean_within(mains_xy, rates[1].breaks, mains.weight, xy, settings.neighborhood)
+        breaks_km = neighborhood.mean_within(
+            mains_xy, rates[1].breaks, mains.weight, xy, settings.neighborhood
+        )
         if np.isnan(breaks_km).all():
             distance_m, _ = sources.nearest(mains.lonlat, lonlat)
             sources.check_same_town(settings.pipes.name, mains.lonlat, lonlat, distance_m)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from quakefire.core.base.errors import InputError
 from quakefire.core.base.outputs import Added, Layer, New, Number, report
 from quakefire.core.base.tool import Context, Help, Tool
 from quakefire.core.features.water import legend
@@ -14,7 +15,11 @@ from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
 
 def _water_supply(settings: WaterSettings, context: Context) -> WaterSupply:
-    shaking = read_shaking(settings, context, optional=settings.measures())
+    try:
+        shaking = read_shaking(settings, context, settings.measures())
+    except InputError as lacking:
+        shaking = read_shaking(settings, context)
+        context.notices.info(f"The map's PGV was not read. {lacking.marked}")
     return water_supply(settings, shaking, context.notices, context.progress)
 
 
