@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from quakefire.core.base.progress import Progress, silent
@@ -11,6 +13,7 @@ from quakefire.core.spatial.shapes import POLYGON, Shapes
 ON_EDGE_DEGREES = 1e-8  # a millimetre: a point on a boundary stays on it through a change of CRS
 # Points move this far first, so that rounding never picks the side of an edge that they are on.
 _NUDGE = ON_EDGE_DEGREES * np.array([-0.41, -0.29])
+_SHAPES_PER_STEP = 20_000  # converted between two checks for cancel
 
 
 def locate(
@@ -66,7 +69,11 @@ def overlaps(
         targets = _beside(targets, zones.xy[0, 0])
         area, box = targets.area(), targets.bounds()
         rows = np.flatnonzero(_meets(box, parts.extent()) & (area > 0))
-        shapes, box = geometry.to_shapely(targets.take(rows)), box[rows]
+        box = box[rows]
+        shapes: list[Any] = []
+        for start in range(0, len(rows), _SHAPES_PER_STEP):
+            progress(0)
+            shapes.extend(geometry.to_shapely(targets.take(rows[start : start + _SHAPES_PER_STEP])))
         for done, (zone, bounds) in enumerate(zip(geometry.to_shapely(parts), parts.bounds())):
             ready = geometry.prepared.prep(zone)
             for at in np.flatnonzero(_meets(box, bounds)).tolist():

@@ -2,15 +2,28 @@
 
 import subprocess
 
-import pytest
 from qgis.core import Qgis
 
-from support.installed import DESKTOP, QGIS_PROCESS, Profile
+from support.installed import QGIS_PROCESS, Profile
+
+SAY_VERSION = """
+import json, os, pathlib
+from qgis import core, utils
+seen = {"errors": [], "version": core.Qgis.version(), "plugins": utils.active_plugins}
+pathlib.Path(os.environ["TOUR_OUTPUT"], "tour.json").write_text(json.dumps(seen))
+os._exit(0)
+"""
 
 
-@pytest.mark.parametrize("program", [DESKTOP, QGIS_PROCESS], ids=["desktop", "qgis_process"])
-def test_the_qgis_that_is_started_is_the_one_under_test(program, tmp_path):
-    done = subprocess.run(
-        [program, "--version"], env=Profile(tmp_path).environment, capture_output=True, text=True
-    )
+def test_qgis_process_is_that_of_the_qgis_under_test(tmp_path):
+    command = [QGIS_PROCESS, "--version"]
+    done = subprocess.run(command, env=Profile(tmp_path).environment, capture_output=True, text=True)
     assert f"QGIS {Qgis.version()}" in done.stdout + done.stderr
+
+
+def test_the_desktop_is_the_qgis_under_test_and_loads_the_plugin(tmp_path):
+    script = tmp_path / "version.py"
+    script.write_text(SAY_VERSION)
+    seen = Profile(tmp_path).desktop(script, tmp_path, {})
+    assert seen["version"] == Qgis.version()
+    assert "quakefire" in seen["plugins"]
