@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import os
 import pkgutil
 import shutil
 import signal
@@ -158,12 +159,9 @@ def calls(town: Path, folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def _san_francisco() -> dict[str, str]:
-    import pytest
-
-    try:
-        sites = importlib.import_module("support.sites").Sites.real(people_per_building=5.5)
-    except pytest.skip.Exception:
+    if not os.environ.get("QUAKEFIRE_DATA"):
         return {}
+    sites = importlib.import_module("support.sites").Sites.real(people_per_building=5.5)
     return {"PLACE": "San Francisco, CA", **sites.addresses}
 
 
