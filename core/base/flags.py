@@ -29,6 +29,12 @@ class Flags:
                 flags.add(name, np.array([name in held for held in tokens])[codes])
         return flags
 
+    def copy(self, table: Table | None = None) -> Flags:
+        """Returns flags that can be changed without changing these, for this table or one with the same rows."""
+        flags = Flags(self._table if table is None else table, self._noun)
+        flags._masks = dict(self._masks)
+        return flags
+
     def add(self, name: str, rows: np.ndarray) -> None:
         """Flags the rows under a mask."""
         if rows.any():

@@ -9,23 +9,10 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.table import Table
 from quakefire.core.features.spread.simulation.report import simulation_report
 
+from support.simulation import PROMPT, STEADY, lit_row, near
 from support.spread import arrival, drawn, houses, lattice, log, points, row, simulate
 
-# A house every 3 minutes, and an engine that works the moment it arrives, at 500 m a minute.
-STEADY = {"rate_down": 5, "rate_across": 5, "rate_up": 5, "water_reliability": 1}
-PROMPT = {
-    **dict.fromkeys(("discovery_min", "report_min", "turnout_min", "setup_min", "ignition_window_min"), 0),
-    **{"speed_kmh": 30, "detour_factor": 1, "engine_lpm": 1e6},
-}
 CHANCE = {"event_shape": 1e6}  # alone, so that buildings ignite independently
-
-
-def lit_row(count=30, **columns):
-    return houses(row(count), p_ig_bldg=[1] + [0] * (count - 1), **columns)
-
-
-def near(share, runs):
-    return pytest.approx(share, abs=4 * np.sqrt(np.max(share * (1 - share)) / runs))
 
 
 def test_lone_buildings_burn_as_often_as_they_ignite():
@@ -34,7 +21,6 @@ def test_lone_buildings_burn_as_often_as_they_ignite():
     assert result.buildings()["p_burn"] == near(chance, 4000)
     assert result.buildings()["p_burn"][[0, 4]].tolist() == [0, 1]
     assert result.losses()["burn_bldgs"].var() == pytest.approx((chance * (1 - chance)).sum(), rel=0.1)
-    assert result.standard_error("burn_bldgs") == pytest.approx(np.sqrt(0.4396 / 4000), rel=0.05)
 
 
 def test_it_says_that_missing_buildings_start_no_fire():
@@ -105,15 +91,6 @@ def test_an_engine_at_one_fire_cannot_be_at_another():
         station = points([[0, 100]], engines=engines)
         result = simulate(layer, station, PROMPT | {"hold_min": 500}, runs=1, **STEADY)
         assert (result.summary()["MEAN_BURNED"], result.by_run()["escaped"][0]) == (burned, escaped)
-
-
-def test_water_comes_from_the_number_or_the_field():
-    def escapes(**options):
-        layer, dry = lit_row(3, water=[0.8, 0, None]), PROMPT | {"engine_dry_lpm": 0}
-        return simulate(layer, points([[0, 0]]), dry, runs=1500, **options).summary()["P_UNCONTAINED"]
-
-    assert escapes(water_reliability=0.3) == near(0.7, 1500)
-    assert escapes(water_field="water") == near(0.2, 1500)
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -247,10 +224,10 @@ def test_earthquakes_differ_as_the_negative_binomial_says_and_each_building_keep
 
 def test_fires_start_by_the_curve_and_each_is_followed_for_the_duration():
     result = simulate(lit_row(), runs=1000, duration=10, median_minutes=90, **STEADY)
-    assert (result.quakes.start_min < 90).mean() == near(0.5, 1000)
+    assert (result.quakes.fires.start_min < 90).mean() == near(0.5, 1000)
     assert set(result.losses()["burn_bldgs"]) == {4}
-    assert not simulate(lit_row(), runs=9, all_at_once=True).quakes.start_min.any()
-    assert not simulate(lit_row(), None, {"ignition_window_min": 0}, runs=9).quakes.start_min.any()
+    assert not simulate(lit_row(), runs=9, all_at_once=True).quakes.fires.start_min.any()
+    assert not simulate(lit_row(), None, {"ignition_window_min": 0}, runs=9).quakes.fires.start_min.any()
     late = simulate(lit_row(), None, {"ignition_window_min": 40}, runs=1000, duration=10)
     assert late.buildings()["p_burn"][0] == near(0.25, 1000)
 
@@ -273,7 +250,7 @@ def test_known_fires_update_the_number_still_to_come():
         **options,
     )
     assert result.fires.mean() - 12 == pytest.approx(26.667, rel=0.06)
-    assert result.quakes.start_min[result.quakes.start_min > 0].min() > 25
+    assert result.quakes.fires.start_min[result.quakes.fires.start_min > 0].min() > 25
 
 
 def test_the_curve_of_engines_gives_the_number_that_three_fires_need():
@@ -281,7 +258,7 @@ def test_the_curve_of_engines_gives_the_number_that_three_fires_need():
         [[x, y] for y in (0, 200, 400) for x in 15 * np.arange(30)], p_ig_bldg=([1] + [0] * 29) * 3
     )
     given = layer, points([[0, 100]], engines=1), PROMPT | {"hold_min": 500}
-    result = simulate(*given, runs=2, most_extra=3, **STEADY)
+    result = simulate(*given, runs=2, most_extra=3, aid_minutes=0, **STEADY)
     assert [column.tolist() for column in result.containment().values()] == [
         [0, 1, 2, 3],
         [0, 0, 1, 1],
@@ -300,4 +277,15 @@ def test_both_models_share_the_runs():
     burned = dict(zip(result.by_run()["model"], result.losses()["burn_bldgs"]))
     assert burned == {"hamada": 21, "radiation": 4}
     assert (result.by_run()["model"] == "hamada").sum() == 5
-    assert "By spread model" in simulation_report(result)
+    page = simulation_report(result)
+    assert "<b>21</b> buildings burn" in page
+    assert "<b>4</b> buildings burn" in page
+
+
+def test_under_both_models_the_headline_gives_two_figures():
+    # The engine is there at minute 10, when Hamada's fire has outgrown it and the other has not left its house.
+    constants = PROMPT | {"engine_lpm": 2000}
+    result = simulate(lit_row(), points([[0, 5000]]), constants, runs=20, spread_model="both", **STEADY)
+    assert "Under Hamada's model, the chance that a fire gets away is over 99%" in result.headline()
+    assert "sparks and brands, the chance that a fire gets away is under 1 in 10." in result.headline()
+    assert "<b>50%</b>" not in simulation_report(result)

@@ -29,12 +29,14 @@ FIELDS = {
     "extra": "Extra engines",
     "p_contain": "Chance that every fire is contained",
     "burned": "Mean buildings burned",
+    "p_escape": "Chance that the fire gets away",
+    "engines": "Engines needed. They are enough in the share CONTAIN_TARGET of the runs",
     "model": "Spread model",
     "p_exceed": "Chance of this loss or more",
     "run": "Run",
     "wind_ms": "Wind speed (m/s)",
     "wind_from": "Wind from (degrees)",
-    "fires": "Fires",
+    "fires": "Fires. For a station, the mean number that it is the quickest to reach",
     "escaped": "Fires not contained",
     **{f"burn_{name}": text for name, text in LOSSES.items()},
     **{f"ns_{name}": f"{text}, no suppression" for name, text in LOSSES.items()},
@@ -51,6 +53,13 @@ FLAGS = {
     "far_parts": "The building's parts lie far apart, and carry fire across the gap",
     "oversized": "The point's square covers several other buildings",
     "no_ignition_p": "The chance of ignition is unknown, so no fire starts here",
+    "no_building": "The fire is far from every building, so it is counted but burns nothing",
+    "no_place": "The fire has no place, so its own figures are unknown",
+    "same_fire": "The row reports the same fire as an earlier one, and repeats its figures",
+    "not_a_fire": "The row is not a structure fire since the earthquake, and was left out",
+    "no_water": "No number of engines could contain the fire, because they would have no water",
+    "not_used": "The row is not a station with engines and a place, so it gets no extra engines",
+    "target_missed": "No number of extra engines meets the target, so these save most of what can be saved",
     "no_value": "The value is unknown, and is left out of the value lost",
 }
 # ColorBrewer's Purples, on which the buildings' own colours stand out.
@@ -67,6 +76,20 @@ SPREAD_CHANCE = Legend(
     unknown=FLAGGED,
 )
 FIRE_SIZE = by_range("Lost to a fire here", "fire_size", (5, 20, 50, 200, 1000), " buildings")
+ESCAPE_CHANCE = Legend(
+    FIELDS["p_escape"],
+    "p_escape",
+    (0.05, 0.2, 0.4, 0.6, 0.9),
+    range_labels((5, 20, 40, 60, 90), "%"),
+    unknown=FLAGGED,
+)
+EXTRA_ENGINES = Legend(
+    FIELDS["extra"],
+    "extra",
+    (1.5, 2.5, 4.5, 9.5, 19.5),
+    ("1", "2", "3 or 4", "5 to 9", "10 to 19", "20 or more"),
+    zero="None",
+)
 TRACT_LOSS = by_range(
     "Mean buildings burned", "burn_bldgs", (0.3, 1, 3, 10, 30), colours=_PURPLES, zero="None in any run"
 )

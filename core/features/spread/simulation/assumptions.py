@@ -10,11 +10,21 @@ from quakefire.core.base.values import complete, numbers, texts
 from quakefire.core.files.tables import bundled_table
 from quakefire.core.models.suppression import Assumptions
 
-_LEAST = {"speed_kmh": 0.1, "off_road_kmh": 0.1, "detour_factor": 1.0, "water_lpm_per_m": 0.1}
+_LEAST = {
+    "speed_kmh": 0.1,
+    "off_road_kmh": 0.1,
+    "detour_factor": 1.0,
+    "water_lpm_per_m": 0.1,
+    "most_engines": 1,
+    "outage_range_m": 1,
+    "knockdown_min": 0.1,
+}
+_MOST = {"most_engines": 1000, "outage_citywide": 1}
+_RELEASED_UNITS = {plain_name("L/min a metre"): plain_name("L/min per m")}  # as saved tables spell them
 
 
 def read_assumptions(table: Table | None, notices: Notices) -> tuple[Assumptions, Columns]:
-    """The constants, and the table as used, which can be edited and given again."""
+    """Returns the constants, and the table as used, which can be edited and given again."""
     ours = bundled_table("suppression.csv")
     names, units, defaults = texts(ours, "name"), texts(ours, "unit"), numbers(ours, "value")
     values = defaults.copy()
@@ -33,7 +43,7 @@ def read_assumptions(table: Table | None, notices: Notices) -> tuple[Assumptions
 
 
 def _rows(table: Table, names: np.ndarray, units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each of the user's rows, which of ours it replaces, and its value."""
+    """Returns, for each of the user's rows, which of ours it replaces, and its value."""
     fix = "Give the columns name and value, as in the output 'Suppression constants'."
     key = table.require(None, ("name", "parameter", "constant"), "the constant's name", fix)
     field = table.require(None, ("value",), "the constant's value", fix)
@@ -46,7 +56,9 @@ def _rows(table: Table, names: np.ndarray, units: np.ndarray) -> tuple[np.ndarra
         raise table.error(key, repeated, f"'{written[repeated][0]}' comes twice. Keep one row.")
     unit_field = table.named("unit")
     if unit_field:
-        stated = objects(map(plain_name, texts(table, unit_field)))
+        stated = objects(
+            _RELEASED_UNITS.get(unit, unit) for unit in map(plain_name, texts(table, unit_field))
+        )
         other = (stated != "") & (stated != objects(map(plain_name, units[rows])))
         if other.any():
             problem = f"units are not converted. Give {written[other][0]} in {units[rows[other][0]]}."
@@ -58,4 +70,8 @@ def _rows(table: Table, names: np.ndarray, units: np.ndarray) -> tuple[np.ndarra
     low = values < least
     if low.any():
         raise table.error(field, low, f"{written[low][0]} must be at least {least[low][0]:g}.")
+    most = np.array([_MOST.get(name, np.inf) for name in names[rows]])
+    high = values > most
+    if high.any():
+        raise table.error(field, high, f"{written[high][0]} must be at most {most[high][0]:g}.")
     return rows, values

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from quakefire.core.base.flags import Flags
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress, portion, silent
@@ -56,9 +54,7 @@ class City:
 
     def sites_with(self, buildings: Table) -> Sites:
         """Returns the sites with the fields of one earthquake, and with flags that it is free to change."""
-        flags = Flags(buildings, "building")
-        for name in self.sites.flags.names():
-            flags.add(name, self.sites.flags[name])
+        flags = self.sites.flags.copy(buildings)
         if buildings is not self.sites.table:
             carried = Flags.carried(buildings)
             for name in set(carried.names()) - set(Flags.carried(self.sites.table).names()):
@@ -89,14 +85,12 @@ def prepare_city(
     strongest = max(strongest_wind(settings), strongest_wind_ms or 0.0)
     constants, constants_table = read_assumptions(settings.suppression, notices)
     if settings.stations is not None:
-        listed = ", ".join(
-            f"{name} {value:g}" for name, value in constants._asdict().items() if not np.isnan(value)
-        )
         notices.assume(
-            f"The suppression constants are planning figures with no source (`SUPPRESSION`): {listed}."
+            "The constants of firefighting are planning figures with no source. The report and the output "
+            "'Suppression constants' list them, and `SUPPRESSION` replaces them."
         )
     at_risk = Need.FLOOR_AREA | Need.RESIDENTS | Need.VALUES
-    sites = read_sites(settings, strongest, notices, portion(progress, 0, 0.85), at_risk)
-    exposure = read_exposure(sites, settings, notices, portion(progress, 0.85, 1))
-    fleet = read_fleet(sites, constants, settings, notices)
+    sites = read_sites(settings, strongest, notices, portion(progress, 0, 0.75), at_risk)
+    exposure = read_exposure(sites, settings, notices, portion(progress, 0.75, 0.85))
+    fleet = read_fleet(sites, constants, settings, notices, portion(progress, 0.85, 1))
     return City(sites, exposure, fleet, constants, constants_table, settings, strongest)

@@ -7,31 +7,31 @@ from typing import NamedTuple
 import numpy as np
 
 from quakefire.core.base.errors import InputError
-from quakefire.core.base.notices import Notices, count
-from quakefire.core.base.progress import Progress
-from quakefire.core.features.spread.ignitions import snap_ignitions
-from quakefire.core.features.spread.simulation.engines import read_water
+from quakefire.core.base.notices import Notices
+from quakefire.core.features.spread.simulation import strata
+from quakefire.core.features.spread.simulation.conditions import outage_pattern, read_conditions
+from quakefire.core.features.spread.simulation.known_fires import KnownFires
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites
 from quakefire.core.inputs.uncertainty import read_uncertainty
 from quakefire.core.models.event_factor import Uncertainty
 from quakefire.core.models.ignition_sampling import stream
 from quakefire.core.models.start_times import StartCurve
-from quakefire.core.models.suppression import Assumptions
+from quakefire.core.models.suppression import Assumptions, Fires
 
 MOST_FIRES = 20_000_000
+_LIKELY_RATE = (
+    2.0  # a site with more fires than this is drawn on its own, or nearly every draw would repeat it
+)
 
 
 class Earthquakes(NamedTuple):
-    """By fire, in the order of the runs. Times count from the earthquake."""
+    """The fires of all runs, in the order of the runs."""
 
-    run: np.ndarray
-    piece: np.ndarray
-    start_min: np.ndarray
-    reported_min: np.ndarray
-    end_min: np.ndarray  # until which it is followed
-    has_water: np.ndarray
-    wind: np.ndarray  # by run, a position in the winds
+    fires: Fires
+    piece: np.ndarray  # by fire: where it starts
+    known: np.ndarray  # by fire: its position among the known fires, or -1
+    design: strata.Design
 
 
 class Window(NamedTuple):
@@ -40,108 +40,156 @@ class Window(NamedTuple):
     length_min: float
 
     def share_by(self, minutes: float) -> float:
+        """Returns the share of all fires that have started by then."""
         return min(minutes / self.length_min, 1.0) if self.length_min else 1.0
 
-    def minutes(self, uniform: np.ndarray) -> np.ndarray:
-        return uniform * self.length_min
+    def minutes(self, share: np.ndarray) -> np.ndarray:
+        """Returns the time by which each share of the fires has started."""
+        return share * self.length_min
+
+
+class _Starts(NamedTuple):
+    """The arrays are by fire."""
+
+    run: np.ndarray
+    piece: np.ndarray
+    start_min: np.ndarray
+    known: np.ndarray
 
 
 def draw_earthquakes(
     sites: Sites,
     chance: np.ndarray,
+    known: KnownFires,
     p_wind: np.ndarray,
-    assume: Assumptions,
+    constants: Assumptions,
     settings: SimulationSettings,
     notices: Notices,
-    progress: Progress,
 ) -> Earthquakes:
-    """`chance` is each building's, of igniting.
+    """Returns the fires of every run. `chance` is each building's chance of igniting, by row.
 
-    Every number is drawn before any fire is fought. One seed therefore gives the same earthquakes
-    whatever the engines and water, and a comparison of two plans is free of most sampling noise.
+    Every number is drawn before any fire is fought, and the winds are dealt last. One seed therefore gives the same
+    fires whatever the winds, engines and water, and a comparison of two plans is free of most sampling noise.
     """
-    runs, graph, rng = settings.runs, sites.graph, np.random.default_rng(settings.seed)
-    starts = _start_times(assume, settings, notices)
-    known, known_min = _known_fires(sites, starts, settings, notices)
-    expected = np.nansum(chance)
-    if (expected + len(known)) * runs > MOST_FIRES:
-        raise InputError(
-            f"'{sites.table.name}' gives {expected + len(known):,.0f} fires a run, and `RUNS` would make that over "
-            f"{MOST_FIRES:,}. Check that `P_IGNITION` is each building's own chance, or lower `RUNS`."
-        )
-    doubt = read_uncertainty(sites.table, notices, settings.event_shape) if expected else Uncertainty()
+    runs, seed = settings.runs, settings.seed
+    _limit_fires(np.nansum(chance) + len(known), sites, settings)
+    timing = _start_times(constants, settings, notices)
     with np.errstate(divide="ignore"):
-        rate = _rates(sites.by_site(-np.log1p(-np.nan_to_num(chance))), doubt)
-    rate[graph.pieces.site[known]] = 0
-    past = 0.0 if settings.elapsed is None else float(starts.share_by(settings.elapsed))
+        site_chance = -np.expm1(sites.by_site(np.log1p(-np.nan_to_num(chance))))
+    forecast, rank = _forecast_fires(sites, site_chance, known, timing, settings, notices)
+    given = _known_fires(sites, site_chance, known, timing, settings)
+    order = np.argsort(np.append(forecast.run, given.run), kind="stable")
+    run, piece, start_min, which = (np.append(*columns)[order] for columns in zip(forecast, given))
+
+    site, xy = sites.graph.pieces.site[piece], sites.graph.pieces.xy[piece]
+    conditions = read_conditions(sites, constants, settings, notices)
+    pga_g = conditions.pga_g[site]
+    delays = stream(seed, "delay").standard_exponential((len(run), 2))
+    delay_min = delays @ [constants.discovery_min, constants.report_min] * (1 + constants.delay_per_g * pga_g)
+    reported_min = start_min + delay_min
     if settings.elapsed is not None:
-        doubt = doubt.given(len(known), expected * past)
-        notices.assume(
-            f"The {count(len(known), 'known fire')} are all that started in {settings.elapsed:g} minutes (`ELAPSED`), "
-            f"where {expected * past:.2g} were due. So {expected * (1 - past) * doubt.mean_factor():.2g} are to come."
-        )
-    elif len(known) and expected:
+        # A known fire has been reported by now, and no other has.
+        by_now = np.minimum(reported_min, np.maximum(settings.elapsed, start_min))
+        reported_min = np.where(which >= 0, by_now, np.maximum(reported_min, settings.elapsed))
+    water = stream(seed, "water")
+    luck = outage_pattern(xy, run, runs, constants, water) if conditions.mapped else water.random(len(run))
+    fires = Fires(
+        run=run,
+        start_min=start_min,
+        reported_min=reported_min,
+        end_min=settings.duration + (np.zeros(len(run)) if isinstance(timing, Window) else start_min),
+        xy=xy,
+        # The roads' own speeds are those after the earthquake, so they are not slowed again.
+        travel_factor=1 + (0.0 if settings.road_speed else constants.travel_per_g) * pga_g,
+        has_hydrant=luck < conditions.p_water[site],
+        stored_l=conditions.stored_l[site],
+    )
+    return Earthquakes(
+        fires, piece, which, strata.design_runs(rank, p_wind, settings.spread_model, stream(seed, "wind"))
+    )
+
+
+def _forecast_fires(
+    sites: Sites,
+    chance: np.ndarray,
+    known: KnownFires,
+    timing: StartCurve | Window,
+    settings: SimulationSettings,
+    notices: Notices,
+) -> tuple[_Starts, np.ndarray]:
+    """Returns the fires that are drawn from the sites' chances, and each run's rank by their number."""
+    runs, graph, rng = settings.runs, sites.graph, stream(settings.seed, "ignition")
+    if not chance.any():
+        return _Starts(np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0, int)), np.arange(runs)
+    uncertainty = read_uncertainty(sites.table, notices, settings.event_shape)
+    rate = _rates(chance, uncertainty)
+    likely = np.flatnonzero(rate > _LIKELY_RATE)
+    rate[likely] = 0
+    past = 0.0 if settings.elapsed is None else float(timing.share_by(settings.elapsed))
+    if settings.elapsed is not None:
+        uncertainty = uncertainty.given(len(known), chance.sum() * past)
+    elif len(known):
         notices.assume(
             "The known fires come on top of the whole forecast. Give `ELAPSED` to count them within it."
         )
+    of_rate, of_count = strata.quantiles(runs, rng)
+    factors = np.quantile(uncertainty.factors(50_000, rng), of_rate)
+    run = np.repeat(np.arange(runs), strata.poisson_quantile(of_count, factors * (1 - past) * rate.sum()))
+    keys = [run * len(graph) + rng.choice(len(rate), len(run), p=rate / rate.sum())] if len(run) else [run]
+    for site in likely:
+        keys.append(np.flatnonzero(rng.random(runs) >= (1 - chance[site]) ** (1 - past)) * len(graph) + site)
+    run, site = np.divmod(np.unique(np.concatenate(keys)), len(graph))
+    new = ~np.isin(site, graph.pieces.site[known.piece[known.piece >= 0]])
+    run, site = run[new], site[new]
 
-    run, site = draw_ignitions(
-        rate, doubt.factors(runs, stream(settings.seed, "event")) * (1 - past), rng, progress
-    )
-    start = starts.minutes(past + (1 - past) * rng.random(len(site)))
-    piece = graph.piece_at(site, stream(settings.seed, "piece").random(len(site)))
-    run = np.append(run, np.repeat(np.arange(runs), len(known)))
-    order = np.argsort(run, kind="stable")
-    piece, start = (
-        np.append(piece, np.tile(known, runs))[order],
-        np.append(start, np.tile(known_min, runs))[order],
-    )
-
-    delays = rng.standard_exponential((len(piece), 2)) @ [assume.discovery_min, assume.report_min]
-    p_water = read_water(sites, settings, notices)[graph.pieces.site[piece]] if settings.stations else 0
-    has_water = rng.random(len(piece)) < p_water
-    wind = np.searchsorted(np.cumsum(p_wind), rng.random(runs), side="right").clip(max=len(p_wind) - 1)
-    end = settings.duration + (np.zeros(len(piece)) if isinstance(starts, Window) else start)
-    return Earthquakes(run[order], piece, start, start + delays, end, has_water, wind)
+    start_min = timing.minutes(past + (1 - past) * rng.random(len(run)))
+    starts = _Starts(run, graph.piece_at(site, rng.random(len(run))), start_min, np.full(len(run), -1))
+    return starts, np.argsort(np.lexsort((of_rate, np.bincount(run, minlength=runs))))
 
 
-def draw_ignitions(
-    rate: np.ndarray, factors: np.ndarray, rng: np.random.Generator, progress: Progress
-) -> tuple[np.ndarray, np.ndarray]:
-    """The run and site of every ignition. Each site skips to its next run with a fire.
-
-    The runs lie end to end, each as long as its factor, and a site's fires fall on them at its rate.
-    """
-    edges, site = np.append(0, np.cumsum(np.maximum(factors, 1e-9))), np.flatnonzero(rate > 0)
-    run = np.full(len(site), -1)
-    found = [(run[:0], site[:0])]
-    with np.errstate(over="ignore"):
-        while len(site):
-            progress(0)
-            run = (
-                np.searchsorted(
-                    edges, edges[run + 1] + rng.standard_exponential(len(site)) / rate[site], "right"
-                )
-                - 1
-            )
-            run, site = run[run < len(factors)], site[run < len(factors)]
-            found.append((run, site))
-    run, site = map(np.concatenate, zip(*found))
-    return run, site
-
-
-def _rates(hazard: np.ndarray, doubt: Uncertainty) -> np.ndarray:
-    """The rates at which each site keeps its own chance, 1 − exp(−hazard), although earthquakes differ."""
-    if doubt.chance_alone and not doubt.scenario:
-        return hazard
+def _rates(chance: np.ndarray, uncertainty: Uncertainty) -> np.ndarray:
+    """Returns the rates at which each site keeps its own chance, although earthquakes differ."""
+    with np.errstate(divide="ignore"):
+        hazard = -np.log1p(-chance)
     rates = np.geomspace(1e-9, 1e9, 1000)
-    chances = doubt.more_than(0, rates)
+    chances = uncertainty.more_than(0, rates)
     rates, hazards = rates[chances < 1 - 1e-9], -np.log1p(-chances[chances < 1 - 1e-9])
     return hazard * np.interp(hazard, hazards, rates / hazards)
 
 
-def _start_times(assume: Assumptions, settings: SimulationSettings, notices: Notices) -> StartCurve | Window:
-    window, duration = 0.0 if settings.all_at_once else assume.ignition_window_min, settings.duration
+def _known_fires(
+    sites: Sites,
+    chance: np.ndarray,
+    known: KnownFires,
+    timing: StartCurve | Window,
+    settings: SimulationSettings,
+) -> _Starts:
+    """Returns the known fires of every run. One without a place gets a new one in each run, by the sites' chances."""
+    rng = stream(settings.seed, "known")
+    burning = np.flatnonzero((known.piece >= 0) | (known.placeless & chance.any()))
+    which = np.tile(burning, settings.runs)
+    piece, start_min = known.piece[which], known.start_min[which]
+    placeless, untimed = piece < 0, np.isnan(start_min)
+    if placeless.any():
+        site = rng.choice(len(chance), placeless.sum(), p=chance / chance.sum())
+        piece[placeless] = sites.graph.piece_at(site, rng.random(len(site)))
+    start_min[untimed] = timing.minutes(timing.share_by(settings.elapsed or 0.0) * rng.random(untimed.sum()))
+    return _Starts(np.repeat(np.arange(settings.runs), len(burning)), piece, start_min, which)
+
+
+def _limit_fires(per_run: float, sites: Sites, settings: SimulationSettings) -> None:
+    if per_run * settings.runs > MOST_FIRES:
+        raise InputError(
+            f"'{sites.table.name}' gives {per_run:,.0f} fires per run, and `RUNS` would make that over "
+            f"{MOST_FIRES:,}. Check that `P_IGNITION` is each building's own chance, or lower `RUNS`."
+        )
+
+
+def _start_times(
+    constants: Assumptions, settings: SimulationSettings, notices: Notices
+) -> StartCurve | Window:
+    window = 0.0 if settings.all_at_once else constants.ignition_window_min
+    duration = settings.duration
     lost = "A building that it reaches by then is wholly lost, and what burns later is not counted."
     if np.isnan(window):
         notices.assume(
@@ -158,22 +206,3 @@ def _start_times(assume: Assumptions, settings: SimulationSettings, notices: Not
             f"{1 - duration / window:.0%} of the fires start after `DURATION` and burn nothing. Raise it."
         )
     return Window(window)
-
-
-def _known_fires(
-    sites: Sites, starts: StartCurve | Window, settings: SimulationSettings, notices: Notices
-) -> tuple[np.ndarray, np.ndarray]:
-    """The piece and start of each. Several reports of one building are one fire."""
-    if settings.known_fires is None:
-        return np.zeros(0, int), np.zeros(0)
-    last_min = settings.duration if isinstance(starts, Window) else np.inf
-    field = settings.find("ignition_time")
-    fires, piece = snap_ignitions(
-        sites, settings.known_fires, field, last_min, settings.snap_distance, notices
-    )
-    order = np.argsort(fires.start_min, kind="stable")
-    first = order[np.unique(sites.graph.pieces.site[piece[order]], return_index=True)[1]]
-    notices.info(
-        f"'{fires.table.name}': {count(len(piece), 'point')} light {count(len(first), 'building')} in every run."
-    )
-    return piece[first], fires.start_min[first]

@@ -1,4 +1,4 @@
-"""Stations, their engines, the way to a fire and the water there."""
+"""The stations, their engines, the extra engines of each plan, and the time that it takes to reach a fire."""
 
 from __future__ import annotations
 
@@ -15,9 +15,9 @@ from quakefire.core.base.units import WIND_MS
 from quakefire.core.base.values import amounts
 from quakefire.core.features.spread.projection import in_metres, read_in_metres
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
-from quakefire.core.features.spread.sites import Sites, read_probabilities
+from quakefire.core.features.spread.sites import Sites
 from quakefire.core.inputs.stations import read_stations
-from quakefire.core.models.suppression import Assumptions
+from quakefire.core.models.suppression import Assumptions, Engines
 from quakefire.core.spatial import roads, segments
 from quakefire.core.spatial.shapes import LINE, NONE, Shapes
 
@@ -25,114 +25,184 @@ _M_PER_MIN = 1000 / 60  # in a km/h
 _OUTSIDE_M = 1000  # a station this far from every building has others to protect
 _OFF_ROAD_M = 300
 _EXTRA = (0, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 750, 1000)  # on the curve
+_MOST_TRIPS = 25_000_000  # from a station to a site, that a city keeps: 100 MB
+_BLOCK = 5_000  # sites whose trips are looked at together
 
 
-@dataclass
+@dataclass(frozen=True)
 class Fleet:
-    sites: Sites
-    assume: Assumptions
-    xy: np.ndarray  # by station
-    station: np.ndarray  # by engine
-    ready_min: np.ndarray  # by plan and engine: when it can first be sent. The first plan has no aid.
+    """The stations at which engines can stand. The arrays are by station."""
+
+    rows: np.ndarray  # in the layer of stations
+    xy: np.ndarray  # in meters
+    engines: np.ndarray
     roads: tuple[Shapes, np.ndarray] | None = None  # with their speeds in m/min
-
-    @property
-    def extra(self) -> np.ndarray:
-        """By plan."""
-        return np.isfinite(self.ready_min).sum(axis=1) - np.isfinite(self.ready_min[0]).sum()
-
-    def with_aid(self, burning: np.ndarray, settings: SimulationSettings, notices: Notices) -> Fleet:
-        """With a plan for each point of the curve. `burning` is the piece of every simulated fire."""
-        if not len(self.xy):
-            return self
-        enough = [n for n in _EXTRA if n >= max(30, 3 * len(burning) / settings.runs)]
-        most = settings.most_extra or [*enough, _EXTRA[-1]][0]
-        extra, own = np.array([*(n for n in _EXTRA if n < most), most]), len(self.station)
-        nearest = spatial.cKDTree(self.xy).query(self.sites.graph.pieces.xy[burning])[1]
-        # Each next engine goes to the station with the most fires for each one that it has been given.
-        claims = np.bincount(nearest, minlength=len(self.xy))[:, None] / (np.arange(most) + 0.5)
-        station = np.argsort(-claims.ravel(), kind="stable")[:most] // most
-        aid = np.where(np.arange(most) < extra[:, None], settings.aid_minutes, np.inf)
-        notices.assume(
-            f"Extra engines are ready {settings.aid_minutes:g} minutes after the earthquake (`AID_MINUTES`), at the "
-            "stations nearest to most fires. Those that come later do less."
-        )
-        ready = np.column_stack([np.zeros((len(extra), own)), aid])
-        return replace(self, station=np.append(self.station, station), ready_min=ready)
-
-    def travel(self, burning: np.ndarray, progress: Progress) -> Callable[[int], np.ndarray]:
-        """A function from one of the sorted sites in `burning` to each engine's minutes on the way."""
-        assume, xy = self.assume, self.sites.graph.xy
-        if self.roads is None or not len(self.station) or not len(burning):
-            pace = assume.detour_factor / (assume.speed_kmh * _M_PER_MIN)
-            return lambda site: (np.hypot(*(self.xy - xy[site]).T) * pace)[self.station]
-        minutes = roads.driving_minutes(
-            *self.roads,
-            self.xy,
-            xy[burning],
-            assume.off_road_kmh * _M_PER_MIN,
-            assume.max_travel_min,
-            progress,
-        )
-        return lambda site: minutes[np.searchsorted(burning, site), self.station].astype(float)
+    road_minutes: np.ndarray | None = None  # (sites, stations), if the city is small enough to keep them
 
 
-def read_fleet(sites: Sites, assume: Assumptions, settings: SimulationSettings, notices: Notices) -> Fleet:
-    stations, road_table = settings.stations, settings.roads
-    if stations is None:
-        notices.warn("No stations were given (`STATIONS`), so nobody fights the fires.")
-        return Fleet(sites, assume, np.zeros((0, 2)), np.zeros(0, int), np.zeros((1, 0)))
-    shapes, engines = read_stations(stations, settings, notices)
-    shapes = in_metres(stations, shapes, sites.plane, notices)
-    engines[shapes.dimension == NONE] = 0
-    staffed = engines > 0 if engines.any() else shapes.dimension != NONE  # aid needs somewhere to stand
-    xy = shapes.centres()[staffed]
-    fleet = Fleet(
-        sites, assume, xy, np.repeat(np.arange(len(xy)), engines[staffed]), np.zeros((1, engines.sum()))
-    )
-    notices.info(f"'{stations.name}': {count(engines.sum(), 'engine')} at {count(len(xy), 'station')}.")
+@dataclass(frozen=True)
+class Deployment:
+    """The fleet and its extra engines, facing the fires of one simulation."""
+
+    engines: Engines  # the stations' own, and then the extra ones in the order in which they are added
+    in_place: int  # the engines of the first plan
+    extra: np.ndarray  # by plan: the engines beyond those
+    travel_min: Callable[[np.ndarray], np.ndarray]  # from sites that burn to (sites, stations) minutes
+    nearest_fires: np.ndarray  # by station: the mean number of fires that it is the quickest to reach
+    in_reach: int  # the engines of the first plan that are near enough to come to some fire
+    unreached: int  # fires of all runs that are too far from every station
+
+    def added_at(self, extra: int) -> np.ndarray:
+        """Returns how many of the first `extra` extra engines stand at each station."""
+        stations = self.engines.station[self.in_place : self.in_place + extra]
+        return np.bincount(stations, minlength=len(self.nearest_fires))
+
+
+def read_fleet(
+    sites: Sites, constants: Assumptions, settings: SimulationSettings, notices: Notices, progress: Progress
+) -> Fleet:
+    """Returns the stations and roads on the plane of the buildings, and warns of stations that lie apart."""
+    table = settings.stations
+    if table is None:
+        notices.warn("No stations were given, so nobody fights the fires. Give them in `STATIONS`.")
+        return Fleet(np.zeros(0, int), np.zeros((0, 2)), np.zeros(0, int))
+    shapes, engines = read_stations(table, settings, notices)
+    shapes = in_metres(table, shapes, sites.plane, notices)
+    engines = np.where(shapes.dimension == NONE, 0, engines)
+    # Extra engines need somewhere to stand, even in a town that has none of its own.
+    rows = np.flatnonzero(engines > 0 if engines.any() else shapes.dimension != NONE)
+    fleet = Fleet(rows, shapes.centres()[rows], engines[rows])
+    notices.info(f"'{table.name}' has {count(engines.sum(), 'engine')} at {count(len(rows), 'station')}.")
     notices.assume(
-        "Every engine is crewed and can leave its station, and other help counts only in the curve of extra engines. "
-        "Fires are served in the order reported. One that the engines cannot contain gets none, which keeps them "
-        "for the next."
+        "Every engine has a crew and can leave its station. Fires are served in the order in which they are reported. "
+        "Engines go to a fire even if it will get away, stay there, and slow it."
     )
-
-    def farther(places: np.ndarray, metres: float) -> np.ndarray:
-        rows = staffed.copy()
-        rows[staffed] = spatial.cKDTree(places).query(xy)[0] > metres
-        return rows
-
-    outside = farther(sites.graph.xy, _OUTSIDE_M)
+    outside = spatial.cKDTree(sites.graph.xy, balanced_tree=False).query(fleet.xy)[0] > _OUTSIDE_M
     if outside.any():
         notices.warn(
-            f"'{stations.name}': {count(outside.sum(), 'station')} over {_OUTSIDE_M / 1000:g} km from any building "
-            f"of '{sites.table.name}' ({stations.where(outside)}). Their {count(engines[outside].sum(), 'engine')} "
-            "face no fires of their own here, so the losses are too low if their districts shake too. Give the "
-            "buildings of the whole city, or only the engines that can be spared."
+            f"'{table.name}' has {count(outside.sum(), 'station')} over {_OUTSIDE_M / 1000:g} km from any building "
+            f"of '{sites.table.name}' ({table.where(rows[outside])}). Their "
+            f"{count(fleet.engines[outside].sum(), 'engine')} face no fires of their own here, so the losses are too "
+            "low if their districts shake too. Give the buildings of the whole city, or only the engines that can be "
+            "spared."
         )
-    if road_table is None:
+    if settings.roads is None:
         return fleet
-    lines = read_in_metres(road_table, sites.plane, notices, LINE)
-    fleet.roads = lines, _road_speeds(road_table, settings.road_speed, assume, notices)
-    notices.assume(f"Every road of '{road_table.name}' is two-way, and roads join wherever they cross.")
-    low, high = xy.min(axis=0, initial=np.inf) - _OFF_ROAD_M, xy.max(axis=0, initial=-np.inf) + _OFF_ROAD_M
-    start, end, _ = segments.edges(lines)
-    near = segments.overlap_box(start, end, low, high)
-    stranded = farther(
-        np.vstack([lines.xy[:1], *segments.divide(start[near], end[near], 50)[:2]]), _OFF_ROAD_M
+    lines = read_in_metres(settings.roads, sites.plane, notices, LINE)
+    fleet = replace(
+        fleet, roads=(lines, _road_speeds(settings.roads, settings.road_speed, constants, notices))
     )
+    notices.assume(f"Every road of '{settings.roads.name}' is two-way, and roads join wherever they cross.")
+    stranded = _off_road(fleet.xy, lines)
     if stranded.any():
         notices.warn(
-            f"'{stations.name}': {count(stranded.sum(), 'station')} over {_OFF_ROAD_M} m from any road of "
-            f"'{road_table.name}' ({stations.where(stranded)}). Their engines cover that stretch at "
-            f"{assume.off_road_kmh:g} km/h, and may never arrive. Extend the road layer."
+            f"'{table.name}' has {count(stranded.sum(), 'station')} over {_OFF_ROAD_M} m from any road of "
+            f"'{settings.roads.name}' ({table.where(rows[stranded])}). Their engines cover that stretch at "
+            f"{constants.off_road_kmh:g} km/h, and may never arrive. Extend the road layer."
         )
-    return fleet
+    if len(sites.graph) * len(rows) > _MOST_TRIPS:
+        return fleet
+    return replace(fleet, road_minutes=_driving_minutes(fleet, sites.graph.xy, constants, progress))
 
 
-def _road_speeds(table: Table, chosen: str | None, assume: Assumptions, notices: Notices) -> np.ndarray:
-    """Never detected: a road layer's own speeds are limits, at which nobody drives after an earthquake."""
-    field, kmh = table.find(chosen), np.full(len(table), assume.speed_kmh)
+def deploy(
+    fleet: Fleet,
+    site_xy: np.ndarray,
+    burning: np.ndarray,
+    constants: Assumptions,
+    settings: SimulationSettings,
+    progress: Progress,
+    extra_engines: int = 0,
+    curve: bool = True,
+) -> Deployment:
+    """Returns a plan for each point of the curve of extra engines. `burning` is the site of every fire of every run.
+
+    Every plan has `extra_engines` to begin with. Without `curve`, there is only the first.
+    """
+    stations = len(fleet.xy)
+    sites, times = np.unique(burning, return_counts=True)
+    travel_min = _travel(fleet, site_xy, sites, constants, progress)
+    if not stations:
+        nobody = Engines(np.zeros(0, int), np.zeros((1, 0)))
+        return Deployment(nobody, 0, np.zeros(1, int), travel_min, np.zeros(0), 0, len(burning))
+
+    nearest_fires, useful, unreached = np.zeros(stations), np.zeros(stations, bool), 0
+    for at in range(0, len(sites), _BLOCK):
+        minutes, fires = travel_min(sites[at : at + _BLOCK]), times[at : at + _BLOCK]
+        near = minutes <= constants.max_travel_min
+        nearest_fires += np.bincount(minutes.argmin(axis=1), fires * near.any(axis=1), stations)
+        useful |= near.any(axis=0)
+        unreached += int(fires[~near.any(axis=1)].sum())
+
+    extra = _curve_points(len(burning) / settings.runs, settings.most_extra) if curve else np.zeros(1, int)
+    own = np.repeat(np.arange(stations), fleet.engines)
+    added = _share_out(nearest_fires, fleet.engines, extra_engines + extra[-1])
+    present = np.arange(len(added)) < extra_engines + extra[:, None]
+    ready_min = np.column_stack(
+        [np.zeros((len(extra), len(own))), np.where(present, settings.aid_ready_min, np.inf)]
+    )
+    engines, in_place = Engines(np.append(own, added), ready_min), len(own) + extra_engines
+    in_reach = int(useful[engines.station[:in_place]].sum())
+    return Deployment(
+        engines, in_place, extra, travel_min, nearest_fires / settings.runs, in_reach, unreached
+    )
+
+
+def _curve_points(mean_fires: float, most: int | None) -> np.ndarray:
+    """Returns the numbers of extra engines to try: by default up to five per fire, and at least 30."""
+    if most is None:
+        most = next((number for number in _EXTRA if number >= max(30, 5 * mean_fires)), _EXTRA[-1])
+    return np.array([*(number for number in _EXTRA if number < most), most])
+
+
+def _share_out(fires: np.ndarray, engines: np.ndarray, extra: int) -> np.ndarray:
+    """Returns the station of each extra engine. Each goes where there are most fires per engine so far."""
+    claims = fires[:, None] / (engines[:, None] + np.arange(extra) + 0.5)
+    return np.argsort(-claims.ravel(), kind="stable")[:extra] // max(extra, 1)
+
+
+def _travel(
+    fleet: Fleet, site_xy: np.ndarray, burning: np.ndarray, constants: Assumptions, progress: Progress
+) -> Callable[[np.ndarray], np.ndarray]:
+    """Returns a function from some of the sorted sites in `burning` to the (sites, stations) minutes of driving."""
+    kept = fleet.road_minutes
+    if kept is not None:
+        return lambda sites: kept[sites].astype(float)
+    if fleet.roads is not None:
+        minutes = _driving_minutes(fleet, site_xy[burning], constants, progress)
+        return lambda sites: minutes[np.searchsorted(burning, sites)].astype(float)
+    minutes_per_m = constants.detour_factor / (constants.speed_kmh * _M_PER_MIN)
+    return lambda sites: spatial.distance.cdist(site_xy[sites], fleet.xy) * minutes_per_m
+
+
+def _driving_minutes(
+    fleet: Fleet, targets: np.ndarray, constants: Assumptions, progress: Progress
+) -> np.ndarray:
+    if fleet.roads is None or not len(fleet.xy) or not len(targets):
+        return np.full((len(targets), len(fleet.xy)), np.inf)
+    off_road = constants.off_road_kmh * _M_PER_MIN
+    return roads.driving_minutes(
+        *fleet.roads, fleet.xy, targets, off_road, constants.max_travel_min, progress
+    )
+
+
+def _off_road(xy: np.ndarray, lines: Shapes) -> np.ndarray:
+    """Returns which stations are far from every road."""
+    low = xy.min(axis=0, initial=np.inf) - _OFF_ROAD_M
+    high = xy.max(axis=0, initial=-np.inf) + _OFF_ROAD_M
+    start, end, _ = segments.edges(lines)
+    near = segments.overlap_box(start, end, low, high)
+    points = np.vstack([lines.xy[:1], *segments.divide(start[near], end[near], 50)[:2]])
+    return spatial.cKDTree(points).query(xy)[0] > _OFF_ROAD_M
+
+
+def _road_speeds(table: Table, chosen: str | None, constants: Assumptions, notices: Notices) -> np.ndarray:
+    """Returns each road's speed in m/min.
+
+    The field is never detected, since a road layer's own speeds are limits at which nobody drives after an earthquake.
+    """
+    field = table.find(chosen)
+    kmh = np.full(len(table), constants.speed_kmh)
     if field:
         mph = "mph" in field.casefold()
         given = amounts(table, field, notices) * (WIND_MS["mph"] / WIND_MS["km/h"] if mph else 1)
@@ -143,20 +213,6 @@ def _road_speeds(table: Table, chosen: str | None, assume: Assumptions, notices:
         kmh = np.where(np.isnan(given), kmh, given)
         notices.info(
             f"'{field}' of '{table.name}' was read as {'mph' if mph else 'km/h'}: {count((kmh == 0).sum(), 'road')} "
-            f"closed, and {np.isnan(given).sum():,} of unknown speed driven at {assume.speed_kmh:g} km/h."
+            f"closed, and {np.isnan(given).sum():,} of unknown speed driven at {constants.speed_kmh:g} km/h."
         )
     return kmh * _M_PER_MIN
-
-
-def read_water(sites: Sites, settings: SimulationSettings, notices: Notices) -> np.ndarray:
-    """By site, the chance that the hydrants work."""
-    table, default = sites.table, settings.water_reliability
-    field = table.find(settings.water_field)
-    if field is None:
-        notices.assume(f"Hydrants work at {default:.0%} of the fires, at random (`WATER_RELIABILITY`).")
-        return np.full(len(sites.graph), default)
-    chance = read_probabilities(table, field, notices)
-    unknown = np.isnan(chance)
-    rest = f", or at {default:.0%} (`WATER_RELIABILITY`) where that is unknown" if unknown.any() else ""
-    notices.assume(f"Hydrants work with the chance in '{field}' of the building where a fire starts{rest}.")
-    return sites.by_site(np.where(unknown, default, chance)) / np.bincount(sites.graph.site)

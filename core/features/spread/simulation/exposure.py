@@ -22,8 +22,10 @@ BUILDINGS, FLOOR, RESIDENTS, VALUE = range(4)
 _FLAGS = ("no_buildings", "no_ignition_p", "no_value", "oversized")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Exposure:
+    """What would be lost with each building, and the tract that it counts toward."""
+
     amounts: np.ndarray  # (buildings, MEASURES); NaN for an unknown value, and in a row that is no building
     tracts: Tracts | None
     tract: np.ndarray  # each building's place in the tracts, or -1
@@ -32,7 +34,9 @@ class Exposure:
 def read_exposure(
     sites: Sites, settings: SimulationSettings, notices: Notices, progress: Progress
 ) -> Exposure:
-    table, floor = sites.table, np.nan_to_num(sites.buildings.floor.total_ft2)
+    """Returns each building's floor area in ft², residents and value, and states what was assumed for them."""
+    table = sites.table
+    floor = np.nan_to_num(sites.buildings.floor.total_ft2)
     homes = floor * ~sites.buildings.outbuilding
     tracts, tract = _tracts(sites, settings, notices, progress)
     residents, field = sites.buildings.residents
@@ -43,8 +47,9 @@ def read_exposure(
     unknown = np.isnan(residents) & sites.buildings.is_building
     if unknown.any():
         notices.assume(
-            f"{count(unknown.sum(), 'building')} with no count of residents (`RESIDENTS`) taken to have one for "
-            f"every {settings.ft2_per_resident:g} ft² of floor, whatever their use (`FT2_PER_RESIDENT`)."
+            f"The residents of {count(unknown.sum(), 'building')} are unknown (`RESIDENTS`), so each is "
+            "assumed to have "
+            f"one per {settings.ft2_per_resident:g} ft² of floor, whatever its use (`FT2_PER_RESIDENT`)."
         )
     residents = np.where(unknown, homes / settings.ft2_per_resident, residents)
     columns = [sites.buildings.share, floor, residents, _values(sites, floor, settings, notices)]
@@ -71,7 +76,7 @@ def _tracts(
     outside = (tract < 0) & sites.buildings.is_building
     if outside.any():
         notices.warn(
-            f"'{table.name}': {count(outside.sum(), 'building')} in no tract ({table.where(outside)}). "
+            f"'{table.name}' has {count(outside.sum(), 'building')} in no tract ({table.where(outside)}). "
             "Their losses are in the totals, but in no tract's."
         )
     return tracts, tract
@@ -83,7 +88,7 @@ def _check_residents(
     known = residents > 0
     if known.any() and floor[known].sum() < 30 * residents[known].sum():
         notices.warn(
-            f"'{table.name}', field '{field}' gives {floor[known].sum() / residents[known].sum():.2g} ft² a "
+            f"'{table.name}', field '{field}' gives {floor[known].sum() / residents[known].sum():.2g} ft² per "
             "resident. If it is the population of the building's tract, name another field in `RESIDENTS`."
         )
 
@@ -99,7 +104,7 @@ def _shared_out(
     whole = (total > 0) & (total >= settings.min_ft2_per_resident * people)
     notices.assume(
         f"In {count(whole.sum(), 'tract')} the population was shared among the buildings by floor area, whatever "
-        f"their use. That needs {settings.min_ft2_per_resident:g} ft² a resident (`MIN_FT2_PER_RESIDENT`)."
+        f"their use. That needs {settings.min_ft2_per_resident:g} ft² per resident (`MIN_FT2_PER_RESIDENT`)."
     )
     return floor * np.append(people / np.where(whole, total, np.nan), np.nan)[tract]
 
@@ -109,7 +114,8 @@ def _values(sites: Sites, floor: np.ndarray, settings: SimulationSettings, notic
     unknown = np.isnan(value) & sites.buildings.is_building
     if unknown.any() and settings.value_per_ft2 is not None:
         notices.assume(
-            f"{count(unknown.sum(), 'building')} valued at {settings.value_per_ft2:g} a ft² (`VALUE_PER_FT2`)."
+            f"The value of {count(unknown.sum(), 'building')} is unknown, and is assumed to be "
+            f"{settings.value_per_ft2:g} per ft² (`VALUE_PER_FT2`)."
         )
         return np.where(unknown, floor * settings.value_per_ft2, value)
     if np.isnan(value).all():

@@ -7,13 +7,14 @@ import numpy as np
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.features.spread.ignitions import ignition_chances
-from quakefire.core.features.spread.simulation import runs
 from quakefire.core.features.spread.simulation.city import City, prepare_city
 from quakefire.core.features.spread.simulation.earthquakes import draw_earthquakes
+from quakefire.core.features.spread.simulation.engines import deploy
+from quakefire.core.features.spread.simulation.known_fires import read_known_fires
 from quakefire.core.features.spread.simulation.result import Simulation
+from quakefire.core.features.spread.simulation.runs import Simulator
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.inputs.winds import read_winds
-from quakefire.core.models.suppression import Assumptions
 
 _ROUGH = 0.1  # a standard error of this share of the mean gets a warning
 
@@ -28,39 +29,71 @@ def fire_simulation(
 
 
 def simulate(
-    city: City, settings: SimulationSettings, notices: Notices, progress: Progress = silent
+    city: City,
+    settings: SimulationSettings,
+    notices: Notices,
+    progress: Progress = silent,
+    *,
+    extra_engines: int = 0,
+    curve: bool = True,
 ) -> Simulation:
-    """Returns the runs of one earthquake, wind and plan on a city that suits the settings."""
+    """Returns the runs of one earthquake, wind and plan on a city that suits the settings.
+
+    `extra_engines` are added to the stations' own in every figure. Without `curve`, no further ones are tried.
+    """
     if not city.suits(settings):
         raise ValueError("The city was prepared for other settings.")
-    field, sites, assume = _ignition_field(settings), city.sites_with(settings.buildings), city.constants
+    sites, constants = city.sites_with(settings.buildings), city.constants
     winds, p_wind = read_winds(settings.wind_table, settings, notices)
-    chance = ignition_chances(sites, field, notices) if field else np.zeros(len(sites.table))
-    if not field:
+    field = _ignition_field(settings)
+    if field:
+        chance = ignition_chances(sites, field, notices)
+    else:
+        chance = np.zeros(len(sites.table))
         notices.assume(
             "The buildings have no chance of ignition (`P_IGNITION`), so only the known fires burn."
         )
-    quakes = draw_earthquakes(sites, chance, p_wind, assume, settings, notices, portion(progress, 0, 0))
-    fleet = city.fleet.with_aid(quakes.piece, settings, notices)
-    spreader = city.spreader(settings.runs, settings.seed)
-    by_site = np.column_stack([sites.by_site(column) for column in np.nan_to_num(city.exposure.amounts).T])
-    outcome = runs.simulate(spreader, quakes, winds, fleet, by_site, settings.duration, progress)
-    known = ~np.isnan(chance) & ~np.isnan(sites.by_row(sites.graph.buildings))
-    result = Simulation(
-        sites,
-        city.exposure,
-        quakes,
-        spreader.model,
-        fleet.extra,
-        outcome,
-        known,
-        winds,
-        p_wind,
-        city.constants_table,
+    can_ignite = bool(np.nansum(chance[sites.rows]))
+    known = read_known_fires(sites, can_ignite, settings, notices)
+    progress(0.02)
+    quakes = draw_earthquakes(sites, chance, known, p_wind, constants, settings, notices)
+    progress(0.04)
+    burning = sites.graph.pieces.site[quakes.piece]
+    deployment = deploy(
+        city.fleet,
+        sites.graph.xy,
+        burning,
+        constants,
         settings,
-        notices,
+        portion(progress, 0.04, 0.08),
+        extra_engines,
+        curve,
     )
-    _remark(result, assume, bool(np.nansum(chance[sites.rows])))
+    simulator = Simulator(
+        spreader=city.spreader(settings.runs, settings.seed),
+        quakes=quakes,
+        winds=winds,
+        deployment=deployment,
+        constants=constants,
+        exposure=np.column_stack(
+            [sites.by_site(column) for column in np.nan_to_num(city.exposure.amounts).T]
+        ),
+        unfought=settings.unfought or settings.stations is None,
+    )
+    result = Simulation(
+        city=city,
+        sites=sites,
+        settings=settings,
+        notices=notices,
+        winds=winds,
+        p_wind=p_wind,
+        known=known,
+        quakes=quakes,
+        deployment=deployment,
+        outcome=simulator.run(portion(progress, 0.08, 1)),
+        has_chance=~np.isnan(chance) & ~np.isnan(sites.by_row(sites.graph.buildings)),
+    )
+    _remark(result, can_ignite)
     return result
 
 
@@ -72,16 +105,31 @@ def _ignition_field(settings: SimulationSettings) -> str | None:
     return settings.find("p_ignition")
 
 
-def _remark(result: Simulation, assume: Assumptions, can_ignite: bool) -> None:
-    notices, settings, outcome, fires = result.notices, result.settings, result.outcome, result.fires.sum()
+def _remark(result: Simulation, can_ignite: bool) -> None:
+    """Logs the headline, and warns of whatever makes it doubtful."""
+    notices, settings, deployment = result.notices, result.settings, result.deployment
+    fires = result.quakes.fires
     notices.info(result.headline())
-    if result.has_stations and outcome.unreached:
+    if result.has_stations:
+        notices.assume(
+            f"Extra engines are ready {settings.aid_ready_min:g} minutes after the earthquake (`AID_MINUTES`), at the "
+            "stations that face the most fires per engine."
+        )
+    if result.has_stations and deployment.unreached:
         notices.warn(
-            f"{outcome.unreached:,} of the {count(fires, 'simulated fire')} had no engine within "
-            f"{assume.max_travel_min:g} minutes' drive. Check that the stations and roads cover the buildings."
+            f"{deployment.unreached:,} of the {count(len(fires.run), 'simulated fire')} had no station within "
+            f"{result.city.constants.max_travel_min:g} minutes' drive, and burned unfought. Check that the "
+            "stations and "
+            "roads cover the buildings."
+        )
+    late = np.unique(result.quakes.known[(result.quakes.known >= 0) & (fires.start_min > fires.end_min)])
+    if len(late):
+        notices.warn(
+            f"The runs end before the start of {count(len(late), 'known fire')}, so the losses are too low. "
+            "Raise `DURATION`."
         )
     mean, error = result.losses()["burn_bldgs"].mean(), result.standard_error("burn_bldgs")
-    if can_ignite and not fires:
+    if can_ignite and not len(fires.run):
         notices.warn(f"No fire started in {count(settings.runs, 'run')}, but one can. Raise `RUNS`.")
     elif error > _ROUGH * mean:
         notices.warn(

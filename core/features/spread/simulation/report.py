@@ -7,25 +7,25 @@ import numpy as np
 from quakefire.core.base.legend import one_in
 from quakefire.core.base.notices import WARNING, count
 from quakefire.core.base.ranks import highest, order
+from quakefire.core.base.table import Table
+from quakefire.core.base.values import texts
 from quakefire.core.features.ignition import wording
 from quakefire.core.features.spread.arrival import BAND
-from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION
+from quakefire.core.features.spread.graph import HAMADA
 from quakefire.core.features.spread.legend import BURN_CHANCE, LOSSES, TRACT_LOSS
 from quakefire.core.features.spread.simulation.result import Simulation
+from quakefire.core.inputs import names
 from quakefire.core.report.charts import COLOURS, Series, line_chart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 
 _MOST_DRAWN = 40_000  # buildings on the map; more would make the page slow to open
+_MOST_LISTED = 50  # stations or known fires
 _CHANCES = (0.5, 0.1, 0.01)
-_LEANINGS = {
-    HAMADA: "Hamada's model alone burns too much, and too fast, in light wind.",
-    RADIATION: "Radiation alone may burn too little in a gale.",
-    BOTH: "The band spans two spread models, which differ widely.",
-}
 
 
 def simulation_report(result: Simulation) -> str:
+    """Returns the report as one HTML page."""
     settings = result.settings
     wind = str(result.winds[0]) if len(result.winds) == 1 else count(len(result.winds), "wind")
     facts = (
@@ -37,7 +37,10 @@ def simulation_report(result: Simulation) -> str:
     )
     page = Page("What may burn after the earthquake", " · ".join(facts))
     _headline(page, result)
-    _engines(page, result)
+    _known_fires(page, result)
+    if result.has_stations and result.fires.any():
+        _engines(page, result)
+        _stations(page, result)
     _losses(page, result)
     _where(page, result)
     _fires(page, result)
@@ -48,7 +51,7 @@ def simulation_report(result: Simulation) -> str:
 
 
 def _amount(value: float) -> str:
-    """Three digits at most: the runs support no more."""
+    """Returns a figure with three digits at most, since the runs support no more."""
     for size, word in ((1e9, "\xa0billion"), (1e6, "\xa0million")):
         if value >= size:
             return figure_text(value / size) + word
@@ -57,63 +60,140 @@ def _amount(value: float) -> str:
 
 
 def _share(runs_with: np.ndarray) -> str:
-    return (
-        "in no run"
-        if not runs_with.any()
-        else "in every run"
-        if runs_with.all()
-        else one_in(runs_with.mean())
-    )
+    if runs_with.all():
+        return "in every run"
+    return one_in(runs_with.mean()) if runs_with.any() else "in no run"
 
 
 def _cases(result: Simulation) -> list[tuple[str, str]]:
-    return [*([("burn", "With\xa0suppression")] if result.has_stations else []), ("ns", "No\xa0suppression")]
+    """Returns the prefix and the name of each set of losses that is worth showing."""
+    cases = [("burn", "With\xa0suppression")] if result.has_stations else []
+    return cases if result.outcome.unfought is None else [*cases, ("ns", "No\xa0suppression")]
+
+
+def _names(table: Table, usual: tuple[str, ...]) -> list[str]:
+    """Returns what to call each row: the first of the usual fields, or else its number."""
+    field = table.find(None, usual)
+    given = texts(table, field) if field else [""] * len(table)
+    return [name or f"{table.row_word.capitalize()} {number}" for name, number in zip(given, table.ids)]
 
 
 def _headline(page: Page, result: Simulation) -> None:
-    losses, figures = result.losses(), result.summary()
-    tiles = []
-    if result.has_stations:
-        tiles.append((result.chance_in_words((result.escaped > 0).mean()), "chance that a fire gets away"))
-    band = wording.span(figures["BURNED_LOW"] or 0, figures["BURNED_HIGH"] or 0)
-    if figures["BURNED_LOW"] != figures["BURNED_HIGH"]:
-        tiles.append((band, "buildings burn, in nine runs of ten"))
-    tiles.append((_amount(losses["burn_bldgs"].mean()), "buildings burn, on average"))
-    if result.has_stations:
-        tiles.append((_amount(losses["ns_bldgs"].mean()), "would burn with no suppression"))
-    page.tiles(tiles)
+    losses, models = result.losses(), result.by_model()
+    for name, runs in models.items():
+        if len(models) > 1:
+            page.paragraph(f"Under {name}:")
+        burned, tiles = losses["burn_bldgs"][runs], []
+        if result.has_stations:
+            chance = result.chance_in_words((result.escaped[runs] > 0).mean(), len(burned))
+            tiles.append((chance, "chance that a fire gets away"))
+        low, high = np.round(np.quantile(burned, BAND))
+        if low != high:
+            tiles.append((wording.span(low, high), "buildings burn, in nine runs of ten"))
+        tiles.append((_amount(burned.mean()), "buildings burn, on average"))
+        if len(_cases(result)) > 1:
+            tiles.append((_amount(losses["ns_bldgs"][runs].mean()), "would burn with no suppression"))
+        page.tiles(tiles)
     page.paragraph(f"On average, {_amount(result.fires.mean())} fires start. {result.headline()}")
-    warnings = len(result.notices.texts(WARNING))
-    page.alert(
-        "Firefighting here rests on planning assumptions, listed below, and spread has been compared with only one "
-        f"real fire. Use the figures to compare plans. {_LEANINGS[result.settings.spread_model]}"
-        + (f" Read the {count(warnings, 'warning')} first." if warnings else "")
+    cautions = [
+        "Firefighting here rests on planning assumptions, which are listed below. Use the figures to compare plans."
+    ]
+    if (result.quakes.design.model == HAMADA).any():
+        cautions.append("Hamada's model burns too much in light wind, and too little in a gale.")
+    if len(models) > 1:
+        cautions.append("The maps and tables below pool the runs of both models, unless they name one.")
+    if warnings := len(result.notices.texts(WARNING)):
+        cautions.append(f"Read the {count(warnings, 'warning')} first.")
+    page.alert(" ".join(cautions))
+
+
+def _known_fires(page: Page, result: Simulation) -> None:
+    table, columns = result.settings.known_fires, result.known_fires()
+    if table is None or columns is None or not len(result.known):
+        return
+    fires, first_row = np.unique(result.known.fire_of_row, return_index=True)
+    first_row = first_row[fires >= 0]
+    # Those that could not be simulated come first, so that a long list never hides them.
+    listed = first_row[order(np.nan_to_num(columns["burned"][first_row], nan=np.inf))][:_MOST_LISTED]
+    called, rows = _names(table, (*names.ADDRESS[:6], "name", "id")), []
+    for row in listed:
+        p_escape, burned, engines = (columns[name][row] for name in ("p_escape", "burned", "engines"))
+        if np.isnan(burned):
+            why = "It has no place." if "no_place" in columns["flags"][row] else "No building is near it."
+            rows.append(((called[row], why), "unknown", "unknown", "unknown"))
+        else:
+            needed = "no number is enough" if np.isnan(engines) else f"{engines:,.0f}"
+            rows.append((called[row], result.chance_in_words(p_escape), _amount(burned), needed))
+    page.heading("The known fires")
+    page.table(("Fire", "It gets away", "Mean buildings burned", "Engines needed"), rows)
+    rest = (
+        f" Only {_MOST_LISTED} of the {len(first_row):,} fires are listed."
+        if len(listed) < len(first_row)
+        else ""
+    )
+    page.note(
+        "These are with no extra engines. The engines needed are enough in "
+        f"{result.settings.contain_target:.0%} of the "
+        f"runs, for the fire as the crews find it, so a fire that has to wait needs more.{rest}"
     )
 
 
 def _engines(page: Page, result: Simulation) -> None:
-    if not (result.has_stations and result.fires.any()):
+    settings, models = result.settings, result.by_model()
+    curves = {name: result.containment(runs) for name, runs in models.items()}
+    pooled = result.containment()
+    if len(pooled["extra"]) == 1:
         return
-    curve, settings, target = result.containment(), result.settings, result.settings.contain_target
     # The rest of the curve is flat, and would squeeze the part that matters.
-    shown = max(int(np.argmax(curve["p_contain"] >= curve["p_contain"][-1] - 0.005)) + 2, 5)
-    extra, contained, burned = (column[:shown] for column in curve.values())
-    series = [
-        Series("Every fire contained", extra, 100 * contained, colour=COLOURS[0]),
-        Series("", extra, 100 * contained, "points", COLOURS[0]),
-        Series("Target", extra[[0, -1]], np.full(2, 100 * target), "dashed", COLOURS[1]),
-    ]
+    flat = (pooled["p_contain"] >= pooled["p_contain"][-1] - 0.005) & (
+        pooled["extra"] >= result.extra_useful()
+    )
+    extra = pooled["extra"][: max(int(np.argmax(flat)) + 2, 5)]
+    series, header, cells = [], ["Extra engines"], [[f"{number:,}" for number in extra]]
+    for (name, curve), color in zip(curves.items(), (COLOURS[0], COLOURS[2])):
+        contained, under = curve["p_contain"][: len(extra)], f", under {name}" if len(models) > 1 else ""
+        series.append(Series(f"Every fire contained{under}", extra, 100 * contained, colour=color))
+        series.append(Series("", extra, 100 * contained, "points", color))
+        header += [f"A fire gets away{under}", "Mean buildings burned"]
+        cells.append([result.chance_in_words(1 - chance, models[name].sum()) for chance in contained])
+        cells.append([_amount(burned) for burned in curve["burned"][: len(extra)]])
+    series.append(
+        Series("Target", extra[[0, -1]], np.full(2, 100 * settings.contain_target), "dashed", COLOURS[1])
+    )
     page.heading("How many more engines")
     page.figure(
         line_chart(series, f"Engines beyond the {result.engines:,} in reach", "Chance (%)"),
-        f"The same earthquakes, with extra engines ready {settings.aid_minutes:g} minutes after the shock at the "
-        f"stations nearest to most fires. A fire gets away if it is not contained in {settings.duration:g} minutes.",
+        f"The same earthquakes are fought again, with extra engines that are ready {result.aid_ready_min:g} minutes "
+        f"after the shock. A fire gets away if it is not contained in {settings.duration:g} minutes.",
     )
+    page.table(header, zip(*cells))
+
+
+def _stations(page: Page, result: Simulation) -> None:
+    table, columns = result.settings.stations, result.stations()
+    if table is None or columns is None or not columns["extra"].any():
+        return
+    extra, fleet = columns["extra"], result.city.fleet
+    own = dict(zip(fleet.rows.tolist(), fleet.engines.tolist()))
+    listed = [row for row in order(extra, columns["fires"]) if extra[row]]
+    called = _names(table, names.ZONE_NAME)
     rows = [
-        (f"{n:,}", result.chance_in_words(1 - p), _amount(lost))
-        for n, p, lost in zip(extra, contained, burned)
+        (called[row], f"{extra[row]:,}", f"{own[row]:,}", _amount(columns["fires"][row])) for row in listed
     ]
-    page.table(("Extra engines", "A fire gets away", "Mean buildings burned"), rows)
+    page.heading(f"Where to put {count(extra.sum(), 'more engine')}")
+    if np.isnan(result.extra_needed()):
+        page.paragraph(
+            "No number of engines meets the target. These save nine tenths of what the largest number would."
+        )
+    page.table(
+        ("Station", "Extra engines", "Its own engines", "Mean fires nearest to it"), rows[:_MOST_LISTED]
+    )
+    rest = (
+        f" The layer of stations has the other {len(rows) - _MOST_LISTED:,}."
+        if len(rows) > _MOST_LISTED
+        else ""
+    )
+    page.note(f"Each engine goes to the station that faces the most fires per engine.{rest}")
 
 
 def _losses(page: Page, result: Simulation) -> None:
@@ -136,15 +216,15 @@ def _losses(page: Page, result: Simulation) -> None:
         "number of runs alone. Residents are those who lose their homes, not casualties."
     )
     name = "value" if "value" in known else "bldgs"
-    largest = curve[f"ns_{name}"][0]
+    largest = curve[f"{_cases(result)[-1][0]}_{name}"][0]
     if largest > 0:
         unit, words = (1e6, ", millions") if largest >= 1e7 else (1, "")
         ranks = np.unique(np.geomspace(1, runs, 400).round().astype(int)) - 1
         series = [
             Series(
-                case, curve[f"{prefix}_{name}"][ranks] / unit, 100 * curve["p_exceed"][ranks], colour=colour
+                case, curve[f"{prefix}_{name}"][ranks] / unit, 100 * curve["p_exceed"][ranks], colour=color
             )
-            for (prefix, case), colour in zip(
+            for (prefix, case), color in zip(
                 _cases(result), COLOURS[1::-1] if result.has_stations else COLOURS
             )
         ]
@@ -155,7 +235,7 @@ def _losses(page: Page, result: Simulation) -> None:
 
 
 def _where(page: Page, result: Simulation) -> None:
-    sites, tracts, columns = result.sites, result.exposure.tracts, result.tracts()
+    sites, tracts, columns = result.sites, result.city.exposure.tracts, result.tracts()
     chance = result.buildings()["p_burn"]
     page.heading("Where")
     drawn = sites.rows[order(chance[sites.rows])[:_MOST_DRAWN]]
@@ -175,7 +255,7 @@ def _where(page: Page, result: Simulation) -> None:
         page.figure(
             classed_map(outlines, chance[drawn], BURN_CHANCE),
             f"North is up. Chances under {one_in(1 / result.settings.runs)} cannot be seen in this many runs, and "
-            f"small ones differ between neighbours by luck: 'Fire potential' gives a smooth map.{some}",
+            f"small ones differ between neighbors by luck: 'Fire potential' gives a smooth map.{some}",
         )
     if not (columns and tracts):
         return
@@ -184,7 +264,7 @@ def _where(page: Page, result: Simulation) -> None:
     }
     if "burn_bldgs" not in titles:
         return
-    if result.has_stations:
+    if len(_cases(result)) > 1:
         titles["ns_bldgs"] = "Buildings, no suppression"
     sums = {name: tracts.total(columns[name]) for name in titles}
     top = highest(sums["burn_bldgs"], 10)
@@ -195,34 +275,25 @@ def _where(page: Page, result: Simulation) -> None:
 
 
 def _fires(page: Page, result: Simulation) -> None:
-    outcome, losses = result.outcome, result.losses()
-    if result.has_stations and result.fires.any():
+    losses = result.losses()
+    if result.has_stations and len(result.quakes.piece):
         page.heading("Fires and engines")
         page.facts(
             {
-                "Engines in reach": f"{result.engines:,} of {len(outcome.in_reach):,}",
+                "Engines in reach": f"{result.engines:,} of {result.deployment.in_place:,}",
                 "Most fires in one run": f"{result.fires.max():,}",
                 "More fires in all than engines": _share(result.fires > result.engines),
                 "Some fire not contained": _share(result.escaped > 0),
-                "Fires contained": f"{1 - result.escaped.sum() / result.fires.sum():.0%}",
+                "Fires contained": f"{1 - result.escaped.sum() / len(result.quakes.piece):.0%}",
             }
         )
         page.note(
             "One fire often needs several engines, so fires escape long before they outnumber the engines."
         )
-    if len(set(result.model)) > 1:
-        rows = []
-        for model, name in ((HAMADA, "Hamada"), (RADIATION, "Radiation, sparks and brands")):
-            its = result.model == model
-            burned = losses["burn_bldgs"][its]
-            band = wording.span(*np.round(np.quantile(burned, BAND)))
-            rows.append((name, _share(result.escaped[its] > 0), _amount(burned.mean()), band))
-        page.heading("By spread model")
-        page.table(("Model", "A fire gets away", "Mean buildings burned", "Nine runs of ten"), rows)
     if len(result.winds) > 1:
         by_wind = []
         for at, (wind, chance) in enumerate(zip(result.winds, result.p_wind)):
-            its = result.quakes.wind == at
+            its = result.quakes.design.wind == at
             means = (
                 _amount(losses[f"{prefix}_bldgs"][its].mean()) if its.any() else ""
                 for prefix, _ in _cases(result)

@@ -1,160 +1,235 @@
-"""The Monte Carlo loop: spread and fight the fires of one earthquake a run."""
+"""The Monte Carlo loop, which spreads and fights the fires of every run and adds up what burns."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from quakefire.core.base.progress import Progress, portion, silent
-from quakefire.core.features.spread.graph import HAMADA
+from quakefire.core.base.progress import Progress, portion
 from quakefire.core.features.spread.links import Spreader
 from quakefire.core.features.spread.simulation.earthquakes import Earthquakes
-from quakefire.core.features.spread.simulation.engines import Fleet
+from quakefire.core.features.spread.simulation.engines import Deployment
 from quakefire.core.inputs.winds import Wind
 from quakefire.core.models import suppression
+from quakefire.core.spatial.shapes import offsets, ranges
 
-_HELD_PIECES = 3_000_000  # about 70 MB
-_OVERHEAD_PIECES = 25  # what a fire's arrays cost when empty
-
-
-class Tally:
-    """What burns, over all runs."""
-
-    def __init__(self, runs: int, exposure: np.ndarray) -> None:
-        self.times_burned = np.zeros(len(exposure), np.int64)
-        self.by_run = np.zeros((runs, exposure.shape[1]))
-        self._exposure = exposure
-
-    def add(self, run: int, sites: np.ndarray) -> None:
-        self.times_burned[sites] += 1
-        self.by_run[run] = np.einsum("ij->j", self._exposure.take(sites, axis=0))
+# A batch of runs should burn about so many pieces, and hold at most so many engines in all its plans.
+_BATCH_PIECES, _BATCH_ENGINES = 3_000_000, 4_000_000
+_FIRST_BATCH_FIRES = 300  # before anything is known of their size
+_FIRST_LOOK_MIN = 45.0  # for which a fire is followed past its report, until it proves to burn longer
+_LAZY_ROUNDS = 3  # after which every fire of an unsettled run is followed to its end
 
 
-class Outcome(NamedTuple):
+class Tally(NamedTuple):
+    """What burns."""
+
+    times_burned: np.ndarray  # by site, over all runs
+    by_run: np.ndarray  # (runs, measures)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The results of all runs. Whatever is not by plan is that of the first plan."""
+
     fought: Tally
-    unfought: Tally
-    uncontained: np.ndarray  # fires, by run and plan of the fleet
+    unfought: Tally | None
+    uncontained: np.ndarray  # fires, by run and plan
     burned: np.ndarray  # buildings, by run and plan
-    in_reach: np.ndarray  # by engine of the stations: whether any fire was near enough
-    unreached: int  # fires too far from every such engine
+    fire_escaped: np.ndarray  # by fire
+    fire_engines: np.ndarray  # by fire: the engines that it needed
+    fire_burned: np.ndarray  # by fire: the buildings that it reached before any other fire
 
 
-class Growth(NamedTuple):
-    """One fire that nobody fights, piece by piece in the order in which they catch."""
+class _Burns(NamedTuple):
+    """Fires that nobody fights. Fire k lights the pieces from `first[k]` to `first[k + 1]`, the soonest first."""
 
-    site: np.ndarray
+    first: np.ndarray
+    piece: np.ndarray
     minutes: np.ndarray
-    ground_m2: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: Sequence) -> _Burns:
+        counts = np.concatenate([np.diff(part.first) for part in parts])
+        piece = np.concatenate([part.piece for part in parts])
+        return cls(offsets(counts), piece, np.concatenate([part.minutes for part in parts]))
+
+    def take(self, fires: np.ndarray) -> _Burns:
+        counts = np.diff(self.first)[fires]
+        entries = ranges(self.first[fires], counts)
+        return _Burns(offsets(counts), self.piece[entries], self.minutes[entries])
+
+    def replaced(self, fires: np.ndarray, longer: _Burns) -> _Burns:
+        source = np.arange(len(self.first) - 1)
+        source[fires] = len(source) + np.arange(len(fires))
+        return _Burns.joined([self, longer]).take(source)
 
 
-def simulate(
-    spreader: Spreader,
-    quakes: Earthquakes,
-    winds: Sequence[Wind],
-    fleet: Fleet,
-    exposure: np.ndarray,
-    duration_min: float,
-    progress: Progress = silent,
-) -> Outcome:
-    """The rows of `exposure`, whatever is to be summed, are by site."""
-    graph, runs, assume = spreader.graph, len(quakes.wind), fleet.assume
-    site_of, first = graph.pieces.site[quakes.piece], np.searchsorted(quakes.run, np.arange(runs + 1))
-    travel_from = fleet.travel(np.unique(site_of), portion(progress, 0, 0.05))
-    fought, unfought = Tally(runs, exposure), Tally(runs, exposure)
-    uncontained, burned = np.zeros((2, runs, len(fleet.ready_min)))
-    own, stamp = np.isfinite(fleet.ready_min[0]), np.zeros(len(graph), np.int32)
-    in_reach, done, unreached = np.zeros(own.sum(), bool), 0, 0
+@dataclass(frozen=True)
+class Simulator:
+    """Everything that the runs need. The rows of `exposure`, which are to be summed, are by site."""
 
-    def report() -> None:
-        progress(0.05 + 0.95 * done / len(site_of))
+    spreader: Spreader
+    quakes: Earthquakes
+    winds: Sequence[Wind]
+    deployment: Deployment
+    constants: suppression.Assumptions
+    exposure: np.ndarray
+    unfought: bool  # whether to add up what would burn with no suppression too
 
-    def lost(growths: list[Growth], counts: tuple[int, ...]) -> np.ndarray:
-        """A site counts once, however many fires reach however many of its pieces."""
-        sites = np.concatenate([growth.site[:count] for growth, count in zip(growths, counts)])
-        stamp[sites] = order = np.arange(len(sites), dtype=np.int32)
-        return sites[stamp.take(sites) == order]
+    def run(self, progress: Progress) -> Outcome:
+        """Returns the outcome of every run."""
+        design, run = self.quakes.design, self.quakes.fires.run
+        runs, plans = len(design.rank), len(self.deployment.extra)
 
-    case = quakes.wind * 2 + spreader.model
-    for each in np.unique(case[quakes.run]):
-        its = case[quakes.run] == each
-        wind, model = winds[each // 2], each % 2
-        growing = _free_growth(
-            spreader, model, wind, quakes.piece[its], quakes.run[its], duration_min, report
+        def tally() -> Tally:
+            return Tally(np.zeros(len(self.exposure), np.int64), np.zeros((runs, self.exposure.shape[1])))
+
+        outcome = Outcome(
+            fought=tally(),
+            unfought=tally() if self.unfought else None,
+            uncontained=np.zeros((runs, plans), int),
+            burned=np.zeros((runs, plans)),
+            fire_escaped=np.zeros(len(run), bool),
+            fire_engines=np.zeros(len(run)),
+            fire_burned=np.zeros(len(run)),
         )
-        for run in np.unique(quakes.run[its]):
-            report()
-            fires, growths, rows = [], [], slice(first[run], first[run + 1])
-            for at, growth in zip(range(rows.start, rows.stop), growing):
-                trips = travel_from(site_of[at])
-                near = trips[own] <= assume.max_travel_min
-                in_reach, unreached, done = in_reach | near, unreached + (not near.any()), done + 1
-                burn_min = quakes.start_min[at] + growth.minutes
-                fires.append(
-                    suppression.Fire(
-                        quakes.reported_min[at], burn_min, growth.ground_m2, trips, quakes.has_water[at]
-                    )
+        done = 0
+        for model, wind in sorted(set(zip(design.model.tolist(), design.wind.tolist()))):
+            pieces: list[int] = []
+            for fires in self._batches((design.model == model) & (design.wind == wind), pieces):
+                check_cancelled = _creeping(
+                    portion(progress, done / len(run), (done + len(fires)) / len(run))
                 )
-                growths.append(growth)
-            contained = suppression.contain(fires, assume, quakes.end_min[rows], fleet.ready_min)
-            uncontained[run] = np.isinf(contained).sum(axis=1)
-            stops = np.vstack([np.minimum(contained, quakes.end_min[rows]), quakes.end_min[rows]])
-            counts = list(
-                zip(
-                    *(
-                        fire.burn_min.searchsorted(stop, "right").tolist()
-                        for fire, stop in zip(fires, stops.T)
-                    )
-                )
+                burns, result = self._spread_and_fight(model, self.winds[wind], fires, check_cancelled)
+                self._record(outcome, fires, burns, result)
+                pieces.append(len(burns.piece))
+                done += len(fires)
+        return outcome
+
+    def _batches(self, chosen: np.ndarray, pieces: list[int]) -> Iterator[np.ndarray]:
+        """Yields the fires of the chosen runs, in batches of whole runs that fit in memory.
+
+        The caller appends to `pieces` what each batch burned. Runs of a similar size go together, since a batch
+        takes a step for each fire of its largest run.
+        """
+        counts = np.bincount(self.quakes.fires.run, minlength=len(chosen))
+        first, runs = offsets(counts), np.flatnonzero(chosen & (counts > 0))
+        runs = runs[np.argsort(counts[runs], kind="stable")]
+        most_runs = max(_BATCH_ENGINES // max(self.deployment.engines.ready_min.size, 1), 1)
+        most_fires = _FIRST_BATCH_FIRES
+        while len(runs):
+            size = int(np.clip(counts[runs].cumsum().searchsorted(most_fires, "right"), 1, most_runs))
+            fires = ranges(first[runs[:size]], counts[runs[:size]])
+            yield fires
+            runs = runs[size:]
+            most_fires = min(len(fires) * _BATCH_PIECES // pieces[-1], 50 * most_fires, _BATCH_PIECES // 30)
+
+    def _spread_and_fight(
+        self, model: int, wind: Wind, fires: np.ndarray, check_cancelled: Callable[[], None]
+    ) -> tuple[_Burns, suppression.Outcome]:
+        """Follows each fire only as far as some plan lets it burn, unless the unfought results are wanted."""
+        batch, piece, engines = (
+            self.quakes.fires.take(fires),
+            self.quakes.piece[fires],
+            self.deployment.engines,
+        )
+        graph = self.spreader.graph
+        whole_min = np.maximum(batch.end_min - batch.start_min, 0) + 1e-6
+
+        def follow(rows: np.ndarray, until_min: np.ndarray) -> _Burns:
+            found = self.spreader.follow(
+                model, wind, piece[rows], batch.run[rows], until_min, check_cancelled
             )
-            sites = {count: lost(growths, count) for count in set(counts)}
-            totals = {count: graph.buildings.take(found).sum() for count, found in sites.items()}
-            burned[run] = [totals[count] for count in counts[:-1]]
-            fought.add(run, sites[counts[0]])
-            unfought.add(run, sites[counts[-1]])
-    # An engine more can be sent where it does harm, but a commander may also leave it standing.
-    uncontained, burned = (np.minimum.accumulate(by_plan, axis=1) for by_plan in (uncontained, burned))
-    return Outcome(fought, unfought, uncontained.astype(int), burned, in_reach, unreached)
+            return _Burns.joined(list(found))
+
+        def fight(rows: np.ndarray, burns: _Burns, plans: suppression.Engines) -> suppression.Outcome:
+            growth = suppression.Growth(burns.first, burns.minutes, graph.pieces.area_m2[burns.piece])
+            site = graph.pieces.site[piece[rows]]
+            return suppression.fight(
+                batch.take(rows),
+                growth,
+                plans,
+                lambda now: self.deployment.travel_min(site[now]),
+                self.constants,
+                check_cancelled,
+            )
+
+        every = np.arange(len(fires))
+        if self.unfought or not len(engines.station):
+            burns = follow(every, whole_min)
+            return burns, fight(every, burns, engines)
+
+        followed_min = np.minimum(batch.reported_min - batch.start_min + _FIRST_LOOK_MIN, whole_min)
+        burns = follow(every, followed_min)
+        result = fight(every, burns, engines)
+        for round_number in range(_LAZY_ROUNDS + 1):
+            outran = (np.isinf(result.contained_min) | (result.age_min > followed_min[:, None] - 1e-3)).any(
+                axis=1
+            )
+            outran &= followed_min < whole_min
+            if not outran.any():
+                break
+            unsettled = np.isin(batch.run, batch.run[outran])
+            rows = np.flatnonzero(outran if round_number < _LAZY_ROUNDS else unsettled)
+            followed_min[rows] = whole_min[rows]
+            burns = burns.replaced(rows, follow(rows, whole_min[rows]))
+            rows = np.flatnonzero(unsettled)
+            for column, values in zip(result, fight(rows, burns.take(rows), engines)):
+                column[rows] = values
+        return burns, result
+
+    def _record(
+        self, outcome: Outcome, fires: np.ndarray, burns: _Burns, result: suppression.Outcome
+    ) -> None:
+        """Adds a batch to the outcome. A site counts once in a run, however many fires reach it."""
+        graph, batch = self.spreader.graph, self.quakes.fires.take(fires)
+        runs, run = np.unique(batch.run, return_inverse=True)
+        every = np.arange(len(fires))
+        growth = suppression.Growth(burns.first, burns.minutes, np.zeros(0))
+        reached = growth.reached(every[:, None], result.age_min)
+        widest = (
+            growth.reached(every, batch.end_min - batch.start_min) if self.unfought else reached.max(axis=1)
+        )
+
+        entries = ranges(burns.first[:-1], widest)
+        fire, first = np.repeat(every, widest), offsets(widest)[:-1]
+        site = graph.pieces.site[burns.piece[entries]]
+        keys, cell = np.unique(run[fire] * len(graph) + site, return_inverse=True)
+        cell_run, cell_site = np.divmod(keys, len(graph))
+
+        def add(tally: Tally, cells: np.ndarray | slice) -> None:
+            tally.times_burned[:] += np.bincount(cell_site[cells], minlength=len(graph))
+            for measure, amounts in enumerate(self.exposure.T):
+                tally.by_run[runs, measure] = np.bincount(
+                    cell_run[cells], amounts[cell_site[cells]], len(runs)
+                )
+
+        if outcome.unfought is not None:
+            add(outcome.unfought, slice(None))
+        escaped = np.isinf(result.contained_min) & (batch.start_min <= batch.end_min)[:, None]
+        for plan in range(reached.shape[1]):
+            lit, lost = ranges(first, reached[:, plan]), np.zeros(len(keys), bool)
+            lost[cell[lit]] = True
+            cells = np.flatnonzero(lost)
+            outcome.burned[runs, plan] = np.bincount(
+                cell_run[cells], graph.buildings[cell_site[cells]], len(runs)
+            )
+            outcome.uncontained[runs, plan] = np.bincount(run, escaped[:, plan], len(runs))
+            if plan == 0:
+                add(outcome.fought, cells)
+            if plan == 0 and (self.quakes.known >= 0).any():
+                lit = lit[np.argsort(batch.start_min[fire[lit]] + burns.minutes[entries[lit]], kind="stable")]
+                lit = lit[np.unique(cell[lit], return_index=True)[1]]
+                outcome.fire_burned[fires] = np.bincount(fire[lit], graph.buildings[site[lit]], len(fires))
+        outcome.fire_escaped[fires] = escaped[:, 0]
+        outcome.fire_engines[fires] = result.engines[:, 0]
 
 
-def _free_growth(
-    spreader: Spreader,
-    model: int,
-    wind: Wind,
-    pieces: np.ndarray,
-    runs: np.ndarray,
-    duration_min: float,
-    alive: Callable[[], None],
-) -> Iterator[Growth]:
-    """For each fire in turn. Under Hamada, those that start in one piece grow alike."""
-    routes, graph = spreader.routes(model, wind, duration_min), spreader.graph
-    names = pieces if model == HAMADA else np.arange(len(pieces))
-    known: dict[int, Growth] = {}
-    held = at = 0
-    while at < len(pieces):
-        if held > _HELD_PIECES or model != HAMADA:
-            known, held = {}, 0
-        batch = names[at : at + routes.searches].tolist()
-        wanted = {name: at + place for place, name in enumerate(batch) if name not in known}
-        if not wanted:
-            at += len(batch)
-            yield from (known[name] for name in batch)
-            continue
-        fires = np.array(list(wanted.values()), int)
-        source, piece, minutes = routes.search(
-            pieces[fires], np.zeros(len(fires)), np.arange(len(fires)), runs[fires], alive
-        )
-        order, ends = (
-            np.argsort(source.astype(np.int16), kind="stable"),
-            np.bincount(source).cumsum().tolist(),
-        )
-        piece, minutes = piece.take(order), minutes.take(order)
-        for name, start, end in zip(wanted, [0, *ends], ends):
-            order = minutes[start:end].argsort()
-            burning = piece[start:end].take(order)
-            ground = graph.pieces.area_m2.take(burning).cumsum()
-            known[name] = Growth(graph.pieces.site.take(burning), minutes[start:end].take(order), ground)
-        held += len(piece) + _OVERHEAD_PIECES * len(wanted)
-        at += len(batch)
-        yield from (known[name] for name in batch)
+def _creeping(progress: Progress) -> Callable[[], None]:
+    """Returns a check for cancelling that moves the progress bar on, for work with an unknown number of steps."""
+    steps = count(1)
+    return lambda: progress(1 - 100 / (100 + next(steps)))
