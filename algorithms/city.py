@@ -78,7 +78,8 @@ class DemoTown(Algorithm):
         summary="Writes a synthetic town and earthquake on which to try every tool.",
         needs="Nothing. The same seed gives the same town.",
         gives="A folder with one GeoPackage per layer, two ground-motion records in the PEER AT2 format, and "
-        "shape.zip, a ShakeMap in the USGS shapefile format.",
+        "shape.zip, a ShakeMap in the USGS shapefile format. It replaces an earlier demo town in that folder, "
+        "but stops if a file of your own has one of these names.",
         limits="Everything in it is made up, and the town lies in the Pacific so that nobody takes it for a real "
         "place. Draw no conclusions from it.",
     )
@@ -89,7 +90,7 @@ class DemoTown(Algorithm):
     def execute(self, settings: DemoSettings, run: Run) -> dict[str, Any]:
         asked = self.parameterAsFileOutput(run.parameters, "OUTPUT", run.context)
         folder = Path(asked or QgsProcessingUtils.generateTempFilename("demo"))
-        write_demo(lambda name: run.staging.file(folder / name), settings.seed, run.progress)
+        write_demo(folder, run.staging, settings.seed, run.progress)
         return {"OUTPUT": str(folder)}
 
 

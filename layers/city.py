@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsFillSymbol,
@@ -22,9 +21,8 @@ from qgis.core import (
 from quakefire.core.base.progress import Progress, portion
 from quakefire.core.base.table import Table
 from quakefire.core.spatial.shapes import POINT, POLYGON
-from quakefire.layers import gdal_io
 from quakefire.layers.styles import Style
-from quakefire.layers.write import geopackage as geopackage_writing
+from quakefire.layers.write import databases
 from quakefire.layers.write.features import Output, write_file
 
 # From the bottom of the map up. No fill and no warm colour, which belong to the results.
@@ -43,6 +41,8 @@ LAYERS = tuple(_SYMBOLS)
 
 
 def plain_style(name: str) -> Style:
+    """The style of the city's layer of this name."""
+
     def apply(layer: QgsVectorLayer) -> None:
         kind, properties = _SYMBOLS[name]
         layer.setRenderer(QgsSingleSymbolRenderer(kind.createSimple(properties)))
@@ -69,20 +69,15 @@ def _names(along_lines: bool) -> QgsPalLayerSettings:
 
 
 def write_layers(tables: Mapping[str, Table], path: Path, progress: Progress) -> None:
-    """Into a new file. Each layer keeps its style."""
+    """Writes the tables, each with its style, as the layers of a new GeoPackage."""
     rows, done = sum(map(len, tables.values())), 0
     for name, table in tables.items():
         columns = {field: table[field] for field in table.fields}
         output = Output.new(columns, table.shapes, dimension=POLYGON if name == "places" else POINT)
-        step = portion(progress, done / rows, (done + len(table)) / rows)
+        style = plain_style(name) if name in _SYMBOLS else None
+        single = path.with_name(f"{path.stem}.{name}.gpkg")
+        write_file(output, single, name, style, portion(progress, done / rows, (done + len(table)) / rows))
+        databases.add_layer(single, path, name)
+        single.unlink(missing_ok=True)
         done += len(table)
-        if path.exists():
-            single = path.with_name(f"{path.stem}.{name}.gpkg")
-            write_file(output, single, name, None, step)
-            with gdal_io.checked(f"write the layer '{name}' of '{path.name}'"):
-                gdal.VectorTranslate(str(path), str(single), accessMode="update", layers=[name])
-            single.unlink()
-        else:
-            write_file(output, path, name, None, step)
-        if name in _SYMBOLS:
-            geopackage_writing.save_default_style(path, name, output.qml(plain_style(name)))
+        progress(done / rows)

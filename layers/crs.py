@@ -22,6 +22,7 @@ _BLOCK = 200_000
 
 
 def wgs84() -> QgsCoordinateReferenceSystem:
+    """The CRS of every shape in `core`: longitude and latitude on WGS 84."""
     return QgsCoordinateReferenceSystem("EPSG:4326")
 
 
@@ -33,6 +34,7 @@ def is_known(crs: QgsCoordinateReferenceSystem) -> bool:
 def to_lonlat(
     name: str, shapes: Shapes, crs: QgsCoordinateReferenceSystem, context: QgsCoordinateTransformContext
 ) -> Shapes:
+    """The shapes in longitude and latitude. Raises InputError if the layer `name` has no CRS or a wrong one."""
     if not is_known(crs):
         raise no_crs(name)
     moved = shapes.with_xy(transform(shapes.xy, crs, wgs84(), context))

@@ -2,24 +2,37 @@
 
 from __future__ import annotations
 
+import sqlite3
 import tempfile
 import zipfile
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from quakefire.core.base.errors import InputError
 from quakefire.core.base.progress import Progress, silent
 from quakefire.core.base.table import Table
 from quakefire.core.features import demo
 from quakefire.core.features.demo import earthquake
+from quakefire.core.files.access import Archive, read_bytes
+from quakefire.layers.geopackage import FeatureTable
 from quakefire.layers.write.features import Output, write_file
+from quakefire.layers.write.staging import Staging
 
 SHAKEMAP = "shape.zip"
 
 
-def write_demo(path_of: Callable[[str], Path], seed: int = 1, progress: Progress = silent) -> None:
-    """`path_of` says where a file of each name goes."""
+def write_demo(folder: Path, staging: Staging, seed: int = 1, progress: Progress = silent) -> None:
+    """Stages the town's files for `folder`. Raises InputError if one would replace a file of the user's."""
+    for name in (*(f"{layer}.gpkg" for layer in demo.LAYERS), *demo.FILES, SHAKEMAP):
+        if (folder / name).exists() and not _is_synthetic(folder / name):
+            raise InputError(
+                f"'{folder / name}' is not part of a demo town, and was left as it is. Choose an empty folder."
+            )
+
+    def path_of(name: str) -> Path:
+        return staging.file(folder / name)
+
     town = demo.Town(seed)
     for done, (name, make) in enumerate(demo.LAYERS.items()):
         progress(done / len(demo.LAYERS))
@@ -38,6 +51,21 @@ def write_demo(path_of: Callable[[str], Path], seed: int = 1, progress: Progress
         for file in sorted(Path(scratch).iterdir()):
             archive.write(file, file.name)
         archive.writestr("info.json", earthquake.INFO_JSON)
+
+
+def _is_synthetic(path: Path) -> bool:
+    """Every file of the town says that it is made up, and each GeoPackage holds one layer."""
+    try:
+        if path.suffix == ".gpkg":
+            table = FeatureTable.find(path, None)
+            if table is None or "origin" not in table.columns:
+                return False
+            return set(table.column("origin", table.ids())) == {"synthetic"}
+        if path.name == SHAKEMAP:
+            return b"at the demo town" in Archive(path.name, read_bytes(path)).read("info.json")
+        return b"at the demo town" in read_bytes(path)
+    except (InputError, sqlite3.Error):
+        return False
 
 
 def _write(table: Table, path: Path) -> None:

@@ -33,7 +33,13 @@ def field_for(name: str, column: np.ndarray) -> QgsField:
     return QgsField(name, {"f": REAL, "i": INTEGER, "u": INTEGER, "b": INTEGER, "M": MOMENT}.get(kind, TEXT))
 
 
+def is_json(field: QgsField) -> bool:
+    """Whether the field holds JSON. Newer versions of QGIS call one that mixes numbers and text a string."""
+    return field.type() == MAP or field.typeName().upper() == "JSON"
+
+
 def fields_with(kept: Iterable[QgsField], columns: Columns) -> QgsFields:
+    """The kept fields, followed by one for each column."""
     fields = QgsFields()
     for field in (*kept, *(field_for(name, column) for name, column in columns.items())):
         fields.append(field)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import secrets
 import warnings
 import weakref
 from collections.abc import Iterator, Sequence
@@ -16,10 +17,7 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.table import Columns
 
 _STATEMENT = re.compile(r"^In ExecuteSQL.*\):\s+", re.DOTALL)  # of no use to the user
-_STYLE_TEXTS = (
-    *("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column", "styleName"),
-    *("styleQML", "styleSLD", "useAsDefault", "description", "owner", "ui", "update_time"),
-)
+_COPY_BYTES = 1 << 23
 
 
 @contextmanager
@@ -64,12 +62,18 @@ def opened(path: Path, update: bool = False, options: Sequence[str] = ()) -> Ite
     try:
         yield weakref.proxy(dataset)
     finally:
-        # From GDAL 3.8 a layer keeps its dataset alive, and there is a way to close it.
-        getattr(dataset, "Close", lambda: None)()
+        close(dataset)
         del dataset
 
 
+def close(dataset: Any) -> None:
+    """Closes a dataset from GDAL 3.8 on, where its layers keep it alive. Before that, deleting it does."""
+    if hasattr(dataset, "Close"):
+        dataset.Close()
+
+
 def layer_of(dataset: Any, name: str | None) -> Any:
+    """The dataset's layer of this name, or its first. Use inside `checked`."""
     layer = dataset.GetLayerByName(name) if name else dataset.GetLayer(0)
     if layer is None:
         raise RuntimeError("its layer is missing")
@@ -77,6 +81,7 @@ def layer_of(dataset: Any, name: str | None) -> Any:
 
 
 def execute(dataset: Any, statement: str) -> None:
+    """Runs one SQL statement. Use inside `checked`."""
     gdal.ErrorReset()
     result = dataset.ExecuteSQL(statement)
     if result is not None:
@@ -86,13 +91,11 @@ def execute(dataset: Any, statement: str) -> None:
 
 
 def add_fields(layer: Any, columns: Columns) -> None:
+    """Adds a field for each column that the OGR layer lacks. Use inside `checked`."""
     for name, column in columns.items():
         if layer.GetLayerDefn().GetFieldIndex(name) < 0:
-            ok(
-                layer.CreateField(
-                    ogr.FieldDefn(name, ogr.OFTReal if column.dtype.kind == "f" else ogr.OFTString)
-                )
-            )
+            kind = {"f": ogr.OFTReal, "i": ogr.OFTInteger64}.get(column.dtype.kind, ogr.OFTString)
+            ok(layer.CreateField(ogr.FieldDefn(name, kind)))
 
 
 def to_geopackage(path: Path, copy: Path, encoding: str, crs: str, multi: bool) -> None:
@@ -109,25 +112,39 @@ def to_geopackage(path: Path, copy: Path, encoding: str, crs: str, multi: bool) 
             raise RuntimeError("it cannot be copied")
 
 
-def ensure_style_table(path: Path) -> None:
-    with checked(f"save the style in '{path.name}'"), opened(path, update=True) as dataset:
-        if dataset.GetLayerByName("layer_styles") is None:
-            styles = dataset.CreateLayer("layer_styles", geom_type=ogr.wkbNone, options=["FID=id"])
-            for name in _STYLE_TEXTS:
-                kind = {"useAsDefault": ogr.OFTInteger, "update_time": ogr.OFTDateTime}.get(
-                    name, ogr.OFTString
-                )
-                field = ogr.FieldDefn(name, kind)
-                if name == "useAsDefault":
-                    field.SetSubType(ogr.OFSTBoolean)
-                if name == "update_time":
-                    field.SetDefault("CURRENT_TIMESTAMP")
-                ok(styles.CreateField(field))
-            ok(styles.SyncToDisk())
+@contextmanager
+def in_memory(path: Path) -> Iterator[str]:
+    """Yields a name in GDAL's memory to write `path` under. The files made there are then copied to the disk.
+
+    Most of GDAL's formats do not report a failed write, whereas Python raises OSError.
+    """
+    folder = f"/vsimem/quakefire-{secrets.token_hex(8)}"
+    gdal.Mkdir(folder, 0o755)
+    try:
+        yield f"{folder}/{path.name}"
+        for name in gdal.ReadDirRecursive(folder) or []:
+            if name.endswith("/"):
+                (path.parent / name).mkdir()
+            else:
+                _copy_to_disk(f"{folder}/{name}", path.parent / name)
+    finally:
+        gdal.RmdirRecursive(folder)
+
+
+def _copy_to_disk(name: str, path: Path) -> None:
+    size = gdal.VSIStatL(name).size
+    source = gdal.VSIFOpenL(name, "rb")
+    try:
+        with path.open("wb") as file:
+            for start in range(0, size, _COPY_BYTES):
+                file.write(gdal.VSIFReadL(1, min(_COPY_BYTES, size - start), source))
+    finally:
+        gdal.VSIFCloseL(source)
 
 
 @contextmanager
 def transaction(dataset: Any) -> Iterator[None]:
+    """Commits the block's changes to the dataset, or rolls them back if it raises."""
     ok(dataset.StartTransaction())
     try:
         yield
@@ -135,22 +152,3 @@ def transaction(dataset: Any) -> Iterator[None]:
     except BaseException:
         dataset.RollbackTransaction()
         raise
-
-
-def copy_layer(source: Path, target: Path, name: str) -> None:
-    """Adds or replaces one layer of an existing GeoPackage, all or nothing."""
-    doing = f"write the layer '{name}' of '{target.name}'"
-    with checked(doing), opened(source) as staged, opened(target, update=True) as dataset:
-        layer = staged.GetLayerByName(name)
-        options = ["OVERWRITE=YES", f"FID={layer.GetFIDColumn()}"]
-        with transaction(dataset):
-            copy = dataset.CreateLayer(name, layer.GetSpatialRef(), layer.GetGeomType(), options)
-            if copy is None:
-                raise RuntimeError("the file is locked")
-            for field in layer.schema:
-                ok(copy.CreateField(field))
-            for feature in layer:
-                row = ogr.Feature(copy.GetLayerDefn())
-                row.SetFrom(feature)
-                row.SetFID(feature.GetFID())
-                ok(copy.CreateFeature(row))

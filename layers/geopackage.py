@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,24 +19,42 @@ from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.wkb import from_wkb
 
 BLOCK = 50_000
+DATABASES = (".gpkg", ".sqlite", ".sqlite3", ".spatialite", ".db")  # the suffixes of SQLite files
+# In SQL, where the WKB begins in the geometry column: after the header, whose flags give the envelope's size.
+_WKB_START = (
+    "CASE ifnull(unicode(substr({geometry}, 4, 1)), 0) >> 1 & 7 "
+    "WHEN 0 THEN 9 WHEN 1 THEN 41 WHEN 4 THEN 73 ELSE 57 END"
+)
 
 
-def quoted(name: str) -> str:
+def literal(text: str) -> str:
+    """Text as a constant of SQL, for GDAL, which cannot bind values."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def sql(template: str, **names: str | list[str]) -> str:
-    """A statement with names filled in, quoted since SQL cannot bind them."""
+def sql(template: str, constants: Mapping[str, str] | None = None, /, **names: str | list[str]) -> str:
+    """A statement with names and text constants filled in and quoted, for where SQL cannot bind them.
+
+    With a name `geometry`, {wkb_start} is the place in that column's value where its WKB begins.
+    """
     lists = {key: [value] if isinstance(value, str) else value for key, value in names.items()}
-    return template.format(**{key: ", ".join(map(quoted, value)) for key, value in lists.items()})
+    filled = {key: ", ".join(map(_quoted, value)) for key, value in lists.items()}
+    filled.update({key: literal(text) for key, text in (constants or {}).items()})
+    return template.replace("{wkb_start}", _WKB_START).format(**filled)
 
 
 def address(path: Path, mode: str) -> str:
+    """The file's URI for SQLite. `mode` is 'ro' to read, 'rw' to write too, or 'rwc' to create it."""
     return f"{path.resolve().as_uri()}?mode={mode}".replace("file://", "file:////", path.drive[:1] == "\\")
 
 
 @contextmanager
 def connect(path: Path, mode: str = "ro") -> Iterator[sqlite3.Connection]:
+    """Yields a connection that begins no transaction by itself, and rolls back an open one at the end."""
     with closing(sqlite3.connect(address(path, mode), timeout=2, isolation_level=None, uri=True)) as database:
         database.text_factory = lambda data: data.decode("utf-8", "replace")
         yield database
@@ -44,6 +62,8 @@ def connect(path: Path, mode: str = "ro") -> Iterator[sqlite3.Connection]:
 
 @dataclass(frozen=True)
 class FeatureTable:
+    """A layer's table in a GeoPackage. `key` and `geometry` are the names of those two columns."""
+
     path: Path
     name: str
     key: str
@@ -75,6 +95,7 @@ class FeatureTable:
         return cls(path, name, keys[0][0], geometry, srs_id, types)
 
     def ids(self) -> np.ndarray:
+        """Every feature's id, in rising order."""
         with connect(self.path) as database:
             ends = "SELECT (SELECT min({key}) FROM {t}), (SELECT max({key}) FROM {t}), (SELECT count(*) FROM {t})"
             first, last, rows = database.execute(sql(ends, key=self.key, t=self.name)).fetchone()
@@ -105,11 +126,20 @@ class FeatureTable:
             return list(database.execute("SELECT " + lengths + rows).fetchone())
 
     def shapes(self, ids: np.ndarray, progress: Progress) -> Shapes:
+        """The geometries at these rising ids, in the table's own CRS."""
         pieces: list[Shapes] = []
         for blobs in self._blocks(str(self.geometry), ids):
             progress(len(pieces) * BLOCK / len(ids))
             pieces.append(from_wkb(blobs, geopackage=True))
         return Shapes.join(pieces)
+
+    def geometry_types(self) -> set[int]:
+        """The WKB types that occur among the geometries."""
+        template = "SELECT DISTINCT substr({geometry}, {wkb_start}, 5) FROM {t}"
+        query = sql(template, geometry=str(self.geometry), t=self.name)
+        with connect(self.path) as database:
+            starts = [row[0] for row in database.execute(query) if row[0]]
+        return {int.from_bytes(start[1:], "little" if start[0] else "big") for start in starts}
 
     def _blocks(self, column: str, ids: np.ndarray) -> Iterator[list[Any]]:
         with connect(self.path) as database:
@@ -134,6 +164,7 @@ class FeatureTable:
 
 
 def has_style(path: Path, table: str) -> bool:
+    """Whether the GeoPackage holds any style for the table."""
     with connect(path) as database, suppress(sqlite3.OperationalError):
         return bool(database.execute("SELECT 1 FROM layer_styles WHERE f_table_name = ?", [table]).fetchall())
     return False

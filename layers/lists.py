@@ -30,8 +30,8 @@ _KML = """<?xml version="1.0" encoding="utf-8"?>
 def write_workbook(path: Path, rankings: Sequence[Ranking], notes: Sequence[str]) -> None:
     """Text is stored as text, so a leading '=' never becomes a formula."""
     _check_suffix(path, "XLSX")
-    with gdal_io.checked(f"write '{path.name}'"):
-        dataset = ogr.GetDriverByName("XLSX").CreateDataSource(str(path))
+    with gdal_io.in_memory(path) as name, gdal_io.checked(f"write '{path.name}'"):
+        dataset = ogr.GetDriverByName("XLSX").CreateDataSource(name)
         if dataset is None:
             raise RuntimeError("it cannot be created")
         for title, columns in [
@@ -39,6 +39,7 @@ def write_workbook(path: Path, rankings: Sequence[Ranking], notes: Sequence[str]
             ("Notes", {"Notes": objects(notes)}),
         ]:
             _fill(dataset.CreateLayer(title, geom_type=ogr.wkbNone), columns)
+        gdal_io.close(dataset)
         del dataset
 
 
@@ -81,10 +82,7 @@ def _check_suffix(path: Path, kind: str) -> None:
 
 
 def _fill(layer: Any, columns: Columns) -> None:
-    for name, column in columns.items():
-        if layer.GetLayerDefn().GetFieldIndex(name) < 0:
-            kind = {"f": ogr.OFTReal, "i": ogr.OFTInteger64}.get(column.dtype.kind, ogr.OFTString)
-            gdal_io.ok(layer.CreateField(ogr.FieldDefn(name, kind)))
+    gdal_io.add_fields(layer, columns)
     for row in zip(*map(attributes, columns.values())):
         feature = ogr.Feature(layer.GetLayerDefn())
         for name, value in zip(columns, row):

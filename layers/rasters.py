@@ -17,7 +17,7 @@ from quakefire.core.spatial.coordinates import no_crs
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.layers import crs as crs_module
-from quakefire.layers.gdal_io import checked
+from quakefire.layers.gdal_io import checked, in_memory
 
 
 def read_raster(layer: QgsRasterLayer, context: QgsCoordinateTransformContext) -> tuple[Grid, str]:
@@ -72,9 +72,9 @@ def write_raster(
     if path.suffix.lower() not in (".tif", ".tiff"):
         raise InputError(f"'{path.name}': rasters are written as GeoTIFF. End the name with .tif.")
     rows, columns = grid.values.shape
-    with checked(f"write '{path.name}'"):
+    with in_memory(path) as name, checked(f"write '{path.name}'"):
         driver = gdal.GetDriverByName("GTiff")
-        dataset = driver.Create(str(path), columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"])
+        dataset = driver.Create(name, columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"])
         if dataset is None:
             raise RuntimeError("it cannot be created")
         dataset.SetGeoTransform((grid.west, grid.dx, 0, grid.north, 0, -grid.dy))

@@ -33,7 +33,7 @@ from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.wkb import UnreadableGeometryError, from_wkb, to_wkb
 from quakefire.layers import crs as crs_module
 from quakefire.layers import gdal_io
-from quakefire.layers.fields import MAP, TEXT, column_of, domains, field_for
+from quakefire.layers.fields import TEXT, column_of, domains, field_for, is_json
 from quakefire.layers.geopackage import FeatureTable
 from quakefire.layers.write import dbf
 
@@ -55,6 +55,8 @@ class Source:
     stored: FeatureTable | None = None
     made: bool = False
     bounds: np.ndarray | None = None  # and each feature's box in `crs`, for the index
+    # The WKB types that the features really have, where they can differ from `wkb_type`.
+    geometry_types: Callable[[], set[int]] = set
 
 
 def file_of(layer: Any) -> tuple[Path | None, str | None]:
@@ -144,7 +146,11 @@ def from_features(
         texts = ((feature[field] for feature in features) for field in fields)
         return [max((len(one) for one in column if isinstance(one, str)), default=0) for column in texts]
 
-    return _with_made_points(Source(table, _roomy(source.fields(), longest), wkb_type, crs, rows))
+    def geometry_types() -> set[int]:
+        return {int(feature.geometry().wkbType()) for feature in features if feature.hasGeometry()}
+
+    fields = _without_short_lengths(source.fields(), longest)
+    return _with_made_points(Source(table, fields, wkb_type, crs, rows, geometry_types=geometry_types))
 
 
 def _in_bulk(
@@ -174,7 +180,7 @@ def _in_bulk(
         if stored is None or not stored.geometry or {*stored.columns} != {*names, stored.key}:
             return None
         ids = stored.ids() if ids is None else ids
-        native, fields = stored.shapes(ids, progress), _roomy(layer.fields(), stored.longest)
+        native, fields = stored.shapes(ids, progress), _without_short_lengths(layer.fields(), stored.longest)
     except (sqlite3.Error, InputError):
         return None
 
@@ -190,7 +196,9 @@ def _in_bulk(
         QgsWkbTypes.Type.GeometryCollection,
     )
     bounds = None if mixed else native.bounds()
-    return Source(table, fields, layer.wkbType(), crs, rows, stored, bounds=bounds)
+    found = Source(table, fields, layer.wkbType(), crs, rows, stored, bounds=bounds)
+    # The copy of a shapefile already has one type.
+    return replace(found, geometry_types=stored.geometry_types) if stored.path == path else found
 
 
 def _shapefile_table(layer: QgsVectorLayer, path: Path, scratch: Callable[[], Path]) -> FeatureTable | None:
@@ -225,6 +233,7 @@ def read_shapefile(path: Path) -> Table:
 
 
 def geometries(shapes: Shapes, multi: bool = False) -> Iterator[QgsGeometry | None]:
+    """Each shape as a geometry of QGIS, or None where it is missing. With `multi`, all are multi-part."""
     for block in shapes.blocks():
         for blob in to_wkb(block, multi):
             geometry = QgsGeometry()
@@ -251,9 +260,7 @@ def _json_texts(layer: QgsVectorLayer) -> dict[int, dict[int, str | None]]:
     A field that mixes numbers and text counts as JSON, and QGIS reads every such value as NULL.
     """
     (path, name), stored = file_of(layer), layer.dataProvider().fields()
-    names = [
-        field.name() for field in stored if field.type() == MAP and field.name() in layer.fields().names()
-    ]
+    names = [field.name() for field in stored if is_json(field) and field.name() in layer.fields().names()]
     if not names or path is None or layer.providerType() != "ogr":
         return {}
     texts: dict[str, dict[int, str | None]] = {field: {} for field in names}
@@ -288,7 +295,7 @@ def _shapes(geometries: list[QgsGeometry]) -> Shapes:
         return from_wkb([None if one is None else bytes(one.asWkb()) for one in straight])
 
 
-def _roomy(fields: QgsFields, longest: Callable[[list[str]], list[int]]) -> list[QgsField]:
+def _without_short_lengths(fields: QgsFields, longest: Callable[[list[str]], list[int]]) -> list[QgsField]:
     """Copies, without a length that their text exceeds: a GeoPackage holds such text, but QGIS will not write it."""
     copies = [QgsField(field) for field in fields]
     limited = [field for field in copies if field.type() == TEXT and field.length() > 0]
@@ -308,4 +315,4 @@ def _with_made_points(source: Source) -> Source:
         return zip(geometries(shapes), (cells for _, cells in rows()))
 
     point, crs = QgsWkbTypes.Type.Point, crs_module.wgs84()
-    return replace(source, wkb_type=point, crs=crs, rows=located, bounds=shapes.bounds())
+    return replace(source, wkb_type=point, crs=crs, rows=located, bounds=shapes.bounds(), geometry_types=set)

@@ -53,10 +53,9 @@ def read_source(
     layer = None if file else _layer(value, context)
     as_stored = layer is not None and whole and sources.is_as_stored(layer)
     if layer is not None:
-        staging.protect(*sources.file_of(layer))
+        staging.inputs.add_layer(layer)
         file = table_file(layer.source()) if as_stored and not layer.isSpatial() else None
     if file:
-        staging.protect(file[0])
         table = read_table(file[0], notices, file[1])
         if not table.named("WKT"):
             return sources.from_table(table, points)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,60 +10,96 @@ from qgis.core import (
     QgsDataSourceUri,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
     QgsProperty,
 )
 
+from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress
+from quakefire.layers import gdal_io
+from quakefire.layers.geopackage import DATABASES
 from quakefire.layers.styles import Style, show_by_scale
 from quakefire.layers.write.features import Output, write_file
-from quakefire.layers.write.geopackage import save_default_style
+from quakefire.layers.write.protection import Inputs, Place, companions
 from quakefire.layers.write.staging import Staging
 
+_PROVIDER = re.compile(r"^(\w{3,}):")
 # QGIS does not keep the Python object alive.
 _waiting: list[Styler] = []
 
 
 def is_file(value: Any, context: Any) -> bool:
-    """False for a temporary layer or a database, which QGIS's own sink writes."""
-    if isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping():
+    """False for a temporary layer, a table on a server or a layer to append to, which QGIS's own sink writes."""
+    if _appends(value):
         return False
     text = _text(value, context)
-    provider = re.match(r"(\w{3,}):", text)
-    if provider:
-        return provider[1] == "ogr" and file_and_layer(text)[0].suffix.lower() == ".gpkg"
-    return text != "TEMPORARY_OUTPUT"
+    provider = _PROVIDER.match(text)
+    return provider[1] == "ogr" if provider else text != "TEMPORARY_OUTPUT"
+
+
+def is_temporary(value: Any, context: Any) -> bool:
+    """Whether a layer's destination is a new layer in memory."""
+    text = _text(value, context)
+    return not _appends(value) and (text == "TEMPORARY_OUTPUT" or text.startswith("memory:"))
 
 
 def check(definition: Any, value: Any, context: Any, staging: Staging) -> None:
-    """Fails if the destination parameter's file or folder cannot be written."""
+    """Raises InputError if the destination cannot be written, or is an input."""
     text = _text(value, context)
     if not (text and is_file(value, context)):
-        return
-    if definition.type() == "folderDestination":
+        refuse_input(value, context, staging.inputs)
+    elif definition.type() == "folderDestination":
         staging.check_folder(Path(text).resolve())
     elif definition.type() == "sink":
-        staging.expect(*file_and_layer(text))
+        path, name = _file_and_layer(text)
+        staging.expect(path, name if _is_database(path) else None)
+        if name and not _is_database(path):
+            _refuse_other_layers(path, name)
     else:
         staging.expect(Path(text))
+
+
+def refuse_input(value: Any, context: Any, inputs: Inputs) -> None:
+    """Raises InputError if a destination of any kind is one of the inputs."""
+    text = _text(value, context)
+    if not text or is_temporary(value, context):
+        return
+    if _appends(value):
+        if layer := QgsProcessingUtils.mapLayerFromString(text, context):
+            inputs.refuse_layer(layer)
+    elif is_file(value, context):
+        path, name = _file_and_layer(text)
+        if name and _is_database(path):
+            inputs.refuse(Place(path.resolve(), name))
+        else:
+            inputs.refuse(Place(path.resolve()), companions(path))
+    else:
+        source = _PROVIDER.sub("", text).removeprefix("//")
+        uri = QgsDataSourceUri(source)
+        inputs.refuse_server_table(source)
+        inputs.refuse(Place(Path(uri.database()).resolve(), uri.table() or None))
 
 
 def stage(
     output: Output, asked: str, style: Style, staging: Staging, notices: Notices, progress: Progress
 ) -> str:
     """Writes a layer for the destination `asked`. Returns the source that QGIS will open it by."""
-    path, layer = file_and_layer(asked)
-    staging.restyle(path, layer, style)
-    if layer:
-        write_file(output, staging.layer(path, layer), layer, None, progress)
-        staging.after_commit(partial(save_default_style, path, layer, output.qml(style)))
-        return f"{path}|layername={layer}"
-    write_file(output, staging.file(path), None, style, progress, notices)
-    return asked if asked.endswith(path.name) else str(path)
+    path, name = _file_and_layer(asked)
+    if name and _is_database(path):
+        staging.restyle(path, name, style)
+        write_file(output, staging.layer(path, name), name, style, progress)
+        return f"{path}|layername={name}"
+    staging.restyle(path, None, style)
+    staged = staging.file(path)
+    write_file(output, staged, name, style, progress, notices)
+    if not staged.exists():
+        # A shapefile with no shapes is only its table.
+        return str(path.with_suffix(".dbf"))
+    return asked if Path(asked) == path else str(path)
 
 
-def file_and_layer(destination: str) -> tuple[Path, str | None]:
-    """The layer is named only where the destination is one layer among others in a GeoPackage."""
+def _file_and_layer(destination: str) -> tuple[Path, str | None]:
     if destination.startswith("ogr:"):
         uri = QgsDataSourceUri(destination[4:])
         return Path(uri.database() or destination[4:]), uri.table() or None
@@ -72,7 +107,30 @@ def file_and_layer(destination: str) -> tuple[Path, str | None]:
     return Path(path if Path(path).suffix else path + ".gpkg"), layer or None
 
 
+def _is_database(path: Path) -> bool:
+    return path.suffix.lower() in DATABASES
+
+
+def _appends(value: Any) -> bool:
+    return isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+
+
+def _refuse_other_layers(path: Path, name: str) -> None:
+    """Any file but a database is replaced whole, which someone who names one of its layers does not expect."""
+    if not path.exists():
+        return
+    with gdal_io.checked(f"read '{path.name}'"), gdal_io.opened(path) as dataset:
+        names = {dataset.GetLayer(at).GetName() for at in range(dataset.GetLayerCount())}
+    if names - {name, path.stem} or len(names) > 1:
+        raise InputError(
+            f"'{path}' holds other layers, and was left as it is. A layer can be added only to a GeoPackage or "
+            "a SQLite file. Choose one of those, or a new file."
+        )
+
+
 class Styler(QgsProcessingLayerPostProcessorInterface):
+    """Styles an output once QGIS has loaded it. A `backdrop` goes under the run's other layers."""
+
     def __init__(self, style: Style | None, backdrop: bool) -> None:
         super().__init__()
         self._style, self._backdrop = style, backdrop

@@ -15,9 +15,10 @@ from quakefire.algorithms.base import outputs
 from quakefire.algorithms.base.host import QgisHost
 from quakefire.algorithms.base.inputs import read_source
 from quakefire.algorithms.base.parameters import labels
+from quakefire.algorithms.base.protection import protect_inputs
 from quakefire.core.base.errors import Cancelled, InputError
 from quakefire.core.base.notices import WARNING, Notice, Notices
-from quakefire.core.base.progress import Progress, portion
+from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.settings import DATA, Raster, Setting
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.tool import Context
@@ -26,11 +27,11 @@ from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import POINT, Shapes
 from quakefire.layers import rasters
 from quakefire.layers.crs import named_crs, wgs84
-from quakefire.layers.sources import Source, file_of, from_layer
+from quakefire.layers.sources import Source
 from quakefire.layers.styles import Style, readable, titled
 from quakefire.layers.write import features as writing
-from quakefire.layers.write import writeback
 from quakefire.layers.write.staging import Staging
+from quakefire.layers.write.writeback import EditableLayer
 
 _READ, _WORKED = 0.15, 0.8  # how far the progress bar is once the inputs are read, and the job is done
 
@@ -48,11 +49,12 @@ class Run:
         self.labels = labels(algorithm.SETTINGS) if in_dialog else getattr(feedback, "labels", {})
         self.notices = Notices(self._log, hold=True)
         self.progress: Progress = portion(self._advance, _READ, _WORKED)  # hand this to the job
-        self.staging = Staging(context)
+        self.staging = Staging(context, self.notices)
         self.committed = False  # set once the user's data has changed, when it is too late to cancel
         self._results: dict[str, Any] = {
             one.name(): None for one in algorithm.destinationParameterDefinitions()
         }
+        self.editable: dict[str, EditableLayer] = {}  # the layers that the run changes, by parameter
         self._sources: dict[str, Source] = {}
         self._done = 0.0
 
@@ -62,6 +64,7 @@ class Run:
 
     def check_outputs(self) -> None:
         """Refuses before the work what could not be written after it."""
+        protect_inputs(self.algorithm, self.parameters, self.context, self.staging.inputs)
         for definition in self.algorithm.destinationParameterDefinitions():
             if self.given(definition.name()):
                 outputs.check(definition, self.parameters[definition.name()], self.context, self.staging)
@@ -93,9 +96,7 @@ class Run:
         if kind == "crs":
             return named_crs(algorithm.parameterAsCrs(*asking), self.context.transformContext())
         if kind == "file":
-            path = Path(algorithm.parameterAsFile(*asking))
-            self.staging.protect(path)
-            return path
+            return Path(algorithm.parameterAsFile(*asking))
         if several:
             return getattr(algorithm, "parameterAsStrings", algorithm.parameterAsFields)(*asking)
         return algorithm.parameterAsString(*asking) or None
@@ -168,6 +169,7 @@ class Run:
         style: Style | None = None,
         facts: dict[str, str] | None = None,
     ) -> None:
+        """A GeoTIFF that states its unit, with `facts` about the earthquake in its metadata."""
         if self.given(name):
             target = self._results[name] = self.algorithm.parameterAsOutputLayer(
                 self.parameters, name, self.context
@@ -177,10 +179,12 @@ class Run:
             outputs.style_on_load(self.context, target, target, style, True)
 
     def write_text(self, name: str, text: str) -> None:
+        """A text file in UTF-8."""
         if self.given(name):
             self.output_path(name).write_text(text, "utf-8")
 
     def write_report(self, html: Callable[[], str]) -> None:
+        """The report, which is built only if it was asked for."""
         if self.given("OUTPUT_REPORT"):
             self.write_text("OUTPUT_REPORT", html())
 
@@ -190,6 +194,7 @@ class Run:
         return self.staging.file(Path(self._results[name]))
 
     def finish(self, results: dict[str, Any]) -> dict[str, Any]:
+        """Commits every output. Returns where each one is, together with the other `results`."""
         if not self.committed:
             self._advance(self._done)
         self.staging.commit()
@@ -200,6 +205,7 @@ class Run:
         return {**self._results, **plain}
 
     def close(self) -> None:
+        """Logs the warnings and deletes what was not committed. Call it however the run ends."""
         self.notices.flush()
         self.staging.discard()
         # A run refers to itself, so its layers would hold their files open until Python next collects.
@@ -224,37 +230,43 @@ class Run:
             layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
             if layer is None:
                 raise InputError(f"`{name}`: '{self.parameters[name]}' cannot be opened as a raster.")
-            self.staging.protect(*file_of(layer))
             return Raster(*rasters.read_raster(layer, self.context.transformContext()))
         if setting.kind == "map":
             return QgisHost(self).map_of(self.algorithm.parameterAsLayer(self.parameters, name, self.context))
         return setting.checked(self.value(name))
 
     def _editable(self, name: str) -> Table:
-        layer, table = self.algorithm.parameterAsVectorLayer(self.parameters, name, self.context), None
+        layer = self.algorithm.parameterAsVectorLayer(self.parameters, name, self.context)
         if layer is not None:
-            writeback.check_layer(layer, self.staging)
             progress = portion(self._advance, self._done, (self._done + _READ) / 2)
-            transforms = self.context.transformContext()
-            table = from_layer(layer, layer, transforms, self.staging.scratch, progress).table
-        if not table:
+            self.editable[name] = EditableLayer(
+                layer, self.context.transformContext(), self.staging, progress
+            )
+        if layer is None or not self.editable[name].table:
             raise InputError(f"`{name}` cannot be opened or has no features. Check its path and filter.")
-        return table
+        return self.editable[name].table
 
     def _write(self, name: str, output: writing.Output, style: Style | None, backdrop: bool) -> None:
         start = max(self._done, _WORKED)
         progress = portion(self._advance, start, (start + 1) / 2)
         style = readable(titled(style, aliases(self.algorithm.FIELDS)), output.columns)
+
+        def write_to_sink(progress: Progress) -> None:
+            shape = (output.fields, output.wkb_type, output.source.crs)
+            sink, written = self.algorithm.parameterAsSink(self.parameters, name, self.context, *shape)
+            writing.write_features(output, sink, name, progress)
+            self._results[name] = written
+            outputs.style_on_load(self.context, written, written, style, backdrop)
+
         if outputs.is_file(self.parameters[name], self.context):
             asked = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
-            written = outputs.stage(output, asked, style, self.staging, self.notices, progress)
+            self._results[name] = outputs.stage(output, asked, style, self.staging, self.notices, progress)
+            outputs.style_on_load(self.context, asked, self._results[name], style, backdrop)
+        elif outputs.is_temporary(self.parameters[name], self.context):
+            write_to_sink(progress)
         else:
-            shape = (output.fields(), output.source.wkb_type, output.source.crs)
-            sink, written = self.algorithm.parameterAsSink(self.parameters, name, self.context, *shape)
-            writing.pour(output, sink, name, progress)
-            asked = written
-        self._results[name] = written
-        outputs.style_on_load(self.context, asked, written, style, backdrop)
+            # Cancelling would leave half a table.
+            self.staging.external(lambda: write_to_sink(silent))
 
     def _advance(self, done: float) -> None:
         if done > self._done + 0.002:

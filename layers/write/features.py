@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count, repeat
 from pathlib import Path
 from typing import Any
@@ -18,11 +20,13 @@ from qgis.core import (
     QgsFeatureSink,
     QgsField,
     QgsFields,
+    QgsGeometry,
     QgsMemoryProviderUtils,
     QgsVectorFileWriter,
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt import sip
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
@@ -31,7 +35,7 @@ from quakefire.core.base.table import Columns, Table
 from quakefire.core.spatial.shapes import POINT, Shapes
 from quakefire.layers import crs as crs_module
 from quakefire.layers import gdal_io
-from quakefire.layers.fields import BINARY, INTEGER, LISTS, MAP, TEXT, attributes, fields_with, text_of
+from quakefire.layers.fields import BINARY, INTEGER, LISTS, TEXT, attributes, fields_with, is_json, text_of
 from quakefire.layers.geopackage import FeatureTable
 from quakefire.layers.sources import NO_GEOMETRY, Row, Source, geometries
 from quakefire.layers.styles import Style, as_qml
@@ -40,6 +44,8 @@ from quakefire.layers.write import geopackage as geopackage_writing
 
 _BLOCK = 5000
 _SHAPEFILE = "ESRI Shapefile"
+# What a spreadsheet would run as a formula. A signed number is none.
+_FORMULA = re.compile(r"\s*(=|[-+@](?![\d.,]+([eE][-+]?\d+)?$).*[A-Za-z(])", re.DOTALL)
 _MULTI = (QgsWkbTypes.Type.MultiPoint, QgsWkbTypes.Type.MultiLineString, QgsWkbTypes.Type.MultiPolygon)
 
 
@@ -85,11 +91,31 @@ class Output:
     def __len__(self) -> int:
         return len(self.source.table if self.rows is None else self.rows)
 
+    @cached_property
+    def geometry_types(self) -> list[Any]:
+        """The WKB types that the source's features have."""
+        return [QgsWkbTypes.Type(one) for one in self.source.geometry_types()]
+
+    @cached_property
+    def wkb_type(self) -> Any:
+        """The source's type, widened where its features go beyond it, as multipolygons among polygons do."""
+        declared, found = self.source.wkb_type, self.geometry_types
+        if self.driver == "GPKG" and len(set(map(QgsWkbTypes.geometryType, found))) > 1:
+            return QgsWkbTypes.Type.Unknown
+        return QgsWkbTypes.multiType(declared) if any(map(QgsWkbTypes.isMultiType, found)) else declared
+
+    def promoted_types(self) -> list[int]:
+        """The single-part WKB types among the features of a multi-part output."""
+        if not QgsWkbTypes.isMultiType(self.wkb_type):
+            return []
+        return [int(one) for one in self.geometry_types if QgsWkbTypes.isSingleType(one)]
+
     def kept(self) -> list[int]:
         """The source's fields that no added one replaces."""
         replaced = {name.casefold() for name in self.columns}
         return [at for at, field in enumerate(self.source.fields) if field.name().casefold() not in replaced]
 
+    @cached_property
     def fields(self) -> QgsFields:
         """Kept fields become text where the format lacks their type, and get a number where names clash."""
         size = 10 if self.driver == _SHAPEFILE else None
@@ -107,31 +133,48 @@ class Output:
         return _for_shapefile(fields) if self.driver == _SHAPEFILE else fields
 
     def features(self) -> Iterator[QgsFeature]:
-        kept, fields = self.kept(), self.fields()
+        """The features to write, with the attributes of `fields`."""
+        kept, fields = self.kept(), self.fields
         rows = self.source.rows()
         if self.rows is not None:
             wanted = set(self.rows.tolist())
             rows = (row for at, row in enumerate(rows) if at in wanted)
         whole = len(kept) == len(self.source.fields)
         texts = [at for at in kept if self._as_text(self.source.fields[at])]
+        promote = bool(self.promoted_types())
+        # A copy of a whole layer keeps the user's own cells. Any other CSV file is a list for people to read.
+        is_copy = self.rows is None
+        first_escaped = len(kept) if is_copy else 0
         for start in range(0, len(self), _BLOCK):
             added = zip(*(attributes(column[start : start + _BLOCK]) for column in self.columns.values()))
             for values, (geometry, cells) in zip(added, rows):
                 for at in texts:
                     cells[at] = text_of(cells[at])
                 feature = QgsFeature(fields)
-                feature.setAttributes([*(cells if whole else (cells[at] for at in kept)), *values])
+                row = [*(cells if whole else (cells[at] for at in kept)), *values]
+                if self.driver == "CSV":
+                    row[first_escaped:] = map(_not_a_formula, row[first_escaped:])
+                feature.setAttributes(row)
                 if geometry is not None:
+                    if promote:
+                        geometry = QgsGeometry(geometry)
+                        geometry.convertToMultiType()
                     feature.setGeometry(geometry)
                 yield feature
 
     def qml(self, style: Style) -> str:
-        return as_qml(style, self.fields(), self.source.wkb_type, self.source.crs)
+        """The style as QGIS stores it for this output."""
+        return as_qml(style, self.fields, self.wkb_type, self.source.crs)
 
     def _as_text(self, field: QgsField) -> bool:
         """Lists and maps always, since no two formats or versions of QGIS take the same ones."""
         lacking = field.type() == BINARY and self.driver not in ("", "GPKG", "SQLite", "FlatGeobuf")
-        return lacking or field.type() in (MAP, *LISTS)
+        return lacking or is_json(field) or field.type() in LISTS
+
+
+def _not_a_formula(value: Any) -> Any:
+    """An apostrophe in front makes a spreadsheet take a cell as text."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def _for_shapefile(fields: QgsFields) -> QgsFields:
@@ -144,7 +187,8 @@ def _for_shapefile(fields: QgsFields) -> QgsFields:
     return narrowed
 
 
-def pour(output: Output, sink: Any, name: str, progress: Progress) -> None:
+def write_features(output: Output, sink: Any, name: str, progress: Progress) -> None:
+    """Adds the output's features to a sink of QGIS. Raises InputError, naming `name`, if it refuses one."""
     written = 0
     for feature in output.features():
         if written % 1000 == 0:
@@ -152,9 +196,12 @@ def pour(output: Output, sink: Any, name: str, progress: Progress) -> None:
         if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
             raise InputError(
                 f"Could not write feature {written + 1} of '{name}': {sink.lastError().strip()} "
-                "Check the free space on the disk, or choose a GeoPackage."
+                "Check that the destination has room and can hold the value, or choose a GeoPackage."
             )
         written += 1
+    # A database's sink holds back the last features.
+    if not isinstance(sink, QgsVectorFileWriter) and not sink.flushBuffer():
+        raise InputError(f"Could not write the last features of '{name}': {sink.lastError().strip()}")
     if written != len(output):
         raise InputError(f"'{output.source.table.name}' changed while it was being read. Run again.")
 
@@ -162,11 +209,12 @@ def pour(output: Output, sink: Any, name: str, progress: Progress) -> None:
 def memory_layer(
     name: str, columns: Columns, shapes: Shapes, style: Style | None = None, progress: Progress = silent
 ) -> QgsVectorLayer:
+    """A temporary layer of shapes in longitude and latitude."""
     output = Output.new(columns, shapes)
     layer = QgsMemoryProviderUtils.createMemoryLayer(
-        name, output.fields(), output.source.wkb_type, output.source.crs
+        name, output.fields, output.source.wkb_type, output.source.crs
     )
-    pour(output, layer.dataProvider(), name, progress)
+    write_features(output, layer.dataProvider(), name, progress)
     layer.dataProvider().createSpatialIndex()
     if style:
         style(layer)
@@ -181,47 +229,72 @@ def write_file(
     progress: Progress = silent,
     notices: Notices | None = None,
 ) -> None:
-    """A new file in the format of its suffix. The style goes into a GeoPackage, or beside any other map."""
+    """Writes a new file in the format of its suffix, into a folder that is ours alone.
+
+    The style goes into a GeoPackage, or beside any other map. A .dbf file gets no geometry.
+    """
     driver = QgsVectorFileWriter.driverForExtension(path.suffix)
-    if not driver:
-        raise InputError(f"'{path.name}' is in no format that QGIS writes. End the name with .gpkg.")
+    if not driver or path.suffix.lower() == ".mif":
+        raise InputError(f"'{path.name}' is in no format that QuakeFire writes. End the name with .gpkg.")
+    if path.suffix.lower() == ".dbf":
+        output = replace(output, source=replace(output.source, wkb_type=NO_GEOMETRY, geometry_types=set))
+        path, style = path.with_suffix(".shp"), None
     layer, output = layer or path.stem, replace(output, driver=driver)
     if notices is not None and driver == _SHAPEFILE:
         _warn_of_cuts(output, path, notices)
-    if not (driver == "GPKG" and _written_in_bulk(output, path, layer, progress)):
-        writer = _create(output, path, driver, layer)
-        # QGIS's writer does not report all that fails, such as a full disk under a shapefile.
-        with gdal_io.checked(f"write '{path.name}'; check the free space on the disk"):
-            try:
-                pour(output, writer, path.name, progress)
-            finally:
-                del writer
-            _check_whole(output, path, driver, layer)
+    if driver not in ("GPKG", "SQLite"):
+        with gdal_io.in_memory(path) as name, gdal_io.checked(f"write '{path.name}'"):
+            _write_one_by_one(output, name, layer, progress)
+    elif not (driver == "GPKG" and _written_in_bulk(output, path, layer, progress)):
+        with gdal_io.checked(f"write '{path.name}' (check that the disk has room)"):
+            _write_one_by_one(output, str(path), layer, progress)
+            _check_whole(output, path)
+    # QGIS adds its own suffix to one that it does not expect, such as .geojsonl, and may change the case.
+    for written in [] if path.exists() else list(path.parent.iterdir()):
+        if written.name.lower().startswith(path.name.lower()):
+            written.rename(path)
     if style and driver == "GPKG":
         geopackage_writing.save_default_style(path, layer, output.qml(style))
     elif style and driver in (_SHAPEFILE, "GeoJSON", "FlatGeobuf"):
         path.with_suffix(".qml").write_text(output.qml(style), "utf-8")
 
 
-def _create(output: Output, path: Path, driver: str, layer: str) -> QgsVectorFileWriter:
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName, options.fileEncoding = driver, layer, "UTF-8"
+def _write_one_by_one(output: Output, destination: str, layer: str, progress: Progress) -> None:
+    writer = _create(output, destination, layer)
+    try:
+        write_features(output, writer, Path(destination).name, progress)
+    finally:
+        # This closes the file, even while a traceback still names the writer.
+        sip.delete(writer)
+
+
+def _create(output: Output, destination: str, layer: str) -> QgsVectorFileWriter:
+    driver, options = output.driver, QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = driver
+    options.layerName = layer
+    options.fileEncoding = "UTF-8"
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
     defaults = QgsVectorFileWriter.defaultLayerOptions(driver)
     options.layerOptions = _geopackage_options(output) if driver == "GPKG" else defaults
-    source = output.source
     writer = QgsVectorFileWriter.create(
-        str(path), output.fields(), source.wkb_type, source.crs, QgsCoordinateTransformContext(), options
+        destination,
+        output.fields,
+        output.wkb_type,
+        output.source.crs,
+        QgsCoordinateTransformContext(),
+        options,
     )
     if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
-        raise InputError(f"Could not create '{path.name}': {writer.errorMessage()}")
+        problem = writer.errorMessage()
+        sip.delete(writer)
+        raise InputError(f"Could not create '{Path(destination).name}': {problem}")
     return writer
 
 
 def _geopackage_options(output: Output) -> list[str]:
     """A field named fid becomes the key only if it can be one and keep the order. Else it stays a field."""
     table = output.source.table
-    taken = {name.lower() for name in output.fields().names()}
+    taken = {name.lower() for name in output.fields.names()}
     fid = next((name for name in table.fields if name.lower() == "fid"), None)
     if fid is not None:
         ids = table[fid]
@@ -246,14 +319,19 @@ def _written_in_bulk(output: Output, path: Path, layer: str, progress: Progress)
     columns = output.columns if stored else {**{k: source.table[k][rows] for k in kept}, **output.columns}
     if any(column.dtype.kind == "M" for column in columns.values()):
         return False
-    _create(output, path, "GPKG", layer)
+    progress(0)
+    _create(output, str(path), layer)
     # SQLite may refuse a value, or any write to an index's own tables.
     with suppress(sqlite3.Error, OverflowError):
         target = FeatureTable.find(path, layer)
         # Each geometry carries its CRS's id, and a CRS set in QGIS may differ from the file's.
         if target and {*kept, *columns} <= {*target.columns} and (stored or target).srs_id == target.srs_id:
             bounds = None if source.bounds is None else source.bounds[rows]
-            copied = (stored, source.table.ids[rows], kept) if stored else None
+            copied = None
+            if stored:
+                copied = geopackage_writing.CopiedRows(
+                    stored, source.table.ids[rows], kept, output.promoted_types()
+                )
             shapes = output.multi_shapes
             if shapes is not None:
                 columns = {
@@ -268,7 +346,7 @@ def _written_in_bulk(output: Output, path: Path, layer: str, progress: Progress)
 
 def _warn_of_cuts(output: Output, path: Path, notices: Notices) -> None:
     table, rows = output.source.table, slice(None) if output.rows is None else output.rows
-    for at, field in zip(output.kept(), output.fields()):
+    for at, field in zip(output.kept(), output.fields):
         if field.type() == TEXT and not 0 < field.length() <= dbf.LONGEST_TEXT // 4:
             name = output.source.fields[at].name()
             texts = map(text_of, set(table[name][rows].tolist()))
@@ -279,9 +357,8 @@ def _warn_of_cuts(output: Output, path: Path, notices: Notices) -> None:
                 )
 
 
-def _check_whole(output: Output, path: Path, driver: str, layer: str) -> None:
-    if driver not in ("GPKG", _SHAPEFILE, "GeoJSON", "CSV") or not len(output):
-        return
-    with gdal_io.opened(path if path.exists() else path.with_suffix(".dbf")) as dataset:
+def _check_whole(output: Output, path: Path) -> None:
+    """QGIS's writer does not report a commit that fails when it closes a database."""
+    with gdal_io.opened(path) as dataset:
         if gdal_io.layer_of(dataset, None).GetFeatureCount() != len(output):
-            raise RuntimeError(f"'{layer}' lacks features")
+            raise RuntimeError("it lacks features")

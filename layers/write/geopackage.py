@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import sqlite3
+import struct
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,19 +18,43 @@ from quakefire.core.base.table import Columns, objects
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.wkb import to_wkb
 from quakefire.layers import gdal_io
-from quakefire.layers.geopackage import BLOCK, FeatureTable, address, connect, sql
+from quakefire.layers.geopackage import BLOCK, FeatureTable, address, connect, literal, sql
 from quakefire.layers.write import rtree
 
 _VARIABLES = 200  # in a statement: more gain nothing
+_CELLS = 400_000  # written between two checks for Cancel
 _HEADER = np.dtype([("magic", "S4"), ("srs_id", "<i4"), ("envelope", "<f8", 4)])
+_STYLE_COLUMNS = [
+    *("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column", "styleName"),
+    *("styleQML", "styleSLD", "useAsDefault", "description", "owner"),
+]
+_STYLE_TABLE = (
+    "CREATE TABLE IF NOT EXISTS main.layer_styles (id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, "
+    "f_table_catalog TEXT, f_table_schema TEXT, f_table_name TEXT, f_geometry_column TEXT, styleName TEXT, "
+    "styleQML TEXT, styleSLD TEXT, useAsDefault BOOLEAN, description TEXT, owner TEXT, ui TEXT, "
+    "update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ', 'now')))"
+)
 _POINT = np.dtype([("magic", "S4"), ("srs_id", "<i4"), ("order", "u1"), ("type", "<u4"), ("xy", "<f8", 2)])
+
+
+@dataclass(frozen=True)
+class CopiedRows:
+    """The rows of another table whose geometry and `fields` are copied.
+
+    Geometries of the WKB types `promoted` become multi-part ones of a single part.
+    """
+
+    table: FeatureTable
+    ids: np.ndarray
+    fields: list[str]
+    promoted: list[int]
 
 
 def fill(
     target: FeatureTable,
     columns: Columns,
     bounds: np.ndarray | None,
-    copied: tuple[FeatureTable, np.ndarray, list[str]] | None,
+    copied: CopiedRows | None,
     progress: Progress,
 ) -> None:
     """Fills an empty table with `columns`, and with the geometry and named columns of another's rows.
@@ -36,7 +63,7 @@ def fill(
     """
     with connect(target.path, "rw") as database:
         if copied:
-            database.execute("ATTACH ? AS source", [address(copied[0].path, "ro")])
+            database.execute("ATTACH ? AS source", [address(copied.table.path, "ro")])
         _begin_unguarded(database)
         # The triggers keep the index and the count row by row, with functions that only GDAL has.
         triggers = database.execute(
@@ -45,7 +72,7 @@ def fill(
         for name, _ in triggers:
             database.execute(sql("DROP TRIGGER main.{name}", name=name))
         if copied:
-            written = _copy(database, target, columns, *copied, progress)
+            written = _copy(database, target, columns, copied, progress)
         else:
             if bounds is not None and target.geometry not in columns:
                 columns = {**columns, str(target.geometry): _points(bounds[:, :2], target.srs_id)}
@@ -57,17 +84,22 @@ def fill(
         for _, statement in triggers:
             database.execute(statement)
         database.execute("COMMIT")
+    progress(1)
     if bounds is not None:
         _index(target, bounds)
 
 
-def update(table: FeatureTable, ids: np.ndarray, columns: Columns, scratch: Path, progress: Progress) -> None:
-    """Sets columns of a user's table in one transaction. GDAL runs it, since triggers call its functions."""
-    with connect(scratch, "rwc") as database:
+def store_results(path: Path, ids: np.ndarray, columns: Columns, progress: Progress) -> None:
+    """Writes the columns by feature id to a new SQLite file, for `update`."""
+    with connect(path, "rwc") as database:
         _begin_unguarded(database)
         database.execute(sql("CREATE TABLE result (quakefire_id INTEGER PRIMARY KEY, {c})", c=list(columns)))
-        _insert(database, "INSERT INTO result ", [ids, *columns.values()], lambda done: progress(done / 2))
+        _insert(database, "INSERT INTO result ", [ids, *columns.values()], progress)
         database.execute("COMMIT")
+
+
+def update(table: FeatureTable, ids: np.ndarray, columns: Columns, results: Path, progress: Progress) -> None:
+    """Sets columns of a user's table in one transaction. GDAL runs it, since triggers call its functions."""
     statement = sql(
         "UPDATE main.{t} SET ({c}) = (SELECT {c} FROM fresh.result WHERE quakefire_id = {t}.{key}) "
         "WHERE {key} IN (SELECT quakefire_id FROM fresh.result WHERE quakefire_id BETWEEN ",
@@ -77,31 +109,53 @@ def update(table: FeatureTable, ids: np.ndarray, columns: Columns, scratch: Path
     )
     touch = "UPDATE gpkg_contents SET last_change = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE table_name = "
     with gdal_io.opened(table.path, update=True) as dataset:
-        gdal_io.execute(dataset, f"ATTACH {_literal(str(scratch))} AS fresh")
+        gdal_io.execute(dataset, f"ATTACH {literal(str(results))} AS fresh")
         with gdal_io.transaction(dataset):
             gdal_io.add_fields(dataset.GetLayerByName(table.name), columns)
             for start in range(0, len(ids), BLOCK):
                 block = ids[start : start + BLOCK]
                 gdal_io.execute(dataset, f"{statement}{block[0]} AND {block[-1]})")
-                progress((1 + (start + len(block)) / len(ids)) / 2)
-            gdal_io.execute(dataset, touch + _literal(table.name))
+                progress((start + len(block)) / len(ids))
+            gdal_io.execute(dataset, touch + literal(table.name))
 
 
 def save_default_style(path: Path, table: str, qml: str) -> None:
-    """Into the table where QGIS looks for a layer's default style."""
-    gdal_io.ensure_style_table(path)
+    """Saves the style where QGIS looks for the layer's default one."""
     with connect(path, "rw") as database:
-        database.execute("BEGIN")
-        database.execute("DELETE FROM layer_styles WHERE f_table_name = ?1 AND styleName = ?1", [table])
-        database.execute("UPDATE layer_styles SET useAsDefault = 0 WHERE f_table_name = ?", [table])
-        database.execute(
-            "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, "
-            "styleName, styleQML, styleSLD, useAsDefault, description, owner) VALUES ('', '', ?1, "
+        database.execute("BEGIN IMMEDIATE")
+        for statement in style_clearing(table):
+            database.execute(statement)
+        insert = (
+            "INSERT INTO layer_styles ({columns}) VALUES ('', '', ?1, "
             "coalesce((SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?1), ''), "
-            "?1, ?2, '', 1, 'QuakeFire', '')",
-            [table, qml],
+            "?1, ?2, '', 1, 'QuakeFire', '')"
         )
+        database.execute(sql(insert, columns=_STYLE_COLUMNS), [table, qml])
         database.execute("COMMIT")
+
+
+def style_copying(source: str, table: str) -> list[str]:
+    """The statements that copy a layer's styles from the attached GeoPackage `source`, over any of their names."""
+    templates = (
+        "DELETE FROM main.layer_styles WHERE f_table_name = {layer} "
+        "AND styleName IN (SELECT styleName FROM {source}.layer_styles WHERE f_table_name = {layer})",
+        "INSERT INTO main.layer_styles ({columns}) "
+        "SELECT {columns} FROM {source}.layer_styles WHERE f_table_name = {layer}",
+    )
+    copying = [sql(one, {"layer": table}, source=source, columns=_STYLE_COLUMNS) for one in templates]
+    return [*style_clearing(table), *copying]
+
+
+def style_clearing(table: str) -> list[str]:
+    """The statements that make the table of styles, delete our last style, and leave the layer no default."""
+    templates = (
+        _STYLE_TABLE,
+        "INSERT OR IGNORE INTO main.gpkg_contents (table_name, data_type, identifier, srs_id) "
+        "VALUES ('layer_styles', 'attributes', 'layer_styles', 0)",
+        "DELETE FROM main.layer_styles WHERE f_table_name = {layer} AND description = 'QuakeFire'",
+        "UPDATE main.layer_styles SET useAsDefault = 0 WHERE f_table_name = {layer}",
+    )
+    return [sql(one, {"layer": table}) for one in templates]
 
 
 def _begin_unguarded(database: sqlite3.Connection) -> None:
@@ -115,11 +169,10 @@ def _copy(
     database: sqlite3.Connection,
     target: FeatureTable,
     columns: Columns,
-    source: FeatureTable,
-    ids: np.ndarray,
-    kept: list[str],
+    copied: CopiedRows,
     progress: Progress,
 ) -> int:
+    source, ids, kept = copied.table, copied.ids, copied.fields
     names = [str(target.geometry), *kept, *columns]
     picked = [sql("old.{name}", name=name) for name in (str(source.geometry), *kept)]
     picked += [f"new.column{at + 2}" for at in range(len(columns))]
@@ -128,6 +181,17 @@ def _copy(
     after = sql(") new CROSS JOIN source.{t} old ON old.{key} = new.column1", t=source.name, key=source.key)
     if _insert(database, before + " FROM (", [ids, *columns.values()], progress, after) != len(ids):
         raise InputError(f"'{source.path.name}' changed while it was being read. Run again.")
+    promote = sql(
+        "UPDATE main.{t} SET {geometry} = "
+        "CAST(substr({geometry}, 1, {wkb_start} - 1) || ? || substr({geometry}, {wkb_start}) AS BLOB) "
+        "WHERE substr({geometry}, {wkb_start}, 5) = ?",
+        t=target.name,
+        geometry=str(target.geometry),
+    )
+    for kind, (flag, order) in product(copied.promoted, enumerate("><")):
+        # In WKB, the type of a multi-part geometry is that of its parts plus 3.
+        starts = [struct.pack(f"{order}BII", flag, kind + 3, 1), struct.pack(f"{order}BI", flag, kind)]
+        database.execute(promote, starts)
     return len(ids)
 
 
@@ -139,13 +203,16 @@ def _insert(
     after: str = "",
 ) -> int:
     """Runs a statement round a VALUES clause of the rows. Many rows at a time is three times quicker than one."""
-    width, length, written = len(columns), len(columns[0]), 0
-    row, step = f"({', '.join('?' * width)})", max(_VARIABLES // width, 1) * width
-    for start in range(0, length, BLOCK):
+    width, length = len(columns), len(columns[0])
+    row = f"({', '.join('?' * width)})"
+    step = max(_VARIABLES // width, 1) * width
+    written = 0
+    block = min(BLOCK, _CELLS // width)
+    for start in range(0, length, block):
         progress(start / length)
-        values: list[Any] = [None] * (width * min(BLOCK, length - start))
+        values: list[Any] = [None] * (width * min(block, length - start))
         for at, column in enumerate(columns):
-            values[at::width] = _bound(column[start : start + BLOCK])
+            values[at::width] = _bound(column[start : start + block])
         even = len(values) // step * step
         for size, first, last in ((step, 0, even), (width, even, len(values))):
             statement = f"{before}VALUES {', '.join([row] * (size // width))}{after}"
@@ -200,7 +267,3 @@ def _index(table: FeatureTable, bounds: np.ndarray) -> None:
             [bounds[:, 0].min(), bounds[:, 1].min(), bounds[:, 2].max(), bounds[:, 3].max(), table.name],
         )
         database.execute("COMMIT")
-
-
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"

@@ -42,6 +42,7 @@ class OpenLayers:
         self._context = context
 
     def check_not_edited(self, files: list[Path], table: str | None = None) -> None:
+        """Raises InputError if a layer on one of the files is being edited."""
         _in_main_thread(lambda: _refuse_edited(self.find(files, table)))
 
     def while_closed(
@@ -64,7 +65,15 @@ class OpenLayers:
             work()
             _in_main_thread(lambda: closed(lambda: None), wait=False)
 
+    def refresh(self, path: Path, table: str | None, same_rows: bool = False) -> None:
+        """Makes the layers read a database again after it was changed in place."""
+        # The change is made, so a layer that has since gone into editing is no reason to fail.
+        with suppress(InputError):
+            self.while_closed([path], lambda: None, table, same_rows)
+
     def restyle(self, path: Path, table: str | None, style: Style) -> None:
+        """Gives a new result's style to the layers on the file, unless they have symbols of the user's."""
+
         def apply() -> None:
             for layer in self.find([path], table):
                 if isinstance(layer, QgsVectorLayer):
@@ -74,6 +83,7 @@ class OpenLayers:
             _in_main_thread(apply, wait=False)
 
     def find(self, files: list[Path], table: str | None = None) -> list[Any]:
+        """The layers of this thread that read one of the files."""
         # Nothing but Python knows of a layer that a script holds.
         held = (one for one in gc.get_referrers(*_KINDS) if type(one) in _KINDS)
         layers = [one for one in held if not sip.isdeleted(one) and sip.ispyowned(one)]
@@ -147,6 +157,7 @@ def _close(layer: Any, same_rows: bool) -> Callable[[], None]:
     options.transformContext = layer.transformContext()
     crs, metadata, vector = layer.crs(), layer.metadata(), isinstance(layer, QgsVectorLayer)
     crs_of_file, encoding = layer.dataProvider().crs(), vector and layer.dataProvider().encoding()
+    selected = layer.selectedFeatureIds() if vector and same_rows else []
     blocked = layer.blockSignals(True)
     if vector:
         kind = QgsWkbTypes.displayString(layer.wkbType()) if layer.isSpatial() else "None"
@@ -163,12 +174,11 @@ def _close(layer: Any, same_rows: bool) -> Callable[[], None]:
         if vector and layer.isValid():
             if same_rows and provider == "ogr":
                 layer.setProviderEncoding(encoding)
-            if not same_rows:
-                layer.removeSelection()
             # QGIS shares an open GeoPackage among its layers, with the fields that it had.
             layer.reload()
             layer.updateFields()
             layer.updateExtents()
+            layer.selectByIds(selected)
         layer.triggerRepaint()
 
     return back
@@ -191,8 +201,8 @@ def _restyle(layer: QgsVectorLayer, style: Style) -> None:
     layer.triggerRepaint()
 
 
-class _Errand(QObject):
-    pending: ClassVar[set[_Errand]] = set()  # Qt keeps no reference
+class _MainThreadCall(QObject):
+    pending: ClassVar[set[_MainThreadCall]] = set()  # Qt keeps no reference
 
     def __init__(self, work: Callable[[], None]) -> None:
         super().__init__()
@@ -214,13 +224,13 @@ def _in_main_thread(work: Callable[[], None], wait: bool = True) -> bool:
     if QThread.currentThread() == main:
         work()
         return True
-    errand = _Errand(work)
-    errand.pending.add(errand)
-    errand.moveToThread(main)
-    QMetaObject.invokeMethod(errand, "run", Qt.ConnectionType.QueuedConnection)
+    call = _MainThreadCall(work)
+    call.pending.add(call)
+    call.moveToThread(main)
+    QMetaObject.invokeMethod(call, "run", Qt.ConnectionType.QueuedConnection)
     if wait:
-        futures.wait([errand.future], _PATIENCE_S)
-        if errand.future.cancel():
+        futures.wait([call.future], _PATIENCE_S)
+        if call.future.cancel():
             return False
-        errand.future.result()
+        call.future.result()
     return True

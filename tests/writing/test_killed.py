@@ -1,4 +1,4 @@
-"""A write-back whose process is killed leaves all of the result or none."""
+"""What a process that is killed part way leaves behind."""
 
 import json
 import subprocess
@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from support import village
 from support.data import ROOT
 from support.qgis import column, read, save, wkts
 from support.writing import FORMATS, buildings, right_answer
@@ -43,3 +44,45 @@ def test_all_or_nothing(run, tracts, wrecks, suffix):
     assert before in found and after in found
     run("writeback", BUILDINGS=killed[-1], TRACTS=tracts)
     assert (read(killed[-1]), wkts(killed[-1])) == after
+
+
+# Forks once for each rename of the commit, and each child dies right after its own.
+KILLED_COMMITS = """
+import itertools, os, shutil, sys
+from quakefire.scripts import headless
+processing, (tracts, houses, earlier), replace = headless.start(), sys.argv[1:], os.replace
+def rename(source, target):
+    replace(source, target)
+    if source != target and next(renames) == last:
+        os.kill(os.getpid(), 9)
+for last in itertools.count():
+    folder, renames = shutil.copytree(earlier, f"{earlier}{last}"), itertools.count()
+    if not os.fork():
+        os.replace = rename
+        outputs = {"OUTPUT_TRACTS": f"{folder}/t.gpkg", "OUTPUT_BUILDINGS": f"{folder}/b.shp"}
+        processing.run("quakefire:ignitionrisk", {"TRACTS": tracts, "BUILDINGS": houses, **outputs})
+        os._exit(0)
+    if os.waitstatus_to_exitcode(os.wait()[1]) != -9:
+        os._exit(0)
+"""
+
+
+def test_a_killed_commit_leaves_each_output_old_or_new_and_a_shapefile_perhaps_missing(run, tmp_path):
+    earlier = tmp_path / "run"
+    outputs = {"OUTPUT_TRACTS": earlier / "t.gpkg", "OUTPUT_BUILDINGS": earlier / "b.shp"}
+    run("ignitionrisk", TRACTS=village.tracts(pga_g=[0.3, 0.2]), BUILDINGS=buildings(5), **outputs)
+    tracts, houses = (
+        save(village.tracts(pga_g=[0.6, 0.2]), tmp_path / "t.gpkg"),
+        save(buildings(8), tmp_path / "b.gpkg"),
+    )
+    subprocess.run([sys.executable, "-c", KILLED_COMMITS, tracts, houses, earlier], check=True, timeout=600)
+    old = {file.name: file.read_bytes() for file in earlier.glob("b.*")}
+    states = set()
+    for folder in tmp_path.glob("run?*"):
+        pga = round(column(folder / "t.gpkg", "pga_g")[0], 6)
+        if (folder / "b.shp").exists():
+            states.add((pga, len(wkts(folder / "b.shp")), *set(column(folder / "b.shp", "pga_g").round(6))))
+        else:
+            states.add((pga, "missing"))
+            assert all(data in [one.read_bytes() for one in folder.rglob(name)] for name, data in old.items())
+    assert states == {(0.6, 5, 0.3), (0.6, "missing"), (0.6, 8, 0.6)}

@@ -1,11 +1,13 @@
 """Write-back to a real PostGIS table, which is read back by psql."""
 
+import re
 import subprocess
 import sys
 
 import pytest
 from pytest import approx
-from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis.core import QgsProcessingException, QgsTransaction, QgsVectorLayer
+from qgis.PyQt.QtCore import QTimer
 
 from support import village
 from support.postgis import postgis
@@ -23,7 +25,7 @@ def server(processing):
 
 @pytest.fixture
 def table(server, request):
-    name, (x, y) = request.node.name[5:40], village.place(0, 0.1)
+    name, (x, y) = re.sub(r"\W", "_", request.node.name[5:60]).lower(), village.place(0, 0.1)
     server.sql(
         f"CREATE TABLE {name} (id integer PRIMARY KEY, material text, tags jsonb, geom geometry(Point, 4326));"
         f"INSERT INTO {name} SELECT 7 * n, 'wood', '{{\"a\": [1]}}', ST_Point({x} + n * 1e-6, {y}, 4326) "
@@ -105,3 +107,43 @@ processing.run("quakefire:writeback", {"BUILDINGS": sys.argv[1], "TRACTS": sys.a
     done = subprocess.run([sys.executable, "-c", script, f"postgres://{server.source(table)}", tracts])
     assert done.returncode == -9
     assert list(columns(server, table)) == ["id", "material", "tags", "geom"]
+
+
+def test_row_security_that_forbids_some_rows(run, tracts, server, table):
+    server.sql(
+        f"CREATE USER clerk; GRANT CREATE ON SCHEMA public TO clerk; ALTER TABLE {table} OWNER TO clerk;"
+        f"ALTER TABLE {table} ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;"
+        f"CREATE POLICY see ON {table} FOR SELECT USING (true);"
+        f"CREATE POLICY change ON {table} FOR UPDATE USING (id <= 700)"
+    )
+    with pytest.raises(QgsProcessingException, match="did not store the result in 1,000 of the 1,100 rows"):
+        run("writeback", BUILDINGS=opened(server, table, user="clerk"), TRACTS=tracts)
+    assert list(columns(server, table)) == ["id", "material", "tags", "geom"]
+    allowed = opened(server, table, user="clerk", where="id <= 700")
+    assert run("writeback", BUILDINGS=allowed, TRACTS=tracts)["CHANGED"] == 100
+
+
+@pytest.mark.parametrize("holding", ["LOCK TABLE {}", "UPDATE {} SET material = 'brick' WHERE id = 7"])
+def test_cancelling_while_another_session_holds_a_lock(run, tracts, server, table, holding):
+    layer, log = opened(server, table), Log()
+    other = opened(server, table)
+    session = QgsTransaction.create([other])
+    assert session.begin()[0] and session.executeSql(holding.format(table))[0]
+    # Like the Cancel button, this fires only if the waiting run handles events.
+    QTimer.singleShot(0, log.cancel)
+    try:
+        with pytest.raises(QgsProcessingException, match="Cancel"):
+            run("writeback", BUILDINGS=layer, TRACTS=tracts, feedback=log)
+    finally:
+        session.rollback()
+    assert list(columns(server, table)) == ["id", "material", "tags", "geom"]
+    assert run("writeback", BUILDINGS=layer, TRACTS=tracts)["CHANGED"] == N
+
+
+def test_an_output_table_replaces_no_input_table(run, tracts, server, table):
+    inputs = {"BUILDINGS": opened(server, table), "TRACTS": tracts}
+    with pytest.raises(QgsProcessingException, match="would replace an input"):
+        run("buildingignition", **inputs, OUTPUT=f"postgres://{server.source(table)}")
+    assert list(columns(server, table)) == ["id", "material", "tags", "geom"]
+    run("buildingignition", **inputs, OUTPUT=f"postgres://{server.source('risk')}")
+    assert server.sql("SELECT count(p_ig_bldg) FROM risk") == [[str(N)]]

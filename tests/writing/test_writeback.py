@@ -1,12 +1,15 @@
 import json
 import sqlite3
+import tarfile
 from contextlib import closing
 
 import pytest
+from osgeo import gdal
 from pytest import approx
 from qgis.core import QgsApplication, QgsProcessingException
 
 from support import village
+from support.data import ROOT
 from support.qgis import MEMORY, Log, column, opened, read, save, wkts
 from support.writing import ADDED, FORMATS, buildings, names_in, right_answer
 
@@ -179,3 +182,80 @@ def test_in_an_edit_session_it_is_one_step_to_undo(run, tracts, tmp_path):
     target.undoStack().undo()
     assert not target.isModified()
     assert "p_ig_bldg" not in read(target)
+
+
+@pytest.mark.parametrize("suffix", [None, *FORMATS])
+@pytest.mark.parametrize(("name", "value"), [("Flags", "historic"), ("tract_id", "400100"), ("PGA_G", 0.5)])
+def test_a_field_of_the_users_is_not_overwritten(run, tracts, tmp_path, suffix, name, value):
+    target = stored(tmp_path, suffix, **{name: [value] * N})
+    before = read(target)
+    with pytest.raises(QgsProcessingException, match=f"(?i)overwrite your own data in '{name}'"):
+        run("writeback", BUILDINGS=target, TRACTS=tracts)
+    assert read(target) == before
+
+
+def test_the_users_notes_in_an_earlier_result_are_not_overwritten(run, tracts):
+    target = buildings(2, p_ig_bldg=[0.1, 0.1], flags=["default_type", "asbestos"])
+    with pytest.raises(QgsProcessingException, match="overwrite your own data in 'flags'"):
+        run("writeback", BUILDINGS=target, TRACTS=tracts)
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_the_fields_that_a_release_wrote_can_be_written_again(run, tmp_path, release):
+    houses, tracts = tmp_path / "ignitionrisk_output_buildings.gpkg", tmp_path / "risk.gpkg"
+    with tarfile.open(ROOT / "tests" / "contract" / release / "files.tar.xz") as archive:
+        for path in (houses, tracts):
+            path.write_bytes(archive.extractfile(f"ignition/{path.name}").read())
+    fields = list(read(houses))
+    assert set(ADDED) <= set(fields)
+    run("writeback", BUILDINGS=houses, TRACTS=tracts)
+    assert list(read(houses))[: len(fields)] == fields
+
+
+def save_in_reverse(path):
+    """As another program that sorts the rows and saves them."""
+    sorted_copy = path.parent / "other" / path.name
+    sorted_copy.parent.mkdir()
+    query = "SELECT number, lon, lat FROM b ORDER BY number DESC"
+    gdal.VectorTranslate(str(sorted_copy), str(path), SQLStatement=query, SQLDialect="OGRSQL", layerName="b")
+    if path.suffix in (".gpkg", ".sqlite"):
+        gdal.VectorTranslate(str(path), str(sorted_copy), accessMode="overwrite")
+    else:
+        for part in sorted_copy.parent.iterdir():
+            path.with_name(part.name).write_bytes(part.read_bytes())
+
+
+def once_past(percent, action):
+    log, done = Log(), []
+    log.progressChanged.connect(lambda now: now >= percent and not done and done.append(action()))
+    return log
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_rows_that_another_program_moves_during_the_run(run, tracts, tmp_path, suffix):
+    path = save(buildings(), tmp_path / f"b{suffix}")
+    with pytest.raises(QgsProcessingException, match="changed by another program"):
+        run("writeback", BUILDINGS=path, TRACTS=tracts, feedback=once_past(15, lambda: save_in_reverse(path)))
+    assert "p_ig_bldg" not in read(path)
+    assert int(read(path)["number"][-1]) == 0
+
+
+def test_a_shapefile_that_is_saved_while_its_new_table_is_written(run, tracts, tmp_path):
+    path = save(buildings(), tmp_path / "b.shp")
+    with pytest.raises(QgsProcessingException, match="changed by another program"):
+        run("writeback", BUILDINGS=path, TRACTS=tracts, feedback=once_past(79, lambda: save_in_reverse(path)))
+    assert list(read(path)) == ["number", "lon", "lat"]
+
+
+def test_a_change_to_another_layer_of_the_geopackage_stops_nothing(run, tracts, tmp_path):
+    path = save(buildings(), tmp_path / "b.gpkg")
+    log = once_past(15, lambda: save(buildings(3), path, "sheds"))
+    assert run("writeback", BUILDINGS=f"{path}|layername=b", TRACTS=tracts, feedback=log)["CHANGED"] == N
+
+
+@pytest.mark.parametrize("suffix", [None, *FORMATS])
+def test_the_selection_stays(run, project, tracts, tmp_path, suffix):
+    target = project.addMapLayer(stored(tmp_path, suffix))
+    target.selectByIds([3, 7])
+    run("writeback", BUILDINGS=target, TRACTS=tracts)
+    assert sorted(target.selectedFeatureIds()) == [3, 7]
