@@ -12,6 +12,8 @@ from quakefire.processing_provider.provider import QuakeFireProvider
 
 
 class QuakeFirePlugin:
+    """What QGIS loads. It adds the provider, and the panel where there is a window."""
+
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.translator = translation.install(QgsApplication.locale())

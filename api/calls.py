@@ -113,6 +113,7 @@ def job(
 
 
 def described_setting(setting: Setting) -> str:
+    """A setting's entry in its function's docstring."""
     options = "; ".join(
         repr(word) if word == label else f"{word!r} ({label})" for word, label in setting.options.items()
     )

@@ -98,6 +98,7 @@ def new_frame(columns: Columns, shapes: Shapes | None = None) -> Any:
 
 
 def as_table(frame: pandas.DataFrame, name: str) -> Table:
+    """A frame as a tool takes it, with its shapes in longitude and latitude. `name` is for messages."""
     limits.check_features(name, len(frame))
     series = getattr(frame, "geometry", None) if isinstance(frame, geopandas.GeoDataFrame) else None
     places = {

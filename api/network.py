@@ -17,6 +17,7 @@ TIMEOUT_S = 60  # as in QGIS
 
 
 def web(notices: Notices) -> Web:
+    """The network, with downloads kept in the user's cache folder."""
     root = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     return Web(get, notices, Path(root, "quakefire", "downloads"))
 

@@ -21,7 +21,7 @@ _PALE = "#d9dde1"
 
 
 def risk_map(field: str) -> Style:
-    """One storey has a class of its own, so that 'none' and 'unknown' stand out where they are meant."""
+    """One story has a class of its own, so that 'none' and 'unknown' stand out where they are meant."""
 
     def apply(layer: QgsVectorLayer) -> None:
         classed(BY_FIELD[field])(layer)
@@ -33,12 +33,13 @@ def risk_map(field: str) -> Style:
         mark = symbol(layer, _PALE)
         if isinstance(mark, QgsMarkerSymbol):
             mark = QgsMarkerSymbol.createSimple({"color": _PALE, "size": "0.8", "outline_style": "no"})
-        root.appendChild(QgsRuleBasedRenderer.Rule(mark, 0, 0, _ONE_STOREY, "One storey (no stairs)"))
+        root.appendChild(QgsRuleBasedRenderer.Rule(mark, 0, 0, _ONE_STOREY, "One story (no stairs)"))
 
     return apply
 
 
 def numbered(layer: QgsVectorLayer) -> None:
+    """Draws each listed building as a ring with its rank."""
     if not layer.isSpatial():
         return
     ring = {"color": "0,0,0,0", "outline_color": "#08306b", "outline_width": "0.5", "size": "3.2"}

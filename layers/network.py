@@ -26,6 +26,7 @@ def web(notices: Notices) -> Web:
 
 
 def usgs_base_url() -> str:
+    """The address at which this profile reaches USGS."""
     return web(Notices()).site("usgs").base
 
 

@@ -77,6 +77,8 @@ def show_by_scale(layers: Sequence[Any]) -> None:
 
 
 def classed_raster(legend: Legend) -> Style:
+    """A half-transparent raster in the legend's classes."""
+
     def apply(layer: Any) -> None:
         classes = zip([*legend.breaks, float("inf")], legend.colours, legend.labels)
         ramp = QgsColorRampShader(0, legend.breaks[-1], None, QgsColorRampShader.Type.Discrete)
@@ -148,6 +150,7 @@ def _widen(layer: QgsVectorLayer, columns: Columns) -> None:
 
 
 def classes_of(layer: QgsVectorLayer) -> str:
+    """The labels of a layer's legend, as one text."""
     return "|".join(item.label() for item in layer.renderer().legendSymbolItems()) if layer.renderer() else ""
 
 
@@ -157,6 +160,7 @@ def has_our_classes(layer: QgsVectorLayer) -> bool:
 
 
 def set_aliases(layer: QgsVectorLayer, aliases: Mapping[str, str] | None = None) -> None:
+    """Gives these fields their aliases, where the layer has them."""
     known = aliases or {}
     for at, name in enumerate(layer.fields().names()):
         if name in known:

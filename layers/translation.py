@@ -19,6 +19,7 @@ def install(locale: str) -> QTranslator:
 
 
 def tr(text: str) -> str:
+    """The text in QGIS's language, where a translation is installed."""
     return QCoreApplication.translate(CONTEXT, text) if text.isascii() else _tr_unicode(text)
 
 

@@ -49,6 +49,8 @@ ALGORITHMS = _found()
 
 
 class QuakeFireProvider(QgsProcessingProvider):
+    """QuakeFire's entry in the Processing toolbox."""
+
     def id(self) -> str:
         return "quakefire"
 

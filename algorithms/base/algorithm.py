@@ -25,6 +25,7 @@ HELP_PAGE = RESOURCES / "reference.html"
 
 
 def anchor(name: str) -> str:
+    """A name as the anchor of its section in the help page."""
     return name.lower().replace(" ", "-")
 
 
@@ -34,6 +35,7 @@ def help_url(name: str) -> str:
 
 
 def icon(name: str) -> QIcon:
+    """The icon of this name in resources/icons."""
     path = RESOURCES / "icons" / f"{name}.svg"
     return QIcon(str(path if path.exists() else path.with_name("ignition.svg")))
 

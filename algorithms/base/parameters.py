@@ -30,6 +30,7 @@ def labels(kind: type[Settings]) -> dict[str, str]:
 
 
 def parameters(kind: type[Settings]) -> Iterator[Any]:
+    """A Processing parameter for each setting, in the dialog's order."""
     shown = labels(kind)
     for key, setting in kind.declared().items():
         parameter = _parameter(setting, shown[setting.name], kind)

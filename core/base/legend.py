@@ -31,7 +31,7 @@ class Legend:
 
     def __post_init__(self) -> None:
         if not len(self.labels) == len(self.colours) == len(self.breaks) + 1:
-            raise ValueError("A legend needs one label and one colour more than it has breaks.")
+            raise ValueError("A legend needs one label and one color more than it has breaks.")
 
     def colour_of(self, values: np.ndarray) -> np.ndarray:
         """None for unknown."""

@@ -1,10 +1,10 @@
-"""Progress and cancelling, without knowing who listens."""
+"""Progress and canceling, without knowing who listens."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-# Called with the share done, 0 to 1. It raises Cancelled once the user has cancelled.
+# Called with the share done, 0 to 1. It raises Canceled once the user has canceled.
 Progress = Callable[[float], None]
 
 

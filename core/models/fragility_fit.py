@@ -22,6 +22,8 @@ LARGEST_BETA = 5.0
 
 @dataclass(frozen=True)
 class Fit:
+    """A lognormal fragility curve fitted by maximum likelihood, with its uncertainty."""
+
     curve: Fragility
     covariance: np.ndarray  # of ln(median) and ln(β); zero for a fixed β
     log_likelihood: float

@@ -28,6 +28,7 @@ MODE_SHAPE = (1.0, 1.21, 1.35, 1.45, 1.54, 1.62, 1.69, 1.75, 1.81, 1.86, 1.91, 1
 def period(
     storeys: ArrayLike, one_storey_s: float = ONE_STOREY_PERIOD_S, exponent: float = PERIOD_EXPONENT
 ) -> np.ndarray:
+    """The natural period in seconds, as a power of the number of stories."""
     return one_storey_s * np.asarray(storeys, float) ** exponent
 
 

@@ -26,6 +26,8 @@ DAMAGE_LEVELS = ("slight", "moderate", "severe")
 
 @dataclass(frozen=True)
 class Fragility:
+    """A lognormal curve of the chance of door damage against drift in radians (Eq. 1)."""
+
     median: float
     beta: float = 0.4
 

@@ -33,6 +33,8 @@ class SeparationError(ArithmeticError):
 
 @dataclass(frozen=True)
 class Estimate:
+    """A fitted regression: its coefficients, their covariance and the fitted values."""
+
     coefficients: np.ndarray
     covariance: np.ndarray
     fitted: np.ndarray

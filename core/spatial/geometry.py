@@ -30,6 +30,7 @@ _wkb: Any = Lazy("shapely.wkb")
 
 
 def vectorised() -> bool:
+    """Whether shapely is version 2, whose functions take whole arrays."""
     return not shapely.__version__.startswith("1.")
 
 
@@ -42,6 +43,7 @@ def to_shapely(shapes: Shapes) -> list[Geometry]:
 
 
 def from_shapely(geometries: Sequence[Geometry]) -> Shapes:
+    """Shapely geometries as `Shapes`."""
     if vectorised():
         return from_wkb(shapely.to_wkb(np.array(geometries, object)).tolist())
     # `.wkb` makes a writer for each geometry, which takes longer than the writing. Old GEOS refuses an empty point.

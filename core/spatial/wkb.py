@@ -18,6 +18,8 @@ _ENVELOPE_BYTES = np.array([0, 32, 48, 48, 64, 0, 0, 0])  # by bits 1 to 3 of a 
 
 
 class UnreadableGeometryError(InputError):
+    """Bytes that are not a geometry of a kind that this module reads."""
+
     def __init__(self) -> None:
         super().__init__("A geometry is curved or damaged. Run 'Segmentize' or 'Fix geometries' first.")
 

@@ -95,5 +95,5 @@ def test_what_is_left_out_or_doubtful_is_said(run):
     table = layer(drift=[0.005, 0.01, 0.02, None], damage=["D2", "D0", "D0", "D2"])
     result = run("doorfragility", INSPECTIONS=table)
     assert result["D3_MEDIAN"] is None
-    for words in ("1 row with no drift", "Only D2 was fitted", "less drift than the sound ones", "are rough"):
+    for words in ("leaves out 1 row", "Only D2 was fitted", "less drift than the sound ones", "are rough"):
         assert words in result.log

@@ -90,7 +90,7 @@ def test_random_profiles_agree_with_eq_7_written_out(rate):
 def test_a_table_without_ids_goes_to_the_buildings_of_its_height(rate):
     result = rate(points(storeys=[2, 3]), DRIFT_TABLE=layer(floor=[1, 2], drift=[0.01, 0.02]), **PRINTED)
     assert column(result["OUTPUT"], "rfr") == near([38.041, NAN])
-    assert "every building of 2 storeys" in result.log
+    assert "every building of 2 stories" in result.log
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_a_table_without_ids_goes_to_the_buildings_of_its_height(rate):
         ({"floor": [2, 3, 4]}, "floor 1 is missing"),
         ({"floor": [1, 2, 2]}, "floor 2 more than once"),
         ({"floor": [0, 1, 2]}, "Number the ground floor 1"),
-        ({"id": ["A", "A", "B"], "floor": [1, 2, 1]}, "floors 1 to 2 here, but 3 storeys"),
+        ({"id": ["A", "A", "B"], "floor": [1, 2, 1]}, "floors 1 to 2 here, but 3 stories"),
         ({"drift": [0.01, None, 0.01]}, "feature 2: the drift is missing"),
         ({"drift": [0.01, -999.0, 0.01]}, "feature 2: the drift is missing"),
         ({"drift": [1.2, 0.9, 0.4]}, "1.2 looks like percent"),
@@ -173,7 +173,7 @@ def test_without_a_storeys_field_the_factor_holds_but_casualties_are_unknown(rat
     result = rate(points(drift=[0.01], occupants=[10]), **PRINTED)
     assert column(result["OUTPUT"], "rfr") == near([38.041])
     assert read(result["OUTPUT"])["exp_cas"] == [None]
-    assert "taken to have more than one storey" in result.log
+    assert "assumed to have more than one story" in result.log
 
 
 def test_eq_8_on_pgv_gives_the_papers_800_and_2000(rate, tmp_path):
@@ -247,7 +247,7 @@ def test_the_list_and_the_report(rate, tmp_path):
     html = (tmp_path / "report.html").read_text("utf-8")
     assert "&lt;b&gt;Tower" in html and "<b>Tower" not in html and f"<td>{names[0]}" not in html
     assert (
-        "Japanese hinged doors" in html and "8 to 11 storeys" in html and "Risk, times normal against" in html
+        "Japanese hinged doors" in html and "8 to 11 stories" in html and "Risk, times normal against" in html
     )
     assert read(rate(stock, RANK_BY=1)["OUTPUT_LIST"])["building"] == [names[0], names[2], names[1]]
     assert read(rate(stock, RANK_BY=1, MIN_STOREYS=6)["OUTPUT_LIST"])["building"] == [names[1]]
@@ -259,7 +259,7 @@ def test_a_layer_of_one_storey_buildings_gives_an_empty_list(rate, tmp_path):
         points(storeys=[1, 1], drift=[0.01, 0.02]), OUTPUT_FLOORS=tmp_path / "floors.gpkg", **outputs
     )
     assert read(result["OUTPUT_LIST"])["door_rank"] == []
-    assert "No building of 2 or more storeys is known to have" in (tmp_path / "report.html").read_text(
+    assert "No building of 2 or more stories is known to have" in (tmp_path / "report.html").read_text(
         "utf-8"
     )
 
@@ -284,7 +284,7 @@ def test_every_building_is_in_one_class_of_the_saved_style(rate, tmp_path, rank_
         for rule in styled.renderer().rootRule().children()
         for feature in styled.getFeatures(QgsFeatureRequest(QgsExpression(rule.filterExpression())))
     ]
-    assert sorted(drawn) == [(1, "One storey (no stairs)"), (2, "Unknown (see flags)"), (3, label)]
+    assert sorted(drawn) == [(1, "One story (no stairs)"), (2, "Unknown (see flags)"), (3, label)]
 
 
 def test_an_office_block_without_residents_is_not_taken_for_empty(rate):

@@ -22,6 +22,6 @@ def test_zero_stays_zero_and_unknown_stays_unknown():
 
 
 def test_drift_worked_by_hand():
-    # 0.4 g at 1 s is 99.362 mm. Eight storeys have α2 0.66 and α3 1.75; twenty, 0.60 and 2.08.
+    # 0.4 g at 1 s is 99.362 mm. Eight stories have α2 0.66 and α3 1.75; twenty, 0.60 and 2.08.
     expected = [0.099362 * 1.75 / (0.66 * 24), 0.099362 * 2.08 / (0.6 * 60)]
     assert hazus_drift.peak_drift(0.4, 1.0, [8, 20]) == pytest.approx(expected, rel=1e-5)

@@ -125,7 +125,7 @@ def test_berkeley_under_loma_prieta(run, tmp_path):
     result = run("firedoorrisk", BUILDINGS=buildings, SHAKEMAP=shakemap, IGNITION_RATIO=1, **outputs)
     given, out = pandas.read_csv(buildings), pandas.DataFrame(read(result["OUTPUT"]))
     assert (out["rfr"].isna() == (given["NumberOfStories"] == 1)).all()
-    # The one 13-storey building, from the nearest line of the grid.
+    # The one 13-story building, from the nearest line of the grid.
     row = given["NumberOfStories"].idxmax()
     grid = np.array(shakemap.read_text().split("grid_data>")[1].rstrip("</").split(), float).reshape(-1, 11)
     cell = grid[

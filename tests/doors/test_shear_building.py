@@ -11,7 +11,7 @@ DT = 0.01
 
 
 def opensees_peaks(ground, dt, materials, damping, step=0.002):
-    """Peak storey deformations of unit masses on these materials, by Newmark's implicit method."""
+    """Peak story deformations of unit masses on these materials, by Newmark's implicit method."""
     ops = pytest.importorskip("openseespy.opensees", reason="the oracle has no build for every platform")
     storeys = len(materials)
     ops.wipe()
@@ -41,7 +41,7 @@ def opensees_peaks(ground, dt, materials, damping, step=0.002):
 
 
 def hysteretic(strength):
-    """OpenSees's spring for the default building with 3 m storeys."""
+    """OpenSees's spring for the default building with 3 m stories."""
     initial = strength / 0.03 / 0.3
     backbone = np.array([strength / 3, 0.003, strength, 0.03, strength + 0.01 * initial * 3, 3.03])
     return ("Hysteretic", *backbone, *-backbone, 1, 1, 0, 0, 0.4)

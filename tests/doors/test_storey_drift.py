@@ -66,7 +66,7 @@ def test_lists_as_people_type_them(text):
         ({"base_shear": "30"}, "30% is 0.3"),
         ({"base_shear": "weak"}, "BASE_SHEAR cannot be read"),
         ({"base_shear": "0.3 0.3"}, "each once"),
-        ({"shares": "50 50"}, "one share a strength"),
+        ({"shares": "50 50"}, "one share for each strength"),
         ({"shares": "0.1 0.1 0.1 0.1 0.1"}, "add up to 0.5"),
         ({"base_shear": 3, "observed_damage": 3}, "No strength gives the observed damage, severe"),
         ({"record_scale": 10}, "takes PGA above 5 g"),

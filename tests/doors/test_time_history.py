@@ -14,7 +14,7 @@ GROUND = shaking(6.0)
 
 
 def exact_elastic_peaks(mass, stiffness, damping):
-    """Peak storey deformations from scipy's exact solution of the state equations."""
+    """Peak story deformations from scipy's exact solution of the state equations."""
     from scipy import linalg
 
     n = len(mass)

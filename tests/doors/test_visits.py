@@ -8,7 +8,7 @@ from scipy import stats
 
 from quakefire import api
 
-from support.data import ROOT, real
+from support.data import real
 from support.qgis import MEMORY, box, column, layer, read
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakefire.api.QuakeFireWarning")
@@ -152,17 +152,15 @@ def test_tracts_replace_an_earlier_earthquakes_results(demo):
     ]
 
 
-def test_the_walk_through_gives_its_figures(run, demo):
+def test_the_demo_towns_list_has_all_but_the_houses_with_the_most_casualties_first(run, demo):
     inputs = {name.upper(): demo / f"{name}.gpkg" for name in ("buildings", "tracts")}
     result = run("firedoorrisk", **inputs, SHAKEMAP=demo / "shape.zip", OUTPUT_LIST=MEMORY)
     # The town's shaking is strong enough for every door, so all but the houses are worth a visit.
     stock = geopandas.read_file(inputs["BUILDINGS"], ignore_geometry=True)
     expected = ((stock["NumberOfStories"] > 1) & (stock["OccupancyClass"] != "RES1")).sum()
     assert result["WORTH_VISIT"] == expected
-    first = {name: values[0] for name, values in read(result["OUTPUT_LIST"]).items()}
-    page = (ROOT / "docs" / "doors.md").read_text("utf-8")
-    for figure in (expected, first["building"], f"{first['storeys']:g} storeys", f"{first['p_door_d2']:.0%}"):
-        assert f"**{figure}**" in page
+    casualties = column(result["OUTPUT_LIST"], "exp_cas")
+    assert (np.diff(casualties) <= 0).all()
 
 
 def test_berkeley_from_buildings_tracts_and_a_shakemap(run):

@@ -1,1 +1,1 @@
-"""Fire doors: storey drift, door fragility and the life risk."""
+"""Fire doors: story drift, door fragility and the life risk."""

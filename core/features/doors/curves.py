@@ -15,7 +15,7 @@ from quakefire.core.models.nishino import Fragility
 PUBLISHED = {"D2": nishino.D2, "D3": nishino.D3}
 ORIGIN = (
     "The published fragility (Nishino, Hada, Kawase and Matsushima 2025) comes from Japanese hinged doors in five "
-    "concrete buildings of 8 to 11 storeys, inspected after the 1995 Kobe earthquake. Its authors do not "
+    "concrete buildings of 8 to 11 stories, inspected after the 1995 Kobe earthquake. Its authors do not "
     "extend it to other countries."
 )
 

@@ -1,4 +1,4 @@
-"""The report on one building's storey drifts."""
+"""The report on one building's story drifts."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ from quakefire.core.report.page import Page, figure_text
 
 
 def drift_report(result: StoreyDrift) -> str:
+    """The HTML page with each floor's drift, at the chosen strength and at the others."""
     settings, best, table = result.settings, result.best, result.strengths()
     subject = [settings.building_id, count(settings.storeys, "storey"), *(one.name for one in result.records)]
-    page = Page("Storey drift", " · ".join(filter(None, subject)))
+    page = Page("Story drift", " · ".join(filter(None, subject)))
     page.tiles(
         [
             (figure_text(table["drift_max"][best]), f"rad at most, on floor {table['worst_flr'][best]}"),
@@ -37,7 +38,7 @@ def drift_report(result: StoreyDrift) -> str:
         Series("", floors, result.drift[best], "points", COLOURS[1]),
     ]
     page.figure(
-        line_chart(series, "Floor (1 is the ground floor)", "Peak storey drift (rad)"),
+        line_chart(series, "Floor (1 is the ground floor)", "Peak story drift (rad)"),
         "With two records, each floor has the larger of its two drifts.",
     )
     page.heading("The strengths")

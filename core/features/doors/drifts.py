@@ -12,9 +12,9 @@ from quakefire.core.base.progress import Progress
 from quakefire.core.base.table import Columns
 from quakefire.core.features.doors.fields import read_drift
 from quakefire.core.features.doors.floors import Floors, read_floors
+from quakefire.core.features.doors.inputs import DoorInputs
 from quakefire.core.features.doors.screening import SCREENING, estimate
 from quakefire.core.features.doors.settings import DoorSettings
-from quakefire.core.features.doors.site import Site
 
 
 @dataclass(frozen=True)
@@ -30,21 +30,23 @@ class Drifts:
     estimated: Columns  # the screening job's, if it ran here
 
 
-def read_drifts(site: Site, settings: DoorSettings, notices: Notices, progress: Progress) -> Drifts:
-    table, storeys, n = site.table, site.storeys, len(site.table)
+def read_drifts(inputs: DoorInputs, settings: DoorSettings, notices: Notices, progress: Progress) -> Drifts:
+    """Each building's peak drift in radians, from the first source that has one for it."""
+    table, storeys, n = inputs.table, inputs.storeys, len(inputs.table)
     floors = read_floors(settings, storeys, notices)
     heights = np.bincount(floors.building, minlength=n)
 
     field = settings.find("drift")
-    screened = site.flags[SCREENING] & (field == table.named("drift_rad"))
-    peak, estimated = np.full(n, np.nan), {}
+    screened = inputs.flags[SCREENING] & (field == table.named("drift_rad"))
+    peak = np.full(n, np.nan)
+    estimated: Columns = {}
     # A new ShakeMap replaces an earlier estimate, but never the user's own drifts.
-    if site.has_map and not heights.all() and not settings.drift and (field is None or screened.any()):
+    if inputs.has_map and not heights.all() and not settings.drift and (field is None or screened.any()):
         if field:
             notices.warn(
                 f"`SHAKEMAP` gave a new estimate in place of '{field}'. To keep that one, name it in `DRIFT`."
             )
-        estimated = estimate(site, settings, notices, progress)
+        estimated = estimate(inputs, settings, notices, progress)
         peak, screened = estimated["drift_rad"].copy(), np.ones(n, bool)
     elif field:
         # The estimate is in radians, whatever the unit of the table by floor.

@@ -1,4 +1,4 @@
-"""The values that the door jobs share: drift, storeys, and yes or no."""
+"""The values that the door jobs share: drift, stories, and yes or no."""
 
 from __future__ import annotations
 
@@ -28,14 +28,16 @@ _ANSWERS = {
 
 
 def drift_field(parent: str, label: str, main: bool = False) -> Any:
+    """The setting of a drift field in the layer `parent`."""
     help = (
-        "How far a storey's top moves past its bottom, over its height: 3 cm in 3 m is 0.01 rad. It is the peak "
+        "How far a story's top moves past its bottom, over its height: 3 cm in 3 m is 0.01 rad. It is the peak "
         "inter-story drift angle (PIDA) of Nishino and others (2025)."
     )
     return field(parent, label, DRIFT_FIELDS, main=main, help=help)
 
 
 def drift_units() -> Any:
+    """The setting of the unit of drift."""
     return choice(
         {
             "detect": "Radians, unless the field's name says percent",
@@ -48,7 +50,7 @@ def drift_units() -> Any:
 
 
 def read_drift(table: Table, field: str, unit: int, notices: Notices) -> np.ndarray:
-    """Radians, with NaN where unknown."""
+    """A field's drifts in radians, with NaN where unknown. `unit` is the choice of `drift_units`."""
     _refuse_notation(table, field)
     values = amounts(table, field, notices)
     if not unit and re.search("%|pct|perc", field, re.I):
@@ -87,7 +89,7 @@ def _refuse_notation(table: Table, field: str) -> None:
 
 
 def rounded_up(values: np.ndarray, what: str, notices: Notices) -> np.ndarray:
-    """Storeys or stairs as whole numbers."""
+    """Stories or stairs as whole numbers."""
     partial = np.ceil(values) > values
     if partial.any():
         notices.assume(f"{what}: {count(partial.sum(), 'value')} such as {values[partial][0]:g} rounded up.")
@@ -95,6 +97,7 @@ def rounded_up(values: np.ndarray, what: str, notices: Notices) -> np.ndarray:
 
 
 def is_answer(label: str) -> bool:
+    """Whether a cell's text means yes, no or unknown."""
     return label.casefold() in _ANSWERS
 
 

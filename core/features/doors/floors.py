@@ -64,8 +64,8 @@ def read_floors(settings: DoorSettings, storeys: np.ndarray, notices: Notices) -
         raise table.error(
             floor_field,
             profile == at,
-            f"{_naming(names[at])} has floors 1 to {height[at]} here, but {storeys[differs[0]]:g} storeys in "
-            f"'{buildings.name}'. Give a row for every floor, or correct the storeys.",
+            f"{_naming(names[at])} has floors 1 to {height[at]} here, but {storeys[differs[0]]:g} stories in "
+            f"'{buildings.name}'. Give a row for every floor, or correct the stories.",
         )
     heights = height[own[covered]]
     rows = order[ranges(start[own[covered]], heights)]
@@ -113,7 +113,7 @@ def _check_whole(
         problem = f"{name} has a gap: floor {due} is missing. Give a row for every floor from 1 up."
     else:
         problem = (
-            f"{name} has floor {floor[row]} more than once. Keep one row a floor, with the larger drift of "
+            f"{name} has floor {floor[row]} more than once. Keep one row per floor, with the larger drift of "
             "the two directions, and tell buildings apart by `TABLE_ID`."
         )
     raise table.error(field, (profile == profile[row]) & (floor == floor[row]), problem)
@@ -160,10 +160,10 @@ def _by_height(
         return np.zeros(1, int)
     if not (storeys == height).any():
         raise InputError(
-            f"'{table.name}' names no building, and none in '{buildings.name}' has its {height} storeys. "
+            f"'{table.name}' names no building, and none in '{buildings.name}' has its {height} stories. "
             "Add a column of building ids (`TABLE_ID`), or give a row for every floor."
         )
     notices.warn(
-        f"'{table.name}' names no building (`TABLE_ID`), so its drifts went to every building of {height} storeys."
+        f"'{table.name}' names no building (`TABLE_ID`), so its drifts went to every building of {height} stories."
     )
     return np.where(storeys == height, 0, -1)

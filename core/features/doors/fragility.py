@@ -44,6 +44,8 @@ FEW = 5  # damaged or sound doors, below which the intervals are rough
 
 @dataclass(frozen=True)
 class FragilitySettings(Settings):
+    """The inspected doors, and how their damage is written."""
+
     inspections: Table = layer("Inspections", points=False, help="A row for each door, or group of doors.")
     drift: str | None = drift_field("inspections", "Drift field, in radians (detected if empty)", main=True)
     damage: str | None = field("inspections", "Damage field (detected if empty)", DAMAGE_FIELDS, main=True)
@@ -51,7 +53,7 @@ class FragilitySettings(Settings):
         False,
         "Also fit how much doors differ",
         main=True,
-        help="Fits the scatter β as well as the median drift, which needs more doors.",
+        help="It fits the dispersion β as well as the median drift, which needs more doors.",
     )
     beta: float = number(
         nishino.D2.beta,
@@ -71,7 +73,10 @@ class FragilitySettings(Settings):
         {"D2": "The door sticks (D2)", "D3": "The door jams (D3)"}, "What a yes or a count stands for"
     )
     doors: str | None = field(
-        "inspections", "Doors inspected on each row", DOOR_FIELDS, help="Without such a field, one."
+        "inspections",
+        "Doors inspected on each row",
+        DOOR_FIELDS,
+        help="Without such a field, each row is one door.",
     )
     confidence: float = number(95.0, 50, 99.9, "Confidence level", unit="%")
 
@@ -109,6 +114,7 @@ class DoorFragility:
 
 
 def door_fragility(settings: FragilitySettings, notices: Notices) -> DoorFragility:
+    """Fits a lognormal fragility curve to each damage level that the inspections tell apart."""
     table, doors_field = settings.inspections, settings.find("doors")
     drift_name, field = settings.require("drift", "drift"), settings.require("damage", "the door's damage")
     drift = read_drift(table, drift_name, settings.drift_unit, notices)
@@ -127,7 +133,7 @@ def door_fragility(settings: FragilitySettings, notices: Notices) -> DoorFragili
         )
     if not used.all():
         notices.warn(
-            f"'{table.name}': {count((~used).sum(), 'row')} with no drift, damage or doors left out "
+            f"The fit leaves out {count((~used).sum(), 'row')} of '{table.name}' with no drift, damage or doors "
             f"({table.where(~used)}). If an empty cell means a sound door, fill it in."
         )
     drift, doors, damaged = drift[used], doors[used], {level: n[used] for level, n in damaged.items()}
@@ -167,7 +173,10 @@ def _fit(
             "percent (`DRIFT_UNIT`), or fix β."
         )
     if fewer < FEW:
-        notices.warn(f"{level}: with only {fewer:g} damaged or sound, the curve and its interval are rough.")
+        notices.warn(
+            f"{level}: with only {fewer:g} damaged or undamaged doors, the curve and its interval are rough. "
+            "Inspect more doors."
+        )
     if not drift.min() <= median <= drift.max():
         notices.warn(f"{level}: the median, {median:.3g} rad, lies outside the drifts that were inspected.")
     if np.average(np.log(drift), weights=hits) < np.average(np.log(drift), weights=doors - hits) - 1e-9:

@@ -15,6 +15,7 @@ MOST_BINS, MOST_DOTS = 12, 2000
 
 
 def fragility_report(result: DoorFragility) -> str:
+    """The HTML page that plots the fitted curves against the inspections and the published curves."""
     page = Page("Fire door fragility", f"{count(result.doors.sum(), 'door')} in {result.name}")
     confidence = result.settings.confidence
     for level, fit in result.fits.items():
@@ -35,7 +36,7 @@ def fragility_report(result: DoorFragility) -> str:
         )
         page.figure(
             _plot(result, level),
-            "The binned shares, of rows with neighbouring drifts, are a check by eye; the fit uses each row.",
+            "The binned shares, of rows with neighboring drifts, are a check by eye; the fit uses each row.",
         )
     page.note(ORIGIN)
     page.notices(result.notices)
@@ -63,4 +64,4 @@ def _plot(result: DoorFragility, level: str) -> str:
         Series("", drift, high, "dashed", COLOURS[0]),
         Series("Binned share", centre, share, "points", COLOURS[6]),
     ]
-    return line_chart(series, "Peak storey drift (rad)", f"Chance of {level} or worse")
+    return line_chart(series, "Peak story drift (rad)", f"Chance of {level} or worse")

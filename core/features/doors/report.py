@@ -24,6 +24,7 @@ BADGES, MOST_ROWS, NEAR_MISSES = 10, 500, 5
 
 
 def door_report(risk: DoorRisk) -> str:
+    """The HTML page with the inspection list, its map, and the buildings that were left off."""
     page = Page(
         "Fire doors to inspect first",
         event_line(risk.shakemap) if risk.shakemap else f"The buildings of '{risk.table.name}'",
@@ -70,8 +71,9 @@ def _titles(risk: DoorRisk, rows: np.ndarray) -> list[str]:
 def _headline(page: Page, risk: DoorRisk) -> None:
     alert_if_unreal(page, risk.shakemap)
     visits, total = risk.visits, risk.expected_casualties
-    high = f"{visits.eligible.sum():,} with {risk.settings.min_storeys} or more storeys"
-    tiles = [(f"{visits.count:,}", f"building{'s' * (visits.count != 1)} worth a visit, of {high}")]
+    high = f"{visits.eligible.sum():,} with {risk.settings.min_storeys} or more stories"
+    noun = "building" if visits.count == 1 else "buildings"
+    tiles = [(f"{visits.count:,}", f"{noun} worth a visit, of {high}")]
     if visits.count:
         likeliest = risk.columns["p_door_d2"][visits.worth].max()
         tiles.append((_percent(likeliest), "chance that a stair door sticks, in the worst of them"))
@@ -86,7 +88,7 @@ def _headline(page: Page, risk: DoorRisk) -> None:
     if screened:
         page.alert(
             f"The sway of {count(screened, 'building')} is a screening estimate from the ShakeMap and the "
-            "storeys. It cannot tell a weak building from a strong one of the same height."
+            "stories. It cannot tell a weak building from a strong one of the same height."
         )
     page.alert_to_warnings(risk.notices)
 
@@ -95,7 +97,9 @@ def _list(page: Page, risk: DoorRisk) -> None:
     page.heading("Inspection list")
     visits, settings, rows = risk.visits, risk.settings, risk.listed[:MOST_ROWS]
     if not len(rows):
-        which = f"{settings.min_storeys} or more storeys" + ", houses aside," * bool(visits.houses.any())
+        which = f"{settings.min_storeys} or more stories"
+        if visits.houses.any():
+            which += ", houses aside,"
         page.paragraph(f"No building of {which} is known to have {rule(settings)}.")
         return
     by = "expected casualties" if visits.ranked_by == "exp_cas" else "relative risk"
@@ -114,7 +118,7 @@ def _list(page: Page, risk: DoorRisk) -> None:
 def _table(page: Page, risk: DoorRisk, rows: np.ndarray, ranked: bool) -> None:
     columns, lines = risk.columns, []
     for rank, (row, name) in enumerate(zip(rows, _titles(risk, rows)), 1):
-        floor = f" (floor {columns['worst_flr'][row]:g})" * (columns["drift_src"][row] == "floors")
+        floor = f" (floor {columns['worst_flr'][row]:g})" if columns["drift_src"][row] == "floors" else ""
         lines.append(
             (
                 rank if ranked else None,
@@ -127,14 +131,22 @@ def _table(page: Page, risk: DoorRisk, rows: np.ndarray, ranked: bool) -> None:
             )
         )
     chances = ("Door sticks", "Door stays open in a fire")
-    header = ("Rank" * ranked, "Building", "Storeys", "People", *chances, "Risk, times normal", "Casualties")
+    header = (
+        "Rank" if ranked else "",
+        "Building",
+        "Stories",
+        "People",
+        *chances,
+        "Risk, times normal",
+        "Casualties",
+    )
     page.table(header, lines, text=(0, 1))
 
 
 def _left_off(page: Page, risk: DoorRisk) -> None:
     visits, settings = risk.visits, risk.settings
     reasons = (
-        (risk.drifts.storeys < settings.min_storeys, f"with under {settings.min_storeys} storeys"),
+        (risk.drifts.storeys < settings.min_storeys, f"with under {settings.min_storeys} stories"),
         (visits.houses, "for one family, of which few have an enclosed stair"),
         (visits.sound, f"with under a {100 * settings.min_stuck:g}% chance that a door sticks"),
         (
@@ -196,11 +208,11 @@ def _by_height(page: Page, risk: DoorRisk) -> None:
             lines.append((name, f"{rows.sum():,}", *figures))
     if lines:
         page.heading("By height")
-        header = ("Storeys", "Buildings", "Median drift", "Largest drift", "Doors that stick")
+        header = ("Stories", "Buildings", "Median drift", "Largest drift", "Doors that stick")
         page.table((*header, "Expected casualties"), lines)
         page.note(
-            "The doors behind the published fragility were in buildings of 8 to 11 storeys. Most houses have no "
-            "enclosed stair at all. Drift is a storey's sway over its height, in radians."
+            "The doors behind the published fragility were in buildings of 8 to 11 stories. Most houses have no "
+            "enclosed stair at all. Drift is a story's sway over its height, in radians."
         )
 
 
@@ -236,7 +248,7 @@ def _curves(page: Page, risk: DoorRisk) -> None:
         )
     page.heading("Risk against drift")
     page.figure(
-        line_chart(series, "Peak storey drift (rad)", "Risk, times normal", log_y=True),
+        line_chart(series, "Peak story drift (rad)", "Risk, times normal", log_y=True),
         f"As Fig. 11 of the paper: the same drift on every floor, {count(stairs, 'stair')} and no further "
         "protection. A building with drifts by floor is drawn at its largest, and so lies under its curve.",
     )
@@ -246,7 +258,7 @@ def _model(page: Page, risk: DoorRisk) -> None:
     page.heading("The model")
     curves = {
         f"Door {'sticks' if level == 'D2' else 'jams'} ({level})": f"Half do at a drift of {curve.median:.3g} rad; "
-        f"scatter β {curve.beta:.3g} "
+        f"dispersion β {curve.beta:.3g} "
         f"({'published' if curve == PUBLISHED[level] else 'your own'})"
         for level, curve in risk.curves.items()
     }

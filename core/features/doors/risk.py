@@ -15,8 +15,8 @@ from quakefire.core.features.doors.curves import read_curves
 from quakefire.core.features.doors.drifts import Drifts, read_drifts
 from quakefire.core.features.doors.fields import read_answers, rounded_up
 from quakefire.core.features.doors.ignition import Ignition, read_ignition, read_occupants
+from quakefire.core.features.doors.inputs import DoorInputs, ShakingReader
 from quakefire.core.features.doors.settings import MOST_STAIRS, DoorSettings
-from quakefire.core.features.doors.site import Reader, Site
 from quakefire.core.features.doors.visits import Visits, choose_visits
 from quakefire.core.inputs.buildings.record import Need
 from quakefire.core.inputs.names import BUILDING_ID
@@ -37,6 +37,8 @@ _LISTED = ("drift_max", "worst_flr", "drift_src", "p_door_d2", "p_door_d3", "p_n
 
 @dataclass(frozen=True)
 class DoorRisk:
+    """The result of `door_risk`. Arrays have one value for each row of the buildings."""
+
     table: Table
     columns: Columns  # to add to the buildings
     visits: Visits
@@ -57,12 +59,12 @@ class DoorRisk:
 
     @property
     def expected_casualties(self) -> float | None:
-        """In the eligible buildings; None where none is known."""
+        """The total over the buildings that have enough stories, or None where none is known."""
         each = self.columns["exp_cas"][self.visits.eligible]
         return None if np.isnan(each).all() else float(np.nansum(each))
 
     def addresses(self, rows: np.ndarray) -> np.ndarray:
-        """Or names; '' where there is none."""
+        """The address or name of each of these rows, or '' where it has none."""
         return self._texts(self.settings.find("building_name"), rows)
 
     def names(self, rows: np.ndarray) -> np.ndarray:
@@ -72,11 +74,12 @@ class DoorRisk:
         return objects(address or own or f"{self.table.row_word} {at}" for address, own, at in known)
 
     def places(self, rows: np.ndarray) -> np.ndarray:
-        """From this job or an earlier one; '' where nothing tells."""
+        """The place in words of each of these rows, from this run or an earlier one, or ''."""
         found = self.columns["place"] if "place" in self.columns else stored_places(self.table)
         return objects(words or "" for words in found[rows])
 
     def lonlat(self, rows: np.ndarray) -> np.ndarray | None:
+        """The centers of these rows as (n, 2), or None for a table without geometry."""
         return None if self.table.shapes is None else geodesy.centres(self.table.shapes.take(rows))
 
     def inspection_list(self) -> tuple[Columns, Shapes | None]:
@@ -112,23 +115,24 @@ class DoorRisk:
 
 
 def door_risk(
-    settings: DoorSettings, read: Reader, notices: Notices, progress: Progress = silent
+    settings: DoorSettings, read: ShakingReader, notices: Notices, progress: Progress = silent
 ) -> DoorRisk:
+    """Rates each building's risk from stair doors that no longer close, and chooses those to visit."""
     settings.find("building_name")  # a wrong name stops the run now
     curves, around = read_curves(settings, notices), read_places(settings, notices)
     doors = Doors(curves["D2"], settings.activation, settings.closing)
-    site = Site(settings, read, notices, FLAGS, Need.STOREYS | Need.HOUSES | Need.OCCUPANTS)
-    drifts = read_drifts(site, settings, notices, portion(progress, 0, 0.6))
-    table, flags, storeys = site.table, site.flags, drifts.storeys
-    occupants = read_occupants(site, storeys, settings, notices)
-    ignition = read_ignition(site, occupants, settings, notices, portion(progress, 0.6, 0.9))
-    if site.has_map and site.shakemap is None:
+    inputs = DoorInputs(settings, read, notices, FLAGS, Need.STOREYS | Need.HOUSES | Need.OCCUPANTS)
+    drifts = read_drifts(inputs, settings, notices, portion(progress, 0, 0.6))
+    table, flags, storeys = inputs.table, inputs.flags, drifts.storeys
+    occupants = read_occupants(inputs, storeys, settings, notices)
+    ignition = read_ignition(inputs, occupants, settings, notices, portion(progress, 0.6, 0.9))
+    if inputs.has_map and inputs.shakemap is None:
         notices.warn("`SHAKEMAP` had no effect: the drift and the chance of a fire both come from elsewhere.")
 
     share, factor = _trapped(drifts, _stairs(table, storeys, settings, flags, notices), doors)
     multiplier, unprotected = _protection(table, settings, flags, notices)
     # Flats or parts of one building count once, on its first row.
-    leads = site.buildings.groups.leads
+    leads = inputs.buildings.groups.leads
     casualties = ignition.fires * occupants * share * unprotected
     columns = {
         **(ignition.columns or {}),
@@ -143,9 +147,9 @@ def door_risk(
         "exp_cas": np.where((occupants == 0) | (storeys == 1) | ~leads, 0, casualties),
     }
     if around and "place" not in columns:
-        columns.update(around.point_columns(site.buildings.shapes))
-    _flag_results(columns, drifts, curves, site, notices)
-    visits = choose_visits(site, columns, storeys, settings, notices)
+        columns.update(around.point_columns(inputs.buildings.shapes))
+    _flag_results(columns, drifts, curves, inputs, notices)
+    visits = choose_visits(inputs, columns, storeys, settings, notices)
     columns.update(visits.columns(), flags=flags.column())
     progress(1)
     return DoorRisk(
@@ -158,7 +162,7 @@ def door_risk(
         curves,
         doors,
         settings,
-        site.shakemap,
+        inputs.shakemap,
         around,
         notices,
     )
@@ -174,7 +178,7 @@ def _door_columns(drift: np.ndarray, curves: dict[str, Fragility], doors: Doors)
 def _trapped(drifts: Drifts, stairs: np.ndarray, doors: Doors) -> tuple[np.ndarray, np.ndarray]:
     """The share of the occupants that a fire cuts off, and the door factor of Eq. 7."""
     floors, known = drifts.floors, ~np.isnan(drifts.storeys)
-    # At uniform drift the factor is the same for any height above one storey.
+    # At uniform drift the factor is the same for any height above one story.
     storeys = drifts.storeys if drifts.has_storeys_field else np.where(known, drifts.storeys, 2)
     share = np.where(
         drifts.source == "floors",
@@ -195,7 +199,10 @@ def _stairs(
         )
         return np.full(len(table), float(settings.stairs))
     stairs = rounded_up(positive(table, field, notices, MOST_STAIRS), f"Stairs of '{table.name}'", notices)
-    problem = f"with no number of stairs, taken to have {settings.stairs} (`STAIRS`)"
+    problem = (
+        f"with no number of stairs. Each is assumed to have {settings.stairs} (`STAIRS`). Fill in the "
+        "field to correct that"
+    )
     flags.warn("default_stairs", np.isnan(stairs) & (storeys != 1), notices, problem)
     return np.where(np.isnan(stairs), settings.stairs, stairs)
 
@@ -209,7 +216,7 @@ def _protection(
         return np.ones(len(table)), np.ones(len(table))
     field = table.find(settings.protected)
     fitted = read_answers(table, field) if field else np.ones(len(table))
-    problem = "that may or may not have the further protection system, taken to have none"
+    problem = "with no answer on sprinklers. Each is assumed to have none, which may overstate its casualties"
     flags.warn("default_protection", np.isnan(fitted), notices, problem)
     notices.assume(
         f"The further protection system of {count((fitted == 1).sum(), 'building')} fails {normal:g} of the time "
@@ -224,20 +231,23 @@ def _protection(
 
 
 def _flag_results(
-    columns: Columns, drifts: Drifts, curves: dict[str, Fragility], site: Site, notices: Notices
+    columns: Columns, drifts: Drifts, curves: dict[str, Fragility], inputs: DoorInputs, notices: Notices
 ) -> None:
-    flags, single, ratio = site.flags, drifts.storeys == 1, columns["ign_ratio"]
+    flags, single, ratio = inputs.flags, drifts.storeys == 1, columns["ign_ratio"]
     flags.add("one_storey", single)
     if single.any():
-        notices.info(f"{count(single.sum(), 'building')} of one storey: no relative risk (flag one_storey).")
+        notices.info(
+            "A building of one story has no stairs, so it gets no relative risk. That applies to "
+            f"{count(single.sum(), 'building')} (flag one_storey)."
+        )
     unknown_storeys = (
-        "with no number of storeys, so of unknown risk"
+        "with no number of stories. Their risk is unknown until you fill it in"
         if drifts.has_storeys_field
-        else "taken to have more than one storey, with unknown casualties, as no field gives `STOREYS`"
+        else "assumed to have more than one story. Their casualties are unknown until you name a field in `STOREYS`"
     )
     for name, rows, problem in (
         ("no_storeys", np.isnan(drifts.storeys), unknown_storeys),
-        ("no_drift", np.isnan(drifts.peak), "with no drift, so of unknown risk"),
+        ("no_drift", np.isnan(drifts.peak), "with no drift. Their risk is unknown until you give one"),
         (
             "large_drift",
             drifts.peak > nishino.LARGEST_FITTED_DRIFT,
@@ -247,10 +257,10 @@ def _flag_results(
         (
             "no_ignition",
             np.isnan(ratio) & ~single,
-            "with an unknown chance of a fire or no occupants, so of unknown relative risk",
+            "with an unknown chance of a fire, or with no occupants. Their relative risk is unknown",
         ),
     ):
-        flags.warn(name, rows & site.built, notices, problem)
+        flags.warn(name, rows & inputs.built, notices, problem)
     flags.add("below_normal", (ratio < 1) & ~single)
     if flags["below_normal"].any():
         notices.info(

@@ -1,4 +1,4 @@
-"""A screening estimate of drift for a whole layer, from spectral accelerations and storeys."""
+"""A screening estimate of drift for a whole layer, from spectral accelerations and stories."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress, silent
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.values import amounts
+from quakefire.core.features.doors.inputs import DoorInputs, ShakingReader
 from quakefire.core.features.doors.settings import ScreeningSettings
-from quakefire.core.features.doors.site import Reader, Site
 from quakefire.core.features.doors.spectrum import LONG, MIDDLE, SHORT, read_spectrum
 from quakefire.core.models import hazus_drift
 
@@ -20,32 +20,42 @@ LONGEST_PERIOD_S = 15.0
 
 
 def screening_drift(
-    settings: ScreeningSettings, read: Reader, notices: Notices, progress: Progress = silent
+    settings: ScreeningSettings, read: ShakingReader, notices: Notices, progress: Progress = silent
 ) -> Columns:
     """`period_s`, `sa_g`, `drift_rad` and `flags`. With no ShakeMap, the spectrum is in the layer's fields."""
-    site = Site(settings, read, notices, FLAGS)
-    if site.table.named("rfr"):
+    inputs = DoorInputs(settings, read, notices, FLAGS)
+    if inputs.table.named("rfr"):
         notices.warn(
-            f"'{site.table.name}' holds door risks, which do not follow the new drift. Run them again."
+            f"'{inputs.table.name}' holds door risks, which do not follow the new drift. Run them again."
         )
-    columns = estimate(site, settings, notices, progress)
-    lacking = np.isnan(site.storeys) & site.built
-    site.flags.warn("no_storeys", lacking, notices, "with no number of storeys, so unknown")
-    return {**columns, "flags": site.flags.column()}
+    columns = estimate(inputs, settings, notices, progress)
+    lacking = np.isnan(inputs.storeys) & inputs.built
+    inputs.flags.warn(
+        "no_storeys",
+        lacking,
+        notices,
+        "with no number of stories. Their drift is unknown until you fill it in",
+    )
+    return {**columns, "flags": inputs.flags.column()}
 
 
-def estimate(site: Site, settings: ScreeningSettings, notices: Notices, progress: Progress) -> Columns:
-    table, flags, storeys = site.table, site.flags, site.storeys
+def estimate(
+    inputs: DoorInputs, settings: ScreeningSettings, notices: Notices, progress: Progress
+) -> Columns:
+    """The columns `period_s`, `sa_g` and `drift_rad`, from one elastic mode of each building."""
+    table, flags, storeys = inputs.table, inputs.flags, inputs.storeys
     if np.isnan(storeys).all():
-        settings.require("storeys", "the number of storeys")
+        settings.require("storeys", "the number of stories")
     flags.drop(*FLAGS)
     period = _period(table, storeys, settings, flags, notices)
-    spectrum = read_spectrum(site, bool((period > 1).any()), settings, notices, progress)
+    spectrum = read_spectrum(inputs, bool((period > 1).any()), settings, notices, progress)
     short, middle = spectrum[SHORT], spectrum[MIDDLE]
     long = spectrum.get(LONG, np.full(len(table), np.nan))
     sa = hazus_drift.spectral_acceleration(period, short, middle, long)
     lacking = np.isnan(sa) & ~np.isnan(period)
-    flags.warn("no_spectrum", lacking, notices, "outside the ShakeMap or with no place, so unknown")
+    flags.warn(
+        "no_spectrum", lacking, notices, "outside the ShakeMap or with no place. Their drift is unknown"
+    )
     extended = (period > 1) & np.isnan(long) & ~lacking
     if extended.any():
         notices.assume(
@@ -54,8 +64,8 @@ def estimate(site: Site, settings: ScreeningSettings, notices: Notices, progress
     drift = hazus_drift.peak_drift(sa, period, storeys, settings.storey_height)
     flags.add(SCREENING, ~np.isnan(drift))
     notices.assume(
-        f"The drift is a screening estimate (flag {SCREENING}): one elastic mode at 5% damping, with storeys "
-        f"of {settings.storey_height:g} m (`STOREY_HEIGHT`). It knows nothing of soft storeys or yielding."
+        f"The drift is a screening estimate (flag {SCREENING}): one elastic mode at 5% damping, with stories "
+        f"of {settings.storey_height:g} m (`STOREY_HEIGHT`). It knows nothing of soft stories or yielding."
     )
     return {"period_s": period, "sa_g": sa, "drift_rad": drift}
 
@@ -73,10 +83,12 @@ def _period(
             )
         ruled &= ~(own > 0)
         period = np.where(own > 0, own, period)
-        flags.warn("default_period", ruled, notices, "with no period, which the storeys then give")
+        flags.warn(
+            "default_period", ruled, notices, "with no period. It was estimated from their number of stories"
+        )
     if ruled.any():
         notices.assume(
-            f"The period is {settings.one_storey_period:g} s × storeys^{settings.period_exponent:g} "
+            f"The period is {settings.one_storey_period:g} s × stories^{settings.period_exponent:g} "
             "(`ONE_STOREY_PERIOD`, `PERIOD_EXPONENT`), whatever the construction. Frames sway more than walls."
         )
     return period

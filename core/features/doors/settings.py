@@ -42,12 +42,13 @@ DAMAGE = {
     "D3": "the door will not open, or will not close",
 }
 _RATE = (
-    "Fires a person are exp(a + b ln PGV), with PGV in cm/s: Eq. 8 of Nishino and others (2025), who do not "
+    "Fires per person are exp(a + b ln PGV), with PGV in cm/s. This is Eq. 8 of Nishino and others (2025), who do not "
     "print a and b. Leave both empty unless you have a fit of your own."
 )
 _PROTECTION = (
-    "Sprinklers or any further system. The relative risk is multiplied by the chance after the earthquake over "
-    "the normal one (section 5.2 of Nishino and others 2025)."
+    "This stands for sprinklers or any other protection. The relative risk is multiplied by the chance of "
+    "failing after "
+    "the earthquake, divided by the normal chance (section 5.2 of Nishino and others 2025)."
 )
 
 
@@ -64,60 +65,66 @@ def _median(level: str, verb: str, default: float) -> Any:
     )
 
 
-def _scatter(level: str, verb: str, default: float) -> Any:
+def _dispersion(level: str, verb: str, default: float) -> Any:
     help = f"β of damage {level}: the standard deviation of ln(drift) in Eq. 1 of Nishino and others (2025)."
-    return number(default, *BETA_RANGE, f"Doors: scatter of the drift at which they {verb}", help=help)
+    return number(default, *BETA_RANGE, f"Doors: dispersion of the drift at which they {verb}", help=help)
 
 
 @dataclass(frozen=True)
 class ScreeningSettings(ShakeMapFile, StoreyField):
+    """The buildings, their ShakeMap, and how a natural period is estimated."""
+
     buildings: Table = building_layer()
-    storeys: str | None = like(StoreyField, "storeys", label="Storeys field (detected if empty)", main=True)
+    storeys: str | None = like(
+        StoreyField, "storeys", label="Number of stories (detected if empty)", main=True
+    )
     period: str | None = field(
         "buildings",
-        "Buildings: time of one sway",
+        "Buildings: natural period",
         unit="s",
-        help="The natural period T, where you know it. If empty, it follows from the storeys.",
+        help="The time that one sway takes, where you know it. If empty, it is estimated from the number of stories.",
     )
-    storey_height: float = number(hazus_drift.STOREY_HEIGHT_M, 2, 7, "Storey height", unit="m", assumed=True)
+    storey_height: float = number(hazus_drift.STOREY_HEIGHT_M, 2, 7, "Story height", unit="m", assumed=True)
     one_storey_period: float = number(
         hazus_drift.ONE_STOREY_PERIOD_S,
         0.02,
         1,
-        "Time of one sway, for one storey",
+        "Natural period of a one-story building",
         unit="s",
         assumed=True,
-        help="The natural period T is this, times the storeys to the power `PERIOD_EXPONENT`.",
+        help="A building's period is this value times its number of stories raised to the power `PERIOD_EXPONENT`.",
     )
     period_exponent: float = number(
         hazus_drift.PERIOD_EXPONENT,
         0.3,
         1.2,
-        "Growth of that time with height",
+        "Exponent of the stories in the natural period",
         assumed=True,
-        help="The exponent of the storeys in the natural period. At 1, twice the storeys sway twice as slowly.",
+        help="With an exponent of 1, a building with twice the stories sways twice as slowly.",
     )
     fast_sway_ratio: float = number(
         hazus_drift.SHORT_OVER_PGA,
         0.1,
         10,
-        "Map of peaks alone: shaking of low buildings over the ground's",
+        "Spectral acceleration at 0.3 s, divided by PGA",
         assumed=True,
-        help="Spectral acceleration at 0.3 s over PGA, where the ShakeMap has none. The default is Loma Prieta's.",
+        help="It is used only where the ShakeMap has no spectral accelerations. The default is from Loma Prieta.",
     )
     slow_sway_ratio: float = number(
         hazus_drift.MIDDLE_OVER_PGA,
         0.01,
         10,
-        "Map of peaks alone: shaking of tall buildings over the ground's",
+        "Spectral acceleration at 1 s, divided by PGA",
         assumed=True,
-        help="Spectral acceleration at 1 s over PGA, where the ShakeMap has neither it nor PGV. The default is "
-        "Loma Prieta's; smaller earthquakes have less.",
+        help="It is used only where the ShakeMap has neither spectral accelerations nor PGV. The default is from "
+        "Loma Prieta, and smaller earthquakes have less.",
     )
 
 
 @dataclass(frozen=True)
 class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionFields, TractModel):
+    """The inputs of the fire door risk, which may work out the drift and the chance of a fire itself."""
+
     buildings: Table = building_layer()
     shakemap: Any = like(ShakeMapFile, "shakemap")
     tracts: Table | None = layer(
@@ -134,7 +141,8 @@ class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionField
         "Occupants field (detected if empty)",
         names.OCCUPANTS,
         main=True,
-        help="Without one, the residents, and else the floor area over `FT2_PER_OCCUPANT`.",
+        help="Without this field, the residents are used. Without those, the floor area is divided by "
+        "`FT2_PER_OCCUPANT`.",
     )
     stairs: int = whole(
         nishino.STAIRS,
@@ -149,7 +157,7 @@ class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionField
         2,
         2,
         MOST_STOREYS,
-        "List: fewest storeys",
+        "List: minimum number of stories",
         main=True,
         help="Where the layer does not say which buildings are houses, 3 leaves most of them out.",
     )
@@ -157,31 +165,31 @@ class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionField
         0.01,
         0,
         1,
-        "List: lowest chance of a stuck door",
+        "List: minimum chance of a stuck door",
         main=True,
         assumed=True,
-        help="For one stair door on the floor that sways most (p_door_d2). 0.01 is 1%, and 0 sets no limit.",
+        help="This is the chance for one stair door on the floor that sways most. 0.01 is 1%, and 0 sets no limit.",
     )
-    list_length: int = whole(25, 1, 1_000_000, "List: most buildings", main=True)
+    list_length: int = whole(25, 1, 1_000_000, "List: maximum number of buildings", main=True)
 
     min_risk: float = number(
         1.0,
         0,
         1e9,
-        "List: lowest risk, as a multiple of a normal day's",
+        "List: minimum risk, as a multiple of a normal day's",
         assumed=True,
         help="The relative fire risk, rfr (Eq. 7 of Nishino and others 2025). It comes out low for a very large "
         "building, since the chance of a fire takes no account of size. 0 sets no limit.",
     )
     list_houses: bool = switch(
         False,
-        "List: houses too",
-        help="A one-family house of up to 3 storeys seldom has an enclosed stair. A field of use or occupancy "
-        "tells them, by Hazus's RES1 or by words such as 'single family' and 'house'.",
+        "List: include houses",
+        help="A one-family house of up to 3 stories seldom has an enclosed stair. Houses are recognized in a field of "
+        "use or occupancy, by Hazus's RES1 or by words such as 'single family' and 'house'.",
     )
     rank_by: int = choice(
         {"casualties": "Expected casualties, if there are occupants", "relative risk": "Relative fire risk"},
-        "Order the list and colour the map by",
+        "Order the list and color the map by",
     )
     building_name: str | None = field("buildings", "List: address or name", NAME_FIELDS)
 
@@ -192,7 +200,7 @@ class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionField
         optional=True,
         points=False,
         main=False,
-        help="A row for every floor, from 1 up, such as 'Storey drift from records' writes.",
+        help="A row for every floor, from 1 up, such as 'Story drift from records' writes.",
     )
     building_id: str | None = field("buildings", "Buildings: id, as in the table by floor", names.BUILDING_ID)
     table_id: str | None = field("drift_table", "Drift by floor: building id", names.BUILDING_ID)
@@ -200,12 +208,12 @@ class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionField
     table_drift: str | None = field("drift_table", "Drift by floor: drift", DRIFT_FIELDS)
 
     tract_id: str | None = like(TractFields, "tract_id")
-    p_ignition: str | None = field("buildings", "Fires: each building's chance of one", ("p_ig_bldg",))
+    p_ignition: str | None = field("buildings", "Buildings: chance of a fire", ("p_ig_bldg",))
     ignition_ratio: float | None = number(
         None,
         0,
         1e6,
-        "Fires: times as likely as on a normal day",
+        "Fires: how many times as likely as on a normal day",
         help="One figure for all buildings, in place of an ignition model: the first bracket of Eq. 7 of Nishino "
         "and others (2025), who find about 20 at a peak ground velocity of 60 cm/s.",
     )
@@ -220,31 +228,33 @@ class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionField
         "Fires from ground velocity: peak velocity",
         names.PGV,
         unit="cm/s",
-        help="PGV. A field that you name goes before the ShakeMap.",
+        help="This is the PGV. If you name a field, it is used in place of the ShakeMap.",
     )
     normal_ignition: float = number(
         nishino.NORMAL_IGNITION,
         1e-12,
         1e-3,
-        "Fires: number a person on a normal day",
-        help="The default is Japan's rate, 0.4 a million people (Eq. 8 of Nishino and others 2025).",
+        "Fires per person on a normal day",
+        help="The default is Japan's rate, 0.4 per million people (Eq. 8 of Nishino and others 2025).",
     )
     ft2_per_occupant: float = number(
-        Estimate.ft2_per_resident, 1, 1e5, "Buildings: floor area an occupant", unit="ft²", assumed=True
+        Estimate.ft2_per_resident, 1, 1e5, "Buildings: floor area per occupant", unit="ft²", assumed=True
     )
 
-    stairs_field: str | None = field("buildings", "Buildings: enclosed stairs", help="Goes before `STAIRS`.")
+    stairs_field: str | None = field(
+        "buildings", "Buildings: enclosed stairs", help="If given, it is used in place of `STAIRS`."
+    )
     fragility: Table | None = layer(
         "Doors: curves from your own inspections",
         optional=True,
         points=False,
         main=False,
-        help="The table that 'Fit door fragility' wrote. It replaces the drifts and scatters below.",
+        help="The table that 'Fit door fragility' wrote. It replaces the drifts and dispersions below.",
     )
     d2_median: float = _median("D2", "stick", nishino.D2.median)
-    d2_beta: float = _scatter("D2", "stick", nishino.D2.beta)
+    d2_beta: float = _dispersion("D2", "stick", nishino.D2.beta)
     d3_median: float = _median("D3", "jam", nishino.D3.median)
-    d3_beta: float = _scatter("D3", "jam", nishino.D3.beta)
+    d3_beta: float = _dispersion("D3", "jam", nishino.D3.beta)
     activation: float = number(
         nishino.ACTIVATION,
         0,
@@ -267,7 +277,9 @@ class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionField
         None, 0, 1, "Sprinklers: chance of failing after the earthquake", help=_PROTECTION
     )
     protected: str | None = field(
-        "buildings", "Sprinklers: buildings that have them", help="Yes or no. If empty, every building has."
+        "buildings",
+        "Sprinklers: buildings that have them",
+        help="A field of yes or no. If empty, every building is taken to have them.",
     )
 
     def check(self) -> None:

@@ -9,8 +9,8 @@ from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.values import amounts
+from quakefire.core.features.doors.inputs import DoorInputs
 from quakefire.core.features.doors.settings import ScreeningSettings
-from quakefire.core.features.doors.site import Site
 from quakefire.core.inputs.shaking.model import MEASURES, PGA
 from quakefire.core.models import hazus_drift
 
@@ -19,32 +19,35 @@ HIGHEST_PSA_G = 10.0
 
 
 def read_spectrum(
-    site: Site, tall: bool, settings: ScreeningSettings, notices: Notices, progress: Progress
+    inputs: DoorInputs, tall: bool, settings: ScreeningSettings, notices: Notices, progress: Progress
 ) -> Columns:
     """`tall` says that some period is over 1 s. The value at 3 s may be missing all the same."""
-    if not site.has_map:
-        return _from_fields(site.table, tall, notices)
+    if not inputs.has_map:
+        return _from_fields(inputs.table, tall, notices)
     # Many downloads, and QuakeFire's own scenarios, have the peaks alone.
     reason = "`SHAKEMAP` has no spectral accelerations."
-    for measures in [[SHORT, MIDDLE, LONG]] * tall + [[SHORT, MIDDLE], [PGV]]:
+    attempts = [[SHORT, MIDDLE, LONG], [SHORT, MIDDLE], [PGV]]
+    for measures in attempts if tall else attempts[1:]:
         try:
-            shaking = site.shaking(measures)
+            shaking = inputs.shaking(measures)
             break
         except InputError as error:
             reason = error.marked.partition(". ")[0].rstrip(".") + "." if SHORT in measures else reason
     else:
-        shaking = site.shaking()
-    found = site.at_buildings(shaking, progress)
+        shaking = inputs.shaking()
+    found = inputs.at_buildings(shaking, progress)
     if SHORT in found and MIDDLE in found:
         return found
     notices.warn(
         f"{reason} So the drift comes from the map's peak values, and is rougher still (flag assumed_spectrum). "
         "For a real earthquake, give the whole grid.xml, shape.zip or raster.zip."
     )
-    return _from_peaks(site, found, settings, notices)
+    return _from_peaks(inputs, found, settings, notices)
 
 
-def _from_peaks(site: Site, shaking: Columns, settings: ScreeningSettings, notices: Notices) -> Columns:
+def _from_peaks(
+    inputs: DoorInputs, shaking: Columns, settings: ScreeningSettings, notices: Notices
+) -> Columns:
     if PGV in shaking:
         middle, rule = hazus_drift.psa10_from_pgv(shaking[PGV]), "from PGV after Newmark and Hall (1982)"
     else:
@@ -54,7 +57,7 @@ def _from_peaks(site: Site, shaking: Columns, settings: ScreeningSettings, notic
         f"The spectral acceleration at 0.3 s was taken as {settings.fast_sway_ratio:g} times PGA "
         f"(`FAST_SWAY_RATIO`), and that at 1 s {rule}."
     )
-    site.flags.add("assumed_spectrum", ~np.isnan(middle))
+    inputs.flags.add("assumed_spectrum", ~np.isnan(middle))
     return {SHORT: settings.fast_sway_ratio * shaking[PGA], MIDDLE: middle}
 
 

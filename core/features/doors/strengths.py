@@ -1,4 +1,4 @@
-"""Storey drifts of one building under records, for a set of strengths, and the strength that fits best."""
+"""Story drifts of one building under records, for a set of strengths, and the strength that fits best."""
 
 from __future__ import annotations
 
@@ -29,9 +29,11 @@ ENERGY_TOLERANCE = 0.01
 
 @dataclass(frozen=True)
 class StrengthSettings(RecordFile):
+    """One building, its possible strengths, and the records that shake it."""
+
     record: Any = like(RecordFile, "record")
     record_2: Any = like(RecordFile, "record", label="Second horizontal record", required=False)
-    storeys: int = whole(REQUIRED, 1, 60, "Storeys", opens_on=5)
+    storeys: int = whole(REQUIRED, 1, 60, "Number of stories", opens_on=5)
     base_shear: str | float | Sequence[float] = text(
         REQUIRED,
         "Possible strengths, as shares of the building's weight",
@@ -67,7 +69,7 @@ class StrengthSettings(RecordFile):
         ShearBuilding.yield_drift,
         0.001,
         0.05,
-        "Drift at which a storey yields",
+        "Drift at which a story yields",
         unit="rad",
         help="Section 3 of Nishino and others (2025) has 1/100.",
     )
@@ -75,7 +77,7 @@ class StrengthSettings(RecordFile):
         ShearBuilding.crack_strength,
         0,
         1,
-        "Force that cracks a storey, over its strength",
+        "Force that cracks a story, as a share of its strength",
         above=True,
         below=True,
         assumed=True,
@@ -97,9 +99,9 @@ class StrengthSettings(RecordFile):
         ShearBuilding.degradation,
         0,
         1,
-        "How fast damage softens a storey",
+        "How fast damage softens a story",
         assumed=True,
-        help="A storey unloads at its initial stiffness, times (peak drift / cracking drift) to minus this power.",
+        help="A story unloads at its initial stiffness, times (peak drift / cracking drift) to minus this power.",
     )
     damping: float = number(
         ShearBuilding.damping, 0, 1, "Damping, as a share of critical", below=True, assumed=True
@@ -115,9 +117,16 @@ class StrengthSettings(RecordFile):
             )
 
     def building(self) -> ShearBuilding:
+        """The structural model that these settings describe."""
         return ShearBuilding(
-            *(self.storeys, self.storey_height, self.yield_drift, self.crack_strength),
-            *(self.yield_stiffness, self.hardening, self.degradation, self.damping),
+            self.storeys,
+            self.storey_height,
+            self.yield_drift,
+            self.crack_strength,
+            self.yield_stiffness,
+            self.hardening,
+            self.degradation,
+            self.damping,
         )
 
 
@@ -130,22 +139,24 @@ class StoreyDrift:
     base_shear: np.ndarray
     share: np.ndarray
     period_s: np.ndarray
-    by_record: np.ndarray  # (records, strengths, storeys), in radians
+    by_record: np.ndarray  # (records, strengths, stories), in radians
     energy_error: np.ndarray
     best: int
     notices: Notices
 
     @property
     def drift(self) -> np.ndarray:
-        """By strength and storey: the larger of the two directions."""
+        """By strength and story: the larger of the two directions."""
         return self.by_record.max(axis=0)
 
     @property
     def level(self) -> np.ndarray:
+        """The structural damage at each strength, as an index of `DAMAGE_LEVELS`."""
         return nishino.damage_level(self.drift.max(axis=1))
 
     @property
     def severe_share(self) -> float:
+        """The share of such buildings whose strength gives severe damage."""
         return float(self.share[self.level == DAMAGE_LEVELS.index("severe")].sum())
 
     def floors(self, every_strength: bool = False) -> Columns:
@@ -161,6 +172,7 @@ class StoreyDrift:
         }
 
     def strengths(self) -> Columns:
+        """A row for each strength."""
         return {
             "base_shear": self.base_shear,
             "share": self.share,
@@ -174,6 +186,7 @@ class StoreyDrift:
 
 
 def storey_drift(settings: StrengthSettings, notices: Notices, progress: Progress = silent) -> StoreyDrift:
+    """Shakes the building at every strength, and chooses the strength that fits the observed damage."""
     records = [read_record(settings, notices)]
     if settings.record_2 is not None or settings.record_2_column:
         source = settings.record if settings.record_2 is None else settings.record_2
@@ -205,7 +218,7 @@ def storey_drift(settings: StrengthSettings, notices: Notices, progress: Progres
 
 
 def _numbers(name: str, value: str | float | Sequence[float]) -> np.ndarray:
-    """Commas part the numbers, unless they can only be decimal marks, as in '0,2; 0,3'."""
+    """Commas separate the numbers, unless they can only be decimal marks, as in '0,2; 0,3'."""
     words: object = value
     if isinstance(value, str):
         written = value.strip().strip("[]()").replace("%", "")
@@ -230,7 +243,8 @@ def _base_shear(settings: StrengthSettings) -> np.ndarray:
     outside = (values < low) | (values > high)
     if outside.any() or "%" in str(settings.base_shear):
         raise InputError(
-            f"`BASE_SHEAR` holds {values[outside.argmax()]:g}. Give yield strength over weight, from {low} to "
+            f"`BASE_SHEAR` holds {values[outside.argmax()]:g}. Give the yield strength divided by the weight, "
+            f"from {low} to "
             f"{high:g}: 30% is 0.3."
         )
     if len(values) > MOST_STRENGTHS or len(set(values)) < len(values):
@@ -248,7 +262,8 @@ def _shares(settings: StrengthSettings, strengths: int, notices: Notices) -> np.
     shares = _numbers("`SHARES`", settings.shares)
     if len(shares) != strengths:
         raise InputError(
-            f"`SHARES` holds {count(len(shares), 'number')} and `BASE_SHEAR` {strengths}. Give one share a strength."
+            f"`SHARES` holds {count(len(shares), 'number')} and `BASE_SHEAR` {strengths}. Give one share for "
+            "each strength."
         )
     # Shares that were read from a figure do not add up exactly.
     if shares.min() < 0 or not any(abs(shares.sum() / total - 1) < 0.03 for total in (1, 100)):
@@ -276,11 +291,11 @@ def _check_records(records: Sequence[Record], settings: StrengthSettings, notice
 def _state_choices(building: ShearBuilding, notices: Notices) -> None:
     """What the paper leaves open."""
     for assumption in (
-        f"Floors have equal mass, and storeys are {building.storey_height_m:g} m high (`STOREY_HEIGHT`).",
-        "Storey strength follows the Ai distribution of the Japanese building code, with a design period of "
-        f"0.02 s a metre. Every storey yields at {building.yield_drift:g} rad (`YIELD_DRIFT`; the paper's is 0.01), "
+        f"Floors have equal mass, and stories are {building.storey_height_m:g} m high (`STOREY_HEIGHT`).",
+        "Story strength follows the Ai distribution of the Japanese building code, with a design period of "
+        f"0.02 s per meter. Every story yields at {building.yield_drift:g} rad (`YIELD_DRIFT`; the paper's is 0.01), "
         "so stiffness follows strength.",
-        f"A storey cracks at {building.crack_strength:.3g} of its strength (`CRACK_STRENGTH`). Its secant stiffness "
+        f"A story cracks at {building.crack_strength:.3g} of its strength (`CRACK_STRENGTH`). Its secant stiffness "
         f"at yield is {building.yield_stiffness:g} of the initial one (`YIELD_STIFFNESS`), and its stiffness after "
         f"yield {building.hardening:g} of it (`HARDENING`).",
         "Loops aim at the earlier peak, and unload at the initial stiffness times (peak / cracking "
@@ -288,12 +303,12 @@ def _state_choices(building: ShearBuilding, notices: Notices) -> None:
         f"Every mode of the undamaged building has {building.damping:g} of critical damping (`DAMPING`), and the "
         "damping stays so as it cracks.",
         "The base is fixed, each direction acts alone, and the building does not twist.",
-        "The model has the building's own storeys, where the paper takes the nearest of 3, 6, 9 and 12.",
+        "The model has the building's own stories, where the paper takes the nearest of 3, 6, 9 and 12.",
     ):
         notices.assume(assumption)
     low, high = MODELLED_STOREYS
     if not low <= building.storeys <= high:
-        notices.warn(f"The paper's models are for concrete buildings of {low} to {high} storeys.")
+        notices.warn(f"The paper's models are for concrete buildings of {low} to {high} stories.")
 
 
 def _choose(
@@ -304,8 +319,8 @@ def _choose(
     notices: Notices,
 ) -> int:
     observed = settings.observed_damage
-    commonest = np.flatnonzero(share == share.max())
-    best = nishino.best_models(largest, share, observed - 1) if observed else commonest
+    most_common = np.flatnonzero(share == share.max())
+    best = nishino.best_models(largest, share, observed - 1) if observed else most_common
     if not len(best):
         found = "; ".join(f"{strength:g} gives {drift:.3g}" for strength, drift in zip(base_shear, largest))
         raise InputError(
@@ -321,6 +336,6 @@ def _choose(
         )
     elif not observed and len(share) > 1:
         notices.assume(
-            f"With no `OBSERVED_DAMAGE`, the commonest strength was taken: {base_shear[chosen]:g}."
+            f"With no `OBSERVED_DAMAGE`, the most common strength was chosen: {base_shear[chosen]:g}."
         )
     return chosen

@@ -10,8 +10,8 @@ from quakefire.core.base import ranks
 from quakefire.core.base.flags import Flags
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.table import Columns
+from quakefire.core.features.doors.inputs import DoorInputs
 from quakefire.core.features.doors.settings import DoorSettings
-from quakefire.core.features.doors.site import Site
 
 HOUSE_STOREYS = 3  # a higher 'house' is likelier a wrong code
 ROUNDING = 1e-9  # a risk of exactly 1 must not fall under a limit of 1
@@ -32,9 +32,11 @@ class Visits:
 
     @property
     def count(self) -> int:
+        """The number of buildings worth a visit."""
         return int(self.worth.sum())
 
     def columns(self) -> Columns:
+        """The fields `door_rank` and `visit`."""
         rank = np.full(len(self.worth), np.nan)
         rank[self.order] = np.arange(1, len(self.order) + 1)
         return {"door_rank": rank, "visit": np.where(self.unknown, np.nan, self.worth)}
@@ -50,10 +52,11 @@ def rule(settings: DoorSettings) -> str:
 
 
 def choose_visits(
-    site: Site, columns: Columns, storeys: np.ndarray, settings: DoorSettings, notices: Notices
+    inputs: DoorInputs, columns: Columns, storeys: np.ndarray, settings: DoorSettings, notices: Notices
 ) -> Visits:
-    read = site.buildings
-    eligible = ~(storeys < settings.min_storeys) & site.built & ~read.outbuilding & read.groups.leads
+    """Sorts the buildings into those worth a visit and the rest, and puts them in order."""
+    read = inputs.buildings
+    eligible = ~(storeys < settings.min_storeys) & inputs.built & ~read.outbuilding & read.groups.leads
     by_casualties = settings.rank_by == 0 and (columns["exp_cas"][eligible] > 0).any()
     ranked_by = "exp_cas" if by_casualties else "rfr"
     ranked = eligible & ~np.isnan(columns[ranked_by])
@@ -67,14 +70,14 @@ def choose_visits(
     rows = np.flatnonzero(ranked)
     order = rows[ranks.order(worth[rows], columns[ranked_by][rows], columns["door_fac"][rows])]
     visits = Visits(eligible, worth, houses, sound, low_risk, unknown, order, ranked_by)
-    _tell(visits, settings, site.flags, notices)
+    _explain(visits, settings, inputs.flags, notices)
     return visits
 
 
-def _tell(visits: Visits, settings: DoorSettings, flags: Flags, notices: Notices) -> None:
+def _explain(visits: Visits, settings: DoorSettings, flags: Flags, notices: Notices) -> None:
     if not visits.eligible.any():
         notices.warn(
-            f"No building has {settings.min_storeys} storeys or more (`MIN_STOREYS`), so none is listed."
+            f"No building has {settings.min_storeys} stories or more (`MIN_STOREYS`), so none is listed."
         )
         return
     notices.assume(f"A building is worth a visit if it has {rule(settings)} (`MIN_STUCK`, `MIN_RISK`).")
@@ -84,15 +87,14 @@ def _tell(visits: Visits, settings: DoorSettings, flags: Flags, notices: Notices
             f"{count(visits.houses.sum(), 'house')} left off the list, as few have an enclosed stair (`LIST_HOUSES`; "
             "flag house)."
         )
-    cut = visits.count > settings.list_length
-    notices.info(
-        f"Worth a visit: {visits.count:,} of {count(visits.eligible.sum(), 'building')}."
-        + f" The list has the first {settings.list_length:,} (`LIST_LENGTH`)." * cut
-    )
+    text = f"Worth a visit: {visits.count:,} of {count(visits.eligible.sum(), 'building')}."
+    if visits.count > settings.list_length:
+        text += f" The list has the first {settings.list_length:,} (`LIST_LENGTH`)."
+    notices.info(text)
     flags.warn(
         "low_risk",
         visits.low_risk,
         notices,
-        "whose doors may stick left off the list for a low relative risk. `MIN_RISK` of 0 lists them",
+        "whose doors may stick, but whose relative risk is too low for the list. Set `MIN_RISK` to 0 to list them",
     )
     flags.warn("unrated", visits.unknown, notices, "could not be rated, and may need a visit all the same")

@@ -37,6 +37,8 @@ _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, RecursionError
 
 @dataclass(frozen=True)
 class Event:
+    """An earthquake or a scenario, by its id at USGS."""
+
     id: str
     scenario: bool
 

@@ -18,7 +18,7 @@ FIELDS = {
     "time_utc": "Time (UTC)",
     "has_map": "Has a ShakeMap. 1 or 0; NULL where the list does not say",
     "max_mmi": "Highest intensity (MMI)",
-    "away_km": "Distance from your area (km). From the epicentre to the middle of its nearest feature",
+    "away_km": "Distance from your area (km). From the epicenter to the middle of its nearest feature",
     "flags": "Flags. Why a value is unknown or in doubt, separated by semicolons",
 }
 FLAGS = {

@@ -16,6 +16,8 @@ from quakefire.core.inputs.uncertainty import scenario_sigma, sigma_column
 
 @dataclass(frozen=True)
 class MeanSettings(ShakingSources):
+    """The features, their shaking, and the measures to add besides PGA."""
+
     features: Table = layer("Tracts or other features", name="INPUT")
     measures: Sequence[int] = choice(
         MEASURES,
@@ -26,12 +28,14 @@ class MeanSettings(ShakingSources):
     )
 
     def fields(self) -> list[str]:
+        """The field names of the further measures."""
         return [list(MEASURES)[at] for at in sorted(self.measures)]
 
 
 def mean_shaking(
     settings: MeanSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> Columns:
+    """The columns of each feature's mean PGA and further measures, with its cover and flags."""
     table = settings.features
     return {
         **areal_mean(table, shaking, notices, progress),

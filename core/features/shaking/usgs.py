@@ -34,6 +34,8 @@ FEEDS = {
 
 @dataclass(frozen=True)
 class Service(Settings):
+    """Where to reach USGS."""
+
     base_url: str | None = text(
         None,
         "Address of the service",
@@ -43,6 +45,8 @@ class Service(Settings):
 
 @dataclass(frozen=True)
 class FetchSettings(Service):
+    """The earthquake whose ShakeMap is wanted."""
+
     event_id: str = text(
         REQUIRED, "USGS event id", help="Such as nc72282711, or the address of the event's page."
     )
@@ -53,6 +57,8 @@ class FetchSettings(Service):
 
 @dataclass(frozen=True)
 class CheckSettings(Service, ShakeMapFile):
+    """The ShakeMap that the user holds."""
+
     shakemap: Any = like(ShakeMapFile, "shakemap", required=True)
     event_id: str | None = text(
         None, "USGS event id", main=True, help="If empty, the one that the file names."
@@ -61,6 +67,8 @@ class CheckSettings(Service, ShakeMapFile):
 
 @dataclass(frozen=True)
 class RecentSettings(Service):
+    """Which list of recent earthquakes to read."""
+
     feed: int = choice(FEEDS, "Earthquakes", main=True)
     area: Table | None = layer(
         "Your area", optional=True, help="Any layer of it, to give each event its distance."
@@ -69,6 +77,8 @@ class RecentSettings(Service):
 
 @dataclass(frozen=True)
 class Revision:
+    """Whether USGS has a newer map of the event, with the answer in words."""
+
     newer: bool
     event_id: str
     message: str
@@ -105,7 +115,10 @@ def fetch(settings: FetchSettings, web: Web, progress: Progress = silent) -> Dow
 def check(
     settings: CheckSettings, web: Web, read: Callable[[], ShakeMap | None], progress: Progress = silent
 ) -> Revision:
-    """Downloads no map. `read` is called only for a file that `fetch` did not write."""
+    """Asks whether the map has been replaced, without downloading one.
+
+    `read` is called only for a file that `fetch` did not write.
+    """
     if isinstance(settings.shakemap, ShakeMap):
         raise InputError(
             "USGS does not know a scenario made in QuakeFire. Give a file of theirs as `SHAKEMAP`."
@@ -133,7 +146,7 @@ def check(
 
 
 def recent(settings: RecentSettings, web: Web, progress: Progress = silent) -> Table:
-    """Newest first."""
+    """The recent earthquakes as points, newest first."""
     events = comcat.recent_events(web.site("usgs", settings.base_url), list(FEEDS)[settings.feed], progress)
     web.notices.info(f"USGS lists {count(len(events), 'earthquake')}.")
     if settings.area is None or events.shapes is None:

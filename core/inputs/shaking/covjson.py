@@ -1,4 +1,4 @@
-"""ShakeMap's CoverageJSON: one measure on a regular grid, whose axes give the cells' centres."""
+"""ShakeMap's CoverageJSON: one measure on a regular grid, whose axes give the cells' centers."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ from quakefire.core.spatial.grid import Grid
 
 @dataclass(frozen=True)
 class Coverage:
+    """One measure, as read from a CoverageJSON file."""
+
     measure: str  # as the file names it, such as PGA
     unit: str  # as the file states it, or ''
     grid: Grid
@@ -65,7 +67,7 @@ def _coverage(root: Any, name: str, wanted: str) -> Coverage:
 
 
 def _axis(axis: Any) -> tuple[float, float, int]:
-    """The first centre, the last and their number."""
+    """The first center, the last and their number."""
     if "values" in axis:
         listed = np.array(axis["values"], float)
         first, last, number = float(listed[0]), float(listed[-1]), len(listed)

@@ -101,5 +101,5 @@ _LABELS = {
 
 
 def event_facts(**known: object) -> dict[str, str]:
-    """The labelled facts of `ShakeMap`, without those that are missing."""
+    """The labeled facts of `ShakeMap`, without those that are missing."""
     return {_LABELS[key]: str(value) for key, value in known.items() if value not in (None, "")}

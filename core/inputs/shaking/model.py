@@ -21,6 +21,8 @@ MEASURES = {
 
 @dataclass
 class ShakeMap:
+    """One earthquake's shaking, as grids or bands, with what its file says of the earthquake."""
+
     name: str
     surfaces: dict[str, Surface]  # by field name: PGA and any of MEASURES
     # What the file says of itself, as label and text: the event, its time, the map's version.

@@ -38,6 +38,8 @@ def acceleration_units(listed: Sequence[Unit | None], label: str, first: str, **
 
 @dataclass(frozen=True)
 class ShakeMapFile(Settings):
+    """The setting of a tool that takes its shaking only from a ShakeMap."""
+
     shakemap: Any = file(
         "ShakeMap, as downloaded from USGS",
         "ShakeMap (*.zip *.xml *.shp *.flt *.covjson *.tif)",
@@ -49,6 +51,8 @@ class ShakeMapFile(Settings):
 
 @dataclass(frozen=True)
 class ShakingSources(ShakeMapFile):
+    """The settings of a tool that takes its shaking from a ShakeMap, a layer of PGA or a field."""
+
     pga_layer: Any = special(
         "map", "PGA layer, in place of a ShakeMap", help="Polygons or a raster, such as a scenario's."
     )
@@ -135,19 +139,28 @@ def shaking_at(
 
 
 def flag_shaking(flags: Flags, columns: Columns, table: Table, shaking: Shaking, notices: Notices) -> None:
+    """Flags the features whose shaking is unknown or partly known, and warns of them."""
     unknown, cover = np.isnan(columns[PGA]), columns["pga_cover"]
     nowhere = np.zeros(len(table), bool) if table.shapes is None else table.shapes.dimension == NONE
     missing = unknown & (nowhere if shaking.shakemap else ~flags["outside_map"])
     lacking = np.isnan(np.array(list(columns.values()))).any(axis=0) & ~unknown
     for name, rows, problem in (
-        ("no_geometry" if shaking.shakemap else "no_pga", missing, "without a place or a PGA, so unknown"),
-        ("outside_map", unknown & ~missing, "outside the ShakeMap, so unknown and in no total"),
+        (
+            "no_geometry" if shaking.shakemap else "no_pga",
+            missing,
+            "without a place or a PGA. Their results are unknown until you give one",
+        ),
+        (
+            "outside_map",
+            unknown & ~missing,
+            "outside the ShakeMap. Their results are unknown, and no total includes them",
+        ),
         (
             "partly_outside_map",
             ~unknown & (cover < 1),
-            "partly outside the ShakeMap; the rest gives the mean",
+            "partly outside the ShakeMap. The mean is that of the part inside",
         ),
-        ("no_measure", lacking, "with PGA but without one of the further measures"),
+        ("no_measure", lacking, "with PGA but without one of the further measures, which is left empty"),
     ):
         flags.warn(name, rows, notices, problem)
 

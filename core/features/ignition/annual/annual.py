@@ -1,4 +1,4 @@
-"""Fires a year, over all the earthquakes of a hazard curve."""
+"""Fires per year, over all the earthquakes of a hazard curve."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from quakefire.core.base.table import Columns, Table
 from quakefire.core.features.ignition.annual.hazard import Curve, CurveSettings, read_curve
 from quakefire.core.features.ignition.exposure import checked_exposure, state_unknown
 from quakefire.core.features.ignition.limits import limits
-from quakefire.core.features.ignition.limits.settings import Site
+from quakefire.core.features.ignition.limits.settings import SiteSettings
 from quakefire.core.inputs.coefficients import TractModel
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts
 from quakefire.core.models import kelly_tell
@@ -25,24 +25,29 @@ TAIL_SHARE = 0.05
 
 @dataclass(frozen=True)
 class Annual:
+    """Fires per year, from each level of shaking of a hazard curve."""
+
     curve: Curve
     levels: np.ndarray  # of PGA, rising
-    fires: np.ndarray  # a year, from each level
+    fires: np.ndarray  # per year, from each level
     columns: Columns  # by feature for tracts, and by count for one site
     notices: Notices
 
     @property
     def total(self) -> float:
+        """The expected fires per year."""
         return float(self.fires.sum())
 
 
 @dataclass(frozen=True)
 class AnnualSettings(CurveSettings, TractModel):
+    """The tracts and their hazard curve."""
+
     tracts: Table = layer("Tracts with inventory", points=False)
 
 
 def annual_ignitions(settings: AnnualSettings, notices: Notices, progress: Progress = silent) -> Annual:
-    """The tract model, with one curve for every tract."""
+    """Each tract's fires per year by the tract model, with one curve for every tract."""
     curve, fit = read_curve(settings, notices), settings.tract_fit(notices)
     tracts = read_tracts(settings.tracts, None, notices)
     notices.info(f"Ignition model: {fit.name}.")
@@ -70,7 +75,9 @@ def annual_ignitions(settings: AnnualSettings, notices: Notices, progress: Progr
 
 
 @dataclass(frozen=True)
-class AnnualLimitsSettings(CurveSettings, Site):
+class AnnualLimitsSettings(CurveSettings, SiteSettings):
+    """One site and its hazard curve."""
+
     min_pga: float | None = number(
         None,
         0,
@@ -83,7 +90,7 @@ class AnnualLimitsSettings(CurveSettings, Site):
 
 
 def annual_limits(settings: AnnualLimitsSettings, notices: Notices, progress: Progress = silent) -> Annual:
-    """Kelly and Tell's model, for one structure or one jurisdiction."""
+    """The frequency of n or more fires by Kelly and Tell's model, for one structure or one jurisdiction."""
     curve, fit = read_curve(settings, notices), limits.read_fit(settings.coefficients, settings.r, notices)
     weakest, strongest = fit.pga_range_g
     start = weakest if settings.min_pga is None else settings.min_pga

@@ -42,6 +42,8 @@ HIGHEST_G = 10  # hazard curves run past any recorded shaking
 
 @dataclass(frozen=True)
 class CurveSettings(Settings):
+    """The table of a hazard curve, and how to read it."""
+
     hazard_curve: Table = layer(
         "Hazard curve", points=False, help="A table of PGA against how often it is exceeded, for one site."
     )
@@ -52,7 +54,7 @@ class CurveSettings(Settings):
     curve_rate: str | None = field(
         "hazard_curve", "Hazard curve: how often exceeded", sum(_FIELDS.values(), ())
     )
-    rate_kind: int = choice(KINDS, "Hazard curve: that field holds")
+    rate_kind: int = choice(KINDS, "Hazard curve: what that field holds")
     years: float | None = number(None, 0, np.inf, "Hazard curve: years that a probability covers", above=True)
 
 
@@ -65,7 +67,7 @@ class Curve:
     rate: np.ndarray
 
     def occurrence(self, start_g: float, notices: Notices, *breaks_g: float) -> tuple[np.ndarray, np.ndarray]:
-        """Levels of PGA from `start_g` up, and how often a year each occurs."""
+        """Levels of PGA from `start_g` up, and how often per year each occurs."""
         if self.pga_g[-1] <= start_g:
             raise InputError(
                 f"'{self.name}' ends at {self.pga_g[-1]:.3g} g, and fires are counted from {start_g:g} g up. "
@@ -80,6 +82,7 @@ class Curve:
 
 
 def read_curve(settings: CurveSettings, notices: Notices) -> Curve:
+    """The curve in g and exceedances per year, in rising order of PGA."""
     table, pga_field = settings.hazard_curve, settings.require("curve_pga", "PGA")
     usual = [name for kind, names in _FIELDS.items() if settings.rate_kind in (0, kind) for name in names]
     rate_field = table.require(

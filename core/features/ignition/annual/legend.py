@@ -3,15 +3,16 @@
 from quakefire.core.base.legend import by_odds
 
 FIELDS = {
-    "ign_yr": "Expected fires a year",
-    "freq_yr": "Earthquakes a year with a fire. In the table of one site, with n or more, integrated",
+    "ign_yr": "Expected fires per year",
+    "freq_yr": "Earthquakes per year with a fire. In the table of one site, those with n or more fires, by the "
+    "integrated method",
     "n": "Count n",
-    "freq_cons": "Earthquakes a year with n or more fires, spreadsheet",
+    "freq_cons": "Earthquakes per year with n or more fires, spreadsheet method",
 }
-FLAGS = {"annual_unknown": "The stock is unknown"}
+FLAGS = {"annual_unknown": "The tract's buildings are unknown, and so are its fires per year"}
 
 ANNUAL = by_odds(
-    "Chance a year of an earthquake fire in the tract",
+    "Annual chance of an earthquake fire in the tract",
     "freq_yr",
     (10_000, 3000, 1000, 300, 100),
     zero="None (no buildings)",

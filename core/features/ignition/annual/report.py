@@ -1,4 +1,4 @@
-"""The report of fires a year."""
+"""The report of fires per year."""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ from quakefire.core.report.page import Page, figure_text
 def annual_report(annual: Annual) -> str:
     """For the tract model, or for Kelly and Tell's, whose columns are by count."""
     columns, curve = annual.columns, annual.curve
-    page = Page("Fires a year from earthquakes", f"Hazard curve {curve.name}")
+    page = Page("Fires per year from earthquakes", f"Hazard curve {curve.name}")
     tiles = [
-        (figure_text(annual.total), "fires a year that need the fire department, as a long-run average"),
+        (figure_text(annual.total), "fires per year that need the fire department, as a long-run average"),
         (figure_text(50 * annual.total), "fires in 50 years"),
     ]
     if "n" in columns:
@@ -28,7 +28,7 @@ def annual_report(annual: Annual) -> str:
         "Most years have none. The average comes from rare earthquakes, each of which can bring several."
     )
     if "n" in columns:
-        page.heading("Earthquakes a year with so many fires or more")
+        page.heading("Earthquakes per year with at least so many fires")
         by_count(page, columns["n"], {"Integrated": columns["freq_yr"], "Spreadsheet": columns["freq_cons"]})
         page.note(
             f"These include unreported fires. They are for one structure or one whole jurisdiction. {NO_SUM}"
@@ -39,6 +39,8 @@ def annual_report(annual: Annual) -> str:
     page.figure(chart, "The share of the annual fires that comes from shaking up to each level.")
     page.heading("The hazard curve")
     series = [Series("", curve.pga_g, curve.rate), Series("", curve.pga_g, curve.rate, "points", "#000000")]
-    page.figure(line_chart(series, "PGA (g)", "Times exceeded a year", True, True), "As read from the table.")
+    page.figure(
+        line_chart(series, "PGA (g)", "Times exceeded per year", True, True), "As read from the table."
+    )
     page.notices(annual.notices)
     return page.html()

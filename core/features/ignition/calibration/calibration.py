@@ -30,6 +30,8 @@ FEWEST, ENOUGH = 10, 30
 
 @dataclass(frozen=True)
 class Calibration:
+    """A fitted model, with the observed and predicted fires of the cases that it was fitted on."""
+
     file: coefficients.Coefficients
     terms: Columns  # term, estimate, std_error, published
     rows: Added | New  # the input's rows, with obs_ign and fit_ign
@@ -40,10 +42,12 @@ class Calibration:
     notices: Notices
 
     def text(self) -> str:
+        """The coefficient file, as JSON."""
         return coefficients.text(self.file)
 
 
 def term_table(names: Sequence[str], *figures: Sequence[float]) -> Columns:
+    """A row for each term. `figures` are the estimates, their standard errors and the published values."""
     columns = zip(("estimate", "std_error", "published"), figures)
     return {"term": objects(names), **{name: np.array(values, float) for name, values in columns}}
 
@@ -61,6 +65,7 @@ def fire_counts(table: Table, field: str) -> np.ndarray:
 
 
 def check_enough(cases: int, what: str, notices: Notices) -> None:
+    """Refuses too few cases to fit, and warns of a rough fit. `what` names the cases."""
     if cases < FEWEST:
         raise InputError(
             f"Too few events to fit: there are {cases} {what}, and at least {FEWEST} are needed. Add more "
@@ -90,6 +95,7 @@ def explained(name: str, terms: Sequence[str]) -> Iterator[None]:
 
 
 def check_rising(slope: float, error: float, notices: Notices) -> None:
+    """Warns unless the PGA coefficient is at least twice its standard error."""
     if slope < 2 * error:
         notices.warn(
             f"The data do not show that fires rise with shaking: the PGA coefficient is {slope:.3g} ± {error:.2g}. "
@@ -99,6 +105,8 @@ def check_rising(slope: float, error: float, notices: Notices) -> None:
 
 @dataclass(frozen=True)
 class FitSettings(Settings):
+    """What both calibrations take."""
+
     name: str | None = text(None, "Name of this fit", help="Logs and reports show it.")
     coefficients: Source = file(
         "Earlier coefficient file",
@@ -109,6 +117,8 @@ class FitSettings(Settings):
 
 @dataclass(frozen=True)
 class CountSettings(floor.FloorFields, FitSettings):
+    """The table of past events."""
+
     events: Table | None = layer("Past events", optional=True, points=False)
     pga_field: str | None = field("events", "Mean PGA", detect.PGA_FIELDS, main=True)
     fire_count: str | None = field("events", "Number of fires", COUNT_FIELDS, main=True)

@@ -25,6 +25,7 @@ _TERMS = {
 
 
 def calibration_report(result: Calibration) -> str:
+    """The HTML page with the estimates, and the observed fires against the predicted ones."""
     terms, by_event = result.terms, "k" in result.terms["term"].tolist()
     fit, cases = (result.file.counts, "Events") if by_event else (result.file.tracts, "Tracts")
     page = Page(f"Calibration of the {'count' if by_event else 'tract'} model", fit.name if fit else "")

@@ -34,6 +34,8 @@ FEW_OF_A_TYPE = 5
 
 @dataclass(frozen=True)
 class TractSettings(calibration.FitSettings, coefficients.BeyondData):
+    """The tracts of past earthquakes, and the fires that were observed in them."""
+
     tracts: Table = layer("Tracts with shaking and inventory", points=False)
     fires: Table | None = layer(
         "Observed fires", optional=True, help="One row a fire: points, or a table with tract ids."
@@ -76,6 +78,7 @@ class _Cases:
 
 
 def calibrate_tracts(settings: TractSettings, notices: Notices, progress: Progress = silent) -> Calibration:
+    """Fits the tract model by logistic regression, and its building-type factors where the fires allow."""
     table, fires = settings.tracts, settings.fires
     before = coefficients.read(settings.coefficients)
     cases = _cases(table, fires, settings, notices, progress)

@@ -35,19 +35,23 @@ _NAMED = {
 
 @dataclass(frozen=True)
 class FloorFields(Settings):
-    floor_area: str | None = field("", "Total floor area", FIELDS, main=True, help="Of all storeys.")
+    """The field of total floor area, and its unit."""
+
+    floor_area: str | None = field(
+        "", "Total floor area", FIELDS, main=True, help="The area of all stories together."
+    )
     floor_unit: int = choice(UNITS, "Unit of floor area", main=True)
 
 
 def floor_mmsf(table: Table, field: str, unit: int, notices: Notices) -> np.ndarray:
-    """NaN where unknown. The unit is never guessed from the values."""
+    """A field's floor area in million ft², with NaN where unknown. The unit is never guessed from the values."""
     name = plain_name(field)
     stated = (label for label, form in _NAMED.items() if re.fullmatch(f"{_WORDS}({form}){_WORDS}", name))
     label = list(UNITS)[unit] if unit else next(stated, "")
     if not label:
         raise InputError(
             f"'{table.name}', field '{field}': its name does not state a unit of total floor area. Set "
-            "`FLOOR_UNIT`, and check that it covers all storeys."
+            "`FLOOR_UNIT`, and check that it covers all stories."
         )
     notices.info(f"The field '{field}' of '{table.name}' was read as floor area in {label}.")
     return amounts(table, field, notices) * dict(FLOOR_UNITS)[label] / 1000

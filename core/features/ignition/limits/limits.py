@@ -37,6 +37,8 @@ _BLOCK = 5000
 
 @dataclass(frozen=True)
 class Limits:
+    """The limits of one site. `table` has the chance of n or more fires."""
+
     settings: LimitsSettings
     fit: CountFit
     figures: dict[str, float | None]  # by the name of the Processing output
@@ -45,6 +47,7 @@ class Limits:
 
 
 def ignition_limits(settings: LimitsSettings, notices: Notices) -> Limits:
+    """The mean fires of one site with their upper limits, before and after the factor 1.37 + R."""
     fit = read_fit(settings.coefficients, settings.r, notices)
     if beyond_data(fit, settings.pga, settings.floor_mmsf):
         notices.warn(f"This site is beyond {data_range(fit)}, so the result is an extrapolation.")
@@ -71,6 +74,7 @@ def ignition_limits(settings: LimitsSettings, notices: Notices) -> Limits:
 
 
 def read_fit(source: coefficients.Source, r: float | None, notices: Notices) -> CountFit:
+    """The published count model, or the one in the user's coefficient file."""
     fit = coefficients.count_fit(source, notices)
     notices.info(f"Count model: {fit.name}.")
     if r is not None:
@@ -86,6 +90,7 @@ def counts_to_list(prediction: Prediction, highest: int | None) -> np.ndarray:
 
 
 def state_crossing(n: np.ndarray, integrated: np.ndarray, spreadsheet: np.ndarray, notices: Notices) -> None:
+    """Tells the user from which count the spreadsheet method is no longer conservative."""
     lower = spreadsheet < integrated * (1 - 1e-9)
     if lower.any():
         notices.info(
@@ -95,12 +100,14 @@ def state_crossing(n: np.ndarray, integrated: np.ndarray, spreadsheet: np.ndarra
 
 
 def beyond_data(fit: CountFit, pga_g: np.ndarray | float, floor_mmsf: np.ndarray | float) -> np.ndarray:
+    """Whether each site lies outside the PGA and floor area that the model was fitted on."""
     return (np.clip(pga_g, *fit.pga_range_g) != pga_g) | (
         np.clip(floor_mmsf, *fit.floor_range_mmsf) != floor_mmsf
     )
 
 
 def data_range(fit: CountFit) -> str:
+    """The range of the model's data, in words."""
     (weak, strong), (small, large) = fit.pga_range_g, fit.floor_range_mmsf
     return f"the data that the model was fitted on ({weak:g} to {strong:g} g, {small:,.4g} to {large:,.4g} million ft²)"
 
@@ -108,6 +115,7 @@ def data_range(fit: CountFit) -> str:
 def feature_limits(
     settings: LayerSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> Columns:
+    """The `kt_` columns of each facility or jurisdiction, with its PGA and flags."""
     table = settings.features
     fit = read_fit(settings.coefficients, None if settings.r_field else settings.r, notices)
     area = _floor(table, settings, notices)
@@ -142,7 +150,7 @@ def feature_limits(
 def _floor(table: Table, settings: LayerSettings, notices: Notices) -> np.ndarray:
     if settings.population and not settings.floor_area:
         field = table.require(settings.population, (), "population", "")
-        notices.assume(f"Floor area is {settings.ft2_per_resident:g} ft² a resident (`FT2_PER_RESIDENT`).")
+        notices.assume(f"Floor area is {settings.ft2_per_resident:g} ft² per resident (`FT2_PER_RESIDENT`).")
         area = amounts(table, field, notices, whole=True) * settings.ft2_per_resident / 1e6
     else:
         if settings.population:

@@ -18,6 +18,7 @@ _SPREADSHEET = (
 
 
 def limits_report(limits: Limits) -> str:
+    """The HTML page with one site's mean, limits and chances."""
     settings, table = limits.settings, limits.table
     figures = {name: np.nan if value is None else value for name, value in limits.figures.items()}
     factor = f"× {kelly_tell.UNREPORTED + settings.r:g}"
@@ -72,6 +73,7 @@ def limits_report(limits: Limits) -> str:
 
 
 def by_count(page: Page, n: np.ndarray, columns: dict[str, np.ndarray]) -> None:
+    """Adds a chart and a table of figures by the count of fires `n`."""
     shown = np.unique(np.r_[: min(5, len(n)), np.linspace(0, len(n) - 1, ROWS).round().astype(int)])
     rows = [(f"{n[at]:,}", *(float(values[at]) for values in columns.values())) for at in shown]
     page.table(("Fires, at least", *columns), rows)

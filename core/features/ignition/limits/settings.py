@@ -18,7 +18,9 @@ MAX_R = 100
 
 
 @dataclass(frozen=True)
-class Site(CoefficientFile):
+class SiteSettings(CoefficientFile):
+    """The floor area of one structure or jurisdiction, and the allowance for unreported fires."""
+
     floor_mmsf: float = number(
         REQUIRED, 0, MAX_FLOOR_MMSF, "Floor area", unit="million ft²", above=True, opens_on=1.0
     )
@@ -32,16 +34,22 @@ class Site(CoefficientFile):
         help="The mean is multiplied by 1.37 + R. 0 suits a regulated site with trained occupants.",
     )
     max_count: int | None = whole(
-        None, 1, MAX_COUNT, "Highest count in the table", help="If empty, up to a count that is rare."
+        None,
+        1,
+        MAX_COUNT,
+        "Highest count in the table",
+        help="If empty, the table ends at a count that has less than a 1% chance.",
     )
 
 
 @dataclass(frozen=True)
-class LimitsSettings(Site):
+class LimitsSettings(SiteSettings):
+    """One site and its shaking."""
+
     pga: float = number(
         REQUIRED, 0, HIGHEST_G, "Peak ground acceleration", unit="g", above=True, opens_on=0.3
     )
-    floor_mmsf: float = like(Site, "floor_mmsf")
+    floor_mmsf: float = like(SiteSettings, "floor_mmsf")
     return_period: float | None = number(
         None,
         0,
@@ -50,16 +58,18 @@ class LimitsSettings(Site):
         unit="years",
         above=True,
         main=True,
-        help="Gives the annual frequency from this one earthquake.",
+        help="It gives the annual frequency from this one earthquake.",
     )
 
 
 @dataclass(frozen=True)
 class LayerSettings(FloorFields, ShakingSources, CoefficientFile):
+    """A layer of facilities or jurisdictions, and their shaking."""
+
     features: Table = layer("Facilities or jurisdictions", name="INPUT")
     population: str | None = field("features", "Population, in place of floor area", main=True)
     at_least: int = whole(1, 1, MAX_COUNT, "Give the chance of at least this many fires", main=True)
-    r: float = like(Site, "r")
+    r: float = like(SiteSettings, "r")
     return_period: float | None = like(LimitsSettings, "return_period")
     r_field: str | None = field("features", "R of each feature")
-    ft2_per_resident: float = like(Estimate, "ft2_per_resident", label="Floor area a resident")
+    ft2_per_resident: float = like(Estimate, "ft2_per_resident", label="Floor area per resident")

@@ -18,11 +18,13 @@ from quakefire.core.inputs.buildings.settings import building_layer
 from quakefire.core.inputs.shaking.reader import Shaking, ShakingSources, shaken_features
 from quakefire.core.models import yildiz_karaman
 
-_PLACEHOLDERS = "If empty, placeholders (assumption)."
+_PLACEHOLDERS = "If empty, QuakeFire's placeholder figures are used. They are assumptions."
 
 
 @dataclass(frozen=True)
 class RankingSettings(ShakingSources):
+    """The buildings, their shaking, and the three tables of the method."""
+
     buildings: Table = building_layer()
     shakemap: Any = like(ShakingSources, "shakemap")
     occupancy: str | None = field(
@@ -30,16 +32,18 @@ class RankingSettings(ShakingSources):
     )
     components: Table | None = layer("Table of components", optional=True, points=False, help=_PLACEHOLDERS)
     occupancies: Table | None = layer("Table of occupancies", optional=True, points=False, help=_PLACEHOLDERS)
-    judgements: Table | None = layer("Table of judgements", optional=True, points=False, help=_PLACEHOLDERS)
+    judgements: Table | None = layer("Table of judgments", optional=True, points=False, help=_PLACEHOLDERS)
     damage: str | None = field(
         "buildings",
         "Probability of building damage",
-        help="0 to 1. It stands in for the PGA curves of the components whose cause is damage.",
+        help="A value from 0 to 1. It stands in for the PGA curves of the components whose cause is damage.",
     )
 
 
 @dataclass(frozen=True)
 class Ranking:
+    """The buildings' indices and ranks, with the weights behind them."""
+
     columns: Columns
     weights: Columns  # component, group, weight, and each one's share of all buildings' indices
     ratios: dict[str, float]  # of consistency, for each set that was judged
@@ -47,12 +51,14 @@ class Ranking:
 
     @property
     def consistency_ratio(self) -> float:
+        """The highest of the sets' ratios. Above 0.1, the judgments contradict each other."""
         return max(self.ratios.values(), default=0.0)
 
 
 def component_ranking(
     settings: RankingSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> Ranking:
+    """Gives each building Yildiz and Karaman's index, from 0 to 100, and its rank."""
     table = settings.buildings
     used = {name: getattr(settings, name) or tables.placeholder(name) for name in tables.NAMES}
     lacking = [f"`{name.upper()}`" for name in tables.NAMES if not getattr(settings, name)]

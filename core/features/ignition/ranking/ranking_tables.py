@@ -24,16 +24,20 @@ _WORDS = {"residential": "res", "commercial": "com", "industrial": "ind"}
 
 
 def placeholder(name: str) -> Table:
+    """The bundled table of one of `NAMES`."""
     return bundled_table(f"ranking_{name}.csv")
 
 
 def placeholder_columns(name: str) -> Columns:
+    """The same table with its numbers as numbers, for the user to edit."""
     table = placeholder(name)
     return {field: (texts if field in _TEXT else numbers)(table, field) for field in table.fields}
 
 
 @dataclass(frozen=True)
 class Components:
+    """The things in a building that can start a fire, each with its fragility curve in PGA."""
+
     names: np.ndarray
     groups: np.ndarray
     by_damage: np.ndarray
@@ -42,6 +46,7 @@ class Components:
 
 
 def read_components(table: Table) -> Components:
+    """The table of components, checked."""
     names, groups = _labels(table, "component", distinct=True), _labels(table, "group")
     spelling = {plain_name(group): group for group in groups[::-1]}
     groups = objects(spelling[plain_name(group)] for group in groups)
@@ -59,6 +64,8 @@ def read_components(table: Table) -> Components:
 
 @dataclass(frozen=True)
 class Occupancies:
+    """Each occupancy's threshold, and its chance of having each component."""
+
     keys: list[str]
     threshold: np.ndarray
     existence: np.ndarray  # (occupancies, components)
@@ -73,6 +80,7 @@ class Occupancies:
 
 
 def read_occupancies(table: Table, components: Components) -> Occupancies:
+    """The table of occupancies, which must have a column for every component."""
     keys = [plain_name(name) for name in _labels(table, "occupancy", distinct=True)]
     fix = "Add a column with the chance, 0 to 1, that a building has it."
     fields = [table.require(None, [name], f"the component '{name}'", fix) for name in components.names]
@@ -113,7 +121,7 @@ def read_weights(
         weights.append(found)
         if ratios[title] > saaty.ACCEPTABLE_RATIO:
             notices.warn(
-                f"The judgements of {title} contradict each other: their consistency ratio is {ratios[title]:.2f}, "
+                f"The judgments of {title} contradict each other: their consistency ratio is {ratios[title]:.2f}, "
                 f"above {saaty.ACCEPTABLE_RATIO:g}. Revise '{table.name}'."
             )
     overall = np.zeros(len(components.names))

@@ -11,6 +11,7 @@ from quakefire.core.report.page import Page
 
 
 def ranking_report(ranking: Ranking) -> str:
+    """The HTML page with the components' weights and the spread of the index."""
     columns, weights = ranking.columns, ranking.weights
     page = Page("Component ranking", "After Yildiz and Karaman, with weights that are not the authors'")
     page.tiles(
@@ -39,9 +40,9 @@ def ranking_report(ranking: Ranking) -> str:
     page.heading("Weights")
     rows = zip(weights["component"], weights["group"], (f"{weight:.3f}" for weight in weights["weight"]))
     page.table(("Component", "Group", "Weight"), rows, text=(0, 1))
-    page.heading("Consistency of the judgements")
+    page.heading("Consistency of the judgments")
     page.table(
-        ("Judgements of", "Ratio"), [(title, f"{ratio:.3f}") for title, ratio in ranking.ratios.items()]
+        ("Judgments of", "Ratio"), [(title, f"{ratio:.3f}") for title, ratio in ranking.ratios.items()]
     )
     page.notices(ranking.notices)
     return page.html()

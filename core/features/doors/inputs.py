@@ -21,16 +21,16 @@ from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import Shapes
 
 # Opens the ShakeMap of the settings, with these measures besides PGA.
-Reader = Callable[[Sequence[str]], Shaking]
+ShakingReader = Callable[[Sequence[str]], Shaking]
 
 
-class Site:
-    """The ShakeMap is opened once the job knows which measures it needs."""
+class DoorInputs:
+    """The buildings with their stories and flags. The ShakeMap is opened once the measures needed are known."""
 
     def __init__(
         self,
         settings: ScreeningSettings,
-        read: Reader,
+        read: ShakingReader,
         notices: Notices,
         own: Sequence[str],
         needs: Need = Need.STOREYS,
@@ -40,18 +40,19 @@ class Site:
         self.buildings = read_buildings(self.table, settings, notices, needs, self.flags)
         self.built = self.buildings.is_building
         storeys = np.where(self.built, self.buildings.storeys, np.nan)
-        self.storeys = rounded_up(storeys, f"Storeys of '{self.table.name}'", notices)
+        self.storeys = rounded_up(storeys, f"Stories of '{self.table.name}'", notices)
         self.has_map = settings.shakemap is not None
         self.shakemap: ShakeMap | None = None  # once read
         self._read, self._notices = read, notices
 
     def shaking(self, measures: Sequence[str] = ()) -> Shaking:
+        """Opens the ShakeMap, with these measures besides PGA."""
         shaking = self._read(measures)
         self.shakemap = shaking.shakemap
         return shaking
 
     def at_buildings(self, shaking: Shaking, progress: Progress) -> Columns:
-        """The measures under each building's centre."""
+        """The measures under each building's center."""
         shapes = self.buildings.shapes
         if shapes is None:
             raise InputError(
