@@ -48,7 +48,9 @@ def test_the_help_names_only_fields_that_exist(kind):
 @each_tool
 def test_the_help_names_only_tools_and_parameters_that_exist(kind, toolbox):
     titles = {one.displayName() for one in toolbox} | {one.label for one in SETTINGS}
-    own = {one.name() for one in kind().create().parameterDefinitions()}
+    algorithm = kind().create()
+    titles |= {one.description() for one in algorithm.outputDefinitions()}
+    own = {one.name() for one in algorithm.parameterDefinitions()}
     texts = [text for _, text in kind.HELP.sections()]
     assert {name for text in texts for name in REFERENCE.findall(text)} <= own
     texts += [one.help for one in kind.SETTINGS.declared().values()]

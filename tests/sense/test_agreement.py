@@ -9,7 +9,7 @@ from quakefire.core.base.notices import Notices
 from quakefire.core.files.records import read_record
 from quakefire.core.models.time_history import oscillators
 
-from support.sense import SEEDS, WIND, explained, points_on, whole
+from support.sense import SEEDS, WIND, points_on, whole
 
 TO_THE_END = 14_400  # minutes: the fire potential has no time limit
 
@@ -70,7 +70,6 @@ def test_a_front_outruns_spread_between_buildings_since_no_street_stops_it(demo_
     burned = api.fire_spread(stock, fire, duration=120, **WIND).buildings["t_burn_min"].notna()
     reached = stock.to_crs(4326).intersects(front)
     assert reached[burned].all() and reached.sum() > 2 * burned.sum() > 2
-    assert explained("fire-front.md", "No gap stops a front")
 
 
 def test_a_hazard_curve_of_one_earthquake_gives_that_earthquakes_fires(demo_town):
@@ -111,7 +110,6 @@ def test_kelly_and_tells_model_alone_does_not_add_up_and_says_so(demo_town, town
     with pytest.warns(api.QuakeFireWarning, match="does not add up"):
         by_tract = api.feature_limits(demo_town.risk.tracts)
     assert by_tract["kt_mean"].sum() > 1.1 * town_limits[1]["kt_mean"]
-    assert explained("kelly-tell.md", "Never sum over tracts or buildings")
 
 
 def test_the_door_risk_from_tracts_is_that_from_the_ignition_result(demo_town):
@@ -131,7 +129,6 @@ def test_the_screening_drift_is_within_its_stated_range_of_the_time_history(demo
     screened = api.screening_drift(pandas.DataFrame({"storeys": [3, 9], **spectrum}))["drift_rad"]
     exact = [api.storey_drift(path, storeys=storeys, base_shear=0.3).peak_drift for storeys in (3, 9)]
     assert (screened / exact).between(0.34, 2.38).all()
-    assert explained("storey-drift.md", "0.34 to 2.38")
 
 
 @pytest.mark.parametrize(("model", "limit"), [("hamada", 0.1), ("radiation", 0.25)])

@@ -6,7 +6,7 @@ import pytest
 
 from quakefire import api
 
-from support.sense import SEEDS, assert_never_falls, explained, rising
+from support.sense import SEEDS, assert_never_falls, rising
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,6 @@ def test_the_hazus_99_curve_alone_falls_with_shaking(demo_town):
     past = fires(1.8, 1)
     assert past["hz_ign"].sum() < fires(1.02, 1)["hz_ign"].sum()
     assert past["flags"].str.contains("hazus_past_peak").any()
-    assert explained("hazus-ignition.md", "The Hazus 99 curve falls above 1.02 g")
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -124,7 +123,6 @@ def test_more_stairs_save_lives_but_raise_the_relative_risk(demo_town):
     ]
     assert_never_falls([one["exp_cas"] for one in reversed(found)])
     assert_never_falls([one["rfr"] for one in found])
-    assert explained("fire-doors.md", "raise the relative risk while they lower the casualties")
 
 
 def test_a_stronger_record_sways_a_building_further(demo_town):

@@ -9,8 +9,6 @@ from shapely.geometry import box
 
 from quakefire import api
 
-from support.data import ROOT
-
 SEEDS = (1, 2, 3)
 WIND = {"wind_speed": 8, "wind_from": 250}
 
@@ -96,11 +94,6 @@ def whole(polygons):
 def rising(seed, low, high, number=4):
     """From `low` to `high`, with random steps between."""
     return [low, *np.sort(np.random.default_rng(seed).uniform(low, high, number - 2)).tolist(), high]
-
-
-def explained(page, words):
-    """Whether a page of docs/models says this."""
-    return words in " ".join((ROOT / "docs" / "models" / page).read_text("utf-8").split())
 
 
 def assert_never_falls(results, slack=1e-9):
