@@ -31,7 +31,7 @@ class Escapes(NamedTuple):
     growth: Growth
 
 
-class Ground:
+class FireGrid:
     """Square cells, in metres, that hold every fire of up to `radius` that starts at one of `xy`.
 
     Rows and columns that no fire can reach are left out, so that a far town or a stray pipe costs no detail.

@@ -61,6 +61,6 @@ def expected_counts(
     return breaks, np.where(certain & (stated[1] > 0), stated[1], leaks)
 
 
-def dug_up(repairs_m: np.ndarray, repair_m: float) -> np.ndarray:
+def replaced_share(repairs_per_m: np.ndarray, repair_m: float) -> np.ndarray:
     """The share of a pipe that is replaced, where each repair takes `repair_m` and no metre is replaced twice."""
-    return -np.expm1(-repairs_m * repair_m)
+    return -np.expm1(-repairs_per_m * repair_m)

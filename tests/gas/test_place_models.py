@@ -3,7 +3,7 @@ import pytest
 
 from quakefire.core.models import gas_service, orifice
 from quakefire.core.models.behnamfar import IgnitionTime
-from quakefire.core.models.gas_fires import Ground
+from quakefire.core.models.gas_fires import FireGrid
 from quakefire.core.models.supply import unfed_probability
 from quakefire.core.models.supply_graph import supply_graph
 
@@ -43,7 +43,7 @@ def test_the_chance_of_burning_matches_a_simulation_of_discs():
         run = np.repeat(np.arange(runs), random.poisson(mean, runs))
         lit = np.cbrt(3 * np.log(random.random(len(run))) / (0.0036 * np.log(0.999)))
         np.logical_or.at(burned, run, np.hypot(*(places - xy).T) < (t - lit)[:, None])
-    ground = Ground(starts, t)
+    ground = FireGrid(starts, t)
     escapes = ground.escapes(
         ground.shares(starts).T @ expected, IgnitionTime(0.0036), lambda age: np.pi * age**2
     )

@@ -17,6 +17,7 @@ def stations(town: Town) -> Table:
 
 
 def ignitions(town: Town) -> Table:
+    """Three fires, of which one starts after half an hour."""
     centres = (town.low + town.high) / 2
     spots = np.array([[0.12, 0.25], [0.33, 0.52], [0.6, 0.8]]) * town.size_m
     rows = [np.argmin(np.hypot(*(centres - spot).T)) for spot in spots]
@@ -31,6 +32,7 @@ def barriers(town: Town) -> Table:
 
 
 def winds(town: Town) -> Table:
+    """Four winds with their chances."""
     columns = {
         "speed_ms": np.array([0.0, 5, 10, 18]),
         "wind_from": np.array([0.0, 270, 290, 45]),

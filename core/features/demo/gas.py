@@ -1,21 +1,14 @@
-"""The town's gas network, and the example network of Rajabipour and Behnamfar 2016."""
+"""The town's gas network, its ground and its building types."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from quakefire.core.base.table import Table
-from quakefire.core.base.values import numbers, texts
 from quakefire.core.features.demo.town import BLOCK_M, PLANE, Town, lattice, rectangles
-from quakefire.core.files.tables import bundled_table
 from quakefire.core.spatial.shapes import LINE, Shapes
 
 _FEEDER_AVENUES, _THROUGH_STREETS = (2, 9), (1, 9, 17)
-# The paper's nodes 1 to 9. Their places are ours: only the links between them are the paper's.
-_NODES_M = 600 * np.array(
-    [(0, 1.5), (1.5, 3), (1, 0), (1.2, 1.4), (2.2, 1.9), (3, 0), (3.2, 1.4), (4, 3), (4.6, 0.8)]
-)
-_GROUP_B = ("1-2", "1-3", "1-4", "2-5", "2-8", "3-4")
 
 
 def pipes(town: Town) -> Table:
@@ -38,6 +31,7 @@ def pipes(town: Town) -> Table:
 
 
 def sources(town: Town) -> Table:
+    """A gate at each end of the eastern feeder."""
     xy = np.array([[_FEEDER_AVENUES[1], town.blocks[1]], [_FEEDER_AVENUES[1], 0]]) * BLOCK_M
     return Table.of("gas_sources", {"name": ["North gate", "South gate"]}, PLANE.unproject(Shapes.points(xy)))
 
@@ -53,6 +47,7 @@ def liquefaction(town: Town) -> Table:
 
 
 def corrosion(town: Town) -> Table:
+    """The chance of a break by material and age."""
     columns = {
         "material": ["cast iron", "steel", "PE"],
         "Year 0-25": [0.001, 0.001, 0.0],
@@ -64,6 +59,7 @@ def corrosion(town: Town) -> Table:
 
 
 def structures(town: Town) -> Table:
+    """The period, strength and ductility of each building type."""
     columns = {
         "type": ["W1", "W2", "MH", "RM1", "URM", "C2", "S1"],
         "period_s": [0.3, 0.4, 0.3, 0.3, 0.35, 0.5, 0.9],
@@ -71,29 +67,3 @@ def structures(town: Town) -> Table:
         "ductility": [12.0, 10.0, 8.0, 7.0, 3.0, 8.0, 10.0],
     }
     return Table.of("structure_types", columns)
-
-
-def paper_example() -> tuple[Table, Table, Table]:
-    """The pipes in years 25 to 30, their source, and Table 6."""
-    printed = bundled_table("rajabipour_table6.csv")
-    names = texts(printed, "pipe_id")
-    ages = Table.of(
-        "Table 6", {"pipe_id": names, **{band: numbers(printed, band) for band in printed.fields[1:]}}
-    )
-    nodes = np.array([name.split("-") for name in names], int)
-    columns = {
-        "pipe_id": names,
-        "from_node": nodes[:, 0],
-        "to_node": nodes[:, 1],
-        "group": ["B" if name in _GROUP_B else "A" for name in names],
-        "age": np.full(len(names), 27),
-        "p_break": ages[ages.fields[-1]] / 100,
-        # The paper counts the buildings of region 1-2 alone. Table 5 gives the share that collapses.
-        "n_bldg": np.full(len(names), 134),
-        "p_collapse": np.full(len(names), 0.583),
-    }
-    return (
-        Table.of("pipes", columns, PLANE.unproject(Shapes.simple(_NODES_M[nodes - 1], LINE))),
-        Table.of("source", {"node_id": np.array([1])}, PLANE.unproject(Shapes.points(_NODES_M[:1]))),
-        ages,
-    )

@@ -16,6 +16,7 @@ def fault(town: Town) -> Table:
 
 
 def hazard_curve(town: Town) -> Table:
+    """The annual rate at which each PGA is exceeded."""
     pga = np.array([0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.65, 1.0, 1.5, 2.2])
     rate = np.array([0.2, 0.07, 0.028, 9e-3, 4.2e-3, 1.6e-3, 5.5e-4, 1.2e-4, 2e-5, 3e-6])
     return Table.of("hazard_curve", {"pga_g": pga, "annual_rate": rate})

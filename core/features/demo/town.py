@@ -107,6 +107,7 @@ class Town:
 
 
 def tracts(town: Town) -> Table:
+    """Twelve tracts with their population."""
     corner, size = lattice(TRACTS), BLOCKS_A_TRACT * BLOCK_M
     columns = {
         # No state has the code 99.
@@ -117,6 +118,7 @@ def tracts(town: Town) -> Table:
 
 
 def buildings(town: Town) -> Table:
+    """The footprints, with the fields of a SimCenter inventory."""
     names = _STREET_NAMES.split()
     columns = {
         "address": [f"{number} {names[street]} Street" for number, street in zip(town.number, town.street)],

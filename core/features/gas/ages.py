@@ -31,6 +31,8 @@ _LAYOUT = "Give one column for each band of ages, named like 'Year 0-5', 'Year 5
 
 @dataclass(frozen=True)
 class AgeTable:
+    """Each pipe's chance of a break in each band of ages."""
+
     starts: np.ndarray  # of the bands, in years
     end: float  # of the last band
     p_break: np.ndarray  # (pipes, bands)

@@ -22,6 +22,8 @@ _FIX = "Name its columns type, period_s, yield_g and ductility."
 
 @dataclass(frozen=True)
 class CapacitySettings(RecordFile):
+    """The building types, the record, and the constants of the damage index."""
+
     types: Table = layer("Building types", points=False)
     alpha: float = assumption(
         0.3,

@@ -10,25 +10,24 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.table import Table
 from quakefire.core.base.values import numbers, probabilities
-from quakefire.core.features.gas import ages, inputs
-from quakefire.core.features.gas.damage import assumed_leaks
+from quakefire.core.features.gas import ages
+from quakefire.core.features.gas.damage import assumed_leaks, check_leaks
 from quakefire.core.features.gas.settings import BY_PLACE, LossSettings
 
 
 @dataclass(frozen=True)
-class Chances:
-    """By pipe."""
+class PipeChances:
+    """The state of each pipe. The comments give the symbols of Rajabipour and Behnamfar 2016."""
 
     p_break: np.ndarray  # p_I
     p_leak: np.ndarray  # p_II
     p_unfed: np.ndarray  # p_IV
-    at_ends: (
-        np.ndarray
-    )  # (2, pipes): the chances that the first and the last end is not fed; NaN if not known
+    at_ends: np.ndarray  # (2, pipes): the chance that the first and the last end is not fed, or NaN
     stated: np.ndarray  # (2, pipes): the breaks and leaks that a repair relation expects; 0 without one
 
 
-def read_chances(settings: LossSettings, length_m: np.ndarray, notices: Notices) -> Chances:
+def read_chances(settings: LossSettings, length_m: np.ndarray, notices: Notices) -> PipeChances:
+    """Reads each pipe's chances of a break, a leak and no supply. `length_m` is by pipe."""
     table = settings.pipes
 
     def needed(name: str, holds: str, step: str) -> np.ndarray:
@@ -46,7 +45,7 @@ def read_chances(settings: LossSettings, length_m: np.ndarray, notices: Notices)
     field = table.find(settings.p_leak, [] if other else ["p_leak"])
     if field:
         p_leak = probabilities(table, field)
-        inputs.check_leaks(table, field, p_break, p_leak)
+        check_leaks(table, field, p_break, p_leak)
     else:
         p_leak = assumed_leaks(p_break, settings.leaks_per_break, notices)
     ends = [table.named(name) if _usual(settings, "p_unfed") else None for name in ("unfed_from", "unfed_to")]
@@ -59,10 +58,10 @@ def read_chances(settings: LossSettings, length_m: np.ndarray, notices: Notices)
     rates = [
         numbers(table, name) if name else 0 * length_m for name in map(table.named, ("rr_break", "rr_leak"))
     ]
-    return Chances(p_break, p_leak, p_unfed, at_ends, np.nan_to_num(rates) * length_m / 1000)
+    return PipeChances(p_break, p_leak, p_unfed, at_ends, np.nan_to_num(rates) * length_m / 1000)
 
 
-def read_bands(settings: LossSettings, now: Chances, notices: Notices) -> dict[int, Chances]:
+def read_bands(settings: LossSettings, now: PipeChances, notices: Notices) -> dict[int, PipeChances]:
     """With every pipe in each band of ages, by the age at which the band starts."""
     table = settings.pipes
     breaks, leaks, unfed, *ends = (
@@ -79,7 +78,7 @@ def read_bands(settings: LossSettings, now: Chances, notices: Notices) -> dict[i
     for start in breaks:
         p_break, p_leak, p_unfed = _chances_in(table, [breaks[start], leaks[start], unfed[start]])
         at_ends = _chances_in(table, [end.get(start) for end in ends])
-        bands[start] = Chances(p_break, p_leak, p_unfed, at_ends, now.stated)
+        bands[start] = PipeChances(p_break, p_leak, p_unfed, at_ends, now.stated)
     return bands
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,6 +55,8 @@ _BY_CLASS = {construction.WOOD: "w1", construction.MOBILE: "mh"}
 
 @dataclass(frozen=True)
 class CollapseSettings(ShakingSources, AreaFields):
+    """The buildings, the shaking, and how to find each building's row in the fragility table."""
+
     buildings: Table = building_layer()
     tracts: Table | None = layer(
         "Census tracts, for the chance of a fire",
@@ -68,7 +69,7 @@ class CollapseSettings(ShakingSources, AreaFields):
         "Own table of collapse by type",
         optional=True,
         points=False,
-        help="Fragility curves or fixed chances. Hazus 6.1 if empty.",
+        help="It holds fragility curves or fixed chances. If it is empty, those of Hazus 6.1 are used.",
     )
     building_type: str | None = field(
         "buildings",
@@ -77,9 +78,11 @@ class CollapseSettings(ShakingSources, AreaFields):
         main=True,
         help="Hazus codes such as W1 or C2, or those of your table.",
     )
-    type_mapping: str | None = text(None, "Buildings: types of your own codes", help="Such as 'M=URM; C=C2'.")
+    type_mapping: str | None = text(
+        None, "Buildings: types of your own codes", help="Write them as 'M=URM; C=C2'."
+    )
     fallback_type: str | None = text(
-        None, "Buildings: type if unknown", assumed=True, help="NULL results if empty."
+        None, "Buildings: type if unknown", assumed=True, help="If it is empty, such buildings get no result."
     )
     design_level: str | None = field(
         "buildings",
@@ -88,8 +91,8 @@ class CollapseSettings(ShakingSources, AreaFields):
         help="PC, LC, MC or HC.",
     )
     year_built: str | None = field("buildings", "Buildings: year built", names.YEAR_BUILT)
-    code_from: int = whole(1941, 0, 9999, "Moderate code from the year", assumed=True)
-    high_code_from: int = whole(1976, 0, 9999, "High code from the year", assumed=True)
+    code_from: int = whole(1941, 0, 9999, "Design level: first year of the moderate code", assumed=True)
+    high_code_from: int = whole(1976, 0, 9999, "Design level: first year of the high code", assumed=True)
     default_level: int = choice(dict(zip(LEVELS, DESIGN_LEVELS)), "Design level if unknown", 2, assumed=True)
     pga_sigma: float | None = assumption(
         None,
@@ -114,24 +117,18 @@ class _Fragility:
     fixed: np.ndarray | None = None
 
 
-def shaking_with_sigma(
-    read: Callable[[list[str]], Shaking], settings: CollapseSettings, notices: Notices
-) -> Shaking:
-    """`read` takes the further measures. Many products have no sigma, and the run goes on without it."""
-    if settings.pga_sigma is not None or (settings.shakemap is None and settings.pga_layer is None):
-        return read([])
-    try:
-        return read(["pga_sigma"])
-    except InputError as lacking:
-        shaking = read([])
-        notices.info(f"The map's own uncertainty was not read. {lacking.marked}")
-        return shaking
+@dataclass(frozen=True)
+class Collapses:
+    """The fields that are added to the buildings, and the sum of their chances."""
+
+    columns: Columns
+    expected_collapses: float
 
 
 def building_collapse(
     settings: CollapseSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
-) -> tuple[Columns, float]:
-    """By the user's table of types, or else by Hazus's. With the collapses to expect."""
+) -> Collapses:
+    """Each building's chance of collapse, by the user's table of types or else by Hazus's."""
     table = settings.buildings
     types = _read_fragility(settings.fragility or bundled_table("hazus_collapse.csv"))
     columns: Columns = {}
@@ -153,10 +150,10 @@ def building_collapse(
     columns.pop("flags", None)
     if settings.tracts:
         columns["p_ig_bldg"] = _p_ignition(settings, shaking, notices, portion(progress, 0.5, 1))
-    spelt = objects([*(name.upper() for name in types.rows), None])
+    type_names = objects([*(name.upper() for name in types.rows), None])
     p = np.where(row < 0, np.nan, p)
-    columns |= {"frag_type": spelt[row], "p_collapse": p, "flags": flags.column()}
-    return columns, float(np.nansum(p * read.share))
+    columns |= {"frag_type": type_names[row], "p_collapse": p, "flags": flags.column()}
+    return Collapses(columns, float(np.nansum(p * read.share)))
 
 
 def _p_ignition(
@@ -249,12 +246,16 @@ def _hazus_rows(
     levels = _levels(settings.buildings, small_wood, settings, notices)
 
     def find(code: str, floors: int, level: int) -> tuple[int, bool, bool]:
+        """The row of the table, and whether the height and the design level had to be assumed."""
         parts = _CODE.fullmatch(code)
         if not parts:
             return -1, False, False
         family, stated, coded = parts.groups()
-        height = stated or "lmh"[(floors > (2 if family == "urm" else 3)) + (floors > 7)]
-        best = LEVELS.index(coded) if coded else level if level >= 0 else settings.default_level
+        tallest_low_rise = 2 if family == "urm" else 3
+        height = stated or ("l" if floors <= tallest_low_rise else "m" if floors <= 7 else "h")
+        best = level if level >= 0 else settings.default_level
+        if coded:
+            best = LEVELS.index(coded)
         # Hazus has no tall masonry, and no brittle type built to a modern code: take the nearest below.
         keys = (f"{family}{h}.{lvl}" for h in (height, "m", "") for lvl in LEVELS[best::-1])
         by_height = f"{family}l.pc" in rows

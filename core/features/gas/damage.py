@@ -12,7 +12,7 @@ from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.values import amounts, probabilities
-from quakefire.core.features.gas import ages, inputs
+from quakefire.core.features.gas import ages
 from quakefire.core.features.gas.settings import PGD_UNITS, DamageSettings
 from quakefire.core.inputs import ground
 from quakefire.core.inputs.pipes import OLDEST_YEARS, read_lines, read_materials, read_years
@@ -144,7 +144,7 @@ def _own(table: Table, settings: DamageSettings, flags: Flags, notices: Notices)
     field = table.find(settings.p_leak)
     if field:
         p_leak = probabilities(table, field)
-        inputs.check_leaks(table, field, p_break, p_leak)
+        check_leaks(table, field, p_break, p_leak)
     else:
         p_leak = assumed_leaks(p_break, settings.leaks_per_break, notices)
     unknown = np.isnan(p_break + p_leak)
@@ -152,7 +152,16 @@ def _own(table: Table, settings: DamageSettings, flags: Flags, notices: Notices)
     return p_break, p_leak
 
 
+def check_leaks(table: Table, field: str, p_break: np.ndarray, p_leak: np.ndarray) -> None:
+    """Raises InputError where the chances of a break and of a leak add up to more than 1."""
+    over = p_break + p_leak > 1 + 1e-6
+    if over.any():
+        problem = "a break and a leak add up to more than 1. Give the chance of a leak with no break."
+        raise table.error(field, over, problem)
+
+
 def assumed_leaks(p_break: np.ndarray, leaks_per_break: float, notices: Notices) -> np.ndarray:
+    """The chance of a leak with no break, as a multiple of the chance of a break."""
     notices.assume(
         f"Where only the chance of a break is given, that of a leak is {leaks_per_break:g} times it "
         f"(`LEAKS_PER_BREAK`; the paper's Table 7 implies {rajabipour.LEAKS_PER_BREAK:g})."

@@ -18,18 +18,21 @@ _FIX = "Give the table of the front growth, with t_min and area_m2."
 
 
 @dataclass(frozen=True)
-class Growths:
+class GrowthCurves:
+    """The area that one fire has burned by each minute, for each kind of region."""
+
     curves: list[Growth]
     kind: np.ndarray  # by region: its curve
     last_min: float  # how far they all go
 
 
-def read_growth(regions: Table, settings: LossSettings, notices: Notices) -> Growths:
+def read_growth(regions: Table, settings: LossSettings, notices: Notices) -> GrowthCurves:
+    """The user's curves, or else that of a free front."""
     table, same = settings.growth, np.zeros(len(regions), int)
     if table is None:
         if settings.growth_group:
             raise InputError("`GROWTH_GROUP` picks among the curves of `GROWTH`. Give that table too.")
-        return Growths([_free(settings, notices)], same, np.inf)
+        return GrowthCurves([_free(settings, notices)], same, np.inf)
     if settings.growth_group:
         groups = codes(
             table, table.require(None, ["group"], "the group", "Add it, or leave `GROWTH_GROUP` empty.")
@@ -49,20 +52,20 @@ def read_growth(regions: Table, settings: LossSettings, notices: Notices) -> Gro
             f"'{table.name}' ends at {min(ends):g} minutes, before `TIME`. Extend it, or lower `TIME`."
         )
     notices.info(f"A fire grows as in '{table.name}', which runs to {min(ends):g} minutes.")
-    return Growths(list(curves), kind, min(ends))
+    return GrowthCurves(list(curves), kind, min(ends))
 
 
 def _free(settings: LossSettings, notices: Notices) -> Growth:
-    town = (settings.building_size, settings.building_gap, settings.resistant_share, settings.wind_speed)
+    layout = (settings.building_size, settings.building_gap, settings.resistant_share, settings.wind_speed)
     # The ellipse agrees with the spread tools. The paper's Eq. 17 is slower in wind.
     by_place = settings.loss_rules == BY_PLACE
-    speed = front.ellipse_speed(hamada.rates(*town)) if by_place else front.component_speed(*town)
+    speed = front.ellipse_speed(hamada.rates(*layout)) if by_place else front.component_speed(*layout)
     after_a_minute = float(front.burned_area(speed, 1))
     notices.assume(
         "A fire spreads unfought at Hamada's rates among buildings {:g} m wide (`BUILDING_SIZE`) and {:g} m apart "
         "(`BUILDING_GAP`), of which {:.0%} resist fire (`RESISTANT_SHARE`), in a wind of {:g} m/s (`WIND_SPEED`): "
         "{:,.0f} m² in 30 minutes. No street stops it. Give `GROWTH` for another curve.".format(
-            *town, after_a_minute * 900
+            *layout, after_a_minute * 900
         )
     )
     return lambda t: after_a_minute * np.maximum(t, 0) ** 2

@@ -14,8 +14,7 @@ from quakefire.core.base.progress import Progress, silent
 from quakefire.core.base.settings import Settings, choice, field, layer, like, number, whole
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.values import amounts
-from quakefire.core.features.gas import inputs
-from quakefire.core.features.gas.settings import PAPER, PIPE_IDS, Sparks, assumption
+from quakefire.core.features.gas.settings import PAPER, PIPE_IDS, SparkSettings, assumption, row_names
 from quakefire.core.inputs.winds import WindSettings
 from quakefire.core.models import behnamfar
 from quakefire.core.models.gaussian_plume import METHANE_KG_M3, STABILITY, Plume
@@ -34,7 +33,9 @@ def _positive(default: float | None, label: str, **more: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class IgnitionTimeSettings(Sparks):
+class IgnitionTimeSettings(SparkSettings):
+    """How readily the gas ignites, and the times to tabulate."""
+
     nu: float | None = assumption(
         None,
         np.inf,
@@ -45,9 +46,13 @@ class IgnitionTimeSettings(Sparks):
     )
     speed_along: float | None = _positive(None, "Growth of the plume's half-length", unit="m/min")
     speed_across: float | None = _positive(None, "Growth of the plume's half-width", unit="m/min")
-    spark_density: float | None = _positive(None, "Sparks a m² and minute", help=f"ρ in Eq. 4 of {PAPER}.")
-    duration: float = _positive(180.0, "Duration", unit="minutes")
-    time_step: float = _positive(5.0, "Time between rows", unit="minutes")
+    spark_density: float | None = _positive(None, "Sparks per m² and minute", help=f"ρ in Eq. 4 of {PAPER}.")
+    duration: float = _positive(
+        180.0, "Duration", unit="minutes", help="The default covers most ignitions at a break."
+    )
+    time_step: float = _positive(
+        5.0, "Time between rows", unit="minutes", help="The default gives a table of 37 rows."
+    )
 
     def check(self) -> None:
         if self.duration > 10_000 * self.time_step:
@@ -56,6 +61,8 @@ class IgnitionTimeSettings(Sparks):
 
 @dataclass(frozen=True)
 class PlumeSettings(Settings):
+    """The releases and the weather."""
+
     releases: Table = layer("Places of release", POINT, LINE)
     release: float | None = number(
         None,
@@ -65,11 +72,18 @@ class PlumeSettings(Settings):
         unit="kg/s",
         above=True,
         main=True,
-        help="1 kg/s is about 5,300 m³ an hour.",
+        help="1 kg/s is about 5,300 m³ per hour.",
     )
     release_field: str | None = field("releases", "Rate of release, from a field (kg/s)", main=True)
     wind_speed: float = number(
-        3.0, 1, 60, "Wind speed", unit="m/s", main=True, fix="A Gaussian plume needs 1 to 60 m/s."
+        3.0,
+        1,
+        60,
+        "Wind speed",
+        unit="m/s",
+        main=True,
+        help="A Gaussian plume needs some wind, so the default is a light breeze.",
+        fix="A Gaussian plume needs 1 to 60 m/s.",
     )
     wind_from: float = like(WindSettings, "wind_from")
     stability: int = choice(
@@ -93,26 +107,35 @@ class PlumeSettings(Settings):
 
 @dataclass(frozen=True)
 class IgnitionTimes:
+    """The table of the chance of ignition over time, and its key figures."""
+
     columns: Columns
     nu: float
     median_min: float  # given a flammable plume
     p_ignited: float  # by the end of the table, whatever the weather
 
 
+@dataclass(frozen=True)
+class Footprints:
+    """The flammable ground of each release at each time, in longitude and latitude."""
+
+    columns: Columns
+    shapes: Shapes
+
+
 def ignition_times(settings: IgnitionTimeSettings, notices: Notices) -> IgnitionTimes:
+    """Tabulates Eq. 15 of Rajabipour and Behnamfar 2016."""
     physical = [
         v for v in (settings.speed_along, settings.speed_across, settings.spark_density) if v is not None
     ]
     if len(physical) not in (0, 3) or (physical and settings.nu):
         raise InputError("Give either `NU`, or all of `SPEED_ALONG`, `SPEED_ACROSS` and `SPARK_DENSITY`.")
-    nu = behnamfar.nu_of_plume(*physical) if physical else settings.nu or behnamfar.NU_BREAK
-    origin = (
-        "from the plume's speeds"
-        if physical
-        else "as given"
-        if settings.nu
-        else "the papers' example of a break"
-    )
+    if physical:
+        nu, origin = behnamfar.nu_of_plume(*physical), "from the plume's speeds"
+    elif settings.nu:
+        nu, origin = settings.nu, "as given"
+    else:
+        nu, origin = behnamfar.NU_BREAK, "the papers' example of a break"
     notices.assume(
         f"ν is {nu:.4g} ({origin}), k is {settings.k:g} (`K`), and the weather allows a flammable plume with a "
         f"chance of {settings.p_plume:g} (`P_PLUME`). The papers' values are examples, not measurements."
@@ -124,9 +147,7 @@ def ignition_times(settings: IgnitionTimeSettings, notices: Notices) -> Ignition
     return IgnitionTimes(columns, nu, time.quantile(0.5), float(lit[-1]))
 
 
-def plume_footprints(
-    settings: PlumeSettings, notices: Notices, progress: Progress = silent
-) -> tuple[Columns, Shapes]:
+def plume_footprints(settings: PlumeSettings, notices: Notices, progress: Progress = silent) -> Footprints:
     """A polygon for each release and time. The latest come first, so that they are drawn underneath."""
     table, shapes = settings.releases, shapes_of(settings.releases, notices, POINT, LINE)
     if ((shapes.dimension == POINT) & (np.diff(shapes.feature_offsets) > 1)).any():
@@ -143,9 +164,8 @@ def plume_footprints(
         Plume(q, settings.wind_speed, STABILITY[settings.stability], settings.terrain == 0) for q in rates
     ]
     steady_s = plumes[-1].settling_time(limit)
-    seconds = np.linspace(60 * settings.duration if settings.duration else steady_s, 0, settings.steps + 1)[
-        :-1
-    ]
+    last_s = 60 * settings.duration if settings.duration else steady_s
+    seconds = np.linspace(last_s, 0, settings.steps, endpoint=False)
 
     outlines = []
     for done, plume in enumerate(plumes):
@@ -168,7 +188,7 @@ def plume_footprints(
             f"{FITTED_FROM_M} m and more. Take them as an order of size, never as a safe distance."
         )
     columns = {
-        "release_id": np.tile(inputs.names(table, None, PIPE_IDS)[rows], len(seconds)),
+        "release_id": np.tile(row_names(table, None, PIPE_IDS)[rows], len(seconds)),
         "kg_s": np.tile(rate[rows], len(seconds)),
         "t_s": np.repeat(seconds, len(rows)),
         "t_min": np.repeat(seconds, len(rows)) / 60,
@@ -176,7 +196,7 @@ def plume_footprints(
         "area_m2": polygons.area(),
         "draw_order": np.repeat(np.arange(len(seconds)), len(rows)),
     }
-    return columns, plane.unproject(polygons)
+    return Footprints(columns, plane.unproject(polygons))
 
 
 def _releases(

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from numpy import inf
 
 from quakefire.core.base import units
@@ -21,8 +23,9 @@ from quakefire.core.base.settings import (
     text,
     whole,
 )
-from quakefire.core.base.table import Table
+from quakefire.core.base.table import Table, objects
 from quakefire.core.base.units import Unit
+from quakefire.core.base.values import texts
 from quakefire.core.inputs.buildings.settings import ValueField, building_layer
 from quakefire.core.inputs.ground import GroundSettings
 from quakefire.core.inputs.pipes import DiameterFields, MaterialFields
@@ -41,13 +44,24 @@ def assumption(default: float | None, high: float, label: str, **more: Any) -> A
     return number(default, 0, high, label, assumed=True, **more)
 
 
-def _quickness(default: float, what: str) -> Any:
+def row_names(table: Table, chosen: str | None, usual: Iterable[str]) -> np.ndarray:
+    """What to call each row: the chosen field, a usual one that tells all rows apart, or its feature id."""
+    for name in [table.find(chosen)] if chosen else map(table.named, usual):
+        found = texts(table, name) if name else objects([])
+        if chosen or len(set(found.tolist()) - {""}) == len(table):
+            return np.where(found == "", objects(f"{table.row_word} {id}" for id in table.ids), found)
+    return objects(map(str, table.ids.tolist()))
+
+
+def _ignition_rate(default: float, what: str) -> Any:
     help = f"ν in Eq. 15 and Table 2 of {PAPER}. Eight times the value halves the time to ignition."
     return assumption(default, inf, f"Ignition: how readily gas ignites at {what}", above=True, help=help)
 
 
 @dataclass(frozen=True)
 class PipeId(Settings):
+    """The field that names the pipes."""
+
     pipe_id: str | None = field(
         "pipes", "Pipes: id", PIPE_IDS, help="Names the pipes in tables and the report."
     )
@@ -55,16 +69,20 @@ class PipeId(Settings):
 
 @dataclass(frozen=True)
 class LeakRatio(Settings):
+    """The leaks to assume where only breaks are given."""
+
     leaks_per_break: float = assumption(
         rajabipour.LEAKS_PER_BREAK,
         inf,
-        "Leaks for each break",
+        "Leaks per break",
         help=f"Used where only the chance of a break is given. Table 7 of {PAPER} implies a quarter.",
     )
 
 
 @dataclass(frozen=True)
-class Sparks(Settings):
+class SparkSettings(Settings):
+    """The constants of ignition that do not depend on the kind of escape."""
+
     k: float = assumption(
         behnamfar.K,
         1,
@@ -83,6 +101,8 @@ class Sparks(Settings):
 
 @dataclass(frozen=True)
 class DamageSettings(MaterialFields, GroundSettings, LeakRatio):
+    """The pipes, with their shaking, their ages or the user's own chances."""
+
     pipes: Table = layer("Gas pipes", LINE)
     age_table: Table | None = layer(
         "Chance of a break by age",
@@ -92,11 +112,15 @@ class DamageSettings(MaterialFields, GroundSettings, LeakRatio):
     )
 
     pgd_field: str | None = field(
-        "pipes", "Own ground displacement", help="PGD. It adds to that of liquefaction."
+        "pipes",
+        "Ground displacement: your own field",
+        help="The permanent ground displacement (PGD). It adds to that of liquefaction.",
     )
-    pgd_unit: int = choice([unit.name for unit in PGD_UNITS], "Unit of that displacement")
+    pgd_unit: int = choice([unit.name for unit in PGD_UNITS], "Ground displacement: unit")
     p_ground: str | None = field(
-        "pipes", "Chance of that displacement", help="From 0 to 1; certain if empty."
+        "pipes",
+        "Ground displacement: its chance",
+        help="It runs from 0 to 1. If it is empty, the displacement is certain.",
     )
 
     age_key: str | None = field(
@@ -116,7 +140,9 @@ class DamageSettings(MaterialFields, GroundSettings, LeakRatio):
         above=True,
         help=f"If empty, each figure is for a whole pipe, as in Table 6 of {PAPER}.",
     )
-    year: int | None = whole(None, 1800, 2300, "Ages: year of the earthquake", help="This year if empty.")
+    year: int | None = whole(
+        None, 1800, 2300, "Ages: year of the earthquake", help="If it is empty, the present year is used."
+    )
     age: str | None = field(
         "pipes", "Ages: age in years, in place of the year laid", ("age_yr", "age", "age_years", "pipe_age")
     )
@@ -136,6 +162,8 @@ class DamageSettings(MaterialFields, GroundSettings, LeakRatio):
 
 @dataclass(frozen=True)
 class SupplySettings(PipeId):
+    """The pipes, their sources, and how their ends are joined."""
+
     pipes: Table = layer(
         "Gas pipes", points=False, help="Lines from 'Pipe damage', or a table with node ids."
     )
@@ -164,7 +192,8 @@ class SupplySettings(PipeId):
         100,
         LARGEST_WHOLE,
         "Runs",
-        help="For meshes too large to solve exactly. If empty, 2,000 to 200,000, by their size.",
+        help="Only meshes too large to solve exactly are sampled. If this is empty, they get "
+        "2,000 to 200,000 runs, by their size.",
     )
     seed: int = seed()
 
@@ -178,7 +207,9 @@ class SupplySettings(PipeId):
 
 
 @dataclass(frozen=True)
-class LossSettings(DiameterFields, Sparks, PipeId, LeakRatio, ValueField, PlaceFields):
+class LossSettings(DiameterFields, SparkSettings, PipeId, LeakRatio, ValueField, PlaceFields):
+    """The pipes, buildings and regions, with the prices, the timing of ignition and the spread of a fire."""
+
     pipes: Table = layer("Pipes, from 'Gas supply'", LINE)
     buildings: Table | None = building_layer("Buildings, from 'Building collapse'", optional=True)
     regions: Table | None = layer(
@@ -203,7 +234,7 @@ class LossSettings(DiameterFields, Sparks, PipeId, LeakRatio, ValueField, PlaceF
     )
     # Round placeholders: neither paper prints a price.
     cost_outage: float = assumption(500.0, inf, "Cost of a building without gas", main=True)
-    cost_main: float = assumption(300.0, inf, "Cost of replacing a metre of main", main=True)
+    cost_main: float = assumption(300.0, inf, "Cost of replacing a meter of main", main=True)
     cost_consumer: float = assumption(2000.0, inf, "Cost of repairing a house connection", main=True)
     cost_regulator: float = assumption(1000.0, inf, "Cost of a broken regulator", main=True)
     repair_length: float = assumption(
@@ -215,7 +246,15 @@ class LossSettings(DiameterFields, Sparks, PipeId, LeakRatio, ValueField, PlaceF
         help=f"Under Eq. 18 to 38 of {PAPER}, a damaged main is replaced whole and cuts off all its customers, and a "
         "fire stops at its region's edge. The result then depends on how the pipes and regions are drawn.",
     )
-    duration: float = number(120.0, 0, inf, "Length of the curves", unit="minutes", above=True)
+    duration: float = number(
+        120.0,
+        0,
+        inf,
+        "Length of the curves",
+        unit="minutes",
+        above=True,
+        help="The default is twice the time at which the losses are counted.",
+    )
 
     p_break: str | None = field("pipes", "Pipes: chance of a break", ["p_break"])
     p_leak: str | None = field("pipes", "Pipes: chance of a leak with no break", ["p_leak"])
@@ -254,9 +293,9 @@ class LossSettings(DiameterFields, Sparks, PipeId, LeakRatio, ValueField, PlaceF
         usual=("n_bldg", "buildings", "n_buildings", "num_buildings"),
     )
 
-    nu_break: float = _quickness(behnamfar.NU_BREAK, "a break")
-    nu_leak: float = _quickness(behnamfar.NU_LEAK, "a leak")
-    nu_regulator: float = _quickness(behnamfar.NU_REGULATOR, "a regulator")
+    nu_break: float = _ignition_rate(behnamfar.NU_BREAK, "a break")
+    nu_leak: float = _ignition_rate(behnamfar.NU_LEAK, "a leak")
+    nu_regulator: float = _ignition_rate(behnamfar.NU_REGULATOR, "a regulator")
     by_discharge: bool = switch(
         True,
         "Ignition: wider mains ignite sooner",
@@ -286,8 +325,27 @@ class LossSettings(DiameterFields, Sparks, PipeId, LeakRatio, ValueField, PlaceF
         "Spread: group field of the regions or mains",
         help="Its values pick each region's curve, by a column named group in that table.",
     )
-    # The 2016 paper's example, but with California's share of noncombustible buildings.
-    wind_speed: float = assumption(3.0, 60, "Spread: wind speed", unit="m/s")
-    building_size: float = assumption(12.0, inf, "Spread: side of a typical building", unit="m", above=True)
-    building_gap: float = assumption(2.0, inf, "Spread: gap between buildings", unit="m")
-    resistant_share: float = assumption(0.1, 1, "Spread: share of buildings that resist fire")
+    wind_speed: float = assumption(
+        3.0, 60, "Spread: wind speed", unit="m/s", help=f"The default is that of the example in {PAPER}."
+    )
+    building_size: float = assumption(
+        12.0,
+        inf,
+        "Spread: side of a typical building",
+        unit="m",
+        above=True,
+        help=f"The default is that of the example in {PAPER}.",
+    )
+    building_gap: float = assumption(
+        2.0,
+        inf,
+        "Spread: gap between buildings",
+        unit="m",
+        help=f"The default is that of the example in {PAPER}.",
+    )
+    resistant_share: float = assumption(
+        0.1,
+        1,
+        "Spread: share of buildings that resist fire",
+        help="The default is about California's share of noncombustible buildings.",
+    )

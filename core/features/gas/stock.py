@@ -11,15 +11,15 @@ from quakefire.core.base.flags import Flags
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.table import Table
 from quakefire.core.base.values import amounts, probabilities
-from quakefire.core.features.gas.connections import Taps
-from quakefire.core.features.gas.regions import Regions
+from quakefire.core.features.gas.growth import GrowthCurves
+from quakefire.core.features.gas.regions import Regions, ServiceTaps
 from quakefire.core.features.gas.settings import LossSettings
 from quakefire.core.inputs.buildings.reader import read_buildings
 from quakefire.core.inputs.buildings.record import Buildings, Need
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import describe_extent
 
-_DOUBTS = {
+_EARLIER_FLAGS = {
     "fallback_type": "whose chance of collapse rests on an assumed type",
     "default_level": "whose chance of collapse rests on an assumed design level",
 }
@@ -29,7 +29,7 @@ _DOUBTS = {
 class Customers:
     """A building that takes gas, or the share of a region's buildings that a stretch of main feeds."""
 
-    taps: Taps
+    taps: ServiceTaps
     region: np.ndarray  # -1 for none
     xy: np.ndarray
     number: np.ndarray
@@ -46,7 +46,9 @@ class Assets:
 
 
 @dataclass(frozen=True)
-class Stock:
+class GasStock:
+    """The buildings, as customers of the network and as value that can burn."""
+
     customers: Customers
     assets: Assets | None  # None without buildings: value then lies evenly over each region
     buildings: np.ndarray  # by region, fed or not
@@ -54,7 +56,19 @@ class Stock:
     rows: np.ndarray  # by customer: its row of the buildings, or else of the regions
 
 
-def read_stock(regions: Regions, settings: LossSettings, flags: Flags, notices: Notices) -> Stock:
+@dataclass(frozen=True)
+class ServedArea:
+    """All that stays the same whatever the damage."""
+
+    settings: LossSettings
+    regions: Regions
+    stock: GasStock
+    growths: GrowthCurves
+    discharge: np.ndarray  # by pipe: what multiplies ν of its breaks and leaks
+    last_min: float  # the latest time at which a loss is asked for
+
+
+def read_stock(regions: Regions, settings: LossSettings, flags: Flags, notices: Notices) -> GasStock:
     """From a building layer, or else from a count on each region or main. `flags` are the regions'."""
     if settings.buildings is None:
         table, region, mains = regions.table, np.arange(len(regions)), regions.mains
@@ -64,8 +78,8 @@ def read_stock(regions: Regions, settings: LossSettings, flags: Flags, notices: 
         # Without their places, a region's buildings lie evenly along its mains.
         fed = mains.region >= 0
         rows, xy = mains.region[fed], mains.xy
-        taps = Taps(mains.pipe, (mains.start + mains.stop) / 2, np.full(len(fed), -1))
-        share = mains.metres[fed] / regions.total(mains.region, mains.metres)[rows]
+        taps = ServiceTaps(mains.pipe, (mains.start + mains.stop) / 2, np.full(len(fed), -1))
+        share = mains.length_m[fed] / regions.total(mains.region, mains.length_m)[rows]
         value_field = settings.find("building_value", table)
         values = amounts(table, value_field, notices) if value_field else np.full(len(table), np.nan)
     else:
@@ -77,10 +91,10 @@ def read_stock(regions: Regions, settings: LossSettings, flags: Flags, notices: 
         share = np.ones(len(rows))
         values, value_field = read.values
         carried = Flags.carried(table)
-        for name, doubt in _DOUBTS.items():
+        for name, problem in _EARLIER_FLAGS.items():
             if carried[name].any():
                 notices.warn(
-                    f"'{table.name}' has {count(carried[name].sum(), 'building')} {doubt} (flag {name})."
+                    f"'{table.name}' has {count(carried[name].sum(), 'building')} {problem} (flag {name})."
                 )
     inside = region >= 0
     p_collapse, guessed = _p_collapse(table, inside, settings, notices)
@@ -94,18 +108,20 @@ def read_stock(regions: Regions, settings: LossSettings, flags: Flags, notices: 
     flags.add("assumed_collapse", regions.total(region, guessed) > 0)
     flags.add("assumed_value", regions.total(region, unpriced & bool(value_field)) > 0)
     customers = Customers(
-        Taps(taps.main[fed], taps.along[fed], taps.node[fed]),
+        ServiceTaps(taps.main[fed], taps.along[fed], taps.node[fed]),
         region[rows],
         xy[fed],
         number[rows] * share,
         (number * p_collapse)[rows] * share,
     )
     assets = None if settings.buildings is None else Assets(xy, region, value)
-    return Stock(customers, assets, regions.total(region, number), regions.total(region, value), rows)
+    return GasStock(customers, assets, regions.total(region, number), regions.total(region, value), rows)
 
 
-def _located(read: Buildings, regions: Regions, notices: Notices) -> tuple[np.ndarray, Taps, np.ndarray]:
-    """Each building's place in metres, its tap and its region."""
+def _located(
+    read: Buildings, regions: Regions, notices: Notices
+) -> tuple[np.ndarray, ServiceTaps, np.ndarray]:
+    """Each building's place in meters, its tap and its region."""
     table = read.table
     if read.shapes is None:
         raise InputError(
@@ -113,13 +129,13 @@ def _located(read: Buildings, regions: Regions, notices: Notices) -> tuple[np.nd
         )
     xy = regions.pipes.plane.metres(geodesy.centres(read.shapes))
     taps = regions.connections.taps(xy)
-    region = regions.at(xy) if regions.own else regions.of_main[taps.main]
+    region = regions.at(xy) if regions.given else regions.of_main[taps.main]
     if not ((region >= 0) & (taps.main >= 0)).any():
         raise InputError(
             f"No building of '{table.name}' ({describe_extent(read.shapes.extent())}) is near a main in a region "
             f"({describe_extent(regions.shapes.extent())}). Check the layers' CRS, and `REACH`."
         )
-    outside = "and in no total" if regions.own else "and so no customer (see `REACH`)"
+    outside = "and in no total" if regions.given else "and so no customer (see `REACH`)"
     for rows, problem in (
         ((region < 0) & read.is_building, f"in no region or with no place, {outside}"),
         ((region >= 0) & (taps.main < 0), "beyond `REACH` of every main, which can burn but take no gas"),

@@ -12,8 +12,8 @@ from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.ranks import ranks
 from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.base.values import probabilities
-from quakefire.core.features.gas import ages, inputs, network
-from quakefire.core.features.gas.settings import PIPE_IDS, SupplySettings
+from quakefire.core.features.gas import ages, network
+from quakefire.core.features.gas.settings import PIPE_IDS, SupplySettings, row_names
 from quakefire.core.inputs.pipes import read_lines
 from quakefire.core.models import cut_sets
 from quakefire.core.models.supply import unfed_probability
@@ -26,8 +26,10 @@ UNKNOWN_SWAY = 1e-4  # how far pipes of unknown probability may move a result th
 NAMES_LISTED = 8  # of the pipes that a set cuts off; a shapefile's text holds 254 characters
 
 
-@dataclass
-class Supply:
+@dataclass(frozen=True)
+class GasSupply:
+    """The result of the supply. The arrays and `columns` have a row for each pipe."""
+
     table: Table
     columns: Columns
     names: np.ndarray
@@ -39,13 +41,20 @@ class Supply:
     notices: Notices
 
     @property
+    def expected_unfed(self) -> float:
+        """The number of pipes that are expected to have no supply."""
+        return float(np.nansum(self.columns["p_unfed"]))
+
+    @property
     def largest_error(self) -> float:
+        """The largest standard error of any pipe's chance; 0 if nothing was sampled."""
         return float(np.nanmax(self.columns["unfed_se"], initial=0))
 
 
 def gas_supply(
     settings: SupplySettings, notices: Notices, with_cut_sets: bool = True, progress: Progress = silent
-) -> Supply:
+) -> GasSupply:
+    """Each pipe's chance of no supply. The cut sets are slow, so they can be left out."""
     table, field = settings.pipes, settings.require("p_break", "the chance of a break")
     flags = Flags.carried(table, FLAGS, "pipe")
     p_break = probabilities(table, field)
@@ -54,7 +63,8 @@ def gas_supply(
     pipes = None if table.shapes is None else read_lines(table, flags, notices)
     length_m = np.where(pipes.placed, pipes.length_m, np.nan) if pipes else np.full(len(table), np.nan)
     net, fed = network.read_network(settings, pipes, flags, notices)
-    graph, names = supply_graph(net.start, net.end, fed), inputs.names(table, settings.pipe_id, PIPE_IDS)
+    graph = supply_graph(net.start, net.end, fed)
+    names = row_names(table, settings.pipe_id, PIPE_IDS)
     piece = _pieces(net, graph, fed, settings.sources.name, flags, notices)
 
     bands = _bands(table, field, notices)
@@ -101,7 +111,7 @@ def gas_supply(
     if with_cut_sets:
         sets = _cut_sets(graph, p_break, length_m, names, settings, notices, portion(progress, 0.8, 1))
     columns["flags"] = flags.column()
-    return Supply(table, columns, names, p_break, length_m, len(set(fed.tolist())), runs, sets, notices)
+    return GasSupply(table, columns, names, p_break, length_m, len(set(fed.tolist())), runs, sets, notices)
 
 
 def _bands(table: Table, field: str, notices: Notices) -> dict[int, str]:
@@ -162,19 +172,19 @@ def _unfed(
 
 
 def _beyond_m(graph: SupplyGraph, cuts: np.ndarray, length_m: np.ndarray) -> np.ndarray:
-    metres = cut_sets.beyond(graph, cuts, np.nan_to_num(length_m[graph.pipe]))
-    return np.round(metres, 2) + (np.nan if np.isnan(length_m).all() else 0)
+    cut_m = cut_sets.beyond(graph, cuts, np.nan_to_num(length_m[graph.pipe]))
+    return np.round(cut_m, 2) + (np.nan if np.isnan(length_m).all() else 0)
 
 
 def _cut_off(graph: SupplyGraph, net: Network, length_m: np.ndarray, p_break: np.ndarray) -> Columns:
     """What each pipe cuts off if it alone breaks."""
     bridges = np.flatnonzero(graph.bridge)[:, None]
     pipes = np.where(net.placed, 0.0, np.nan)
-    metres, rows = pipes + (np.nan if np.isnan(length_m).all() else 0), graph.pipe[graph.bridge]
+    cut_m, rows = pipes + (np.nan if np.isnan(length_m).all() else 0), graph.pipe[graph.bridge]
     pipes[rows] = np.rint(cut_sets.beyond(graph, bridges, np.ones(len(graph.pipe))))
-    metres[rows] = _beyond_m(graph, bridges, length_m)
-    size = np.where(pipes > 0, np.where(np.isnan(metres), pipes, metres), np.nan)
-    return {"cut_pipes": pipes, "cut_m": metres, "cut_rank": ranks(size, np.nan_to_num(p_break))}
+    cut_m[rows] = _beyond_m(graph, bridges, length_m)
+    size = np.where(pipes > 0, np.where(np.isnan(cut_m), pipes, cut_m), np.nan)
+    return {"cut_pipes": pipes, "cut_m": cut_m, "cut_rank": ranks(size, np.nan_to_num(p_break))}
 
 
 def _cut_sets(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from quakefire.core.base.errors import InputError
 from quakefire.core.base.outputs import Added, Layer, New, Number, report
 from quakefire.core.base.tool import Context, Help, Tool
 from quakefire.core.features.water import legend
@@ -10,16 +9,12 @@ from quakefire.core.features.water.report import water_report
 from quakefire.core.features.water.result import WaterSupply
 from quakefire.core.features.water.settings import WaterSettings
 from quakefire.core.features.water.supply import water_supply
-from quakefire.core.inputs.shaking.sources import read_shaking
+from quakefire.core.inputs.shaking.sources import read_shaking_with
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
 
 def _water_supply(settings: WaterSettings, context: Context) -> WaterSupply:
-    try:
-        shaking = read_shaking(settings, context, settings.measures())
-    except InputError as lacking:
-        shaking = read_shaking(settings, context)
-        context.notices.info(f"The map's PGV was not read. {lacking.marked}")
+    shaking = read_shaking_with(settings, context, settings.measures())
     return water_supply(settings, shaking, context.notices, context.progress)
 
 

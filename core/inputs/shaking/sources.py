@@ -38,6 +38,16 @@ def read_shaking(settings: Settings, context: Context, measures: Sequence[str] =
     return Shaking(shakemap, given.pga_field, unit, given.pga_scale)
 
 
+def read_shaking_with(settings: Settings, context: Context, measures: Sequence[str]) -> Shaking:
+    """As `read_shaking`, for a tool that can do without the `measures` if the map lacks them."""
+    try:
+        return read_shaking(settings, context, measures)
+    except InputError as lacking:
+        shaking = read_shaking(settings, context)
+        context.notices.info(f"Only the map's PGA was read. {lacking.marked}")
+        return shaking
+
+
 def read_shakemap_file(
     path: Path, context: Context, measures: Sequence[str] = (), unit: Unit | None = None
 ) -> ShakeMap:

@@ -1,4 +1,4 @@
-"""The report on the losses of a gas network, for a utility or a fire department."""
+"""The reports on a gas network's supply and on its losses."""
 
 from __future__ import annotations
 
@@ -7,18 +7,111 @@ import numpy as np
 from quakefire.core.base.legend import one_in
 from quakefire.core.base.notices import count
 from quakefire.core.base.table import Columns
-from quakefire.core.features.gas import legend as gas_legends
-from quakefire.core.features.gas.loss import LOSSES, Loss
-from quakefire.core.features.gas.supply_report import ROWS, alert_of_warnings
+from quakefire.core.features.gas import legend
+from quakefire.core.features.gas.loss import LOSSES, GasLoss
+from quakefire.core.features.gas.supply import GasSupply
 from quakefire.core.report.charts import COLOURS, Series, bar_chart, line_chart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 
-CURVES = 6
+ROWS, CURVES = 10, 6  # the most that a table and a chart show
 _KINDS = dict(zip(LOSSES, ("Fire loss", "Outage", "Mains", "House connections", "Regulators")))
 
 
-def loss_report(loss: Loss) -> str:
+def supply_report(supply: GasSupply) -> str:
+    """The HTML page on the supply, for the utility."""
+    columns, table = supply.columns, supply.table
+    page = Page(
+        "Gas supply after the earthquake",
+        f"{count(len(table), 'pipe')}, fed at {count(supply.sources, 'node')}",
+    )
+    stranded = np.array(["no_source" in flags for flags in columns["flags"]])
+    page.tiles(
+        [
+            (figure_text(supply.expected_unfed), "pipes expected to have no supply"),
+            (figure_text(float(np.nansum(supply.p_break))), "pipes expected to break"),
+            (f"{stranded.sum():,}", "pipes that reach no source"),
+            (f"± {supply.largest_error:.2g}", f"largest standard error, {supply.runs:,} runs")
+            if supply.runs
+            else ("Exact", "nothing was sampled"),
+        ]
+    )
+    page.paragraph("A pipe has no supply when breaks elsewhere leave neither of its ends joined to a source.")
+    page.alert_to_warnings(supply.notices)
+    ranked = _first_ranked(columns["cut_rank"])
+    if table.shapes is not None:
+        page.heading("Where")
+        labels = {row: str(rank) for rank, row in ranked}
+        page.figure(
+            classed_map(table.shapes, columns["p_unfed"], legend.UNFED, None, labels),
+            "North is up. The numbers are the ranks in the table below." if ranked else "North is up.",
+        )
+    page.heading("The pipes whose break cuts off the most")
+    if ranked:
+        rows = (
+            (
+                rank,
+                supply.names[row],
+                one_in(supply.p_break[row]),
+                *_cut(columns["cut_pipes"][row], columns["cut_m"][row]),
+            )
+            for rank, row in ranked
+        )
+        page.table(
+            ("Rank", "Pipe", "Chance of a break", "Pipes cut off", "Length cut off (km)"), rows, text=(0, 1)
+        )
+    else:
+        page.paragraph("No single break cuts off another pipe.")
+    _cut_sets(page, supply)
+    _stranded(page, supply, stranded)
+    page.notices(supply.notices)
+    return page.html()
+
+
+def _first_ranked(ranks: np.ndarray) -> list[tuple[int, int]]:
+    """The rank and the row of the first few, from a column in which unranked rows are None."""
+    return sorted((rank, row) for row, rank in enumerate(ranks) if isinstance(rank, int))[:ROWS]
+
+
+def _cut(pipes: float, length_m: float) -> tuple[str, float]:
+    return f"{pipes:,.0f}", float(length_m) / 1000
+
+
+def _cut_sets(page: Page, supply: GasSupply) -> None:
+    sets = supply.cut_sets
+    if not sets or not len(sets["size"]):
+        return
+    page.heading("The most probable minimal cut sets")
+    page.paragraph("If all the pipes of a set break, others lose their supply; no pipe of the set is spare.")
+    rows = [
+        (
+            size,
+            sets["pipes"][row],
+            one_in(sets["p_all"][row]),
+            *_cut(sets["cut_pipes"][row], sets["cut_m"][row]),
+        )
+        for size in np.unique(sets["size"])
+        for row in np.flatnonzero(sets["size"] == size)[: ROWS // 2]
+    ]
+    page.table(
+        ("Size", "Pipes", "Chance that all break", "Pipes cut off", "Length cut off (km)"), rows, text=(0, 1)
+    )
+
+
+def _stranded(page: Page, supply: GasSupply, stranded: np.ndarray) -> None:
+    if not stranded.any():
+        return
+    page.heading("Pieces that reach no source")
+    rows = []
+    for piece in sorted(set(supply.columns["piece"][stranded]))[:ROWS]:
+        own = supply.columns["piece"] == piece
+        rows.append((piece, "; ".join(supply.names[own][:3]), *_cut(own.sum(), supply.length_m[own].sum())))
+    page.table(("Piece", "Some of its pipes", "Pipes", "Length (km)"), rows, text=(0, 1))
+    page.note("The largest first. They are usually gaps in the drawing; the field piece finds them all.")
+
+
+def loss_report(loss: GasLoss) -> str:
+    """The HTML page on the losses, for a utility or a fire department."""
     columns, minutes = loss.columns, loss.settings.time
     page = Page(
         "Losses of the gas network",
@@ -37,10 +130,8 @@ def loss_report(loss: Loss) -> str:
         page.alert(
             "The total rests on placeholder prices. Set your own costs of outage and repair in 'Gas loss'."
         )
-    alert_of_warnings(page, loss.notices)
-    ranked = sorted((rank, row) for row, rank in enumerate(columns["dispatch"]) if isinstance(rank, int))[
-        :ROWS
-    ]
+    page.alert_to_warnings(loss.notices)
+    ranked = _first_ranked(columns["dispatch"])
     top = [row for _, row in ranked if columns["loss_fire"][row] > 0]
     _dispatch(page, loss, top)
     _closing(page, loss)
@@ -62,7 +153,7 @@ def loss_report(loss: Loss) -> str:
     if loss.settings.pipes.shapes is not None:
         page.heading("The network")
         caption = "The chance that breaks elsewhere leave neither end of a pipe fed. A pipe with no gas cannot burn."
-        page.figure(classed_map(loss.settings.pipes.shapes, loss.chances.p_unfed, gas_legends.UNFED), caption)
+        page.figure(classed_map(loss.settings.pipes.shapes, loss.chances.p_unfed, legend.UNFED), caption)
     page.notices(loss.notices)
     return page.html()
 
@@ -73,7 +164,7 @@ def _money(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else figure_text(value, 2)
 
 
-def _how_many(page: Page, loss: Loss) -> None:
+def _how_many(page: Page, loss: GasLoss) -> None:
     eventual = f"In the end, expect {figure_text(loss.eventual_fires(), 2)} gas fires"
     if loss.all_causes is None:
         page.alert(
@@ -92,11 +183,11 @@ def _how_many(page: Page, loss: Loss) -> None:
     )
 
 
-def _closing(page: Page, loss: Loss) -> None:
-    *closings, never = loss.closings
+def _closing(page: Page, loss: GasLoss) -> None:
+    *shutoffs, never = loss.shutoffs
     if not never.fires:
         return
-    by = f"by {loss.town.last_min:g} minutes"
+    by = f"by {loss.served.last_min:g} minutes"
     page.heading("What closing the mains would save")
     rows = [
         (
@@ -106,7 +197,7 @@ def _closing(page: Page, loss: Loss) -> None:
             _money(one.fire_loss),
             _money(round(never.fire_loss - one.fire_loss, 2)),
         )
-        for one in closings
+        for one in shutoffs
     ]
     rows.append(("Never", figure_text(never.fires, 2), "", _money(never.fire_loss), ""))
     page.table(
@@ -120,13 +211,13 @@ def _closing(page: Page, loss: Loss) -> None:
     )
 
 
-def _dispatch(page: Page, loss: Loss, top: list[int]) -> None:
+def _dispatch(page: Page, loss: GasLoss, top: list[int]) -> None:
     columns = loss.columns
     page.heading("Where to send engines first")
-    legend = gas_legends.fire_loss(columns["loss_fire"], loss.settings.time)
+    classes = legend.fire_loss(columns["loss_fire"], loss.settings.time)
     labels = {row: str(rank) for rank, row in enumerate(top, 1)}
     page.figure(
-        classed_map(loss.regions.shapes, columns["loss_fire"], legend, None, labels, loss.around),
+        classed_map(loss.regions.shapes, columns["loss_fire"], classes, None, labels, loss.around),
         "North is up. The numbers are the ranks in the table below, by expected fire loss. Each loss is money.",
     )
     if not top:
@@ -144,19 +235,19 @@ def _dispatch(page: Page, loss: Loss, top: list[int]) -> None:
     page.table(("Rank", "Region", "Chance of a gas fire", *_KINDS.values(), "Total"), rows, text=(0, 1))
 
 
-def _title(loss: Loss, row: int) -> str:
+def _title(loss: GasLoss, row: int) -> str:
     place, name = loss.columns["place"][row] if "place" in loss.columns else None, loss.regions.names[row]
     return f"{place} ({name})" if place else name
 
 
 def _scaled(highest: float, what: str) -> tuple[float, str]:
-    unit, word = (
-        (1e6, " (millions)") if highest >= 2e6 else (1e3, " (thousands)") if highest >= 2e4 else (1, "")
-    )
-    return unit, what + word
+    """The unit for a chart's axis, and its title."""
+    if highest >= 2e6:
+        return 1e6, f"{what} (millions)"
+    return (1e3, f"{what} (thousands)") if highest >= 2e4 else (1, what)
 
 
-def _by_region(page: Page, loss: Loss, table: Columns, x_field: str, x_label: str, top: list[int]) -> None:
+def _by_region(page: Page, loss: GasLoss, table: Columns, x_field: str, x_label: str, top: list[int]) -> None:
     x, fire = (table[field].reshape(len(loss.regions), -1) for field in (x_field, "loss_fire"))
     unit, y_label = _scaled(np.nanmax(fire[top[:CURVES]], initial=0), "Expected fire loss")
     series = [
@@ -169,7 +260,7 @@ def _by_region(page: Page, loss: Loss, table: Columns, x_field: str, x_label: st
     )
 
 
-def _ages(page: Page, loss: Loss, table: Columns, top: list[int]) -> None:
+def _ages(page: Page, loss: GasLoss, table: Columns, top: list[int]) -> None:
     page.heading("Over the age of the pipes")
     page.paragraph(
         f"The loss at {loss.settings.time:g} minutes, had the earthquake come with every pipe of one age."

@@ -1,1 +1,0 @@
-"""The gas network: pipe damage, supply, collapse, ignition and loss."""
