@@ -112,7 +112,8 @@ def state_assumptions(served: ServedArea, notices: Notices) -> None:
     notices.assume(
         f"An outage costs {settings.cost_outage:,.10g} per building (`COST_OUTAGE`); {replaced} at "
         f"{settings.cost_main:,.10g} per meter (`COST_MAIN`); a repair of consumer pipe costs "
-        f"{settings.cost_consumer:,.10g} (`COST_CONSUMER`) and a regulator {settings.cost_regulator:,.10g} (`COST_REGULATOR`)."
+        f"{settings.cost_consumer:,.10g} (`COST_CONSUMER`) and a regulator "
+        f"{settings.cost_regulator:,.10g} (`COST_REGULATOR`)."
     )
     if (served.stock.customers.taps.node < 0).any():
         notices.assume(

@@ -34,7 +34,7 @@ def _figure(name: str, label: str) -> Number:
 
 WATER_SUPPLY = Tool(
     id="watersupply",
-    title="Water for firefighting",
+    title="Water supply",
     help=Help(
         summary="Maps where broken mains will leave the hydrants dry, and which of those places have no cistern.",
         needs="Buildings and a ShakeMap are enough. Add the liquefaction zones if you have them, because most mains "

@@ -19,4 +19,15 @@ def examples(demo, out):
             "OUTPUT_NODES": out / "junctions.shp",
             "OUTPUT_REPORT": out / "water.html",
         },
+        "ShakeMap to burn probability with damaged water": {
+            **layers,
+            "TRACTS": demo / "tracts.gpkg",
+            "STATIONS": demo / "stations.gpkg",
+            "WIND_SPEED": 10,
+            "RUNS": 200,
+            "watersupply:Chance of hydrant water": out / "model_water.gpkg",
+            "watersupply:Report on water": out / "model_water.html",
+            "firesimulation:Chance of burning": out / "model_burning.gpkg",
+            "firesimulation:Report": out / "model_report.html",
+        },
     }
