@@ -31,21 +31,25 @@ _LAYER_TYPES = {
 
 def protect_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, inputs: Inputs) -> None:
     """Adds to `inputs` the files and layers that the algorithm is given, and those of a model that it is in."""
+    # The model comes first, because a step's own inputs are among the model's outputs.
+    if model := _running_model(algorithm, context):
+        _protect_model(model, context, inputs)
     for definition in algorithm.parameterDefinitions():
         _protect(definition, parameters.get(definition.name()), context, inputs)
+
+
+def _running_model(algorithm: Any, context: Any) -> Any:
+    """The model of the toolbox that this run is a step of, or None."""
     expressions = context.expressionContext()
     if expressions.variable("algorithm_id") != algorithm.id() or not expressions.hasVariable("model_name"):
-        return
-    # One step's output could otherwise replace an input that only another step reads.
-    for model in QgsApplication.processingRegistry().algorithms():
-        if isinstance(model, QgsProcessingModelAlgorithm) and model.name() == expressions.variable(
-            "model_name"
-        ):
-            _protect_model(model, context, inputs)
+        return None
+    name, everything = expressions.variable("model_name"), QgsApplication.processingRegistry().algorithms()
+    models = (one for one in everything if isinstance(one, QgsProcessingModelAlgorithm))
+    return next((model for model in models if model.name() == name), None)
 
 
 def _protect_model(model: Any, context: Any, inputs: Inputs) -> None:
-    """It also refuses the outputs of later steps now, before any step has written."""
+    """One step could replace what only another reads, so every output is checked before the first is written."""
 
     def value_of(definition: Any) -> Any:
         expression = QgsExpression(f"parameter({QgsExpression.quotedString(definition.name())})")

@@ -210,3 +210,10 @@ def test_the_demo_town_replaces_only_a_demo_town(run, demo, tmp_path):
     mine.unlink()
     run("demotown", OUTPUT=tmp_path)
     assert set(read(mine)["origin"]) == {"synthetic"}
+
+
+def test_a_step_of_a_model_may_read_the_output_of_another(run, demo, tmp_path):
+    example = all_examples(demo, tmp_path)["ShakeMap to ignition map"]
+    outputs = [path for path in example.values() if tmp_path in path.parents]
+    run("ShakeMap to ignition map", **example)
+    assert [path.exists() for path in outputs] == [True, True]

@@ -1,6 +1,7 @@
 """What a process that is killed part way leaves behind."""
 
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,7 @@ from pytest import approx
 from support import village
 from support.data import ROOT
 from support.qgis import column, read, save, wkts
-from support.writing import FORMATS, buildings, right_answer
+from support.writing import FORMATS, buildings, check_geopackage, right_answer
 
 N = 200  # enough for every file to grow
 
@@ -86,3 +87,25 @@ def test_a_killed_commit_leaves_each_output_old_or_new_and_a_shapefile_perhaps_m
             states.add((pga, "missing"))
             assert all(data in [one.read_bytes() for one in folder.rglob(name)] for name, data in old.items())
     assert states == {(0.6, 5, 0.3), (0.6, "missing"), (0.6, 8, 0.6)}
+
+
+KILLED_WHILE_ADDING = """
+import os, resource, signal, sys
+from quakefire.scripts import headless
+processing, (tracts, houses, city) = headless.start(), sys.argv[1:]
+signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+resource.setrlimit(resource.RLIMIT_FSIZE, (os.path.getsize(city) + 9000,) * 2)
+processing.run("quakefire:buildingignition", {"TRACTS": tracts, "BUILDINGS": houses, "OUTPUT": city + "|layername=b"})
+"""
+
+
+def test_a_process_killed_while_it_adds_a_layer_leaves_the_old_one(tracts, tmp_path):
+    city = save(buildings(3000, note=["x" * 200] * 3000), tmp_path / "city.gpkg", "mine")
+    save(buildings(3), city, "b")
+    houses = save(buildings(1000), tmp_path / "b.gpkg")
+    done = subprocess.run([sys.executable, "-c", KILLED_WHILE_ADDING, tracts, houses, city], timeout=600)
+    assert done.returncode == -signal.SIGXFSZ
+    assert (tmp_path / "city.gpkg-journal").exists()
+    assert read(f"{city}|layername=b")["number"] == [0, 1, 2]
+    check_geopackage(city)

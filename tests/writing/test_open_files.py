@@ -4,6 +4,7 @@ import os
 import sqlite3
 import stat
 from contextlib import closing, nullcontext
+from itertools import product
 
 import pytest
 from osgeo import gdal
@@ -25,7 +26,7 @@ from support import shakemaps, village
 from support.qgis import Log, column, opened, read, run_algorithm, save
 from support.qgis import layer as made
 from support.windows import windows_rules
-from support.writing import buildings, names_in, right_answer
+from support.writing import buildings, names_in, right_answer, snapshot
 
 
 def chance(pga):
@@ -224,3 +225,37 @@ def test_an_unwritable_folder_is_refused_before_the_work(run, tmp_path, name):
     finally:
         tmp_path.chmod(0o755)
     assert log.progress() == 0
+
+
+def test_a_disk_without_hard_links(run, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "link", refuse)
+    for name, pga in product(("t.gpkg", "city.gpkg|layername=t"), (0.3, 0.6)):
+        output = run("ignitionrisk", **quake(pga, tmp_path / name))["OUTPUT_TRACTS"]
+        assert column(output, "p_ig_tr")[0] == approx(chance(pga))
+    assert names_in(tmp_path) == ["city.gpkg", "t.gpkg"]
+
+
+@pytest.mark.parametrize("broken_for_good", [False, True])
+def test_a_rename_that_fails_part_way(run, tmp_path, monkeypatch, broken_for_good):
+    report = {"OUTPUT_REPORT": tmp_path / "r.html"}
+    run("ignitionrisk", **quake(0.3, tmp_path / "t.shp"), **report)
+    before, replace, failures = snapshot(tmp_path), os.replace, []
+
+    def failing(source, target):
+        if source != target and (target.name == "r.html" or (failures and broken_for_good)):
+            failures.append(target)
+            raise OSError("the drive has gone")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", failing)
+    with pytest.raises(
+        QgsProcessingException, match="could not all be put back" if broken_for_good else "has gone"
+    ):
+        run("ignitionrisk", **quake(0.6, tmp_path / "t.shp"), **report)
+    if broken_for_good:
+        assert set(before.values()) <= set(snapshot(tmp_path).values())
+    else:
+        assert snapshot(tmp_path) == before

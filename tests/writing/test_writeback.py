@@ -11,6 +11,7 @@ from qgis.core import QgsApplication, QgsProcessingException
 from support import village
 from support.data import ROOT
 from support.qgis import MEMORY, Log, column, opened, read, save, wkts
+from support.qgis import layer as made_layer
 from support.writing import ADDED, FORMATS, buildings, names_in, right_answer
 
 N = 30
@@ -259,3 +260,20 @@ def test_the_selection_stays(run, project, tracts, tmp_path, suffix):
     target.selectByIds([3, 7])
     run("writeback", BUILDINGS=target, TRACTS=tracts)
     assert sorted(target.selectedFeatureIds()) == [3, 7]
+
+
+@pytest.mark.parametrize("suffix", [".shp", ".geojson", ".gpkg"])
+def test_rows_that_moved_after_qgis_opened_the_layer(run, project, tracts, tmp_path, suffix):
+    sides = [0, 0, 0, 1]
+    lon, lat = zip(*map(village.place, sides))
+    path = save(
+        made_layer(list(map(village.point, sides)), number=range(4), lon=lon, lat=lat),
+        tmp_path / f"b{suffix}",
+    )
+    target = project.addMapLayer(opened(path))
+    assert target.setSubsetString("number > 0") and len(read(target)["number"]) == 3
+    save_in_reverse(path)
+    run("writeback", BUILDINGS=target, TRACTS=tracts)
+    after = read(path)
+    assert after["number"] == [3, 2, 1, 0]
+    assert after["tract_id"] == [village.IDS[1], village.IDS[0], village.IDS[0], None]
