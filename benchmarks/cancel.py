@@ -56,7 +56,7 @@ class Gap:
         """The innermost functions of ours that took at least a fifth of the gap."""
         spent: Counter[tuple[str, ...]] = Counter()
         for stack, seconds in self.stacks.items():
-            spent.update({stack[:depth]: seconds for depth in range(1, len(stack) + 1)})  # type: ignore[misc]
+            spent.update({stack[:depth]: seconds for depth in range(1, len(stack) + 1)})
         busy = [stack for stack, seconds in spent.most_common() if seconds >= self.seconds / 5]
         innermost = [stack for stack in busy if not any(other[:-1] == stack for other in busy)]
         return "; ".join(f"{' > '.join(stack[-3:])} ({spent[stack]:.1f} s)" for stack in innermost)

@@ -142,7 +142,7 @@ def _building_totals(
     shares = np.bincount(stock.kind[inside], weight, 3) / weight.sum()
     rows += [(name, f"{a:.1%}", f"{b:.1%}") for name, a, b in zip(CLASS_NAMES, shares, settings.shares())]
     known = ~np.isnan(stock.record.storeys[inside])
-    rows.append(("Buildings whose storeys are known", f"{weight[known].sum() / weight.sum():.0%}", ""))
+    rows.append(("Buildings whose stories are known", f"{weight[known].sum() / weight.sum():.0%}", ""))
     if stock.record.outbuilding[inside].any():
         rows.append(("Garages, sheds and roofs besides", _whole(stock.record.outbuilding[inside].sum()), ""))
     if check.residents is not None:
