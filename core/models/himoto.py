@@ -17,7 +17,7 @@ ACROSS = 0.92  # the standard deviation across the wind, in sides of the buildin
 
 GROWTH_PER_MS = 0.1876  # of the logarithm of the number of brands (Lee and Davidson 2010)
 REFERENCE_WIND_MS, REFERENCE_M2 = 9.0, 100.0
-_STRONGEST_MS = 20.0  # an exponential cannot go on for ever
+STRONGEST_MS = 20.0  # an exponential cannot go on for ever
 
 
 def flight(side_m: ArrayLike, wind_ms: float) -> tuple[np.ndarray, np.ndarray]:
@@ -50,5 +50,5 @@ def _lognormal(wind_ms: float) -> tuple[float, float]:
 
 def brands(at_reference: float, plan_m2: ArrayLike, wind_ms: float) -> np.ndarray:
     """The number from a roof, given the number from REFERENCE_M2 at REFERENCE_WIND_MS."""
-    growth = np.exp(GROWTH_PER_MS * (min(wind_ms, _STRONGEST_MS) - REFERENCE_WIND_MS))
+    growth = np.exp(GROWTH_PER_MS * (min(wind_ms, STRONGEST_MS) - REFERENCE_WIND_MS))
     return at_reference * growth * np.asarray(plan_m2) / REFERENCE_M2

@@ -46,32 +46,64 @@ class Brands:
     def __init__(
         self, graph: SpreadGraph, roofs: Roofs, random: random_streams.RandomStreams, wind: Wind
     ) -> None:
-        self._graph, self._roofs, self._random, self._wind = graph, roofs, random, wind
-        # Those that fall on their own roof are never drawn.
+        self._graph = graph
+        self._roofs = roofs
+        self._random = random
+        self._wind = wind
+        # Near brands that fall on their own roof are never drawn.
         self._leaving = float(himoto.share_beyond(0.5, wind.speed_ms))
 
     def hits(self, piece: np.ndarray, run: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each roof that these burning pieces light: the position of the thrower, and the piece lit."""
-        graph, random, speed = self._graph, self._random, self._wind.speed_ms
-        side = np.sqrt(graph.pieces.area_m2[piece])
-        plume = np.minimum(side, _WIDEST_PLUME_M)
-        mean = himoto.brands(graph.rules.brands, side * plume, speed) * self._leaving
-        number = (mean + random.of_piece(run, piece, random_streams.BRANDS)).astype(int) * random.combustible(
-            run, piece
-        )
-        thrower = np.repeat(np.arange(len(piece)), number)
-        brand = ranges(np.zeros_like(number), number).astype(np.uint64)
-        start, run, plume, spare = piece[thrower], run[thrower], plume[thrower], (side - plume)[thrower]
+        """Returns, for each roof that these burning pieces light, the thrower's position in `piece` and the piece lit.
 
-        down = himoto.sides_flown(
-            random.of_piece(run, start, random_streams.ALONG + brand) * self._leaving, speed
-        )
-        across = himoto.ACROSS * special.ndtri(random.of_piece(run, start, random_streams.ACROSS + brand))
-        edge = random.of_piece(run, start, random_streams.EDGE + brand) - 0.5
-        flight = np.column_stack([down * plume + spare / 2, across * plume + spare * edge])
-        end = self._roofs.under(graph.pieces.xy.take(start, axis=0) + flight @ self._wind.axes().T)
+        A brand lights the combustible roof that it lands on, unless it has flown over a barrier.
+        """
+        graph, random = self._graph, self._random
+        wooden = np.flatnonzero(random.combustible(run, piece))
+        near, near_flight = self._near(piece[wooden], run[wooden])
+        far, far_flight = self._far(piece[wooden], run[wooden])
+        thrower = wooden[np.concatenate([near, far])]
+        flight = np.concatenate([near_flight, far_flight]) @ self._wind.axes().T
 
+        start = piece[thrower]
+        end = self._roofs.under(graph.pieces.xy.take(start, axis=0) + flight)
         lit = np.flatnonzero((end >= 0) & (end != start))
-        lit = lit[random.combustible(run[lit], end[lit])]
+        lit = lit[random.combustible(run[thrower[lit]], end[lit])]
         lit = lit[~graph.cut(start[lit], end[lit])]
         return thrower[lit], end[lit]
+
+    def _near(self, piece: np.ndarray, run: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Returns the thrower of each of Himoto's brands, and its flight downwind and to the left."""
+        speed, draw = self._wind.speed_ms, self._random.of_piece
+        side, plume = self._sides(piece)
+        mean = himoto.brands(self._graph.rules.brands, side * plume, speed) * self._leaving
+        thrower, brand = _numbered(mean, draw(run, piece, random_streams.BRANDS))
+        start, run = piece[thrower], run[thrower]
+        plume, spare = plume[thrower], (side - plume)[thrower]
+        down = himoto.sides_flown(draw(run, start, random_streams.ALONG + brand) * self._leaving, speed)
+        across = himoto.ACROSS * special.ndtri(draw(run, start, random_streams.ACROSS + brand))
+        edge = draw(run, start, random_streams.EDGE + brand) - 0.5
+        return thrower, np.column_stack([down * plume + spare / 2, across * plume + spare * edge])
+
+    def _far(self, piece: np.ndarray, run: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Returns the thrower of each long-range brand, and its flight downwind and to the left."""
+        model, speed, draw = self._graph.rules.far_brands, self._wind.speed_ms, self._random.of_piece
+        side, plume = self._sides(piece)
+        thrower, brand = _numbered(
+            model.number(side * plume, speed), draw(run, piece, random_streams.FAR_BRANDS)
+        )
+        start, run = piece[thrower], run[thrower]
+        along = draw(run, start, random_streams.FAR_ALONG + brand)
+        across = draw(run, start, random_streams.FAR_ACROSS + brand)
+        return thrower, model.flights(along, across, speed)
+
+    def _sides(self, piece: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Returns the side of each roof, and how much of that side throws brands."""
+        side = np.sqrt(self._graph.pieces.area_m2[piece])
+        return side, np.minimum(side, _WIDEST_PLUME_M)
+
+
+def _numbered(mean: np.ndarray, rounding: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the roof that throws each brand, and the brand's number there. Each roof's mean is rounded at random."""
+    number = (mean + rounding).astype(int)
+    return np.repeat(np.arange(len(number)), number), ranges(np.zeros_like(number), number).astype(np.uint64)

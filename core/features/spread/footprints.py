@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.progress import Progress, portion
 from quakefire.core.base.units import FT2_PER_M2
 from quakefire.core.features.spread.settings import BuildingSpreadSettings
 from quakefire.core.inputs.buildings.record import Buildings
 from quakefire.core.spatial import outlines
-from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
+from quakefire.core.spatial.points import Surroundings, guessed_area
+from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes
 
 _COVERED = 3  # a square may well cover a shed or two
 
 
 def draw_footprints(
-    buildings: Buildings, placed: Shapes, settings: BuildingSpreadSettings, notices: Notices
+    buildings: Buildings,
+    placed: Shapes,
+    settings: BuildingSpreadSettings,
+    notices: Notices,
+    progress: Progress,
 ) -> tuple[Shapes, np.ndarray]:
     """Returns a polygon for each row that has a place, and a mask of the rows that are never cut into pieces.
 
@@ -25,7 +30,7 @@ def draw_footprints(
     points = placed.dimension == POINT
     lots = buildings.lots & (placed.dimension == POLYGON)
     if points.any():
-        placed = _replaced(placed, points, _squares(buildings, placed, points, settings, notices))
+        placed = _replaced(placed, points, _squares(buildings, placed, points, settings, notices, progress))
     if lots.any():
         placed = _replaced(placed, lots, _houses(buildings, placed, lots, settings, notices))
     scattered = _has_far_parts(placed, max(settings.gap_limit, settings.gap_limit_resistant))
@@ -52,19 +57,25 @@ def _houses(
         f"{count(lots.sum(), 'lot')} of '{buildings.table.name}' each hold a building of its plan area in the middle. "
         "The gaps between them are rough: use footprints where you have them."
     )
-    area = np.minimum(_plan_m2(buildings, settings, notices)[lots], settings.max_plan_area or np.inf)
+    _warn_of_default(buildings, buildings.floor.default_plan & lots, settings, notices)
+    area = np.minimum(_plan_m2(buildings)[lots], settings.max_plan_area or np.inf)
     return outlines.houses_in(placed.take(np.flatnonzero(lots)), area)
 
 
-def _plan_m2(buildings: Buildings, settings: BuildingSpreadSettings, notices: Notices) -> np.ndarray:
+def _plan_m2(buildings: Buildings) -> np.ndarray:
+    return buildings.floor.plan_ft2 / FT2_PER_M2
+
+
+def _warn_of_default(
+    buildings: Buildings, rows: np.ndarray, settings: BuildingSpreadSettings, notices: Notices
+) -> None:
     buildings.flags.warn(
         "default_plan_area",
-        buildings.floor.default_plan,
+        rows,
         notices,
         f"with no area (`BUILDING_AREA`) taken to cover {settings.default_plan_area:g} m², an assumption "
         "(`DEFAULT_PLAN_AREA`)",
     )
-    return buildings.floor.plan_ft2 / FT2_PER_M2
 
 
 def _squares(
@@ -73,33 +84,76 @@ def _squares(
     points: np.ndarray,
     settings: BuildingSpreadSettings,
     notices: Notices,
+    progress: Progress,
 ) -> Shapes:
-    """Returns a square for each of the points."""
-    plan_m2, table = _plan_m2(buildings, settings, notices), buildings.table
-    xy, area, largest = placed.centres()[points], plan_m2[points], settings.max_plan_area or np.inf
-    notices.assume(
-        f"{count(len(xy), 'point')} of '{table.name}' became squares of their plan area, with sides that "
-        f"run {settings.label('point_squares').lower()} (`POINT_SQUARES`). The gaps between them are rough: use "
-        "footprints where you have them."
+    """Returns a square for each of the points, or a rectangle where a square has no room."""
+    centres = placed.centres()
+    xy = centres[points]
+    around = Surroundings(centres[placed.dimension != NONE])
+    area = _point_areas(buildings, points, xy, around, settings, notices, portion(progress, 0, 0.3))
+    words = (
+        f"{count(len(xy), 'point')} of '{buildings.table.name}' became squares of their plan area, with sides that "
+        f"run {settings.label('point_squares').lower()} (`POINT_SQUARES`). "
     )
+    if settings.fit_points:
+        words += "No square reaches more than halfway to a neighbor (`FIT_POINTS`). "
+    notices.assume(f"{words}The gaps between them are rough: use footprints where you have them.")
+
+    progress(0.3)
+    oversized = points.copy()
+    oversized[points] = around.covers(xy, area, _COVERED)
+    if settings.fit_points:
+        effect = "They were cut down to fit, but their floor area is unchanged and may be too large."
+    else:
+        effect = "They carry fire over streets and make false hot spots."
+    buildings.flags.warn(
+        "oversized",
+        oversized,
+        notices,
+        f"with a plan area that would cover {_COVERED} or more other buildings. {effect} Check `BUILDING_AREA`, its "
+        "unit and the stories",
+    )
+    progress(0.4)
+    angle = np.zeros(len(xy)) if settings.point_squares else outlines.row_angles(xy)
+    if settings.fit_points:
+        return around.fitted(xy, area, angle, portion(progress, 0.6, 1))
+    return outlines.squares(xy, area, angle)
+
+
+def _point_areas(
+    buildings: Buildings,
+    points: np.ndarray,
+    xy: np.ndarray,
+    around: Surroundings,
+    settings: BuildingSpreadSettings,
+    notices: Notices,
+    progress: Progress,
+) -> np.ndarray:
+    """Returns the plan area of each of the points in m²: its own, or else a guess from its neighbors' spacing."""
+    area = _plan_m2(buildings)[points]
+    unknown = buildings.floor.default_plan & points
+    guessed = np.zeros(len(points), bool)
+    if settings.sizes_by_spacing():
+        bare = unknown[points]
+        guess = guessed_area(around.spacing(xy[bare], progress))
+        area[bare] = np.where(np.isnan(guess), area[bare], guess)
+        guessed[unknown] = ~np.isnan(guess)
+        buildings.flags.warn(
+            "default_plan_area",
+            guessed,
+            notices,
+            "with no area (`BUILDING_AREA`) took a size from the spacing of their neighbors, so their fires may be "
+            "half or twice as large as with footprints. Any loss of floor area counts "
+            f"{settings.default_plan_area:g} m² per story for each (`DEFAULT_PLAN_AREA`)",
+        )
+    _warn_of_default(buildings, unknown & ~guessed, settings, notices)
+    largest = settings.max_plan_area or np.inf
     if (area > largest).any():
         notices.assume(
             f"{count((area > largest).sum(), 'square')} cut down to {largest:g} m² (`MAX_PLAN_AREA`). "
             "Their floor area and value are unchanged."
         )
-        area = np.minimum(area, largest)
-    places = np.unique(xy[:, 0] + 1j * xy[:, 1])
-    tree = spatial.cKDTree(np.column_stack([places.real, places.imag]), balanced_tree=False)
-    oversized = points.copy()
-    oversized[points] = tree.query_ball_point(xy, np.sqrt(area) / 2, return_length=True) > _COVERED
-    buildings.flags.warn(
-        "oversized",
-        oversized,
-        notices,
-        f"whose squares cover {_COVERED} or more others each, so carry fire over streets and make false hot spots. "
-        "Check `BUILDING_AREA`, its unit and the storeys, or set `MAX_PLAN_AREA`",
-    )
-    return outlines.squares(xy, area, 0.0 if settings.point_squares else outlines.row_angles(xy))
+    return np.minimum(area, largest)
 
 
 def _has_far_parts(footprints: Shapes, widest_m: float) -> np.ndarray:

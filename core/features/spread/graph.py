@@ -8,6 +8,7 @@ import numpy as np
 
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.models import gns
+from quakefire.core.models.far_brands import FarBrands
 from quakefire.core.models.gap_limit import GapLimit
 from quakefire.core.spatial import geometry, neighbours, outlines
 from quakefire.core.spatial.barriers import Barriers
@@ -36,6 +37,7 @@ class SpreadRules(NamedTuple):
     heights_m: tuple[float, float]  # between which an unknown one is drawn
     opening_share: float  # of a noncombustible wall
     brands: float  # from 100 m² of roof at 9 m/s
+    far_brands: FarBrands
 
 
 class OutlinePieces(NamedTuple):

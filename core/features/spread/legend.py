@@ -48,10 +48,10 @@ FIELDS = {
 }
 FLAGS = {
     "not_placed": "The building has no geometry or lies far from the others, so unknown",
-    "default_plan_area": "The point or lot has no area, and took the default",
+    "default_plan_area": "The point or lot has no area, so its size was guessed",
     "in_barrier": "The building is inside a barrier, so neither catches a fire nor passes one on",
     "far_parts": "The building's parts lie far apart, and carry fire across the gap",
-    "oversized": "The point's square covers several other buildings",
+    "oversized": "The point's plan area would cover several other buildings",
     "no_ignition_p": "The chance of ignition is unknown, so no fire starts here",
     "no_building": "The fire is far from every building, so it is counted but burns nothing",
     "no_place": "The fire has no place, so its own figures are unknown",

@@ -99,8 +99,9 @@ class Spreader:
         """Returns the links of radiation, sparks and brands in one wind."""
         if self._walls is None:
             self._walls = facing_walls(self.graph, portion(progress, 0, 0.7))
+        rules = self.graph.rules
         brands = None
-        if wind.speed_ms > 0.01 and self.graph.rules.brands:
+        if wind.speed_ms > 0.01 and (rules.brands or rules.far_brands.at_reference):
             self._roofs = self._roofs or Roofs(self.graph)
             brands = Brands(self.graph, self._roofs, self._random, wind)
         return Radiation(self.graph, self._walls, self._random, wind, brands, portion(progress, 0.7, 1))

@@ -10,7 +10,9 @@ import numpy as np
 
 from quakefire.core.features.spread.graph import SpreadGraph
 
-HEIGHT, COLLAPSE, BRANDS, ALONG, ACROSS, EDGE = np.arange(1, 7, dtype=np.uint64) << np.uint64(56)
+# What a number is for. The low bits are left free to count the brands of one roof.
+_PURPOSES = np.arange(1, 10, dtype=np.uint64) << np.uint64(56)
+HEIGHT, COLLAPSE, BRANDS, ALONG, ACROSS, EDGE, FAR_BRANDS, FAR_ALONG, FAR_ACROSS = _PURPOSES
 
 
 class RandomStreams:

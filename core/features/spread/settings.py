@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
 from quakefire.core.base.errors import InputError
-from quakefire.core.base.settings import choice, field, layer, like, number, seed, text, whole
+from quakefire.core.base.settings import choice, field, layer, like, number, seed, switch, text, whole
 from quakefire.core.base.table import Table
-from quakefire.core.features.spread.graph import HAMADA, RADIATION, SpreadRules
+from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION, SpreadRules
 from quakefire.core.inputs.buildings.settings import BuildingFields, building_layer
 from quakefire.core.inputs.places import PlaceFields
-from quakefire.core.inputs.winds import WindSettings
+from quakefire.core.inputs.winds import RATES, WindSettings
+from quakefire.core.models.far_brands import FarBrands
 from quakefire.core.models.gap_limit import GapLimit
 from quakefire.core.spatial.shapes import LINE, POLYGON
 
@@ -21,6 +24,11 @@ MOST_STEPS = 1000
 _BUILDING_RUNS = 4_000_000
 _LIMIT = GapLimit()
 _STOREY_M, _ROOF_M = 3.0, 1.5  # so that one storey has the 4.5 m of the radiation rules' own house
+
+
+def _settled_later(setting: Any) -> Any:
+    """Returns a setting that shows its default, but is None in `__post_init__` if the caller left it out."""
+    return dataclasses.field(default=None, metadata=setting.metadata)
 
 
 @dataclass(frozen=True)
@@ -85,12 +93,21 @@ class Timing(SpreadConditions):
 class BuildingSpreadSettings(BuildingFields, SpreadConditions):
     """For jobs that spread fire from building to building."""
 
+    # For a call that names no model but sets something that only Hamada's has. It was the default of release 0.2.0.
+    MODEL_FOR_HAMADAS_SETTINGS = HAMADA
+
     buildings: Table = building_layer()
-    spread_model: int = choice(
-        {"hamada": "Hamada", "radiation": "Radiation, sparks and brands", "both": "Both, run by run"},
-        "Spread model",
-        main=True,
-        help="Hamada burns too much in light wind, and radiation too little in a gale. Both together give a band.",
+    spread_model: int = _settled_later(
+        choice(
+            {"hamada": "Hamada", "radiation": "Radiation, sparks and brands", "both": "Both, run by run"},
+            "Spread model",
+            default=RADIATION,
+            main=True,
+            help="Radiation, sparks and brands came closest to real fires, from light wind to a gale. Hamada's is "
+            "the model of Hazus; it burns too much in light wind and too little in a gale. A script that leaves "
+            "this out, but gives its own rates or changes a gap limit, gets Hamada's model (both models in 'Fire "
+            "potential').",
+        )
     )
     runs: int = whole(
         200,
@@ -102,7 +119,19 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
     )
     seed: int = seed()
     default_plan_area: float = number(
-        120.0, 1, 100_000, "Buildings: plan area of a point if unknown", unit="m²", assumed=True
+        120.0,
+        1,
+        100_000,
+        "Buildings: plan area of a point if unknown",
+        unit="m²",
+        assumed=True,
+        help="If you change it, every point with no area takes it. Otherwise such a point takes its size from the "
+        "spacing of its neighbors, where it has any.",
+    )
+    fit_points: bool = switch(
+        True,
+        "Buildings: fit each point between its neighbors",
+        help="If this is off, every point is a square of its plan area, even where that covers other buildings.",
     )
     max_plan_area: float | None = number(
         None,
@@ -185,8 +214,33 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
         20,
         "Radiation: live brands from 100 m² of roof at 9 m/s",
         assumed=True,
-        help="Each lights the combustible roof that it lands on. 1 gives about Itoigawa's rate of spot fires.",
+        help="These land within a few houses. Each lights the combustible roof that it lands on.",
     )
+    far_brands: float = number(
+        FarBrands().at_reference,
+        0,
+        20,
+        "Radiation: long-range brands from 100 m² of roof at 9 m/s",
+        help="These carry a fire from block to block in a strong wind. The default is fitted to four real fires. "
+        "0 leaves them out.",
+    )
+
+    def __post_init__(self) -> None:
+        left_out = self.spread_model is None
+        if left_out:
+            object.__setattr__(self, "spread_model", self.MODEL_FOR_HAMADAS_SETTINGS)
+        super().__post_init__()
+        if left_out and not self._sets_hamadas_constants():
+            object.__setattr__(self, "spread_model", RADIATION)
+
+    def _sets_hamadas_constants(self) -> bool:
+        winds = getattr(self, "wind_table", None)
+        own_rates = self.rate_down is not None or (winds is not None and any(map(winds.named, RATES)))
+        return own_rates or self.rules().limit != _LIMIT
+
+    def sizes_by_spacing(self) -> bool:
+        """Returns whether a point with no area takes its size from its neighbors."""
+        return self.fit_points and self.default_plan_area == self.declared()["default_plan_area"].default
 
     def check(self) -> None:
         """Raises InputError if the settings contradict each other."""
@@ -194,7 +248,7 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
         if self.spread_model == RADIATION and self.rate_down is not None:
             raise InputError(
                 "Your own rates replace Hamada's, which radiation does not use. "
-                "Clear `RATE_DOWN` and the other two, or change `SPREAD_MODEL`."
+                "Choose Hamada's model in `SPREAD_MODEL`, or clear `RATE_DOWN` and the other two."
             )
         if self.heights()[0] > self.heights()[1]:
             raise InputError(
@@ -227,6 +281,7 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
             heights_m=self.heights(),
             opening_share=self.opening_share,
             brands=self.brands,
+            far_brands=FarBrands(self.far_brands),
         )
 
 
@@ -293,8 +348,9 @@ class FrontSettings(Timing):
 class PotentialSettings(BuildingSpreadSettings, PlaceFields):
     """The settings of `firepotential`."""
 
+    MODEL_FOR_HAMADAS_SETTINGS = BOTH
+
     buildings: Table = building_layer(help="With ignition results, each also gets its chance of burning.")
-    spread_model: int = like(BuildingSpreadSettings, "spread_model", default=2)
     runs: int | None = whole(
         None,
         1,

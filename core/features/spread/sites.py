@@ -26,6 +26,7 @@ from quakefire.core.features.spread.settings import BuildingSpreadSettings
 from quakefire.core.inputs.buildings.construction import NONCOMBUSTIBLE
 from quakefire.core.inputs.buildings.reader import read_buildings
 from quakefire.core.inputs.buildings.record import Buildings, Need
+from quakefire.core.models.gap_limit import GapLimit
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.geodesy import LocalPlane
 from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes
@@ -80,7 +81,7 @@ def read_sites(
     flags.add("not_placed", (placed.dimension == NONE) & buildings.is_building)
     resistant = buildings.kind == NONCOMBUSTIBLE
     progress(0.15)
-    placed, kept_whole = draw_footprints(buildings, placed, settings, notices)
+    placed, kept_whole = draw_footprints(buildings, placed, settings, notices, portion(progress, 0.15, 0.2))
     footprints = placed.take(rows)
     p_collapse, height_m = _collapse_and_height(buildings, settings, notices)
     attributes = BuildingAttributes(
@@ -139,7 +140,7 @@ def _collapse_and_height(
 def _state_models(settings: BuildingSpreadSettings, notices: Notices) -> None:
     limit, model = settings.rules().limit, settings.spread_model
     if model == BOTH:
-        notices.assume("Half of the runs follow Hamada and half radiation, since neither wins in all winds.")
+        notices.assume("Half of the runs follow Hamada's model and half radiation. The layers pool them.")
     if model != RADIATION:
         notices.assume(
             f"Under Hamada, in calm air fire crosses a gap of at most {limit.wood_m:g} m between wooden buildings or "
@@ -149,10 +150,14 @@ def _state_models(settings: BuildingSpreadSettings, notices: Notices) -> None:
         )
     if model != HAMADA:
         notices.assume(
-            f"Under radiation, {settings.opening_share:.0%} of a noncombustible wall is open (`OPENING_SHARE`), and "
-            f"100 m² of burning roof throws {settings.brands:g} live brand{'s' * (settings.brands != 1)} at "
-            "9 m/s, and more in a stronger wind "
-            "(`BRANDS`)."
+            f"Under radiation, {settings.opening_share:.0%} of a noncombustible wall is open (`OPENING_SHARE`). At "
+            f"9 m/s, each 100 m² of burning roof throws live brands: {settings.brands:g} near by (`BRANDS`) and "
+            f"{settings.far_brands:g} over a long range (`FAR_BRANDS`). A stronger wind throws more, and farther."
+        )
+    if model == RADIATION and limit != GapLimit():
+        notices.warn(
+            "A gap limit was changed, but only Hamada's model has one, so the change does nothing to the spread. "
+            "Choose Hamada's model in `SPREAD_MODEL` to use it."
         )
 
 
