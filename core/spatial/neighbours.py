@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from quakefire.core.base.libraries import sparse, spatial
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.spatial import geometry, segments
 from quakefire.core.spatial.shapes import Shapes, offsets, ranges
@@ -13,6 +16,9 @@ from quakefire.core.spatial.shapes import Shapes, offsets, ranges
 # Gaps that differ by less than this are equal: reprojection moves vertices a little.
 TOLERANCE_M = 0.01
 _BLOCK = 4000  # pairs; few enough to stay in the processor's cache
+_CROWD = 150  # buildings within reach; a dense town in a gale has about 50
+_NEAREST_IN_A_CROWD = 16
+_MOST_SCREENS = 400  # neighbors that are tried as the building between a pair
 _SMALL_RING = 11  # vertices, with the closing one
 
 
@@ -106,12 +112,9 @@ def _to_ring(points: np.ndarray, ring: np.ndarray) -> np.ndarray:
 
 
 def _near(box: np.ndarray, reach: np.ndarray, progress: Progress) -> Pairs:
-    """The pairs whose boxes are near enough, with the boxes' gap. The first reaches further."""
-    middle = (box[:, :2] + box[:, 2:]) / 2
-    radius = np.hypot(*(box[:, 2:] - middle).T)
+    """Returns the pairs whose boxes are near enough, with the boxes' gap. The first of a pair reaches farther."""
     found = []
-    for i, j, done in segments.touching_circles(middle, radius + reach, middle, radius):
-        progress(done)
+    for i, j in _candidates(box, reach, progress):
         once = np.flatnonzero(np.where(reach[i] == reach[j], i < j, reach[i] > reach[j]))
         i, j = i[once], j[once]
         one, other = box.take(i, axis=0), box.take(j, axis=0)
@@ -120,6 +123,53 @@ def _near(box: np.ndarray, reach: np.ndarray, progress: Progress) -> Pairs:
     pairs = Pairs(*map(np.concatenate, zip(*found)))
     # A block of pairs then shares its buildings.
     return pairs.take(np.argsort(pairs.first, kind="stable"))
+
+
+def _candidates(
+    box: np.ndarray, reach: np.ndarray, progress: Progress
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yields blocks of buildings and of others that may be within their reach.
+
+    In a pile, or with a very long reach, all the pairs would take the square of the buildings. So two buildings
+    that each have a crowd within reach are paired only if they are next to each other.
+    """
+    middle = (box[:, :2] + box[:, 2:]) / 2
+    radius = np.hypot(*(box[:, 2:] - middle).T)
+    search = radius + reach
+    crowded = _counts_within(middle, search, portion(progress, 0, 0.2)) > _CROWD
+    crowd, rest = np.flatnonzero(crowded), np.flatnonzero(~crowded)
+    for sources, targets in ((rest, np.arange(len(box))), (crowd, rest)):
+        circles = middle[sources], search[sources], middle[targets], radius[targets]
+        for i, j, done in segments.touching_circles(*circles):
+            progress(0.2 + 0.8 * done)
+            yield sources[i], targets[j]
+    if len(crowd) > 1:
+        i, j = _adjacent(middle[crowd], portion(progress, 1, 1))
+        yield crowd[i], crowd[j]
+
+
+def _counts_within(xy: np.ndarray, radius: np.ndarray, progress: Progress) -> np.ndarray:
+    tree = spatial.cKDTree(xy, balanced_tree=False)
+    counts = np.zeros(len(xy), int)
+    for start in range(0, len(xy), _BLOCK):
+        progress(start / len(xy))
+        block = slice(start, start + _BLOCK)
+        counts[block] = tree.query_ball_point(xy[block], radius[block], return_length=True)
+    return counts
+
+
+def _adjacent(xy: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+    """Returns each point with its nearest neighbors, and with those that face it across any open ground, both ways."""
+    nearest = spatial.cKDTree(xy).query(xy, min(_NEAREST_IN_A_CROWD + 1, len(xy)))[1]
+    start, end = np.repeat(np.arange(len(xy)), nearest.shape[1]), nearest.ravel()
+    progress(0.5)
+    if len(xy) > _NEAREST_IN_A_CROWD:
+        # QJ joggles the points, so that those in one line can be triangulated too.
+        triangles = spatial.Delaunay(xy - xy.mean(axis=0), qhull_options="QJ").simplices
+        start, end = np.append(start, triangles), np.append(end, np.roll(triangles, 1, axis=1))
+    progress(1)
+    links = sparse.csr_matrix((np.ones(len(start), bool), (start, end)), shape=(len(xy), len(xy)))
+    return (links + links.T).nonzero()
 
 
 def _screened(
@@ -148,11 +198,11 @@ def _screened(
     middle = centre[:, 0] + 1j * centre[:, 1]
     screened = np.zeros(len(pairs.first), bool)
     apart = np.flatnonzero(pairs.gap_m > TOLERANCE_M)
-    block = max(1, _BLOCK * 100 // int(np.diff(first_neighbour).max() + 50))
+    block = max(1, _BLOCK * 100 // min(int(np.diff(first_neighbour).max()) + 50, _MOST_SCREENS))
     for start in range(0, len(apart), block):
         progress(start / len(apart))
         pair = apart[start : start + block]
-        pair, at = _expand(pair, first_neighbour, pairs.first[pair])
+        pair, at = _expand(pair, first_neighbour, pairs.first[pair], _MOST_SCREENS)
         nearer = np.flatnonzero(gap.take(at) < pairs.gap_m.take(pair) - TOLERANCE_M)
         pair, third = pair[nearer], other[at[nearer]]
 
@@ -177,7 +227,9 @@ def _screened(
     return screened
 
 
-def _expand(labels: np.ndarray, first: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The items that belong to each of `rows`, beside that row's label."""
-    counts = first[rows + 1] - first[rows]
+def _expand(
+    labels: np.ndarray, first: np.ndarray, rows: np.ndarray, most: int = sys.maxsize
+) -> tuple[np.ndarray, np.ndarray]:
+    """Returns up to `most` of the items that belong to each of `rows`, beside that row's label."""
+    counts = np.minimum(first[rows + 1] - first[rows], most)
     return np.repeat(labels, counts), ranges(first[rows], counts)

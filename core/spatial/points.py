@@ -9,8 +9,8 @@ from quakefire.core.base.progress import Progress, silent
 from quakefire.core.spatial import outlines
 from quakefire.core.spatial.shapes import Shapes
 
-# A building's side over its spacing: the median of the outlines of three towns, from `scripts/fit_spread.py`.
-SIDE_PER_SPACING = 0.62
+# A building's plan area is about its spacing, which is its frontage, times this depth. `scripts/fit_spread.py` fits it.
+DEPTH_M = 9.4
 # The other lengths are assumptions.
 LARGEST_GUESS_M = 25.0  # the longest side that is not the layer's own
 STREET_M = 20.0  # from wall to wall
@@ -102,4 +102,4 @@ class Surroundings:
 
 def guessed_area(spacing_m: np.ndarray) -> np.ndarray:
     """Returns the likely plan area of a building with this spacing, or NaN where the spacing is unknown."""
-    return np.minimum(SIDE_PER_SPACING * spacing_m, LARGEST_GUESS_M) ** 2
+    return np.minimum(DEPTH_M * spacing_m, LARGEST_GUESS_M**2)

@@ -7,6 +7,7 @@ estimated from the least of random ranks (Cohen's size estimator).
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +36,14 @@ def groups(count: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:
 class Acyclic:
     """Links between `count` groups. Those within one group are left out."""
 
-    def __init__(self, count: int, start: np.ndarray, end: np.ndarray) -> None:
+    def __init__(
+        self,
+        count: int,
+        start: np.ndarray,
+        end: np.ndarray,
+        check_cancelled: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._check_cancelled = check_cancelled
         between = np.flatnonzero(start != end)
         self._graph = _graph(count, start[between], end[between])
         self._piece = csgraph.connected_components(self._graph, directed=False)[1]
@@ -56,11 +64,13 @@ class Acyclic:
             rows = np.flatnonzero(chosen)
             if len(rows):
                 rows = rows[np.argsort(piece[rows], kind="stable")]
-                order, first = _order(graph[rows][:, rows]), np.searchsorted(piece[rows], piece[rows])
-                own = total[rows]
-                total[rows] = (
-                    _exact(order, first, own) if exact else _estimate(order, first, own, effort, rng)
-                )
+                self._check_cancelled()
+                order = _order(graph[rows][:, rows])
+                first = np.searchsorted(piece[rows], piece[rows])
+                if exact:
+                    total[rows] = _exact(order, first, total[rows], self._check_cancelled)
+                else:
+                    total[rows] = _estimate(order, first, total[rows], effort, rng, self._check_cancelled)
         return total
 
 
@@ -84,10 +94,13 @@ def _order(graph: Any) -> _Order:
         order.append((ready, graph.indices[ranges(graph.indptr[ready], counts)], counts.cumsum() - counts))
 
 
-def _exact(order: _Order, first: np.ndarray, own: np.ndarray) -> np.ndarray:
+def _exact(
+    order: _Order, first: np.ndarray, own: np.ndarray, check_cancelled: Callable[[], None]
+) -> np.ndarray:
     """`first` is the position of the first group in each one's piece."""
     local, total = np.arange(len(own)) - first, np.zeros(len(own))
     for word in range(local.max() // 64 + 1):
+        check_cancelled()
         bits = ((local // 64 == word).astype(np.uint64) << (local % 64).astype(np.uint64)).astype("<u8")
         for rows, ends, starts in order:
             bits[rows] |= np.bitwise_or.reduceat(bits[ends], starts)
@@ -99,13 +112,19 @@ def _exact(order: _Order, first: np.ndarray, own: np.ndarray) -> np.ndarray:
 
 
 def _estimate(
-    order: _Order, first: np.ndarray, own: np.ndarray, effort: Effort, rng: np.random.Generator
+    order: _Order,
+    first: np.ndarray,
+    own: np.ndarray,
+    effort: Effort,
+    rng: np.random.Generator,
+    check_cancelled: Callable[[], None],
 ) -> np.ndarray:
     """The least of exponential ranks whose rates are the weights is exponential, with their sum as its rate."""
     firsts, piece = np.unique(first, return_inverse=True)
     whole, rates = np.add.reduceat(own, firsts)[piece], np.maximum(own, 1e-30).astype(np.float32)[:, None]
     below, least = np.zeros(len(own)), np.zeros(len(firsts))
     for _ in range(effort.passes):
+        check_cancelled()
         ranks = rng.standard_exponential((len(own), _RANKS), np.float32) / rates
         least += np.minimum.reduceat(ranks, firsts).sum(axis=1)
         for rows, ends, starts in order:

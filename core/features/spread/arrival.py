@@ -78,7 +78,14 @@ class Spread:
     @property
     def headline(self) -> str:
         """The result in one sentence, without its period."""
-        words = f"Fire reaches {count(round(self.burned), 'building')} in {self.settings.duration:g} minutes"
+        duration = self.settings.duration
+        if self.settings.spread_model == BOTH:
+            *radiation, hamada = self._burned_by_run(np.array([duration]))[:, 0]
+            return (
+                f"In {duration:g} minutes, fire reaches {count(round(hamada), 'building')} under Hamada's model, and "
+                f"{round(float(np.mean(radiation))):,} on average under radiation, sparks and brands"
+            )
+        words = f"Fire reaches {count(round(self.burned), 'building')} in {duration:g} minutes"
         if self.low < self.high:
             words += f" on average, and {self.low:,} to {self.high:,} in nine runs of ten"
         return words

@@ -24,6 +24,8 @@ FIELDS = {
     "size_low": "Buildings lost, milder model",
     "size_high": "Buildings lost, fiercer model",
     "p_runaway": "Chance that a fire here runs away. That it takes RUNAWAY_SIZE buildings or more",
+    "away_low": "Chance of a runaway, milder model",
+    "away_high": "Chance of a runaway, fiercer model",
     "block": "Block. Its rank by fire_size; NULL for a building that stands alone",
     "bldgs": "Buildings in the block",
     "extra": "Extra engines",

@@ -6,9 +6,9 @@ sum of all that it leads to, and of the ignitions that lead to it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +33,7 @@ from quakefire.core.spatial.shapes import Shapes
 # Hamada has one run, which must be close. The errors of many runs average out.
 _ONCE, _EACH_RUN = reach.Effort(4096, 32), reach.Effort(256, 1)
 _SURE_FIRE = 30.0  # the hazard that stands for a chance of 1
-_THROWERS = 200_000  # at a time
+_THROWERS = 30_000  # at a time
 
 
 class Links(NamedTuple):
@@ -41,6 +41,14 @@ class Links(NamedTuple):
 
     start: np.ndarray
     end: np.ndarray
+
+
+class Outcome(NamedTuple):
+    """What one spread model gives for each site."""
+
+    fire_size: np.ndarray
+    p_runaway: np.ndarray
+    p_burn: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -52,10 +60,12 @@ class Potential:
     settings: PotentialSettings
     notices: Notices
     around: Gazetteer
+    by_model: list[Outcome]  # with both models, Hamada's is first
     by_site: Columns
     block: np.ndarray  # by site: its row in `blocks`, or -1 where it stands alone
     blocks: Columns  # the worst first
     chance: np.ndarray | None  # by row, of igniting
+    drawing: Progress  # of the blocks' outlines, which are drawn only if they are asked for
 
     @property
     def event(self) -> str:
@@ -82,14 +92,14 @@ class Potential:
         if not len(rows):
             return self.blocks, Shapes.join([])
         shapes = self.sites.plane.unproject(
-            hulls(pieces.shapes.take(rows), block[rows], self.settings.gap_limit)
+            hulls(pieces.shapes.take(rows), block[rows], self.settings.gap_limit, self.drawing)
         )
         return {"block": self.blocks["block"], **self.around.columns(shapes), **self.blocks}, shapes
 
     @property
     def mean_fire(self) -> float:
         """The buildings lost to a fire, averaged over the buildings where it might start."""
-        return self.mean("fire_size")
+        return self.mean(self.by_site["fire_size"])
 
     @property
     def largest_fire(self) -> float:
@@ -99,23 +109,34 @@ class Potential:
     @property
     def p_runaway(self) -> float:
         """The share of fires that run away."""
-        return self.mean("p_runaway")
+        return self.mean(self.by_site["p_runaway"])
 
     @property
     def headline(self) -> str:
         """The result in words, without the last period."""
-        share = "under 1%" if 0 < self.p_runaway < 0.005 else f"{self.p_runaway:.0%}"
-        return (
-            f"If nobody fought them, {share} of fires would take {self.settings.runaway_size:,} "
-            f"buildings or more. From the worst place a fire would take about {rough(self.largest_fire)}"
-        )
+        size = f"{self.settings.runaway_size:,} buildings or more"
+        lead = "If nobody fought them and they burned until they stopped, which may take days,"
+        shares = [_percent(self.mean(outcome.p_runaway)) for outcome in self.by_model]
+        worst = [rough(outcome.fire_size.max()) for outcome in self.by_model]
+        if len(self.by_model) == 1:
+            share, largest = f"{shares[0]} of fires would take {size}", worst[0]
+        else:
+            share = f"{shares[0]} of fires would take {size} under Hamada's model, and {shares[1]} under radiation"
+            largest = f"{worst[0]} under Hamada's model, and {worst[1]} under radiation"
+        return f"{lead} {share}. From the worst place a fire would take about {largest}"
 
-    def mean(self, field: str) -> float:
-        """Returns the mean of one of the fields over all buildings."""
-        return float(np.average(self.by_site[field], weights=self.sites.graph.buildings))
+    def mean(self, by_site: np.ndarray) -> float:
+        """Returns the mean of a figure over all buildings."""
+        return float(np.average(by_site, weights=self.sites.graph.buildings))
 
 
-def fire_potential(settings: PotentialSettings, notices: Notices, progress: Progress = silent) -> Potential:
+def _percent(share: float) -> str:
+    return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
+def fire_potential(
+    settings: PotentialSettings, notices: Notices, progress: Progress = silent, drawing: Progress = silent
+) -> Potential:
     """Returns the size of a fire from each building, followed until it stops, and the blocks that burn as one."""
     model = settings.spread_model
     runs = settings.runs_of_each()
@@ -124,34 +145,28 @@ def fire_potential(settings: PotentialSettings, notices: Notices, progress: Prog
     field = settings.find("p_ignition")
     sites = read_sites(settings, wind.speed_ms, notices, portion(progress, 0, 0.25))
     chance = ignition_chances(sites, field, notices) if field else None
-    with np.errstate(divide="ignore"):
-        hazard = (
-            None if chance is None else sites.by_site(-np.log1p(-np.nan_to_num(chance))).clip(0, _SURE_FIRE)
-        )
-    spreader = Spreader(sites.graph, runs, settings.seed)
-    sums = _Sums(sites, hazard, settings)
+    sums = _Sums(sites, chance, settings)
 
-    results, likely = [], []
+    by_model, likely = [], []
     if model != RADIATION:
-        likely.append(Links(*hamada_links(sites.graph, wind, portion(progress, 0.25, 0.27))[:2]))
-        results.append(sums.of_run(sums.groups(likely[0]), likely[0], _ONCE))
+        sure = Links(*hamada_links(sites.graph, wind, portion(progress, 0.25, 0.27))[:2])
+        likely.append(sure)
+        by_model.append(Outcome(*sums.of_run(sums.groups(sure), sure, _ONCE, partial(progress, 0.27))))
     if model != HAMADA:
-        links = spreader.radiation(wind, portion(progress, 0.27, 0.29))
+        links = Spreader(sites.graph, runs, settings.seed).radiation(wind, portion(progress, 0.27, 0.29))
         # Beside Hamada's half of the runs, only a sure link holds in half of all.
         holds = links.least >= 1 if model == BOTH else links.mean_chance(portion(progress, 0.29, 0.3)) >= 0.5
         likely.append(Links(links.start[holds], links.end[holds]))
-        total = np.zeros((3, len(sites.graph)))
-        for run, (group, held) in enumerate(_runs(links, sums, runs)):
-            progress(0.3 + 0.7 * run / runs)
-            total += sums.of_run(group, held, _EACH_RUN if runs > 10 else _ONCE)
-        results.append(total / runs)
+        by_model.append(_mean_of_runs(links, sums, runs, portion(progress, 0.3, 1)))
+    progress(1)
 
-    size, p_runaway, p_burn = np.mean(results, axis=0)
-    by_site = {"fire_size": size, "p_runaway": p_runaway}
+    pooled = Outcome(*np.mean(by_model, axis=0))
+    by_site = {"fire_size": pooled.fire_size, "p_runaway": pooled.p_runaway}
     if model == BOTH:
-        by_site.update(zip(("size_low", "size_high"), np.sort([one[0] for one in results], axis=0)))
+        by_site["size_low"], by_site["size_high"] = np.sort([one.fire_size for one in by_model], axis=0)
+        by_site["away_low"], by_site["away_high"] = np.sort([one.p_runaway for one in by_model], axis=0)
     if chance is not None:
-        by_site["p_burn"] = p_burn
+        by_site["p_burn"] = pooled.p_burn
         notices.assume(
             "For p_burn each building ignites on its own, at its chance, and nobody fights the fires."
         )
@@ -161,49 +176,66 @@ def fire_potential(settings: PotentialSettings, notices: Notices, progress: Prog
         "Nobody fights the fire, and the wind holds until it stops, however long that takes. A block is the buildings "
         "that all lead to each other by links that hold in at least half of the runs, brands aside."
     )
-    found = Potential(sites, wind, settings, notices, around, by_site, block, blocks, chance)
+    found = Potential(
+        sites, wind, settings, notices, around, by_model, by_site, block, blocks, chance, drawing
+    )
     notices.info(f"{count(len(blocks['block']), 'block')}. {found.headline}.")
     return found
 
 
 class _Sums:
-    """What all runs share."""
+    """Sums the buildings that each site leads to, and the ignitions that lead to it, over the links of one run."""
 
-    def __init__(self, sites: Sites, hazard: np.ndarray | None, settings: PotentialSettings) -> None:
-        self._graph, self._hazard, self._runaway = sites.graph, hazard, settings.runaway_size
-        self._rng, self.count = np.random.default_rng(settings.seed), len(sites.graph.pieces.site)
+    def __init__(self, sites: Sites, chance: np.ndarray | None, settings: PotentialSettings) -> None:
+        self.piece_count = len(sites.graph.pieces.site)
+        self._graph = sites.graph
+        self._runaway_size = settings.runaway_size
+        self._rng = np.random.default_rng(settings.seed)
+        self._hazard = None
+        if chance is not None:
+            with np.errstate(divide="ignore"):
+                self._hazard = sites.by_site(-np.log1p(-np.nan_to_num(chance))).clip(0, _SURE_FIRE)
 
     def groups(self, links: Links) -> np.ndarray:
-        """By piece. The pieces of one site are always of one group."""
+        """Returns each piece's group of those that all lead to each other. The pieces of a site share one."""
         site = self._graph.pieces.site
         return reach.groups(len(self._graph), site[links.start], site[links.end])[site]
 
-    def of_run(self, group: np.ndarray, links: Links, effort: reach.Effort) -> np.ndarray:
-        """By site: the size of its fire, whether that runs away, and its chance of burning."""
-        graph, own = self._graph, group[: len(self._graph)]
-        town = reach.Acyclic(own.max() + 1, group[links.start], group[links.end])
-        size = town.below(np.bincount(own, graph.buildings), effort, self._rng)
+    def of_run(
+        self, group: np.ndarray, links: Links, effort: reach.Effort, check_cancelled: Callable[[], None]
+    ) -> np.ndarray:
+        """Returns the three rows of an `Outcome`."""
+        of_site = group[: len(self._graph)]
+        town = reach.Acyclic(of_site.max() + 1, group[links.start], group[links.end], check_cancelled)
+        size = town.below(np.bincount(of_site, self._graph.buildings), effort, self._rng)
         hazard = np.zeros(len(size))
         if self._hazard is not None:
-            hazard = town.above(np.bincount(own, self._hazard), effort, self._rng)
-        return np.array([size, size > self._runaway - 1e-6, -np.expm1(-hazard)]).take(own, axis=1)
+            hazard = town.above(np.bincount(of_site, self._hazard), effort, self._rng)
+        return np.array([size, size > self._runaway_size - 1e-6, -np.expm1(-hazard)]).take(of_site, axis=1)
 
 
-def _runs(links: Radiation, sums: _Sums, runs: int) -> Iterator[tuple[np.ndarray, Links]]:
-    """Each run's groups, and its links between them. What sure links join is merged once, for all runs."""
+def _mean_of_runs(links: Radiation, sums: _Sums, runs: int, progress: Progress) -> Outcome:
+    """Returns radiation's outcome. What sure links join is merged once, for all the runs."""
     sure = links.least >= 1
     core = sums.groups(Links(links.start[sure], links.end[sure]))
     between = core[links.start] != core[links.end]
-    doubtful, fixed = np.flatnonzero(between & ~sure), np.flatnonzero(between & sure)
+    doubtful = np.flatnonzero(between & ~sure)
+    fixed = np.flatnonzero(between & sure)
+    effort = _EACH_RUN if runs > 10 else _ONCE
+    total = np.zeros(1)
     for run in range(runs):
+        check_cancelled = partial(progress, run / runs)
         held = np.append(fixed, doubtful[links.passes(doubtful, np.full(len(doubtful), run))])
         found = [(links.start[held], links.end[held])]
-        for first in range(0, sums.count, _THROWERS):
-            piece = np.arange(first, min(first + _THROWERS, sums.count))
+        for first in range(0, sums.piece_count, _THROWERS):
+            check_cancelled()
+            piece = np.arange(first, min(first + _THROWERS, sums.piece_count))
             thrower, lit, _ = links.jumps(piece, np.full(len(piece), run))
             found.append((piece[thrower], lit))
         start, end = map(np.concatenate, zip(*found))
-        yield reach.groups(core.max() + 1, core[start], core[end])[core], Links(start, end)
+        group = reach.groups(core.max() + 1, core[start], core[end])[core]
+        total = total + sums.of_run(group, Links(start, end), effort, check_cancelled)
+    return Outcome(*(total / runs))
 
 
 def _blocks(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Callable, Iterable
 
 from quakefire.core.base.legend import one_in
 from quakefire.core.base.notices import count
@@ -23,37 +23,35 @@ def potential_report(result: Potential) -> str:
         f"spread: {settings.label('spread_model')}",
     )
     page = Page("Where a fire would run away", " · ".join(facts))
-    worst = int(np.argmax(result.by_site["fire_size"]))
+    models = result.by_model
     page.tiles(
         [
             (
-                one_in(result.p_runaway),
+                _span(one_in, [result.mean(one.p_runaway) for one in models]),
                 f"of fires would take {settings.runaway_size:,} buildings or more",
             ),
             (
-                _band(result.by_site, slice(None), result.sites.graph.buildings),
+                _span(rough, [result.mean(one.fire_size) for one in models]),
                 "buildings lost to the average fire",
             ),
-            (_band(result.by_site, slice(worst, worst + 1)), "lost to a fire at the worst place"),
+            (_span(rough, [one.fire_size.max() for one in models]), "lost to a fire at the worst place"),
         ]
     )
     caution = (
-        "This is what could burn if nobody came and the wind held for as long as it took. It ranks places, and is no "
-        "forecast of a loss."
+        "Each fire is followed until it stops by itself, which may take days. This is what could burn if nobody came "
+        "and the wind held that long. It ranks places, and is no forecast of a loss."
     )
     if "size_low" in result.by_site:
-        caution += " Each band runs from one spread model's mean to the other's."
+        caution += " Where two figures are given, each is from one of the two spread models."
     page.alert(caution)
     _blocks(page, result)
     page.notices(result.notices)
     return page.html()
 
 
-def _band(columns: dict[str, np.ndarray], rows: slice, weights: np.ndarray | None = None) -> str:
-    names = ("size_low", "size_high") if "size_low" in columns else ("fire_size",)
-    return " to ".join(
-        dict.fromkeys(rough(np.average(columns[name][rows], weights=weights)) for name in names)
-    )
+def _span(worded: Callable[[float], str], figures: Iterable[float]) -> str:
+    """Returns one figure for each spread model, the smaller first, and never their mean."""
+    return " to ".join(dict.fromkeys(map(worded, sorted(figures))))
 
 
 def _blocks(page: Page, result: Potential) -> None:
@@ -77,8 +75,11 @@ def _blocks(page: Page, result: Potential) -> None:
     if "place" in blocks:
         columns["Where"] = [blocks["place"][at] or "" for at in listed]
     columns["Buildings"] = [f"{blocks['bldgs'][at]:,}" for at in listed]
-    columns["Lost to a fire here"] = [_band(blocks, slice(at, at + 1)) for at in listed]
-    columns["It runs away"] = [one_in(blocks["p_runaway"][at]) for at in listed]
+    both = "size_low" in blocks
+    sizes = ("size_low", "size_high") if both else ("fire_size",)
+    chances = ("away_low", "away_high") if both else ("p_runaway",)
+    columns["Lost to a fire here"] = [_span(rough, [blocks[name][at] for name in sizes]) for at in listed]
+    columns["It runs away"] = [_span(one_in, [blocks[name][at] for name in chances]) for at in listed]
     if "p_burn" in blocks:
         columns["Burns after this earthquake"] = [one_in(blocks["p_burn"][at]) for at in listed]
     page.table(tuple(columns), list(zip(*columns.values())), text=(0, 1) if "place" in blocks else (0,))

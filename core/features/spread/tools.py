@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from quakefire.core.base.outputs import TABLE, Added, Layer, New, Number, Text, report
 from quakefire.core.base.tool import Context, Help, Tool, plain
 from quakefire.core.features.spread import legend
-from quakefire.core.features.spread.arrival import Spread, fire_spread
+from quakefire.core.features.spread.arrival import fire_spread
 from quakefire.core.features.spread.fronts import fire_front
 from quakefire.core.features.spread.potential import fire_potential
 from quakefire.core.features.spread.potential_report import potential_report
@@ -18,13 +19,14 @@ GROUND_LIMITS = (
     "The ground is flat and the wind is steady. Vegetation is left out, so it does not apply to wildfire."
 )
 MODEL_LIMITS = (
-    "Hamada's model is empirical, from Japan, and burned too much and too fast at Wajima in 2024, in light wind. "
-    "Radiation, sparks and brands did better there, but may burn too little in a gale. " + GROUND_LIMITS
+    "The default model was fitted to four real fires. In a gale it gives the size of a fire to about a factor of 2, "
+    "but says little about which houses survive. " + GROUND_LIMITS
 )
 
 
-def _fire_spread(settings: SpreadSettings, context: Context) -> Spread:
-    return fire_spread(
+def _with_drawing(job: Callable[..., Any]) -> Callable[[Any, Context], Any]:
+    """Returns a tool's `run`, for a job whose result draws its outlines later, in the last part of the progress bar."""
+    return lambda settings, context: job(
         settings, context.notices, context.part(0, 0.8).progress, context.part(0.8, 1).progress
     )
 
@@ -48,7 +50,7 @@ FIRE_SPREAD = Tool(
         "decides whether streets hold. Try other values of it under Advanced.",
     ),
     settings=SpreadSettings,
-    run=_fire_spread,
+    run=_with_drawing(fire_spread),
     outputs=[
         Layer(
             "OUTPUT", "Arrival of the fire", lambda spread: Added("buildings", spread.columns), "buildings"
@@ -99,7 +101,7 @@ FIRE_POTENTIAL = Tool(
         f"wind. The result ranks places, and is no forecast of a loss. {MODEL_LIMITS}",
     ),
     settings=PotentialSettings,
-    run=plain(fire_potential),
+    run=_with_drawing(fire_potential),
     outputs=[
         Layer(
             "OUTPUT",
