@@ -51,7 +51,10 @@ def long_outline(folder: Path, vertices: int) -> None:
     ring = np.concatenate([wall * arc, ((wall - 12) * arc)[::-1], wall[:1]]) - 300
     houses = 312 * np.exp(2j * np.pi * np.arange(130) / 130) - 300
     terrace = Shapes.simple([np.column_stack([ring.real, ring.imag])], POLYGON)
-    write(folder, Shapes.join([terrace, squares(np.column_stack([houses.real, houses.imag]), np.full(130, 100.0))]))
+    write(
+        folder,
+        Shapes.join([terrace, squares(np.column_stack([houses.real, houses.imag]), np.full(130, 100.0))]),
+    )
 
 
 def demo_town(folder: Path, _: int) -> None:
@@ -88,7 +91,12 @@ def prepare(tool: str, town: Town, size: int, settings: dict[str, Any], folder: 
     town(folder, size)
     files = {"BUILDINGS": "buildings", "OUTPUT": "result", "OUTPUT_BLOCKS": "blocks"}
     if tool == "firespread":
-        files = {"BUILDINGS": "buildings", "IGNITIONS": "ignitions", "OUTPUT": "result", "OUTPUT_PERIMETERS": "rings"}
+        files = {
+            "BUILDINGS": "buildings",
+            "IGNITIONS": "ignitions",
+            "OUTPUT": "result",
+            "OUTPUT_PERIMETERS": "rings",
+        }
     parameters = {name: str(folder / f"{file}.gpkg") for name, file in files.items()}
 
     def work() -> str:

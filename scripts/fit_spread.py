@@ -9,8 +9,6 @@ constants to `core/models/far_brands.py`.
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
-from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -28,17 +26,15 @@ from quakefire.core.features.spread.settings import SpreadSettings
 from quakefire.core.features.spread.sites import read_sites
 from quakefire.core.inputs.winds import Wind
 from quakefire.core.models.far_brands import FarBrands
-from quakefire.core.models.himoto import REFERENCE_M2, REFERENCE_WIND_MS
 from quakefire.core.spatial.points import Surroundings
 from quakefire.core.spatial.routes import Reached
 from quakefire.scripts import real_fires
 from quakefire.scripts.real_fires import RealFire
 
-# The number of brands is tried in the wind of the two gales, so that their runs serve every power of the wind.
-GALE_MS = 15.0
-NUMBERS_IN_A_GALE = 0.1 * 2 ** (np.arange(9) / 2)
-WIND_POWERS = (0.0, 1.0, 2.0, 3.0, 4.0)
+NUMBERS = np.round(0.1 * 2 ** (np.arange(11) / 3), 2)
 FLIGHTS_S = (4.0, 6.0, 9.0, 13.0, 20.0, 30.0)
+# With fewer survivors than this share, a record ends where the fire did, and says nothing of how many survive.
+ENOUGH_SURVIVORS = 0.1
 ITOIGAWA_BUILDINGS, ITOIGAWA_SPOT_FIRES, ITOIGAWA_WIND_MS = 147, 10, 9.0
 SPOT_M = 30.0  # a building that catches this far from all that burn already is a spot fire
 
@@ -50,11 +46,18 @@ class Score(NamedTuple):
     recorded: float
     brier: float = np.nan
     roc_area: float = np.nan
+    buildings: float = np.nan  # on the map
 
     @property
     def loss(self) -> float:
-        """What the fit makes smallest: the squared log of the ratio of the counts, plus the Brier score."""
-        return float(np.log(max(self.modeled, 0.01) / self.recorded) ** 2 + np.nan_to_num(self.brier))
+        """What the fit makes smallest: the Brier score, and the squared log ratio of each count to its record.
+
+        The survivors are one of the counts, so that burning everything does not score well.
+        """
+        ratios = [self.modeled / self.recorded]
+        if self.buildings - self.recorded >= ENOUGH_SURVIVORS * self.buildings:
+            ratios.append((self.buildings - self.modeled) / (self.buildings - self.recorded))
+        return float(np.sum(np.log(np.maximum(ratios, 0.01)) ** 2) + np.nan_to_num(self.brier))
 
 
 class Trial:
@@ -88,9 +91,8 @@ class Trial:
         burned = np.zeros((self.runs, len(self.sites.graph)), bool)
         burned[run, self.sites.graph.pieces.site[reached.place]] = True
         chance, lost = self.sites.by_row(burned.mean(axis=0)), self.fire.lost
-        return Score(
-            chance.sum(), lost.sum(), real_fires.brier(chance, lost), real_fires.roc_area(chance, lost)
-        )
+        brier, roc_area = real_fires.brier(chance, lost), real_fires.roc_area(chance, lost)
+        return Score(chance.sum(), lost.sum(), brier, roc_area, len(lost))
 
     def score_spot_fires(self, brands: FarBrands) -> Score:
         """Scores the spot fires per 147 buildings, among the first 147 that catch in each run."""
@@ -114,32 +116,21 @@ def itoigawa(data: Path) -> Trial:
     return Trial(fire, runs=100)
 
 
-def once_per_wind(score: Callable[[FarBrands], Score], wind_ms: float) -> Callable[[FarBrands], Score]:
-    """Returns `score`, run only once for all the constants that throw the same brands in this wind."""
-    cached = cache(lambda number, flight_s: score(FarBrands(number, 0.0, flight_s)))
-    return lambda brands: cached(round(float(brands.number(REFERENCE_M2, wind_ms)), 6), brands.flight_s)
-
-
 def fit_brands(data: Path) -> None:
     """Prints the best constants for all four records, and for each three with the fourth one's score."""
-    records = {"Itoigawa": once_per_wind(itoigawa(data).score_spot_fires, ITOIGAWA_WIND_MS)}
-    for read, runs in ((real_fires.wajima, 100), (real_fires.palisades, 30), (real_fires.coffey_park, 60)):
+    tried = [FarBrands(number, flight_s) for number, flight_s in product(NUMBERS, FLIGHTS_S)]
+    scores = {"Itoigawa": list(map(itoigawa(data).score_spot_fires, tried))}
+    for read, runs in ((real_fires.wajima, 200), (real_fires.palisades, 40), (real_fires.coffey_park, 80)):
         fire = read(data)
-        records[fire.name] = once_per_wind(Trial(fire, runs).score_map, fire.wind_speed)
-    tried = [
-        FarBrands(number * (REFERENCE_WIND_MS / GALE_MS) ** power, power, flight_s)
-        for number, power, flight_s in product(NUMBERS_IN_A_GALE, WIND_POWERS, FLIGHTS_S)
-    ]
-    loss = {name: np.array([score(brands).loss for brands in tried]) for name, score in records.items()}
-    print(
-        "| Left out | Brands at 9 m/s | Power | Flight, s | Scored on | Modeled | Recorded | Brier | ROC area |"
-    )
-    for left_out in ("None", *records):
-        best = tried[int(np.argmin(np.sum([loss[name] for name in records if name != left_out], axis=0)))]
-        for name in records if left_out == "None" else [left_out]:
-            score = records[name](best)
+        scores[fire.name] = list(map(Trial(fire, runs).score_map, tried))
+    print("| Left out | Brands at 9 m/s | Flight, s | Scored on | Modeled | Recorded | Brier | ROC area |")
+    for left_out in ("None", *scores):
+        losses = [[score.loss for score in scores[name]] for name in scores if name != left_out]
+        best = int(np.argmin(np.sum(losses, axis=0)))
+        for name in scores if left_out == "None" else [left_out]:
+            score = scores[name][best]
             print(
-                f"| {left_out} | {best.at_reference:.3f} | {best.wind_power:g} | {best.flight_s:g} | {name} | "
+                f"| {left_out} | {tried[best].at_reference:g} | {tried[best].flight_s:g} | {name} | "
                 f"{score.modeled:,.1f} | {score.recorded:,} | {score.brier:.3f} | {score.roc_area:.2f} |"
             )
 

@@ -1,7 +1,7 @@
 """Brands that a fire's plume lifts and the wind carries over streets and blocks.
 
 Himoto's brands (see `himoto`) land within a few sides of their building, so they cannot carry a gale's fire from
-one block to the next. This model is our own. The number of brands grows as a power of the wind speed, and each
+one block to the next. This model is our own. The number of brands grows as the square of the wind speed, and each
 drifts with the wind for a lognormal time. Lengths are in meters, and wind is in m/s.
 """
 
@@ -17,13 +17,13 @@ from quakefire.core.models.himoto import REFERENCE_M2, REFERENCE_WIND_MS, STRONG
 
 
 class FarBrands(NamedTuple):
-    """The first three constants are fitted by `scripts/fit_spread.py`. The other two are assumptions."""
+    """The first two constants are fitted by `scripts/fit_spread.py`. The others are assumptions."""
 
-    at_reference: float = 0.3  # live brands from REFERENCE_M2 of roof at REFERENCE_WIND_MS
-    wind_power: float = 2.0
+    at_reference: float = 0.4  # live brands from REFERENCE_M2 of roof at REFERENCE_WIND_MS
     flight_s: float = 6.0  # the median time in the air
     flight_sigma: float = 0.8  # of the logarithm of that time, which is about Himoto's in a gale
     veer_deg: float = 15.0  # the standard deviation of the direction, as gusts swing the wind
+    wind_power: float = 2.0  # as the wind's force grows; Lee and Davidson's curve has 2.2 from 9 to 15 m/s
 
     def number(self, plan_m2: ArrayLike, wind_ms: float) -> np.ndarray:
         """Returns the mean number from a burning roof. Like Himoto's, it stops growing at STRONGEST_MS."""

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from quakefire.core.base.libraries import Lazy, spatial
@@ -14,6 +17,8 @@ _CORNERS = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1 - 1j]) / 2
 _NEXT_DOOR = 1.4  # times the distance to the nearest; a lattice's diagonal is just beyond
 _HOUSE_M = 10.0  # no outline is cut finer
 _SCRAP = 0.2  # of a cell
+_AROUND_A_CELL = 9  # pieces that a scrap may touch
+_FEW_CELLS = 8
 
 
 def squares(
@@ -84,8 +89,8 @@ def cut_long(
         return shapes, order
     upright = _turned(long.take(cut), turn[cut].conj())
     for done, (at, outline) in enumerate(zip(cut, geometry.to_shapely(upright))):
-        progress(done / len(cut))
-        found = _cells(outline, *cells[at])
+        columns, rows_of_cells = cells[at]
+        found = _cells(outline, columns, rows_of_cells, partial(progress, done / len(cut)))
         pieces += found
         owners += [at] * len(found)
     owner = rows[owners]
@@ -121,18 +126,49 @@ def _turned(shapes: Shapes, turn: np.ndarray) -> Shapes:
     return shapes.with_xy(np.column_stack([moved.real, moved.imag]))
 
 
-def _cells(outline: geometry.Geometry, columns: int, rows: int) -> list[geometry.Geometry]:
-    """A scrap joins the piece that it touches, so that a bay window is no step on the fire's way."""
+def _cells(
+    outline: geometry.Geometry, columns: int, rows: int, check_cancelled: Callable[[], None]
+) -> list[geometry.Geometry]:
+    """Returns the outline's part in each cell of a grid.
+
+    A scrap joins the piece that it touches, so that a bay window is no step on the fire's way.
+    """
     west, south, east, north = outline.bounds
     x, y = np.linspace(west, east, columns + 1), np.linspace(south, north, rows + 1)
-    outline, found = outline if outline.is_valid else outline.buffer(0), []
-    for left, right in zip(x, x[1:]):
-        for low, high in zip(y, y[1:]):
-            found += geometry.polygons_in(outline.intersection(_geometry.box(left, low, right, high)))
+    found = _clipped([outline if outline.is_valid else outline.buffer(0)], x, y, check_cancelled)
     found.sort(key=lambda piece: -piece.area)
     least = min(_SCRAP * (x[1] - x[0]) * (y[1] - y[0]), found[0].area)
     kept = [piece for piece in found if piece.area >= least]
+    if len(kept) == len(found):
+        return kept
+    boxes = np.array([piece.bounds for piece in kept])
     for scrap in found[len(kept) :]:
-        at = int(np.argmin([scrap.distance(piece) for piece in kept]))
+        check_cancelled()
+        box = np.array(scrap.bounds)
+        apart = np.maximum(boxes[:, :2] - box[2:], box[:2] - boxes[:, 2:]).max(axis=1)
+        at = min(np.sort(np.argsort(apart)[:_AROUND_A_CELL]), key=lambda near: scrap.distance(kept[near]))
         kept[at] = kept[at].union(scrap)
     return kept
+
+
+def _clipped(
+    polygons: list[geometry.Geometry], x: np.ndarray, y: np.ndarray, check_cancelled: Callable[[], None]
+) -> list[geometry.Geometry]:
+    """Returns the polygons cut along the lines `x` and `y`, column by column.
+
+    A large grid is halved first, so that each cell is cut from only the vertices near it.
+    """
+    check_cancelled()
+    if (len(x) - 1) * (len(y) - 1) <= _FEW_CELLS:
+        grids = [(x[i : i + 2], y[j : j + 2]) for i in range(len(x) - 1) for j in range(len(y) - 1)]
+    elif len(x) > 2:
+        grids = [(x[: len(x) // 2 + 1], y), (x[len(x) // 2 :], y)]
+    else:
+        grids = [(x, y[: len(y) // 2 + 1]), (x, y[len(y) // 2 :])]
+    found = []
+    for some_x, some_y in grids:
+        box = _geometry.box(some_x[0], some_y[0], some_x[-1], some_y[-1])
+        inside = [part for polygon in polygons for part in geometry.polygons_in(polygon.intersection(box))]
+        is_cell = len(some_x) == len(some_y) == 2
+        found += inside if is_cell or not inside else _clipped(inside, some_x, some_y, check_cancelled)
+    return found

@@ -125,7 +125,9 @@ def potential_sheet(
         if bounds[0] and bounds[1]:
             low, high = numbers(result.table, bounds[0]), numbers(result.table, bounds[1])
             worst = int(np.nanargmax(sizes))
-            headline = f"From the worst place, a fire takes {rough(low[worst])} to {rough(high[worst])} buildings"
+            headline = (
+                f"From the worst place, a fire takes {rough(low[worst])} to {rough(high[worst])} buildings"
+            )
             figures[0] = f"From the median place, {rough(np.nanmedian(low))} to {rough(np.nanmedian(high))}"
     picture = result.picture(sizes, FIRE_SIZE, ~np.isnan(sizes), markers)
     caveats = f"These are means for one fire that nobody fights. They do not say how likely it is to start. {_CAVEATS}"
