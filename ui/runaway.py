@@ -8,7 +8,6 @@ from qgis.core import QgsAggregateCalculator
 from qgis.PyQt import QtWidgets
 
 from quakefire.core.base.units import WIND_MS
-from quakefire.core.features.spread.graph import BOTH
 from quakefire.core.features.spread.legend import rough
 from quakefire.core.features.spread.settings import Timing
 from quakefire.layers.translation import tr
@@ -66,7 +65,6 @@ class RunawayTab:
     def _parameters(self) -> dict[str, Any]:
         return {
             **self._city.parameters(),
-            "SPREAD_MODEL": BOTH,
             "WIND_SPEED": self.speed.value() * WIND_MS[self.speed_unit.currentText()],
             "WIND_FROM": self.wind_from.value(),
             "DURATION": self.duration.value(),

@@ -18,6 +18,9 @@ RELEASES = sorted(path.parent.name for path in HERE.glob("*/algorithms.json"))
 # Defaults that were wrong, by algorithm and parameter, with the right value. The old one must still be taken.
 CORRECTED_DEFAULTS = {
     ("firefront", "FRONT_RULE"): 1,
+    ("firespread", "SPREAD_MODEL"): 1,
+    ("firepotential", "SPREAD_MODEL"): 1,
+    ("firesimulation", "SPREAD_MODEL"): 1,
     ("firesimulation", "AID_MINUTES"): 60,
     ("firesimulation", "WATER_RELIABILITY"): None,  # still 0.5 for buildings without p_water
 }

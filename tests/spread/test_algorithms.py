@@ -25,7 +25,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::quakefire.api.QuakeFireWarning"
 
 @pytest.fixture(scope="module")
 def fires(demo):
-    return {"BUILDINGS": demo / "buildings.gpkg", "IGNITIONS": demo / "ignitions.gpkg", **WIND}
+    return {
+        "BUILDINGS": demo / "buildings.gpkg",
+        "IGNITIONS": demo / "ignitions.gpkg",
+        "SPREAD_MODEL": 0,
+        **WIND,
+    }
 
 
 @pytest.fixture(scope="module")
@@ -148,7 +153,9 @@ def test_cancelling_writes_nothing(run, demo, fires, town, tmp_path, percent):
 
 def test_the_api_gives_what_the_algorithms_do(run, demo, fires, spread, town):
     wind = {name.lower(): value for name, value in WIND.items()}
-    found = api.fire_spread(geopandas.read_file(fires["BUILDINGS"]).to_crs(3857), fires["IGNITIONS"], **wind)
+    found = api.fire_spread(
+        geopandas.read_file(fires["BUILDINGS"]).to_crs(3857), fires["IGNITIONS"], spread_model=0, **wind
+    )
     assert found.buildings.t_burn_min.to_numpy() == pytest.approx(
         column(spread["OUTPUT"], "t_burn_min"), abs=0.01, nan_ok=True
     )
@@ -181,6 +188,12 @@ def test_san_francisco_footprints_and_stations(run):
     assert "42 engines at 42 stations" in result.report()
 
 
+def test_a_call_without_a_model_gets_radiation_unless_it_changes_a_gap_limit(run, fires):
+    given = {"BUILDINGS": fires["BUILDINGS"], "IGNITIONS": fires["IGNITIONS"], "RUNS": 2, "DURATION": 30}
+    assert "p_burn" in read(run("firespread", **given, OUTPUT=MEMORY)["OUTPUT"])
+    assert "p_burn" not in read(run("firespread", **given, GAP_LIMIT=20, OUTPUT=MEMORY)["OUTPUT"])
+
+
 def test_berkeley_burns_downwind(run):
     fire = layer(["POINT (-122.275 37.885)"])
     given = {
@@ -188,6 +201,7 @@ def test_berkeley_burns_downwind(run):
         "IGNITIONS": fire,
         "WIND_SPEED": 15,
         "WIND_FROM": 45,
+        "RUNS": 10,
     }
     result = run("firespread", **given, OUTPUT=MEMORY)
     burned = np.isfinite(column(result["OUTPUT"], "t_burn_min"))

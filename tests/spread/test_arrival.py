@@ -8,7 +8,7 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.table import Table
 
-from support.spread import arrival, drawn, houses, lattice, log, points, row, spread
+from support.spread import arrival, drawn, hamada, houses, lattice, log, points, row
 
 # From house to house in calm air, for a = 10 and d = 5: T = 3 + 3.75 + 8 d / c4, over c1.
 CALM_STEP = 15 / np.sqrt(15 / 14.75 * (15 * 1.6 / 8.35 + 15 / 14.75) / 2)
@@ -49,7 +49,7 @@ def test_a_diagonal_wind_burns_a_comparable_area(wind_from, share):
         return 100 * rate * np.sin(np.radians(bearing)), 100 * rate * np.cos(np.radians(bearing))
 
     octagon = MultiPoint([reach(bearing) for bearing in range(0, 360, 45)]).convex_hull.area
-    burned = spread(houses(lattice(60, 15)), wind_speed=10, wind_from=wind_from, duration=100).burned * 15**2
+    burned = hamada(houses(lattice(60, 15)), wind_speed=10, wind_from=wind_from, duration=100).burned * 15**2
     assert burned == pytest.approx(octagon, rel=0.03)
     assert burned / (np.pi / 2 * 186.2 * (858.3 + 144.4)) == pytest.approx(share, abs=0.03)
 
@@ -92,7 +92,7 @@ def test_a_barrier_stops_the_fire(barrier):
 
 def test_a_building_in_a_park_is_flagged_but_one_round_a_pond_is_not():
     ring = box(10, -15, 40, 15).difference(box(20, -5, 30, 5))
-    result = spread(
+    result = hamada(
         drawn([box(-5, -5, 5, 5), ring, box(-20, -5, -10, 5)]),
         None,
         drawn([box(21, -4, 29, 4), box(-22, -7, -8, 7)]),
@@ -108,7 +108,7 @@ def test_own_rates_replace_hamadas():
 
 def test_fires_start_at_their_own_times_and_stop_at_the_duration():
     fires, notices = points([[0, 0], [135, 0], [60, 0]], t_ign_min=[0, 3, 50]), Notices()
-    result = spread(houses(row(10)), fires, notices=notices, duration=10, **OWN)
+    result = hamada(houses(row(10)), fires, notices=notices, duration=10, **OWN)
     nan = np.nan
     assert result.columns["t_burn_min"] == pytest.approx(
         [0, 3, 6, 9, nan, nan, nan, 9, 6, 3], abs=1e-4, nan_ok=True
@@ -141,20 +141,11 @@ def test_points_become_squares_of_their_plan_area(columns):
     assert minutes == pytest.approx(CALM_STEP * np.arange(3), rel=1e-4)
 
 
-def test_a_square_that_covers_its_neighbours_is_flagged_and_can_be_cut_down():
-    layer, notices = points(row(5, 40), floor_m2=[100, 100, 40_000, 100, 100]), Notices()
-    result = spread(layer, notices=notices)
-    assert ["oversized" in flags for flags in result.columns["flags"]] == [False, False, True, False, False]
-    assert result.burned == 5
-    assert "MAX_PLAN_AREA" in log(notices)
-    assert spread(layer, max_plan_area=400).burned == 1
-
-
 def test_odd_rows_keep_their_place():
     bow_tie = Polygon([(10, -5), (20, 5), (20, -5), (10, 5)])
     scattered = MultiPolygon([box(0, 100, 5, 105), box(0, 300, 5, 305)])
     shapes = [box(-5, -5, 5, 5), None, bow_tie, box(-5, -5, 5, 5), Point(30, 0), Point(2e6, 0), scattered]
-    columns = spread(drawn(shapes, construction="W1"), **OWN).columns
+    columns = hamada(drawn(shapes, construction="W1"), **OWN).columns
     nan = np.nan
     assert columns["t_burn_min"] == pytest.approx([0, nan, 3, 0, 6, nan, nan], abs=1e-3, nan_ok=True)
     assert [at for at, flags in enumerate(columns["flags"]) if "not_placed" in flags] == [1, 5]
@@ -163,7 +154,7 @@ def test_odd_rows_keep_their_place():
 
 
 def test_perimeters_close_the_gaps_of_a_burning_row():
-    result = spread(houses(row(4)), points([[0, 0]], t_min=[5]), duration=18, time_step=4, **OWN)
+    result = hamada(houses(row(4)), points([[0, 0]], t_min=[5]), duration=18, time_step=4, **OWN)
     columns, shapes = result.perimeters()
     assert columns["t_min"].tolist() == [8, 12, 16, 18]
     assert columns["burn_bldgs"].tolist()[1:] == [3, 4, 4]
@@ -201,13 +192,13 @@ def test_order_does_not_matter_and_a_wider_limit_never_delays_the_fire(seed):
 )
 def test_bad_settings_are_named(settings, message):
     with pytest.raises(InputError, match=message):
-        spread(houses(row(2)), **settings).perimeters()
+        hamada(houses(row(2)), **settings).perimeters()
 
 
 def test_layers_of_the_wrong_kind_or_place_are_named():
     with pytest.raises(InputError, match="'drawn' holds lines"):
-        spread(drawn([LineString([(0, 0), (1, 1)])]))
+        hamada(drawn([LineString([(0, 0), (1, 1)])]))
     with pytest.raises(InputError, match="'list' has no geometry"):
-        spread(houses(row(2)), Table.of("list", {"id": [1]}))
+        hamada(houses(row(2)), Table.of("list", {"id": [1]}))
     with pytest.raises(InputError, match="'drawn' has no geometry or lies over 500 km"):
-        spread(houses(row(2)), None, drawn([box(2e6, 0, 2e6 + 9, 9)]))
+        hamada(houses(row(2)), None, drawn([box(2e6, 0, 2e6 + 9, 9)]))

@@ -10,7 +10,7 @@ from quakefire.core.features.spread.fronts import fire_front
 from quakefire.core.features.spread.settings import FrontSettings
 from quakefire.core.spatial import geometry, outlines
 
-from support.spread import drawn, houses, lattice, points, potential, row, spread
+from support.spread import drawn, hamada, houses, lattice, points, potential, row, spread
 
 
 def turned(xy, degrees):
@@ -63,9 +63,9 @@ def test_lots_burn_as_the_houses_in_them_do():
     lots = drawn(
         [box(x - 7.5, y - 15, x + 7.5, y + 15) for x, y in centres], bldg_sqft=1076.39, stories=1, APN="1"
     )
-    result = spread(lots)
+    result = hamada(lots)
     assert result.burned == 5
-    expected = spread(houses(centres)).columns["t_burn_min"]
+    expected = hamada(houses(centres)).columns["t_burn_min"]
     assert result.columns["t_burn_min"] == pytest.approx(expected, rel=1e-3, nan_ok=True)
 
 
@@ -80,4 +80,4 @@ def test_a_front_burns_about_the_ground_that_houses_do_in_a_gale():
     xy = np.indices((110, 31)).reshape(2, -1).T * 15.0 - [180, 225]
     front = fire_front(FrontSettings(ignitions=points([[0, 0]]), **wind), Notices())
     # From house to house fire must zigzag, which leaves a polygon inside the ellipse.
-    assert 0.7 < spread(houses(xy, 12), **wind).burned * 15**2 / front.burned_m2 < 1
+    assert 0.7 < hamada(houses(xy, 12), **wind).burned * 15**2 / front.burned_m2 < 1

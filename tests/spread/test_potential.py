@@ -34,10 +34,23 @@ def test_a_chain_of_chances_gives_a_geometric_sum():
     assert columns["p_burn"] == pytest.approx(0.5 * links[0], abs=0.035)
 
 
-def test_both_models_give_their_mean_and_their_band():
-    columns = potential(houses(row(3, 21.8), storeys=1), runs=2).columns  # too far for radiation
-    assert [columns[name][0] for name in ("size_low", "fire_size", "size_high")] == [1, 2, 3]
-    assert "p_burn" not in columns
+def test_both_models_give_their_mean_in_the_layer_and_two_figures_in_words():
+    found = potential(
+        houses(row(3, 21.8), storeys=1), spread_model=2, runs=2, runaway_size=3
+    )  # too far for radiation
+    assert [found.columns[name][0] for name in ("size_low", "fire_size", "size_high")] == [1, 2, 3]
+    assert [found.columns[name][0] for name in ("away_low", "p_runaway", "away_high")] == [0, 0.5, 1]
+    assert "p_burn" not in found.columns
+    assert "100% of fires would take 3 buildings or more under Hamada's model, and 0% under" in found.headline
+    assert "about 3 under Hamada's model, and 1 under radiation" in found.headline
+    assert "50%" not in found.headline
+    assert "1 in 2<" not in potential_report(found)
+
+
+def test_it_says_for_how_long_it_follows_a_fire():
+    found = potential(houses(row(2)), runs=2)
+    assert "burned until they stopped" in found.headline
+    assert "followed until it stops" in potential_report(found)
 
 
 def test_a_street_that_fire_crosses_only_downwind_divides_two_blocks():

@@ -6,9 +6,14 @@ from scipy.stats import lognorm, norm
 from shapely.geometry import LineString
 
 from quakefire.core.base.errors import InputError
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Table
+from quakefire.core.features.spread.settings import PotentialSettings, SpreadSettings
+from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.models import gns, himoto
+from quakefire.core.models.far_brands import FarBrands
 
-from support.spread import drawn, houses, row, spread
+from support.spread import drawn, houses, lattice, log, points, row, spread
 
 RUNS = 4000
 
@@ -61,9 +66,9 @@ def test_a_neighbour_catches_by_the_rules(gap, kinds, chance):
 
 @pytest.mark.parametrize(("wind_from", "chance"), [(270, 0.1), (90, 0), (0, 0)])
 def test_sparks_cross_14_m_only_downwind(wind_from, chance):
-    assert caught(houses(row(2, 24), storeys=4), wind_speed=6, wind_from=wind_from, brands=0)[1] == near(
-        chance
-    )
+    assert caught(houses(row(2, 24), storeys=4), wind_speed=6, wind_from=wind_from, brands=0, far_brands=0)[
+        1
+    ] == near(chance)
 
 
 def test_an_unknown_height_is_drawn_in_each_run():
@@ -79,7 +84,10 @@ def test_a_collapsed_building_burns_like_wood():
 
 
 def test_brands_land_downwind_as_the_lognormal_says_and_a_barrier_stops_them():
-    town, wind = houses([[0, 0], [40, 0], [-40, 0]], storeys=1), {"wind_speed": 17.9, "duration": 20}
+    town, wind = (
+        houses([[0, 0], [40, 0], [-40, 0]], storeys=1),
+        {"wind_speed": 17.9, "duration": 20, "far_brands": 0},
+    )
     variance = np.log1p((16.36 / 16.24) ** 2)
     along = lognorm(np.sqrt(variance), scale=16.24 * np.exp(-variance / 2))
     share = (along.cdf(45) - along.cdf(35)) * (2 * norm.cdf(5 / 9.2) - 1)
@@ -87,6 +95,34 @@ def test_brands_land_downwind_as_the_lognormal_says_and_a_barrier_stops_them():
     assert chance[1] == near(1 - (1 - share) ** np.exp(0.1876 * 8.9))
     assert chance[2] == 0
     assert caught(town, drawn([LineString([(20, -99), (20, 99)])]), **wind)[1] == 0
+
+
+@pytest.mark.parametrize(("wind_ms", "metres"), [(15, 100), (20, 200)])
+def test_long_range_brands_land_as_their_lognormal_says_and_a_barrier_stops_them(wind_ms, metres):
+    town = houses([[0, 0], [metres, 0], [-metres, 0]], 25, storeys=1)
+    wind = {"wind_speed": wind_ms, "brands": 0, "far_brands": 2}
+    model = FarBrands()
+    # The landing density, summed over a roof of 625 m² that is taken as a disc.
+    x, y = np.meshgrid(*[np.arange(-14.875, 15, 0.25)] * 2)
+    landing = (metres + x + 1j * y)[np.hypot(x, y) <= 25 / np.sqrt(np.pi)]
+    along = lognorm(model.flight_sigma, scale=wind_ms * model.flight_s).pdf(abs(landing))
+    across = norm(0, np.radians(model.veer_deg)).pdf(np.angle(landing)) / abs(landing)
+    share = (along * across).sum() * 0.25**2
+    chance = caught(town, **wind)
+    assert chance[1] == near(1 - (1 - share) ** (2 * 6.25 * (wind_ms / 9) ** 2))
+    assert chance[2] == 0
+    assert caught(town, **wind | {"far_brands": 0})[1] == 0
+    assert caught(town, drawn([LineString([(50, -999), (50, 999)])]), **wind)[1] == 0
+
+
+def test_a_wide_avenue_holds_in_light_wind_and_not_in_a_gale():
+    block = lattice(4, 15)
+    town = houses([*block, *(block + np.array([190, 0]))], storeys=1)  # 60 m from wall to wall
+    beyond = [caught(town, wind_speed=speed, duration=600, runs=200)[81:].mean() for speed in (0, 2, 6, 15)]
+    assert beyond == sorted(beyond)
+    assert beyond[0] == 0
+    assert beyond[1] < 0.02
+    assert beyond[3] > 0.9
 
 
 def test_both_models_give_the_mean_chance_the_median_time_and_a_band():
@@ -109,3 +145,44 @@ def test_both_models_give_the_mean_chance_the_median_time_and_a_band():
 def test_settings_that_cannot_hold_are_named(settings, message):
     with pytest.raises(InputError, match=message):
         caught(houses(row(2), percent=40), **settings)
+
+
+def test_the_headline_of_both_models_gives_each_figure_and_not_their_mean():
+    result = spread(houses(row(9, 21.8), storeys=1), spread_model="both", runs=2)  # too far for radiation
+    assert "9 buildings under Hamada's model, and 1 on average under radiation" in result.headline
+    assert "5" not in result.headline
+
+
+@pytest.mark.parametrize(
+    ("given", "models"),
+    [
+        ({}, [1, 1, 1]),
+        ({"gap_limit": 12, "gap_wind_percent": 5}, [1, 1, 1]),
+        ({"gap_limit": 20}, [0, 2, 0]),
+        ({"gap_limit_resistant": 3}, [0, 2, 0]),
+        ({"gap_wind_percent": 0}, [0, 2, 0]),
+        ({"rate_down": 1, "rate_across": 1, "rate_up": 1}, [0, 2, 0]),
+        ({"gap_limit": 20, "spread_model": 1}, [1, 1, 1]),
+    ],
+)
+def test_radiation_is_the_default_unless_a_call_sets_what_only_hamada_has(given, models):
+    town = houses(row(2))
+    chosen = [
+        SpreadSettings(buildings=town, ignitions=points([[0, 0]]), **given),
+        PotentialSettings(buildings=town, **given),
+        SimulationSettings(buildings=town, **given),
+    ]
+    assert [settings.spread_model for settings in chosen] == models
+
+
+def test_rates_in_a_table_of_winds_choose_hamada():
+    winds = Table.of("winds", {"speed_ms": [3], "rate_down": [2], "rate_across": [1], "rate_up": [1]})
+    assert SimulationSettings(buildings=houses(row(2)), wind_table=winds).spread_model == 0
+    with pytest.raises(InputError, match="radiation does not use"):
+        SimulationSettings(buildings=houses(row(2)), wind_table=winds, spread_model=1)
+
+
+def test_a_gap_limit_that_radiation_ignores_is_warned_of():
+    notices = Notices()
+    spread(houses(row(2)), notices=notices, spread_model=1, gap_limit=30, runs=1)
+    assert "Warning: A gap limit was changed" in log(notices)

@@ -138,3 +138,27 @@ def test_contours_give_the_shell_and_the_hole():
     minutes[45:55, 45:55] = np.inf
     areas = sorted(Polygon(ring).area for ring in wavefront.contour(minutes, 30))
     assert areas == pytest.approx([100, np.pi * 900], rel=0.006)
+
+
+@pytest.mark.parametrize("count", [500, 2000])
+def test_a_pile_has_a_bounded_number_of_pairs_and_stays_in_one_piece(count):
+    xy = np.random.default_rng(3).uniform(0, 40, (count, 2))
+    pairs = neighbours.facing(outlines.squares(np.vstack([xy, [[55, 20]]]), np.full(count + 1, 100.0)), 12)
+    graph = csr_matrix((np.ones(len(pairs.first)), pairs[:2]), shape=(count + 1, count + 1))
+    assert len(pairs.first) < 15 * count
+    assert connected_components(graph, directed=False)[0] == 1
+
+
+@pytest.mark.parametrize(("reach_m", "parts"), [(290, 2), (310, 1)])
+def test_a_long_reach_still_crosses_a_park_that_is_no_wider(reach_m, parts):
+    block = np.indices((20, 20)).reshape(2, -1).T * 15.0
+    xy = np.vstack([block, block + np.array([595, 0])])  # 300 m from wall to wall
+    pairs = neighbours.facing(outlines.squares(xy, np.full(800, 100.0)), reach_m)
+    graph = csr_matrix((np.ones(len(pairs.first)), pairs[:2]), shape=(800, 800))
+    assert connected_components(graph, directed=False)[0] == parts
+
+
+def test_a_crowd_in_one_line_is_paired_in_order():
+    xy = np.column_stack([np.arange(400) * 12.0, np.zeros(400)])
+    found = links(neighbours.facing(outlines.squares(xy, np.full(400, 100.0)), 1300))
+    assert found == pytest.approx({(at, at + 1): 2 for at in range(399)})

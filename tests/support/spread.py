@@ -49,8 +49,12 @@ def spread(buildings, ignitions=None, barriers=None, notices=None, **settings):
     return fire_spread(chosen, notices or Notices())
 
 
+def hamada(*layers, **settings):
+    return spread(*layers, spread_model="hamada", **settings)
+
+
 def arrival(*layers, **settings):
-    return spread(*layers, **settings).columns["t_burn_min"]
+    return hamada(*layers, **settings).columns["t_burn_min"]
 
 
 def simulate(buildings, stations=None, constants=None, **options):

@@ -230,13 +230,12 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
         if left_out:
             object.__setattr__(self, "spread_model", self.MODEL_FOR_HAMADAS_SETTINGS)
         super().__post_init__()
-        if left_out and not self._sets_hamadas_constants():
+        if left_out and not self._has_own_rates() and self.rules().limit == _LIMIT:
             object.__setattr__(self, "spread_model", RADIATION)
 
-    def _sets_hamadas_constants(self) -> bool:
-        winds = getattr(self, "wind_table", None)
-        own_rates = self.rate_down is not None or (winds is not None and any(map(winds.named, RATES)))
-        return own_rates or self.rules().limit != _LIMIT
+    def _has_own_rates(self) -> bool:
+        winds = getattr(self, "wind_table", None)  # which only the simulation has
+        return self.rate_down is not None or (winds is not None and any(map(winds.named, RATES)))
 
     def sizes_by_spacing(self) -> bool:
         """Returns whether a point with no area takes its size from its neighbors."""
@@ -245,10 +244,10 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
     def check(self) -> None:
         """Raises InputError if the settings contradict each other."""
         super().check()
-        if self.spread_model == RADIATION and self.rate_down is not None:
+        if self.spread_model == RADIATION and self._has_own_rates():
             raise InputError(
                 "Your own rates replace Hamada's, which radiation does not use. "
-                "Choose Hamada's model in `SPREAD_MODEL`, or clear `RATE_DOWN` and the other two."
+                "Choose Hamada's model in `SPREAD_MODEL`, or remove `RATE_DOWN` and the other two."
             )
         if self.heights()[0] > self.heights()[1]:
             raise InputError(
