@@ -69,6 +69,8 @@ class Call:
 
     def read(self, key: str, setting: Setting, value: Any) -> Any:
         """An argument as the tool's settings hold it."""
+        if value is None and not setting.required:
+            return None  # the settings fill in the default, which may depend on what else was given
         if value is None or setting.kind not in ("layer", "raster", "map", "crs"):
             return setting.checked(value)
         if setting.kind == "map":

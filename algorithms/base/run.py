@@ -213,13 +213,15 @@ class Run:
 
     def _read(self, setting: Setting) -> Any:
         name = setting.name
+        if not self.given(name) and not setting.required:
+            return None  # the settings fill in the default, which may depend on what else was given
         if setting.kind in ("number", "choice") and isinstance(self.parameters.get(name), str):
             # QGIS would take the default in place of text that it cannot read.
             words = self.parameters[name].split(",") if setting.several else [self.parameters[name]]
             values = [_number_or_word(word) for word in words if word.strip()]
             return setting.checked(values if setting.several or not values else values[0])
         if setting.kind == "layer":
-            return self.source(name, setting.points).table if setting.required or self.given(name) else None
+            return self.source(name, setting.points).table
         if setting.kind in ("editable", "raster", "map", "layers") and not self.given(name):
             return None
         if setting.kind == "editable":

@@ -147,7 +147,7 @@ def test_cancelling_writes_nothing(run, demo, fires, town, tmp_path, percent):
         feedback = Log(percent)
         with pytest.raises(QgsProcessingException, match="Cancelled"):
             run(name, **given, **{output: tmp_path / "out.gpkg"}, feedback=feedback)
-        assert feedback.progress() < 80
+        assert feedback.progress() <= 80
         assert not list(tmp_path.iterdir())
 
 

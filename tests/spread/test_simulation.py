@@ -39,7 +39,8 @@ def test_a_certain_fire_burns_what_the_spread_job_says():
     xy, wind = lattice(15, 15), {"wind_speed": 8, "wind_from": 200, "duration": 45}
     layer = houses(xy, p_ig_bldg=(np.abs(xy).sum(axis=1) == 0).astype(float))
     assert (
-        simulate(layer, runs=2, **wind).buildings()["p_burn"] == np.isfinite(arrival(layer, **wind))
+        simulate(layer, runs=2, spread_model=0, **wind).buildings()["p_burn"]
+        == np.isfinite(arrival(layer, **wind))
     ).all()
 
 
@@ -125,7 +126,9 @@ def test_winds_blow_as_often_as_their_table_says():
     winds = Table.of(
         "winds", {"speed_ms": [10, 10, 0], "wind_from": [270, 90, 0], "probability": [0.6, 0.1, 0.3]}
     )
-    result = simulate(houses([[0, 0], [25, 0], [-25, 0]], p_ig_bldg=[1, 0, 0]), wind_table=winds, runs=2000)
+    result = simulate(
+        houses([[0, 0], [25, 0], [-25, 0]], p_ig_bldg=[1, 0, 0]), wind_table=winds, runs=2000, spread_model=0
+    )
     assert result.buildings()["p_burn"] == near(np.array([1, 0.6, 0.1]), 2000)
 
 
