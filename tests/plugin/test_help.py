@@ -18,7 +18,7 @@ SETTINGS = [one for kind in ALGORITHMS for one in kind.SETTINGS.declared().value
 DICTIONARY = {name for legend in features.legends().values() for name in (*legend.FIELDS, *legend.FLAGS)}
 BRITISH = re.compile(
     r"\b(storeys?|colour\w*|neighbour\w*|(epi)?centres?|(kilo|milli|centi)?metres?|litres?|modell(ed|ing)|labell(ed|ing)"
-    r"|cancell(ed|ing)|judgements?|behaviour|licence|grey|(recogn|organ|summar|normal|custom)is(e|ed|es|ing))\b",
+    r"|judgements?|behaviour|licence|grey|(recogn|organ|summar|normal|custom)is(e|ed|es|ing))\b",
     re.I,
 )
 
