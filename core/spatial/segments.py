@@ -10,6 +10,7 @@ from quakefire.core.base.libraries import spatial
 from quakefire.core.spatial.shapes import Shapes, ranges
 
 _BLOCK = 20_000
+_GRID_OFFSET = 0.4321  # of a square, so that lines at round coordinates do not run along the edges
 
 
 def edges(shapes: Shapes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -22,6 +23,29 @@ def edges(shapes: Shapes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def overlap_box(start: np.ndarray, end: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
     """Which segments have bounds that overlap the box from `low` to `high`."""
     return ((np.maximum(start, end) >= low) & (np.minimum(start, end) <= high)).all(axis=1)
+
+
+def cut_by_squares(
+    start: np.ndarray, end: np.ndarray, size: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Cuts the segments where they cross a grid of squares: each piece's square, its length, and its segment.
+
+    A square is given by its center. The length in a square does not depend on where the segments end.
+    """
+    every = np.arange(len(start))
+    segment, share = [every, every], [np.zeros(len(start)), np.ones(len(start))]
+    for first, last in zip(start.T / size - _GRID_OFFSET, end.T / size - _GRID_OFFSET):
+        low, high = np.sort(np.floor([first, last]).astype(np.int64), axis=0)
+        crossing = np.repeat(every, high - low)
+        segment.append(crossing)
+        share.append((ranges(low + 1, high - low) - first[crossing]) / (last - first)[crossing])
+    order = np.lexsort((np.concatenate(share), np.concatenate(segment)))
+    owner, along = np.concatenate(segment)[order], np.concatenate(share)[order]
+    piece = np.flatnonzero(owner[:-1] == owner[1:])
+    source, step = owner[piece], (end - start)[owner[piece]]
+    middle = start[source] + step * (along[piece] + along[piece + 1])[:, None] / 2
+    centers = (np.floor(middle / size - _GRID_OFFSET) + _GRID_OFFSET + 0.5) * size
+    return centers, np.hypot(*step.T) * (along[piece + 1] - along[piece]), source
 
 
 def divide(start: np.ndarray, end: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

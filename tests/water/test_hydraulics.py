@@ -99,9 +99,8 @@ def test_a_damaged_net3_agrees_with_wntr_after_half_an_hour():
         with model.solved(Damage(), record["minutes"]) as state:
             assert (state.pressure_m() - ours).max() > 10
         theirs = [record["pressure_m"][name] for name in model.layout.junction_ids]
-    print(np.abs(ours - theirs).max(), lost, record["lost_lps"])
-    assert ours == approx(theirs, abs=0.05)
-    assert lost == approx(record["lost_lps"], rel=0.002)
+    assert ours == approx(theirs, abs=0.005)
+    assert lost == approx(record["lost_lps"], rel=1e-4)
 
 
 def test_a_tank_drains_through_a_leak_as_torricelli_has_it(tmp_path):
@@ -134,7 +133,9 @@ def test_heavy_damage_still_converges():
         km, diameter = layout.length_m[layout.pipes] / 1000, layout.diameter_m[layout.pipes]
         sizes = orifice_coefficient(leak_diameter_m(diameter, False)), orifice_coefficient(diameter)
         for run in range(5):
-            with model.solved(DamageSampler(layout.pipes, Rates(km, km / 4), *sizes, 1).draw(run), 30) as state:
+            with model.solved(
+                DamageSampler(layout.pipes, Rates(km, km / 4), *sizes, 1).draw(run), 30
+            ) as state:
                 assert state.has_water().mean() < 0.05
 
 
@@ -158,7 +159,7 @@ def test_breaks_and_leaks_are_poisson_and_more_shaking_only_adds_them():
         ("3 A C 300", "3 A Z 300", r"line 15 \('3 A Z 300.*undefined node Z"),
         ("B 12 5", "B twelve 5", r"line 5 \('B twelve 5'\).*twelve"),
         ("[JUNCTIONS]", "[NODES]", "not an EPANET input file"),
-        ("F 40 2", "F 40 2\nG 1 1", "unconnected node.*G"),
+        ("F 40 2", "F 40 2\nG 1 1", "no pipe joins the node 'G'"),
         ("[RESERVOIRS]\nR 60", "R 60 0", "no tanks or reservoirs"),
     ],
 )

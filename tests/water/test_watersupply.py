@@ -107,7 +107,9 @@ def test_unknown_stays_unknown_and_is_flagged():
 
 def test_mains_count_by_their_length_and_material():
     lines = [[(-50, 20), (50, 20)], [(-150, -20), (150, -20)]]
-    result = api.water_supply(houses(0, 3000), pipes=frame(LineString, lines, material=["CI", "Ductile Iron"]))
+    result = api.water_supply(
+        houses(0, 3000), pipes=frame(LineString, lines, material=["CI", "Ductile Iron"])
+    )
     expected = [BREAKS_AT_50 * (100 + 300 * 0.5) / 400, BREAKS_AT_50]
     assert result.buildings.breaks_km.tolist() == approx(expected, rel=1e-3)
     assert result.buildings["flags"].tolist() == ["", "no_main"]
@@ -120,7 +122,8 @@ def test_a_building_needs_a_hydrant_within_a_hose_lay():
 
 
 @pytest.mark.parametrize(
-    ("name", "liters"), [("volume_l", 1), ("Capacity (gal)", 3.785411784), ("vol_m3", 1000), ("vol", 3.785411784)]
+    ("name", "liters"),
+    [("volume_l", 1), ("Capacity (gal)", 3.785411784), ("vol_m3", 1000), ("vol", 3.785411784)],
 )
 def test_cisterns_within_a_hose_lay_add_up(name, liters):
     result = api.water_supply(houses(-200, 100, 900), cisterns=houses(0, 200, **{name: ["20000", "5000"]}))
@@ -129,7 +132,9 @@ def test_cisterns_within_a_hose_lay_add_up(name, liters):
 
 
 def test_a_drafting_site_needs_no_volume_but_a_cistern_does():
-    sites = houses(0, 1000, 2000, 3000, volume_l=[None, "unlimited", None, "9"], type=["Drafting", "", "", ""])
+    sites = houses(
+        0, 1000, 2000, 3000, volume_l=[None, "unlimited", None, "9"], type=["Drafting", "", "", ""]
+    )
     result = api.water_supply(houses(0, 1000, 2000, 3000), cisterns=sites)
     assert result.buildings.stored_l.tolist() == [1e7, 1e7, 0, 9]
     assert "unknown volume is not counted" in said(result)
@@ -189,17 +194,21 @@ def test_cutting_a_main_into_more_features_changes_nothing(cuts):
         mains = frame(LineString, lines, material=["PVC"] + ["cast iron"] * (len(xs) - 1))
         return api.water_supply(shaken, pipes=mains, susceptibility=soft_ground(100, 900), magnitude=7)
 
-    whole, cut = (water(xs).buildings.p_water.tolist() for xs in ([-1000, 1000], [-1000, *sorted(cuts), 1000]))
-    # Mains are sampled every 10 m, which moves the edge of a zone by up to 5 m.
-    assert cut == approx(whole, abs=0.02)
-    assert cut[0] == approx(whole[0], abs=1e-5)
+    whole, cut = (
+        water(xs).buildings.p_water.tolist() for xs in ([-1000, 1000], [-1000, *sorted(cuts), 1000])
+    )
+    assert cut == approx(whole, abs=1e-6)
 
 
 def test_cisterns_lower_the_mean_loss_of_a_dry_town(demo):
     def burned(**cisterns):
-        buildings = api.water_supply(demo / "building_risk.gpkg", demo / "shape.zip", water_median=1e-4, **cisterns)
+        buildings = api.water_supply(
+            demo / "building_risk.gpkg", demo / "shape.zip", water_median=1e-4, **cisterns
+        )
         assert buildings.mean_p_water < 0.001
-        fires = api.fire_simulation(buildings.buildings, stations=demo / "stations.gpkg", wind_speed=5, runs=150)
+        fires = api.fire_simulation(
+            buildings.buildings, stations=demo / "stations.gpkg", wind_speed=5, runs=150
+        )
         return fires.mean_burned
 
     everywhere = geopandas.read_file(demo / "hydrants.gpkg").assign(volume_l=280_000)
@@ -214,11 +223,10 @@ def test_loma_prieta_dries_the_marina_and_spares_the_sunset():
     marina, sunset = blocks(-122.447, 37.800, -122.431, 37.806), blocks(-122.507, 37.748, -122.464, 37.765)
     found = api.water_supply(
         geopandas.GeoDataFrame(geometry=marina + sunset, crs=4326),
-        real("shakemap/lomaprieta1989_v35_clipped/grid.xml"),
+        real("shakemap/lomaprieta1989_v35_grid/grid.xml"),
         susceptibility=real("water/sf_liquefaction.geojson"),
         cisterns=real("water/sf_cisterns.geojson"),
     ).buildings
-    print(found.p_water[: len(marina)].mean(), found.p_water[len(marina) :].mean())
     assert found.p_water[: len(marina)].mean() < 0.4
     assert found.p_water[len(marina) :].mean() > 0.85
     assert 75_000 * 3.785411784 in found.stored_l.tolist()
@@ -278,7 +286,12 @@ def test_cancel_works_between_states(demo):
     buildings = town.buildings(Town(1))
     buildings = buildings.with_columns({"pgv_cms": np.full(len(buildings), 50.0)})
     with pytest.raises(Cancelled):
-        water_supply(WaterSettings(buildings=buildings, network=demo / "water_network.inp"), Shaking(), Notices(), progress)
+        water_supply(
+            WaterSettings(buildings=buildings, network=demo / "water_network.inp"),
+            Shaking(),
+            Notices(),
+            progress,
+        )
     assert max(shares) < 0.06
 
 
@@ -301,7 +314,9 @@ def test_a_real_network_in_feet_lands_on_its_town(run, tmp_path):
     path = real("water/networks/ky4.inp")
     with epanet.open_model(DATA / "water/networks/ky4.inp") as model:
         x, y = model.layout.xy[:950:50].T
-    homes = geopandas.GeoDataFrame({"pgv_cms": [60.0] * len(x)}, geometry=geopandas.points_from_xy(x, y), crs=3547)
+    homes = geopandas.GeoDataFrame(
+        {"pgv_cms": [60.0] * len(x)}, geometry=geopandas.points_from_xy(x, y), crs=3547
+    )
     homes.to_file(tmp_path / "homes.gpkg")
     given = {"BUILDINGS": tmp_path / "homes.gpkg", "NETWORK": path, "RUNS": 10}
     results = run("watersupply", **given, NETWORK_CRS="EPSG:3547", OUTPUT=MEMORY, OUTPUT_NODES=MEMORY)
@@ -328,8 +343,13 @@ def test_the_chain_gives_the_simulation_the_water(run, demo, tmp_path):
         BUILDINGS=demo / "buildings.gpkg",
         **town,
         **fire,
-        **{"watersupply:Chance of hydrant water": MEMORY, "firesimulation:Chance of burning": tmp_path / "a.gpkg"},
+        **{
+            "watersupply:Chance of hydrant water": MEMORY,
+            "firesimulation:Chance of burning": tmp_path / "a.gpkg",
+        },
     )
     water = run("watersupply", BUILDINGS=demo / "building_risk.gpkg", **town, OUTPUT=MEMORY)["OUTPUT"]
-    steps = run("firesimulation", BUILDINGS=water, TRACTS=demo / "tract_risk.gpkg", **fire, OUTPUT_BUILDINGS=MEMORY)
+    steps = run(
+        "firesimulation", BUILDINGS=water, TRACTS=demo / "tract_risk.gpkg", **fire, OUTPUT_BUILDINGS=MEMORY
+    )
     assert column(tmp_path / "a.gpkg", "p_burn") == approx(column(steps["OUTPUT_BUILDINGS"], "p_burn"))

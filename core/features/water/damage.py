@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quakefire.core.base import limits
 from quakefire.core.base.flags import Flags
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress, portion
@@ -17,11 +18,16 @@ from quakefire.core.inputs import ground, pipes
 from quakefire.core.inputs.shaking.reader import Shaking
 from quakefire.core.models import worden
 from quakefire.core.models.pipe_repairs import Rates
+from quakefire.core.spatial import segments
+from quakefire.core.spatial.geodesy import LocalPlane
+
+_STRETCH_M = 20.0
+_MOST_KM = 100_000  # about ten times the mains of Los Angeles
 
 
 @dataclass(frozen=True)
 class Stretches:
-    """Short stretches of main, each as the point at its middle."""
+    """Short stretches of main, each as one point."""
 
     lonlat: np.ndarray  # (stretches, 2)
     weight: np.ndarray  # in proportion to the length of main
@@ -39,13 +45,20 @@ class Stretches:
         return cls(lonlat, weight, material, np.repeat(factors[:, None], len(weight), axis=1))
 
 
-def read_mains(table: Table, settings: WaterSettings, notices: Notices) -> Stretches:
-    """The mains that are in use, with their materials."""
+def read_mains(table: Table, plane: LocalPlane, settings: WaterSettings, notices: Notices) -> Stretches:
+    """The mains in use, cut by a fixed grid on the plane so that it does not matter how they are drawn."""
     table = sources.rows_in_use(table, "main", notices)
     flags = Flags(table, "main")
-    along = ground.Samples.along(table, pipes.read_lines(table, flags, notices))
+    lines = pipes.read_lines(table, flags, notices)
     materials = pipes.read_materials(table, settings, settings.relation, flags, notices)
-    return Stretches(along.lonlat, along.weight, materials.names[along.row], materials.factors[:, along.row])
+    start, end, main = segments.edges(plane.project(lines.plane.unproject(lines.lines)))
+    limits.check_size(
+        "The mains", lines.length_m.sum() / 1000, _MOST_KM, "km", "Check their CRS, or clip them."
+    )
+    xy, length_m, edge = segments.cut_by_squares(start, end, _STRETCH_M)
+    return Stretches(
+        plane.degrees(xy), length_m, materials.names[main[edge]], materials.factors[:, main[edge]]
+    )
 
 
 def repair_rates(

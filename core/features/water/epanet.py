@@ -189,6 +189,10 @@ class Model:
             kinds = range(1, project.getnumdemands(node) + 1)
             demand[node - 1] = sum(project.getbasedemand(node, kind) for kind in kinds)
         start, end = np.array([project.getlinknodes(link + 1) for link in range(links)]).T - 1
+        for node in np.setdiff1d(np.arange(nodes), [start, end]).tolist():
+            raise InputError(
+                f"In '{self.name}', no pipe joins the node '{project.getnodeid(node + 1)}'. Connect it or delete it."
+            )
         link_types = np.array([project.getlinktype(link + 1) for link in range(links)])
         return Layout(
             junction_ids=objects(map(project.getnodeid, junctions)),

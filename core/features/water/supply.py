@@ -162,7 +162,7 @@ def _damage(
         neighborhood.cell_keys(xy, _BLOCK_M), return_inverse=True, return_counts=True
     )
     assumed = damage.Stretches.of_default_material(lonlat, 1 / sharing[block], settings)
-    mains = None if settings.pipes is None else damage.read_mains(settings.pipes, settings, notices)
+    mains = None if settings.pipes is None else damage.read_mains(settings.pipes, plane, settings, notices)
     junctions = None
     with ExitStack() as stack:
         groups = [assumed] if mains is None else [assumed, mains]
