@@ -79,6 +79,7 @@ class Setting:
     parent: str = ""  # a field's layer; the first one if empty
     usual: Sequence[str] = ()  # the names by which a field is detected
     shapes: Sequence[int] = ()  # the dimensions that a layer may have; any if empty
+    may_be_empty: bool = False  # whether a layer may have no rows
     points: bool = True  # whether longitude and latitude columns become geometry
     filter: str = ""
 

@@ -34,6 +34,11 @@ def plain_name(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold().replace("²", "2"))
 
 
+def name_words(name: str) -> list[str]:
+    """The words of a field or layer name in lower case: 'wHydrant_2020' gives w, hydrant and 2020."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
 class Table:
     """Rows with named columns and, perhaps, shapes in longitude and latitude on WGS 84.
 
@@ -57,6 +62,7 @@ class Table:
         self.decimal = decimal  # the file's decimal mark: ".", ",", "?" for in doubt, or None
         self.domains: dict[str, dict[str, str]] = {}  # by field: what each of its codes means
         self.units: dict[str, str] = {}  # by field, as a row under the header gives them
+        self.title = ""  # the text that a file has above its header
         self._load = load
         self._columns: Columns = {}
 
@@ -135,7 +141,7 @@ class Table:
         self, fields: list[str], load: Callable[[str], np.ndarray], shapes: Shapes | None, ids: np.ndarray
     ) -> Table:
         table = Table(self.name, fields, len(ids), load, shapes, ids, self.row_word, self.decimal)
-        table.domains, table.units = self.domains, self.units
+        table.domains, table.units, table.title = self.domains, self.units, self.title
         return table
 
     def _listing(self) -> str:

@@ -60,6 +60,29 @@ def texts(table: Table, field: str) -> np.ndarray:
     return objects(labels)[codes]
 
 
+def decoded(table: Table, field: str) -> tuple[list[str], np.ndarray]:
+    """Returns the same as `categories`, with the codes of a coded domain spelled out."""
+    labels, codes = categories(table, field)
+    domain = table.domains.get(field, {})
+    return [domain.get(label, label) for label in labels], codes
+
+
+def decoded_texts(table: Table, field: str) -> np.ndarray:
+    """Returns the same as `texts`, with the codes of a coded domain spelled out."""
+    labels, codes = decoded(table, field)
+    return objects(labels)[codes]
+
+
+def plain_words(text: str) -> str:
+    """Returns the words of a text in lower case, with single spaces in place of all punctuation."""
+    return re.sub(r"[\W_]+", " ", text.casefold()).strip()
+
+
+def matching(labels: Sequence[str], pattern: re.Pattern[str]) -> np.ndarray:
+    """Returns a mask of the labels in whose plain words the pattern is found."""
+    return np.array([bool(pattern.search(plain_words(label))) for label in labels], bool)
+
+
 def decimal_marks(text: str) -> str:
     """The decimal marks under which this reads as a number: '', '.', ',' or both."""
     return "".join(mark for mark, pattern in _READS_WITH.items() if pattern.fullmatch(text))

@@ -14,18 +14,10 @@ from quakefire.core.base.settings import Settings, number
 from quakefire.core.base.table import Table, objects, plain_name
 from quakefire.core.base.units import WIND_MS
 from quakefire.core.base.values import as_text, complete, texts
+from quakefire.core.inputs.wind_tables import COMPASS, FASTEST_MS, read_wind_rows
 from quakefire.core.models import hamada
 
 RATES = ("rate_down", "rate_across", "rate_up")
-COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
-_IN_WORDS = {"north": "n", "east": "e", "south": "s", "west": "w"}
-_UNITS = {"m/s": "ms|mps", "mph": "mph", "km/h": "kmh|kph|kmph", "knots": "kn|kts?|knots?"}
-_TO_MS = {**WIND_MS, "knots": 1852 / 3600}
-_SPEED = re.compile(rf"(?:wind|speed|windspeed)(?:in)?({'|'.join(_UNITS.values())})?")
-_FROM = re.compile(r"(?:wind)?(?:from|direction|dir)(?:deg|degrees)?")
-_SHARES = ("probability", "prob", "p", "p_wind", "chance", "share", "percent", "pct")
-_WEIGHTS = ("weight", "frequency", "freq", "hours", "days", "count")
-_ROUNDING = 0.02  # the rounded shares of a wind rose miss their total by about this
 
 
 @dataclass(frozen=True)
@@ -33,7 +25,7 @@ class WindSettings(Settings):
     """One wind, and the user's own rates of spread in it."""
 
     wind_speed: float = number(
-        0.0, 0, 60, "Wind speed", unit="m/s", main=True, help="10 m/s is 22 mph or 36 km/h."
+        0.0, 0, FASTEST_MS, "Wind speed", unit="m/s", main=True, help="10 m/s is 22 mph or 36 km/h."
     )
     wind_from: float = number(
         270.0,
@@ -103,16 +95,12 @@ def fixed_wind(settings: WindSettings, notices: Notices) -> Wind:
 def read_winds(
     table: Table | None, settings: WindSettings, notices: Notices
 ) -> tuple[list[Wind], np.ndarray]:
-    """The winds that can occur and their probabilities."""
+    """Returns the winds that can occur and their probabilities: those of the table, or else the settings' one."""
     if table is None:
         return [fixed_wind(settings, notices)], np.ones(1)
-    for field in table.fields:
-        sums = np.array([plain_name(text) in ("total", "sum") for text in texts(table, field)], bool)
-        if sums.any():
-            raise table.error(field, sums, "a row of totals is no wind. Remove it.")
-    speed, chance = _speeds(table, notices), _chances(table, notices)
+    rows = read_wind_rows(table, notices)
     rates: list[tuple[float, ...] | None]
-    if any(map(table.named, RATES)):
+    if rows.listed and any(map(table.named, RATES)):
         fix = "Give all of rate_down, rate_across and rate_up, in m/min."
         columns = [
             complete(table, table.require(None, [name], name, fix), *WindSettings.limits(name))
@@ -121,12 +109,12 @@ def read_winds(
         rates = [tuple(row) for row in np.column_stack(columns).tolist()]
         notices.assume(f"The rates of spread are those of '{table.name}', whatever the buildings.")
     else:
-        rates = [_own_rates(settings, notices)] * len(table)
-    winds = list(map(Wind, speed.tolist(), _directions(table, speed).tolist(), rates))
+        rates = [_own_rates(settings, notices)] * len(rows.chance)
+    winds = list(map(Wind, rows.speed_ms.tolist(), rows.from_deg.tolist(), rates))
     notices.info(
         f"{count(len(winds), 'wind')} from '{table.name}'; `WIND_SPEED` and `WIND_FROM` are not used."
     )
-    return [wind for wind, p in zip(winds, chance) if p > 0], chance[chance > 0]
+    return [wind for wind, p in zip(winds, rows.chance) if p > 0], rows.chance[rows.chance > 0]
 
 
 def _own_rates(settings: WindSettings, notices: Notices) -> tuple[float, ...] | None:
@@ -140,57 +128,9 @@ def _own_rates(settings: WindSettings, notices: Notices) -> tuple[float, ...] | 
     return rates
 
 
-def _column(table: Table, pattern: re.Pattern[str], holds: str, name: str) -> str:
-    found = [field for field in table.fields if pattern.fullmatch(plain_name(field))]
-    # Beside a column that says 'speed', one named just 'wind' is the row's label.
-    found = [field for field in found if plain_name(field) != "wind"] or found
-    if len(found) > 1:
-        raise InputError(
-            f"'{table.name}' has {holds} in both '{found[0]}' and '{found[1]}'. Keep one of them."
-        )
-    return table.require(None, found, holds, f"Name the column {name}.")
 
 
-def _speeds(table: Table, notices: Notices) -> np.ndarray:
-    field = _column(table, _SPEED, "the wind's speed", "speed_ms, speed_mph, speed_kmh or speed_knots")
-    unit = next((name for name, ends in _UNITS.items() if re.search(f"({ends})$", plain_name(field))), None)
-    if unit is None:
-        notices.assume(f"'{field}' of '{table.name}' is in m/s. If not, name it speed_mph or speed_kmh.")
-    factor = _TO_MS[unit or "m/s"]
-    return complete(table, field, 0, round(WindSettings.limits("wind_speed")[1] / factor)) * factor
 
 
-def _directions(table: Table, speed: np.ndarray) -> np.ndarray:
-    field = _column(table, _FROM, "the direction that the wind comes from", "wind_from")
-
-    def degrees(cell: object, calm: bool) -> object:
-        word = plain_name(as_text(cell))
-        for name, letter in _IN_WORDS.items():
-            word = word.replace(name, letter)
-        if word.upper() in COMPASS:
-            return 22.5 * COMPASS.index(word.upper())
-        if calm and not word[:1].isdigit():
-            return 0.0
-        return cell.strip().rstrip("°") if isinstance(cell, str) else cell
-
-    cells = objects(map(degrees, table[field].tolist(), speed == 0))
-    return complete(table.with_columns({field: cells}), field, *WindSettings.limits("wind_from"))
 
 
-def _chances(table: Table, notices: Notices) -> np.ndarray:
-    field = table.require(None, (*_SHARES, *_WEIGHTS), "each wind's chance", "Name the column probability.")
-    cells = table[field].tolist()
-    signed = np.array([as_text(cell).endswith("%") for cell in cells])
-    bare = objects(as_text(cell)[:-1] if sign else cell for cell, sign in zip(cells, signed))
-    chance = complete(table.with_columns({field: bare}), field, 0)
-    if signed.any() and (chance[~signed] > 0).any():
-        raise table.error(field, ~signed, "there is no % sign, but other rows have one. Write all alike.")
-    total = chance.sum()
-    whole = min(abs(total - 1), abs(total / 100 - 1)) <= _ROUNDING + 1e-9
-    if not total or not (whole or plain_name(field) in _WEIGHTS):
-        raise InputError(
-            f"'{table.name}', field '{field}': the chances add up to {total:g}, not to 1 or 100. Add the missing "
-            "winds (calm too), or name the column weight to have them scaled."
-        )
-    notices.info(f"Each wind's chance is its '{field}' over the total of {total:g}.")
-    return chance / total
