@@ -79,7 +79,7 @@ class Call:
             return frames.named_crs(value, key)
         if setting.kind == "raster":
             return read_raster(value, key)
-        self._frames[key] = frames.read(value, key, self.notices, setting.points)
+        self._frames[key] = frames.read(value, key, self.notices, setting.points, setting.may_be_empty)
         return self._frames[key].table
 
 

@@ -1,7 +1,8 @@
-"""What the codes in a file's fields mean. geopandas drops that, so it is read from the file's own catalogue."""
+"""What geopandas does not tell of a file: its layers, and what the codes in its fields mean."""
 
 from __future__ import annotations
 
+import importlib
 import sqlite3
 import warnings
 from collections.abc import Sequence
@@ -11,12 +12,31 @@ from pathlib import Path
 import geopandas
 
 from quakefire.core.files.markup import Element, parse_xml
+from quakefire.core.inputs.file_layers import CONTAINERS
 
 Domains = dict[str, dict[str, str]]
 
 
+def layers_in(path: Path) -> dict[str, bool]:
+    """Returns whether each layer of a file has geometry, by name. It is empty for a file that cannot be opened."""
+    if path.suffix.lower() not in CONTAINERS:
+        return {}
+    try:
+        if hasattr(geopandas, "list_layers"):
+            found = geopandas.list_layers(path)
+            return dict(zip(found["name"], found["geometry_type"].notna()))
+        fiona, layers = importlib.import_module("fiona"), {}  # the engine of geopandas before 1.0
+        source = f"zip://{path}" if path.suffix.lower() == ".zip" else str(path)
+        for name in fiona.listlayers(source):
+            with fiona.open(source, layer=name) as layer:
+                layers[name] = layer.schema["geometry"] != "None"
+        return layers
+    except Exception:  # each engine has its own errors, and reading the file reports them
+        return {}
+
+
 def coded_domains(path: Path, fields: Sequence[str]) -> Domains:
-    """By field and code, for the file's layer that has these fields."""
+    """Returns the meanings by field and code, for the file's layer that has these fields."""
     name = path.name.lower()
     if name.endswith((".gdb", ".gdb.zip")):
         tables = _of_geodatabase(path)

@@ -13,15 +13,17 @@ import numpy as np
 import pandas
 import pyproj
 
-from quakefire.api.domains import coded_domains
+from quakefire.api.domains import coded_domains, layers_in
 from quakefire.core.base import limits
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import WARNING, Notice, Notices
 from quakefire.core.base.settings import Crs
 from quakefire.core.base.table import Columns, Table, objects
+from quakefire.core.files.formats import refuse_misnamed, unreadable
 from quakefire.core.files.tables import SUFFIXES, read_table
+from quakefire.core.inputs.file_layers import choose_layer, choose_sheet
 from quakefire.core.spatial import geometry
-from quakefire.core.spatial.coordinates import coordinate_fields, in_degrees, no_crs, with_points
+from quakefire.core.spatial.coordinates import in_degrees, no_crs, with_points
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.core.spatial.wkb import to_wkb
 
@@ -59,14 +61,16 @@ class Frame:
         return frame
 
 
-def read(data: Data, name: str, notices: Notices, points: bool = True) -> Frame:
+def read(data: Data, name: str, notices: Notices, points: bool = True, may_be_empty: bool = False) -> Frame:
     """With `points`, longitude and latitude columns become geometry."""
     if isinstance(data, (str, os.PathLike)):
         path, layer = file_and_layer(data)
         if path.suffix.lower() in SUFFIXES:
-            table = read_table(path, notices, layer)
+            table = read_table(path, notices, layer or choose_sheet(path, name, notices))
             frame = pandas.DataFrame({field: table[field] for field in table.fields})
         else:
+            refuse_misnamed(path)
+            layer = layer or choose_layer(path.name, layers_in(path), name, notices)
             frame = _read_file(path, layer)
             table = as_table(frame, layer or path.name)
             table.domains = coded_domains(path, table.fields)
@@ -74,10 +78,10 @@ def read(data: Data, name: str, notices: Notices, points: bool = True) -> Frame:
         frame, table = data, as_table(data, name)
     else:
         raise InputError(f"{name} is a {type(data).__name__}. Give a GeoDataFrame, a DataFrame or a path.")
-    if not len(table):
+    if not (len(table) or may_be_empty):
         raise InputError(f"'{table.name}' has no rows. Check the file or the filter.")
-    if points and table.shapes is None:
-        table = with_points(table)
+    if table.shapes is None:
+        table = with_points(table, points)
         if table.shapes is not None:
             frame = geopandas.GeoDataFrame(frame.copy(), geometry=_series(table.shapes).values)
     return Frame(frame, table)
@@ -112,7 +116,11 @@ def as_table(frame: pandas.DataFrame, name: str) -> Table:
         return objects(None if lacking else value for value, lacking in zip(column.tolist(), column.isna()))
 
     table = Table(name, list(places), len(frame), load, None, frame.index.to_numpy(), "row")
-    if series is None or series.isna().all() or (series.crs is None and coordinate_fields(table)):
+    if (
+        series is None
+        or series.isna().all()
+        or (series.crs is None and with_points(table).shapes is not None)
+    ):
         return table
     if series.crs is None:
         raise no_crs(name)
@@ -140,7 +148,7 @@ def _read_file(path: Path, layer: str | None = None) -> Any:
             if layer
             else f"'{path.name}' cannot be opened as a layer"
         )
-        raise InputError(f"{what}: {error}") from error
+        raise unreadable(path) or InputError(f"{what}: {error}") from error
 
 
 def _series(shapes: Shapes) -> geopandas.GeoSeries:

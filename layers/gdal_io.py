@@ -72,6 +72,16 @@ def close(dataset: Any) -> None:
         dataset.Close()
 
 
+def layers_in(path: Path) -> dict[str, bool]:
+    """Whether each vector layer of a file has geometry, by name. Empty for a file that cannot be opened."""
+    try:
+        with checked("list its layers"), opened(path) as dataset:
+            layers = (dataset.GetLayer(at) for at in range(dataset.GetLayerCount()))
+            return {layer.GetName(): layer.GetGeomType() != ogr.wkbNone for layer in layers}
+    except InputError:
+        return {}
+
+
 def layer_of(dataset: Any, name: str | None) -> Any:
     """The dataset's layer of this name, or its first. Use inside `checked`."""
     layer = dataset.GetLayerByName(name) if name else dataset.GetLayer(0)

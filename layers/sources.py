@@ -28,8 +28,8 @@ from quakefire.core.base import limits
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.progress import Progress, silent
 from quakefire.core.base.table import Table
-from quakefire.core.spatial.coordinates import coordinate_fields, with_points
-from quakefire.core.spatial.shapes import Shapes
+from quakefire.core.spatial.coordinates import with_points
+from quakefire.core.spatial.shapes import NONE, POINT, Shapes
 from quakefire.core.spatial.wkb import UnreadableGeometryError, from_wkb, to_wkb
 from quakefire.layers import crs as crs_module
 from quakefire.layers import gdal_io
@@ -78,7 +78,7 @@ def is_as_stored(layer: QgsVectorLayer) -> bool:
 
 def from_table(table: Table, points: bool = True) -> Source:
     """A table that was read without QGIS."""
-    table = with_points(table) if points else table
+    table = with_points(table, points)
     fields = [field_for(name, table[name]) for name in table.fields]
 
     def rows() -> Iterator[Row]:
@@ -134,10 +134,10 @@ def from_features(
     ids = np.array([feature.id() for feature in features], np.int64)
     table = Table(name, names, len(features), load, None, ids)
     wkb_type, crs = source.wkbType(), source.sourceCrs()
-    if wkb_type != NO_GEOMETRY and (crs_module.is_known(crs) or not coordinate_fields(table)):
+    if wkb_type != NO_GEOMETRY and (crs_module.is_known(crs) or with_points(table).shapes is None):
         table.shapes = crs_module.to_lonlat(name, _shapes([f.geometry() for f in features]), crs, context)
-    elif points:
-        table, wkb_type = with_points(table), NO_GEOMETRY
+    else:
+        table, wkb_type = with_points(table, points), NO_GEOMETRY
 
     def rows() -> Iterator[Row]:
         return ((feature.geometry(), feature.attributes()) for feature in features)
@@ -306,13 +306,26 @@ def _without_short_lengths(fields: QgsFields, longest: Callable[[list[str]], lis
 
 
 def _with_made_points(source: Source) -> Source:
-    """Points made from longitude and latitude columns go into the output too."""
+    """Shapes made from a table's columns go into the output too."""
     shapes, rows = source.table.shapes, source.rows
     if shapes is None or source.wkb_type != NO_GEOMETRY:
         return source
 
-    def located() -> Iterator[Row]:
-        return zip(geometries(shapes), (cells for _, cells in rows()))
+    types = QgsWkbTypes.Type
+    kinds = set(shapes.dimension.tolist()) - {NONE} or {POINT}
+    single = types.Point if len(shapes.xy) <= np.count_nonzero(shapes.dimension != NONE) else types.MultiPoint
+    wkb_type = (
+        types.Unknown if len(kinds) > 1 else (single, types.MultiLineString, types.MultiPolygon)[min(kinds)]
+    )
 
-    point, crs = QgsWkbTypes.Type.Point, crs_module.wgs84()
-    return replace(source, wkb_type=point, crs=crs, rows=located, bounds=shapes.bounds(), geometry_types=set)
+    def located() -> Iterator[Row]:
+        return zip(geometries(shapes, wkb_type != QgsWkbTypes.Type.Point), (cells for _, cells in rows()))
+
+    return replace(
+        source,
+        wkb_type=wkb_type,
+        crs=crs_module.wgs84(),
+        rows=located,
+        bounds=shapes.bounds(),
+        geometry_types=set,
+    )

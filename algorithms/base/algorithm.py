@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsVectorL
 from qgis.PyQt.QtGui import QIcon
 
 from quakefire.algorithms.base.groups import Group
-from quakefire.algorithms.base.inputs import table_file
+from quakefire.algorithms.base.inputs import plain_path, table_file
 from quakefire.algorithms.base.parameters import Outputs, labels, parameters
 from quakefire.algorithms.base.run import Run
 from quakefire.core.base.errors import Cancelled, InputError, worded
@@ -97,10 +97,14 @@ class Algorithm(QgsProcessingAlgorithm):
         self.outputs(Outputs(self))
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
-        # QGIS refuses some tables that our reader takes, such as UTF-16, so it checks a stand-in.
+        # QGIS refuses some tables that our reader takes, such as UTF-16, and calls others not found.
+        # So it checks a stand-in.
         stand_in = QgsVectorLayer("None", "table", "memory")
         sources = [one.name() for one in self.parameterDefinitions() if one.type() == "source"]
-        ours = {name: stand_in for name in sources if table_file(parameters.get(name))}
+        files = (
+            name for name in sources if table_file(parameters.get(name)) or plain_path(parameters.get(name))
+        )
+        ours = dict.fromkeys(files, stand_in)
         # Our message on a number gives its range, which QGIS's does not.
         for setting in self.SETTINGS.declared().values():
             if setting.kind == "number" and isinstance(parameters.get(setting.name), (int, float)):

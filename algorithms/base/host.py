@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsRasterLayer, QgsVectorLayer
 
-from quakefire.algorithms.base.inputs import table_file
+from quakefire.algorithms.base.inputs import has_own_crs, table_file
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.progress import portion
 from quakefire.core.base.settings import MapLayer, Raster
@@ -36,7 +36,7 @@ class QgisHost:
         if file := table_file(text):
             run.staging.protect(file[0])
             table = read_table(file[0], run.notices, file[1])
-            if not table.named("WKT"):
+            if not has_own_crs(table, file[0]):
                 return sources.from_table(table, points)
         path, _, inner_name = text.partition("|layername=")
         options = QgsVectorLayer.LayerOptions(run.context.transformContext(), False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,11 @@ from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProcessingUtils, 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress
+from quakefire.core.base.table import Table
+from quakefire.core.files.formats import refuse_misnamed, unreadable
 from quakefire.core.files.tables import SUFFIXES, read_table
-from quakefire.layers import sources
+from quakefire.core.inputs.file_layers import CONTAINERS, choose_layer, choose_sheet
+from quakefire.layers import gdal_io, sources
 from quakefire.layers.sources import Source
 from quakefire.layers.write.staging import Staging
 
@@ -48,6 +52,7 @@ def read_source(
     progress: Progress,
     points: bool,
 ) -> Source:
+    parameters = {**parameters, name: _with_layer_chosen(parameters[name], name, notices)}
     value, whole = unwrapped(parameters[name])
     file = table_file(parameters[name])
     layer = None if file else _layer(value, context)
@@ -56,17 +61,38 @@ def read_source(
         staging.inputs.add_layer(layer)
         file = table_file(layer.source()) if as_stored and not layer.isSpatial() else None
     if file:
-        table = read_table(file[0], notices, file[1])
-        if not table.named("WKT"):
+        table = read_table(file[0], notices, file[1] or choose_sheet(file[0], name, notices))
+        if not has_own_crs(table, file[0]):
             return sources.from_table(table, points)
     features = algorithm.parameterAsSource(parameters, name, context)
     if features is None:
-        raise InputError(
-            f"`{name}`: '{value}' cannot be opened as a layer or table. Check the path and the format."
-        )
+        fallback = f"`{name}`: '{value}' cannot be opened as a layer or table. Check the path and the format."
+        raise unreadable(Path(str(value))) or InputError(fallback)
     return sources.from_layer(
         layer, features, context.transformContext(), staging.scratch, progress, points, whole
     )
+
+
+def has_own_crs(table: Table, path: Path) -> bool:
+    """Whether a CSV file has WKT and a .prj file beside it, which only QGIS can read together."""
+    return table.named("WKT") is not None and path.with_suffix(".prj").exists()
+
+
+def plain_path(value: Any) -> Path | None:
+    """The file or folder that a parameter's value names, if it names no layer in it."""
+    return Path(value) if isinstance(value, str) and "|" not in value and os.path.exists(value) else None
+
+
+def _with_layer_chosen(value: Any, name: str, notices: Notices) -> Any:
+    """For the path of a file with several layers, the source of the one that fits the parameter."""
+    source, whole = unwrapped(value)
+    path = plain_path(source) if whole else None
+    if path is None:
+        return value
+    refuse_misnamed(path)
+    layers = gdal_io.layers_in(path) if path.suffix.lower() in CONTAINERS else {}
+    chosen = choose_layer(path.name, layers, name, notices)
+    return f"{source}|layername={chosen}" if chosen else value
 
 
 def _layer(value: Any, context: Any) -> QgsVectorLayer | None:

@@ -109,7 +109,7 @@ class Run:
         keys = sorted(declared, key=lambda key: declared[key].kind in DATA)
         return self.algorithm.SETTINGS(**{key: self._read(declared[key]) for key in keys})
 
-    def source(self, name: str, points: bool = True) -> Source:
+    def source(self, name: str, points: bool = True, may_be_empty: bool = False) -> Source:
         """A layer that must be there. With `points`, longitude and latitude columns become geometry."""
         if name not in self._sources:
             if not self.given(name):
@@ -125,7 +125,7 @@ class Run:
                 progress,
                 points,
             )
-            if not len(found.table):
+            if not (len(found.table) or may_be_empty):
                 raise InputError(
                     f"'{found.table.name}' (`{name}`) has no features. Check its filter and selection."
                 )
@@ -221,7 +221,7 @@ class Run:
             values = [_number_or_word(word) for word in words if word.strip()]
             return setting.checked(values if setting.several or not values else values[0])
         if setting.kind == "layer":
-            return self.source(name, setting.points).table
+            return self.source(name, setting.points, setting.may_be_empty).table
         if setting.kind in ("editable", "raster", "map", "layers") and not self.given(name):
             return None
         if setting.kind == "editable":

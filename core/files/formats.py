@@ -15,7 +15,10 @@ _FORMATS = (
     (rb"\xd0\xcf\x11\xe0", "in an old Microsoft Office format. Save it as .xlsx or .csv"),
     (rb"%PDF", "a PDF document. Export its table as .csv"),
     (rb"7z\xbc\xaf|Rar!", "a 7-Zip or RAR archive. Unpack it"),
-    (rb"(?i)\s*<(!doctype )?html", "a web page, which a portal sends when a download fails. Download it again"),
+    (
+        rb"(?i)\s*<(!doctype )?html",
+        "a web page, which a portal sends when a download fails. Download it again",
+    ),
     (rb"[^\0\n<{]*[|;,\t][^\0\n]*\n", "a table as delimited text. Rename it to end in .csv"),
 )
 
@@ -30,7 +33,9 @@ def unreadable(path: Path) -> InputError | None:
 
 def refuse_misnamed(path: Path) -> None:
     """Raises InputError for GeoJSON in a file that is named as a table, as Microsoft's footprints are."""
-    if re.search(r"\.(csv|txt)(\.gz)?$", path.name.lower()) and re.match(rb'\s*\{.*"Feature', _head(path), re.S):
+    if re.search(r"\.(csv|txt)(\.gz)?$", path.name.lower()) and re.match(
+        rb'\s*\{.*"Feature', _head(path), re.S
+    ):
         unpack = "Unpack it, and rename" if path.suffix.lower() == ".gz" else "Rename"
         raise InputError(
             f"'{path.name}' holds lines of GeoJSON (GeoJSONSeq), and not a table. {unpack} it to end in .geojsonl."

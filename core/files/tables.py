@@ -19,16 +19,17 @@ from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.table import Table, objects, plain_name
 from quakefire.core.base.values import as_text, decimal_marks, is_blank
 from quakefire.core.files.access import read_bytes
+from quakefire.core.files.formats import refuse_misnamed
 from quakefire.core.files.packed import Block, lines_of, pack
 from quakefire.core.files.workbook import Row, Rows, sheet_rows
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+SUFFIXES = (".csv", ".tsv", ".psv", ".txt", ".xlsx")
 RESOURCES = Path(__file__).resolve().parents[2] / "resources"
 _SAMPLE = 200  # rows from which the layout is judged
 _MOST_NAMED = 5  # repeated column names that get a warning each
 _FOOTER = re.compile(r"(?:(?:grand )?totals?|sum):?|```", re.IGNORECASE)
 _UNIT = re.compile(
-    r"[(\[]?(%g?|g|deg(rees?)?|°|dd|(sq\.? ?)?(k?m|cm|mm|ft|mi|in)(\^?2|²|/s)?|years?|count|people|usd|\$)[)\]]?",
+    r"[(\[]?(%g?|g|deg(rees?)?|°|dd|(sq\.? ?)?(k?m|cm|mm|ft|mi|in)(\^?2|²|/s)?|mph|km/h|kph|kts?|knots|years?|count|people|usd|\$)[)\]]?",
     re.IGNORECASE,
 )
 _BYTE_ORDER_MARKS = (
@@ -49,13 +50,14 @@ def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> 
     if path.suffix.lower() == ".xlsx":
         rows = [row for row in sheet_rows(path, sheet, notices) if _extent(row[1])]
         blocks: list[Block] = []
-        delimiter = ""
+        delimiter = comments = ""
     else:
-        rows, blocks, delimiter = _text_rows(read_text(path, notices), path.name)
+        refuse_misnamed(path)
+        rows, blocks, delimiter, comments = _text_rows(read_text(path, notices), path.name)
     if not rows:
         raise InputError(f"'{path.name}' is empty. Give a table with a header row and data.")
     limits.check_features(path.name, len(rows) + sum(len(block.numbers) for block in blocks))
-    header, units, rows = _split_header(rows, path.name, notices)
+    title, header, units, rows = _split_header(rows, path.name, notices)
     rows = _without_footer(rows, path.name, notices)
     # The rows before and after the packed blocks.
     first = [row for row in rows if not blocks or row[0] < blocks[0].numbers[0]]
@@ -70,7 +72,7 @@ def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> 
 
     numbers = np.concatenate([_numbers(first), *(block.numbers for block in blocks), _numbers(last)])
     table = Table(path.name, header, len(numbers), load, None, numbers, "row", _decimal_mark(rows, delimiter))
-    table.units = units
+    table.units, table.title = units, f"{comments} {title}".strip()
     return table
 
 
@@ -91,14 +93,28 @@ def read_text(path: Path, notices: Notices) -> str:
     except UnicodeDecodeError as error:
         if not encoding.startswith("utf-8"):
             raise InputError(f"'{path.name}' is damaged {encoding.upper()} text. Save it again.") from error
-        notices.assume(
-            f"'{path.name}' is not UTF-8 and was read as Windows-1252. If accented letters look wrong, save it "
-            "as UTF-8."
-        )
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = _in_code_page(data.removeprefix(codecs.BOM_UTF8), path.name, notices)
     if "\0" in text:
         raise InputError(f"'{path.name}' is not a text file. Save the table as .csv or .xlsx.")
     return text.rstrip("\x1a")
+
+
+def _in_code_page(data: bytes, name: str, notices: Notices) -> str:
+    """Text that is not UTF-8. Western accents stand alone among plain letters, and other scripts come in runs."""
+    runs = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
+    if sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)) / 3:
+        notices.assume(
+            f"'{name}' is not UTF-8 and was read as Windows-1252. If accented letters look wrong, save it as UTF-8."
+        )
+        return data.decode("cp1252", errors="replace")
+    japanese = data.decode("cp932", errors="replace")
+    # Chinese, Korean and Cyrillic text rarely has these bytes, which start most letters of Shift-JIS.
+    is_japanese = "\ufffd" not in japanese and re.search(rb"[\x82-\x9f]", data)
+    notices.warn(
+        f"'{name}' is in another encoding than UTF-8, such as Shift-JIS, GBK or Windows-1251. It was read as "
+        f"{'Shift-JIS' if is_japanese else 'Windows-1252'}, so its names may be garbled. Save it as UTF-8."
+    )
+    return japanese if is_japanese else data.decode("cp1252", errors="replace")
 
 
 def _column(rows: Rows, at: int) -> list[Any]:
@@ -118,8 +134,8 @@ def _refuse_unnamed_values(rows: Iterable[Row], columns: int, name: str) -> None
             )
 
 
-def _text_rows(text: str, name: str) -> tuple[Rows, list[Block], str]:
-    """The rows at both ends, the blocks between them, and the separator. Blank rows are left out."""
+def _text_rows(text: str, name: str) -> tuple[Rows, list[Block], str, str]:
+    """The rows at both ends, the blocks between them, the separator and the leading comments. Blank rows are left out."""
     # Comments and Excel's "sep=" line become empty rows, which keeps the row numbers true.
     preamble = re.match(r"(?:(?:# [^\r\n]*|#|sep=.|[ \t]*)(?:\r\n|\n|\r))*", text)
     leading = preamble[0] if preamble else ""
@@ -151,7 +167,7 @@ def _text_rows(text: str, name: str) -> tuple[Rows, list[Block], str]:
             deque(reader(text, delimiter, strict=True), maxlen=0)
     except csv.Error as error:
         raise InputError(f"'{name}' cannot be read as CSV ({error}). Look for an unclosed quote.") from error
-    return rows, blocks, delimiter
+    return rows, blocks, delimiter, leading
 
 
 def _commented_header(cells: list[str], number: int, rows: Rows) -> Rows:
@@ -170,8 +186,8 @@ def _extent(cells: list[Any]) -> int:
     return next((end for end in range(len(cells), 0, -1) if as_text(cells[end - 1])), 0)
 
 
-def _split_header(rows: Rows, name: str, notices: Notices) -> tuple[list[str], dict[str, str], Rows]:
-    """The names, what a row of units says of each, and the data."""
+def _split_header(rows: Rows, name: str, notices: Notices) -> tuple[str, list[str], dict[str, str], Rows]:
+    """The title, the names, what a row of units says of each, and the data."""
     filled = [sum(bool(as_text(cell)) for cell in cells) for _, cells in rows[:_SAMPLE]]
     extents = [_extent(cells) for _, cells in rows[:_SAMPLE]]
     usual = Counter(extent for extent, n in zip(extents, filled) if n > 1)
@@ -193,7 +209,8 @@ def _split_header(rows: Rows, name: str, notices: Notices) -> tuple[list[str], d
         notices.correct(f"'{name}', row {body[0][0]}: it holds units or labels ({written}), and was skipped.")
         units, body = [as_text(cell) for cell in body[0][1]], body[1:]
     header = _distinct_names(names, name, notices)
-    return header, dict(zip(header, units)), body
+    title = " ".join(as_text(cell) for _, cells in rows[:at] for cell in cells)
+    return title, header, dict(zip(header, units)), body
 
 
 def _distinct_names(names: list[str], file: str, notices: Notices) -> list[str]:

@@ -55,6 +55,13 @@ def sheet_rows(path: Path, sheet: str | None, notices: Notices) -> Rows:
     return []
 
 
+def sheet_names(path: Path) -> list[str]:
+    """The names of a workbook's sheets, or none if it lists none."""
+    archive, listing = Archive(path.name, read_bytes(path)), "xl/workbook.xml"
+    sheets = parse_xml(archive.read(listing), path.name).all("sheet") if listing in archive.members else []
+    return [sheet.attributes.get("name", "") for sheet in sheets]
+
+
 def _date_styles(styles: Element) -> set[str]:
     """A date is stored as a number, and only its cell's style tells it from one."""
     formats = {str(number) for number in _DATE_FORMATS}

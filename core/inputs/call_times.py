@@ -18,10 +18,17 @@ from quakefire.core.inputs.clock import DAY_S, ClockTimes
 MINUTES_FIELDS = ("t_ign_min", "start_min", "t_min", "time_min", "elapsed_min", "reported_min")
 # Fields of clock times are tried in the order of these parts of their names, from the start of a call to its end.
 _CLOCK_NAMES = (
-    *("receiv|recv|rcvd", "report|psap", "calld|callt|incidentd|incidentt|incd|inct|eventd|eventt", "alarm|alm"),
+    *(
+        "receiv|recv|rcvd",
+        "report|psap",
+        "calld|callt|incidentd|incidentt|incd|inct|eventd|eventt",
+        "alarm|alm",
+    ),
     *("start|open|creat|entry|occur", "dispatch", "date|time|dttm|when"),
 )
-_LATER_STEP = re.compile(r"clos|clear|arriv|scene|route|avail|control|updat|modif|edit|load|asof|zone|^end|enddate")
+_LATER_STEP = re.compile(
+    r"clos|clear|arriv|scene|route|avail|control|updat|modif|edit|load|asof|zone|^end|enddate"
+)
 _WEEK_MIN = 7 * 24 * 60
 
 

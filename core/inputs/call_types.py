@@ -31,7 +31,10 @@ _PATTERNS = [
     for reason, pattern in (
         (OTHER_CALL, r"\b(non ?struct\w*|false|no fire|drill|test|fire (watch|inspection|prevention))\b"),
         (STRUCTURE_FIRE, r"\b(struct\w*|building|house) fires?\b(?! alarm)"),
-        (UNKNOWN_FIRE, rf"^(?!.*{_BUILDING})(?!.*(medic|ems)).*\b(\d(st|nd|rd|th)?|first|second|third|box|full) alarm"),
+        (
+            UNKNOWN_FIRE,
+            rf"^(?!.*{_BUILDING})(?!.*(medic|ems)).*\b(\d(st|nd|rd|th)?|first|second|third|box|full) alarm",
+        ),
         (OTHER_CALL, r"(?<!\d )(?<!st )(?<!nd )(?<!rd )(?<!th )\b(alarms?|alrm|afa|detector)\b"),
         (
             OTHER_CALL,

@@ -136,7 +136,11 @@ def _days_in(text: str) -> tuple[float, float]:
     if len(numbers) != (2 if month else 3):
         return np.nan, np.nan
     if month:
-        day = _day(max(numbers), month, min(numbers)) if max(numbers) > 31 else _day(numbers[1], month, numbers[0])
+        day = (
+            _day(max(numbers), month, min(numbers))
+            if max(numbers) > 31
+            else _day(numbers[1], month, numbers[0])
+        )
     elif len(found[0]) == 4:
         day = _day(*numbers)
     elif "." in text:

@@ -11,7 +11,7 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.flags import Flags
 from quakefire.core.base.notices import ROUTINE, Notices
 from quakefire.core.base.table import Table
-from quakefire.core.base.values import categories, mostly_numbers, readable
+from quakefire.core.base.values import decoded, mostly_numbers, readable
 from quakefire.core.inputs.buildings.sources import Source
 
 Parser = Callable[[Table, str], tuple[np.ndarray, np.ndarray]]  # as `readable`
@@ -38,9 +38,7 @@ class BuildingLayer:
     def meanings(self, name: str) -> tuple[list[str], np.ndarray]:
         """As `categories`, with the codes of a coded domain spelt out."""
         if name not in self._meanings:
-            labels, codes = categories(self.table, name)
-            domain = self.table.domains.get(name, {})
-            self._meanings[name] = [domain.get(label, label) for label in labels], codes
+            self._meanings[name] = decoded(self.table, name)
         return self._meanings[name]
 
     def label(self, name: str) -> str:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from pathlib import Path
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.table import name_words, plain_name
+from quakefire.core.files.workbook import sheet_names
 
 # The kinds of file that can hold several layers.
 CONTAINERS = (".gpkg", ".sqlite", ".gdb", ".zip", ".kml", ".kmz", ".gml", ".gpx", ".ods", ".xls")
@@ -31,7 +33,7 @@ _ROLES = {
 }
 
 
-def fitting_layers(names: list[str], setting: str) -> list[str]:
+def _fitting_layers(names: list[str], setting: str) -> list[str]:
     """Returns the layers whose names fit a setting: one with just such a name, or else all that have such a word."""
     words = _ROLES.get(setting.lower(), setting.lower()).split("|")
     spellings = [{word, word.removesuffix("s")} for word in words]
@@ -44,6 +46,14 @@ def fitting_layers(names: list[str], setting: str) -> list[str]:
     return by_last or [name for name in names if set(name_words(name)) & set(words)]
 
 
+def choose_sheet(path: Path, setting: str, notices: Notices) -> str | None:
+    """Returns the one sheet of a workbook whose name fits a setting. With None, its first sheet is read."""
+    names = sheet_names(path) if path.suffix.lower() == ".xlsx" else []
+    if len(_fitting_layers(names, setting)) != 1:
+        return None
+    return choose_layer(path.name, dict.fromkeys(names, False), setting, notices)
+
+
 def choose_layer(file: str, layers: Mapping[str, bool], setting: str, notices: Notices) -> str | None:
     """Returns the layer of a file that fits a setting, or None if the file has just one.
 
@@ -52,7 +62,7 @@ def choose_layer(file: str, layers: Mapping[str, bool], setting: str, notices: N
     names = [name for name in layers if not re.match("layer_styles$|qgis_projects$", name)]
     if len(names) < 2:
         return None
-    found = fitting_layers(names, setting) or [name for name in names if layers[name]]
+    found = _fitting_layers(names, setting) or [name for name in names if layers[name]]
     if len(found) != 1:
         listed = ", ".join(repr(name) for name in names[:30])
         raise InputError(

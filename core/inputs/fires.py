@@ -193,7 +193,9 @@ def _read_types(
             reasons = call_types.choose(written, types, settings.call_types)
         else:
             reasons = [call_types.classify(name) for name in types]
-        telling = np.isin(reasons, (call_types.STRUCTURE_FIRE, call_types.OTHER_CALL, call_types.CHOSEN))[codes]
+        telling = np.isin(reasons, (call_types.STRUCTURE_FIRE, call_types.OTHER_CALL, call_types.CHOSEN))[
+            codes
+        ]
         # A field with a general name, such as 'description', must show that it holds types of call.
         if field in clear or (telling.any() and (settings.call_types or telling.mean() >= 0.5)):
             found.append((field, types, reasons, codes, telling.sum()))
@@ -232,7 +234,9 @@ def _incidents(table: Table, points: Shapes, times: CallTimes, notices: Notices)
         address = np.where(addresses == "", len(table) + key, np.unique(addresses, return_inverse=True)[1])
         key = np.where(placed, place, len(table) + address)
     order = np.lexsort((times.minutes, key))
-    starts = (np.diff(key[order], prepend=-1) != 0) | (np.diff(times.minutes[order], prepend=0) > _REUSED_ID_MIN)
+    starts = (np.diff(key[order], prepend=-1) != 0) | (
+        np.diff(times.minutes[order], prepend=0) > _REUSED_ID_MIN
+    )
     incident = np.empty(len(table), int)
     incident[order] = np.cumsum(starts) - 1
     if not starts.all():
@@ -258,7 +262,12 @@ def _read_statuses(
 
 
 def _in_time(
-    table: Table, times: CallTimes, minutes: np.ndarray, fires: np.ndarray, until_min: float | None, notices: Notices
+    table: Table,
+    times: CallTimes,
+    minutes: np.ndarray,
+    fires: np.ndarray,
+    until_min: float | None,
+    notices: Notices,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Returns each incident's minutes since the earthquake, and which came before it and after `until_min`."""
     about, none = f"'{table.name}', field '{times.field}'", np.zeros(len(minutes), bool)
@@ -275,7 +284,9 @@ def _in_time(
         before = minutes < np.nanmax(minutes) - (np.inf if until_min is None else until_min)
         minutes = minutes - np.nanmin(minutes[fires & ~before], initial=np.nanmax(minutes))
         spread_out = before.any() or np.nanmax(minutes) > 24 * 60
-        left_out = f" Calls over {until_min:g} minutes before the last one were left out." if before.any() else ""
+        left_out = (
+            f" Calls over {until_min:g} minutes before the last one were left out." if before.any() else ""
+        )
         notices.warn(
             f"{about}: it holds clock times, but the time of the earthquake is not known, so minutes count from the "
             f"first fire and older fires may be counted.{left_out} Give `EVENT_TIME`.",
@@ -334,7 +345,9 @@ def _state_tally(table: Table, field: str | None, tally: list[CallTally], notice
             )
 
 
-def _places(table: Table, points: Shapes, rows: np.ndarray, notices: Notices) -> tuple[np.ndarray, np.ndarray]:
+def _places(
+    table: Table, points: Shapes, rows: np.ndarray, notices: Notices
+) -> tuple[np.ndarray, np.ndarray]:
     """Returns an index into `rows` and a place for each fire. Each point of a multipoint is a fire."""
     parts, owner = points.take(rows).parts()
     placeless = np.setdiff1d(np.arange(len(rows)), owner)

@@ -51,6 +51,10 @@ PARCEL_ID = (
     *("APN", "AIN", "PIN", "parcel", "parcel_id", "parcel_no", "parcel_num", "parcel_number", "PARID"),
     *("blklot", "mapblklot", "taxlot", "TLID", "BBL"),
 )
+ROLL_YEAR = (
+    *("roll_year", "closed_roll_year", "tax_year", "tax_yr", "assessment_year", "assess_year", "assess_yr"),
+    *("fiscal_year", "report_year", "year"),
+)
 OSM_ID = ("osm_id", "osm_way_id", "osmid", "full_id", "other_tags")
 FLAT = ("unit", "unit_no", "unit_num", "unit_number", "unit_id", "apt", "apartment", "suite", "flat")
 # Unlike BUILDING_ID, these are never an address or a name, which several buildings can share.
@@ -89,20 +93,47 @@ ZONE_NAME = (
 )
 ENGINES = ("engines", "n_engines", "num_engines", "engine_count", "n_engine", "pumpers")
 SITE_TYPE = (
-    *("facility_type", "station_type", "site_type", "fac_type", "facility_t", "type", "category", "class", "use"),
+    *(
+        "facility_type",
+        "station_type",
+        "site_type",
+        "fac_type",
+        "facility_t",
+        "type",
+        "category",
+        "class",
+        "use",
+    ),
     *("facility_use", "function", "amenity", "fcode", "ftype", "subtype"),
 )
 SITE_NAME = ("name", "station_name", "facility_name", "common_name", "site_name", "facility", "station")
 # A field with one unit in each row, and one that lists a station's units.
 UNIT = (
-    *("unit_type", "apparatus_type", "unit", "unit_id", "unit_name", "unit_number", "apparatus", "apparatus_id"),
+    *(
+        "unit_type",
+        "apparatus_type",
+        "unit",
+        "unit_id",
+        "unit_name",
+        "unit_number",
+        "apparatus",
+        "apparatus_id",
+    ),
     *("company", "resource", "callsign", "vehicle"),
 )
 UNIT_LIST = ("units", "companies", "equipment", "resources", "vehicles")
 
 # Dispatch logs. The type on arrival goes before the type at dispatch.
 INCIDENT_ID = (
-    *("incident_number", "incident_no", "incident_num", "incident_nbr", "incident_id", "incident", "incident_n"),
+    *(
+        "incident_number",
+        "incident_no",
+        "incident_num",
+        "incident_nbr",
+        "incident_id",
+        "incident",
+        "incident_n",
+    ),
     *("inc_no", "inc_num", "inc_number", "inc_id", "inci_no", "inci_id", "incident_key", "im_incident_key"),
     *("master_incident_number", "starfire_incident_id", "cad_incident_id", "cad_number", "cad_no", "cad_id"),
     *("cad_event_number", "event_number", "event_no", "event_num", "call_number", "call_no", "call_id"),
@@ -110,19 +141,63 @@ INCIDENT_ID = (
 )
 CALL_TYPE = (
     *("nfirs_code", "nfirs", "nfirs_type", "nfirs_incident_type", "primary_situation", "final_incident_type"),
-    *("final_call_type", "incident_type", "incident_type_code", "incident_type_desc", "incident_type_description"),
+    *(
+        "final_call_type",
+        "incident_type",
+        "incident_type_code",
+        "incident_type_desc",
+        "incident_type_description",
+    ),
     *("incident_type_name", "inc_type", "inci_type", "incident_t", "incident_code", "incident_description"),
-    *("call_type", "call_type_desc", "call_type_description", "call_description", "initial_call_type", "problem"),
-    *("nature", "nature_of_call", "call_nature", "nature_code", "incident_classification", "incident_category"),
+    *(
+        "call_type",
+        "call_type_desc",
+        "call_type_description",
+        "call_description",
+        "initial_call_type",
+        "problem",
+    ),
+    *(
+        "nature",
+        "nature_of_call",
+        "call_nature",
+        "nature_code",
+        "incident_classification",
+        "incident_category",
+    ),
     *("incident_classification_group", "event_type", "type_of_incident", "type_of_call", "dispatch_type"),
 )
-GENERAL_TYPE = ("type", "type_desc", "type_description", "type_code", "category", "description", "descript", "code")
+GENERAL_TYPE = (
+    "type",
+    "type_desc",
+    "type_description",
+    "type_code",
+    "category",
+    "description",
+    "descript",
+    "code",
+)
 CALL_STATUS = (
-    *("incident_status", "fire_status", "call_status", "status", "call_final_disposition", "final_disposition"),
+    *(
+        "incident_status",
+        "fire_status",
+        "call_status",
+        "status",
+        "call_final_disposition",
+        "final_disposition",
+    ),
     "disposition",
 )
 CALL_ADDRESS = (
-    *("address", "incident_address", "full_address", "street_address", "block_address", "location_address", "addr"),
+    *(
+        "address",
+        "incident_address",
+        "full_address",
+        "street_address",
+        "block_address",
+        "location_address",
+        "addr",
+    ),
     *("address_x", "location", "incident_location", "intersection", "street"),
 )
 PGV = ("pgv_cms", "pgv")

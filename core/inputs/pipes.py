@@ -14,8 +14,9 @@ from quakefire.core.base.flags import Flags
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.settings import Settings, choice, field, layer, text
 from quakefire.core.base.table import Table, objects, plain_name
-from quakefire.core.base.values import categories, commonest, complete, mapping, rows_by_name, texts
+from quakefire.core.base.values import categories, commonest, complete, decoded, mapping, rows_by_name, texts
 from quakefire.core.files.tables import bundled_table
+from quakefire.core.inputs.status import in_use
 from quakefire.core.spatial import geodesy, lines
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import LINE, NONE, Shapes
@@ -28,7 +29,16 @@ SHORTEST_M = 0.001  # a line shorter than this has no length
 NARROWEST_M, WIDEST_M = 0.01, 1.5
 DIAMETER_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}  # in meters
 
-_MATERIAL_FIELDS = ("material", "pipe_material", "pipe_mat", "mat", "matl", "material_type", "std_type")
+_MATERIAL_FIELDS = (
+    "material",
+    "pipe_material",
+    "pipe_mat",
+    "mat",
+    "matl",
+    "material_type",
+    "std_type",
+    "main_material",
+)
 _DIAMETER_FIELDS = (
     *(f"{stem}_{unit}" for stem in ("diameter", "diam") for unit in DIAMETER_UNITS),
     *("diameter", "nominal_diameter", "pipe_diameter", "diam", "dia", "dn", "pipe_size"),
@@ -36,6 +46,7 @@ _DIAMETER_FIELDS = (
 _INSTALLED_FIELDS = (
     *("installed", "year_installed", "install_year", "inst_year", "year_laid", "year_built", "install_date"),
     *("installation_date", "date_installed", "inst_date", "date_laid", "in_service_date", "INSTALLDAT"),
+    *("installation_year", "placement_year", "year_constructed", "construction_date", "construction_year"),
 )
 # The first match wins.
 _MATERIAL_PATTERNS = {
@@ -104,7 +115,7 @@ class PipeLines:
     plane: geodesy.LocalPlane
     lines: Shapes  # in meters on the plane, with each line's parts in order
     length_m: np.ndarray  # 0 where a pipe has no geometry
-    placed: np.ndarray  # whether it has a geometry
+    placed: np.ndarray  # whether it is in use and has a geometry
 
 
 @dataclass(frozen=True)
@@ -116,24 +127,35 @@ class PipeMaterials:
 
 
 def read_lines(table: Table, flags: Flags, notices: Notices) -> PipeLines:
-    """The pipes on a local plane. Those with no geometry or no length are flagged."""
+    """The pipes on a local plane. Those that are not in use, or have no geometry or no length, are flagged."""
     shapes = shapes_of(table, notices, LINE)
+    used = in_use(table, notices, "pipe")
+    shapes = shapes.without(~used)
     length_m = geodesy.length_m(shapes)
     placed = shapes.dimension != NONE
     empty = placed & (length_m < SHORTEST_M)
     length_m[empty] = 0
     if not length_m.any():
         raise InputError(f"Every pipe of '{table.name}' has zero length or no geometry. Check the layer.")
-    flags.drop("no_geometry", "zero_length")
-    flags.warn("no_geometry", ~placed, notices, "with no geometry. Draw or delete them")
+    flags.drop("no_geometry", "zero_length", "not_in_use")
+    flags.add("not_in_use", ~used)
+    flags.warn("no_geometry", ~placed & used, notices, "with no geometry. Draw or delete them")
     flags.warn("zero_length", empty, notices, "of zero length. Redraw or delete them")
     plane = geodesy.LocalPlane.around(shapes.xy)
     return PipeLines(plane, lines.in_order(plane.project(shapes)), length_m, placed)
 
 
+def _find(table: Table, settings: Settings, key: str) -> str | None:
+    """The chosen field, else one with a usual name, even as a shapefile cuts it to ten letters."""
+    usual = settings.declared()[key].usual
+    cut = [field for field in table.fields if len(field) == 10]
+    starts = (field for name in usual for field in cut if plain_name(name).startswith(plain_name(field)))
+    return settings.find(key, table) or next(starts, None)
+
+
 def read_years(table: Table, settings: MaterialFields, notices: Notices) -> np.ndarray:
     """The year in which each pipe was laid, from years or dates. NaN where it is missing or has no century."""
-    name = settings.find("installed", table)
+    name = _find(table, settings, "installed")
     if not name:
         return np.full(len(table), np.nan)
     labels, code = categories(table, name)
@@ -218,9 +240,14 @@ def _material_names(
         matched = (name for name, pattern in _MATERIAL_PATTERNS.items() if re.search(pattern, words))
         return own_codes.get(label) or (label if label in known else next(matched, ""))
 
-    name = settings.find("material", table)
-    labels, code = categories(table, name) if name else ([""], np.zeros(len(table), int))
-    names = objects(material(label.casefold()) for label in labels)[code]
+    name = _find(table, settings, "material")
+    labels, code = decoded(table, name) if name else ([""], np.zeros(len(table), int))
+    # The user's own mapping may name a domain's codes, and a code may be clearer than its description.
+    written = [label.casefold() for label in categories(table, name)[0]] if name else [""]
+    names = objects(
+        own_codes.get(stored) or material(label.casefold()) or material(stored)
+        for stored, label in zip(written, labels)
+    )[code]
     unknown = names == ""
     found = f"in '{name}': {commonest(objects(labels)[code][unknown])}" if name else "(no `MATERIAL` field)"
     problem = (
@@ -246,10 +273,10 @@ def read_diameters(
 
     A value's own unit, as in 'DN 100' or '4"', goes before that of the field.
     """
-    name = settings.find("diameter", table)
+    name = _find(table, settings, "diameter")
     if not name:
         return np.full(len(table), np.nan)
-    labels, code = categories(table, name)
+    labels, code = decoded(table, name)
     size, unit_m = np.array([_size_in(label) for label in labels])[code].T
     bare = wanted & np.isnan(unit_m) & (size > 0)
     if bare.any():

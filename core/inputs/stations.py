@@ -31,7 +31,9 @@ _OTHER_SITE = re.compile(
     r"\b(training|academy|drill|admin\w*|offices?|warehouse|storage|shops?|garage|maintenance|fleet|logistics|supply|"
     r"dispatch|communications?|prevention|museum|police|library|lifeguard|ambulance|ems|74027)\b"
 )
-_STATION = re.compile(r"\b(fire ?(and |ems |rescue )*(station|house|hall)|engine|station (no )?\d+)\b|^station\b")
+_STATION = re.compile(
+    r"\b(fire ?(and |ems |rescue )*(station|house|hall)|engine|station (no )?\d+)\b|^station\b"
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,9 @@ class Stations:
 
     table: Table  # the first row of each station
     shapes: Shapes  # valid points or outlines; none for a station with no place
-    engines: np.ndarray  # whole numbers from `read_stations`; floats with NaN for unknown from `find_stations`
+    engines: (
+        np.ndarray
+    )  # whole numbers from `read_stations`; floats with NaN for unknown from `find_stations`
     rows: np.ndarray  # the index of that row in the input
     station_of_row: np.ndarray  # by row of the input: the index of its station, or -1 if it was left out
 
@@ -83,7 +87,9 @@ def find_stations(table: Table, engines_field: str | None, notices: Notices) -> 
     given = _given_engines(table, engines_field, notices)
     used = in_use(table, notices, "station") & _are_stations(table, given, by_unit, notices)
     if not used.any():
-        raise InputError(f"By its types and names, no row of '{table.name}' is a fire station. Give another layer.")
+        raise InputError(
+            f"By its types and names, no row of '{table.name}' is a fire station. Give another layer."
+        )
     lonlat = np.where(used[:, None], geodesy.centres(shapes), np.nan)
     lonlat[stray(lonlat)] = np.nan
     lost = used & np.isnan(lonlat[:, 0])
@@ -138,15 +144,17 @@ def _given_engines(table: Table, chosen: str | None, notices: Notices) -> np.nda
         return engines
     some = engines[engines > 0]
     distinct = len(some) > 2 and len(np.unique(some)) == len(some)
-    named_as_count = name in table.all_named(names.ENGINES) or re.search("count|total|engines", name.casefold())
+    named_as_count = name in table.all_named(names.ENGINES) or re.search(
+        "count|total|engines", name.casefold()
+    )
     if distinct and not named_as_count and (some.max() > _USUAL_ENGINES or _are_in_names(table, engines)):
-            notices.warn(
-                f"'{table.name}', field '{name}': every station has another number, up to {some.max():g}, so these "
-                "were read as company numbers, with one engine for each. If they are counts, rename the field to "
-                "'engines' and choose it in `ENGINES`.",
-                MODERATE,
-            )
-            return np.sign(engines)
+        notices.warn(
+            f"'{table.name}', field '{name}': every station has another number, up to {some.max():g}, so these "
+            "were read as company numbers, with one engine for each. If they are counts, rename the field to "
+            "'engines' and choose it in `ENGINES`.",
+            MODERATE,
+        )
+        return np.sign(engines)
     wrong = (engines % 1 > 0) | (engines > MOST_ENGINES)
     if wrong.any():
         problem = f"{engines[wrong][0]:g} is no count of engines. Give whole numbers up to {MOST_ENGINES:,}."
@@ -164,10 +172,14 @@ def _are_in_names(table: Table, numbers: np.ndarray) -> bool:
     """Returns whether each positive number also stands in its station's name."""
     name = table.find(None, names.ZONE_NAME)
     pairs = zip(numbers, texts(table, name)) if name else ()
-    return bool(name) and all(f"{number:g}" in re.findall(r"\d+", text) for number, text in pairs if number > 0)
+    return bool(name) and all(
+        f"{number:g}" in re.findall(r"\d+", text) for number, text in pairs if number > 0
+    )
 
 
-def _are_stations(table: Table, given: np.ndarray, by_unit: np.ndarray | None, notices: Notices) -> np.ndarray:
+def _are_stations(
+    table: Table, given: np.ndarray, by_unit: np.ndarray | None, notices: Notices
+) -> np.ndarray:
     """Returns a mask that is False for training sites, offices and the like, unless they have engines."""
     stations = np.ones(len(table), bool)
     equipped = (given > 0) if by_unit is None else (given > 0) | (by_unit > 0)

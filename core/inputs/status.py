@@ -70,7 +70,13 @@ def in_use(table: Table, notices: Notices, noun: str) -> np.ndarray:
 
 
 def _warn_of_unknown(
-    table: Table, field: str, labels: list[str], unknown: np.ndarray, codes: np.ndarray, notices: Notices, noun: str
+    table: Table,
+    field: str,
+    labels: list[str],
+    unknown: np.ndarray,
+    codes: np.ndarray,
+    notices: Notices,
+    noun: str,
 ) -> None:
     if unknown.any() and len(labels) > 1:
         rows = unknown[codes]

@@ -10,13 +10,22 @@ import numpy as np
 
 from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices
-from quakefire.core.base.table import Table
+from quakefire.core.base.table import Table, objects, plain_name
 from quakefire.core.base.values import categories, texts
 from quakefire.core.spatial import geodesy, geometry, segments
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.junctions import junctions
 from quakefire.core.spatial.shapes import LINE, Shapes
 
+_WHOLE_NAMES = ("fullname", "full_street_name", "st_full", "label")
+# The pieces that stand before a street's name, and those after it.
+_NAME_PIECES = (
+    (("St_PreDir", "pre_dir", "prefix_dir", "st_prefix", "prefix", "FEDIRP"), ("St_PreTyp", "pre_type")),
+    (
+        ("St_PosTyp", "st_type", "street_type", "suf_type", "post_type", "st_suffix", "FETYPE"),
+        ("St_PosDir", "suf_dir", "post_dir", "suffix_dir", "FEDIRS"),
+    ),
+)
 NAME = ("FULLNAME", "name", "street_name", "streetname", "full_name", "road_name", "st_name", "street")
 FREEWAY, MAIN, LOCAL, PATH = range(4)
 NEAR_M = 400.0  # a street farther off than this does not say where a place is
@@ -118,7 +127,7 @@ def read_streets(table: Table, name_field: str | None, notices: Notices) -> Stre
         notices.warn(f"No feature of '{table.name}' (`ROADS`) has a line, so no street is named or drawn.")
         return None
     field = table.find(name_field, NAME)
-    given = texts(table, field) if field else np.full(len(table), "", object)
+    given = _whole_names(table, field) if field else np.full(len(table), "", object)
     if field is None or not given.any():
         notices.warn(
             f"'{table.name}' gives no street names, so its streets are only drawn. Name their field in `ROAD_NAME`."
@@ -127,6 +136,24 @@ def read_streets(table: Table, name_field: str | None, notices: Notices) -> Stre
         notices.took(table, field, "the streets' names (`ROAD_NAME`)")
     names, street = np.unique(given, return_inverse=True)
     return Streets(shapes, names, street, _kinds(table))
+
+
+def _whole_names(table: Table, field: str) -> np.ndarray:
+    """Returns the names, with the direction and the type that address standards keep in fields of their own."""
+    if plain_name(field) in map(plain_name, _WHOLE_NAMES):
+        return texts(table, field)
+    before, after = (
+        [decoded_texts(table, one) for usual in side for one in table.all_named(usual)[:1]]
+        for side in _NAME_PIECES
+    )
+
+    def whole(name: str, *pieces: str) -> str:
+        words = name.casefold().split()
+        first = [piece for piece in pieces[: len(before)] if piece and piece.casefold() not in words[:-1]]
+        last = [piece for piece in pieces[len(before) :] if piece and piece.casefold() not in words[1:]]
+        return name and " ".join([*first, name, *last])
+
+    return objects(map(whole, texts(table, field), *before, *after))
 
 
 def _kinds(table: Table) -> np.ndarray:

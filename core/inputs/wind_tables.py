@@ -32,7 +32,18 @@ _FROM_NAME = re.compile(r"direction|^(wind)?(from|dir|deg|bearing|sector)|^(wd|w
 _OTHER_COLUMN = re.compile(r"gust|peak|fastest|flag|quality|qc|unit|attribut|cardinal|std")
 _LOW_END, _HIGH_END = {"min", "low", "lower", "from"}, {"max", "high", "upper", "to"}
 _TIME_NAME = re.compile(r"date|time|valid|^(year|yy|yyyy|hour|dt)$")
-_SHARES = ("probability", "prob", "p", "p_wind", "chance", "share", "percent", "pct", "percentage", "fraction")
+_SHARES = (
+    "probability",
+    "prob",
+    "p",
+    "p_wind",
+    "chance",
+    "share",
+    "percent",
+    "pct",
+    "percentage",
+    "fraction",
+)
 _WEIGHTS = ("weight", "frequency", "freq", "hours", "days", "count")
 _TOTALS = ("total", "totals", "sum", "all")
 _ROUNDING = 0.02  # the rounded shares of a wind rose miss their total by about this
@@ -64,7 +75,8 @@ def read_wind_rows(table: Table, notices: Notices) -> WindRows:
         if sums.any():
             raise table.error(field, sums, "a row of totals is no wind. Remove it.")
     weights = table.find(None, (*_SHARES, *_WEIGHTS)) or next(
-        (field for field in table.fields if {*name_words(field)} & {"probability", "frequency", "percent"}), None
+        (field for field in table.fields if {*name_words(field)} & {"probability", "frequency", "percent"}),
+        None,
     )
     dated = any(_TIME_NAME.search(plain_name(field)) for field in table.fields)
     recorded = weights is None and (dated or len(table) >= FEWEST_RECORDS)
@@ -98,7 +110,9 @@ def _unit_in(text: str) -> str | None:
 
 def _without_unit(text: str) -> str:
     spellings = "|".join(spelling for spelling, _ in _UNITS.values())
-    return re.sub(rf"[(\[]?(?<![a-z])({spellings})(?![a-z])[)\]]?", "", text.casefold().replace("_", " ")).strip()
+    return re.sub(
+        rf"[(\[]?(?<![a-z])({spellings})(?![a-z])[)\]]?", "", text.casefold().replace("_", " ")
+    ).strip()
 
 
 def _band(text: str) -> tuple[float, float] | None:
@@ -155,7 +169,9 @@ def _columns(table: Table, pattern: re.Pattern[str]) -> list[str]:
 
 def _one_column(table: Table, found: list[str], holds: str, name: str) -> str:
     if len(found) > 1:
-        raise InputError(f"'{table.name}' has {holds} in both '{found[0]}' and '{found[1]}'. Keep one of them.")
+        raise InputError(
+            f"'{table.name}' has {holds} in both '{found[0]}' and '{found[1]}'. Keep one of them."
+        )
     return table.require(None, found, holds, f"Name the column {name}.")
 
 
@@ -177,7 +193,9 @@ def _speeds(table: Table, recorded: bool, notices: Notices) -> np.ndarray:
     widths = {band[1]: band[1] - band[0] for band in bands.values() if band and band[1] < np.inf}
     top_width = widths[max(widths)] if widths else 0  # an open band is as wide as the one below it
     middles = {
-        cell: band[0] + top_width / 2 if band[1] == np.inf else sum(band) / 2 for cell, band in bands.items() if band
+        cell: band[0] + top_width / 2 if band[1] == np.inf else sum(band) / 2
+        for cell, band in bands.items()
+        if band
     }
     if any(middles.values()):
         notices.assume(f"Each band of speeds in '{table.name}' stands for the speed in its middle.")
@@ -196,7 +214,13 @@ def _factors(table: Table, field: str, cells: list[str], notices: Notices) -> np
     written = [" ".join(parts) for parts in zip(cells, *(texts(table, name) for name in unit_fields))]
     own = {text: _unit_in(text) for text in set(written)}
     stated = {unit for unit in own.values() if unit}
-    places = (field, table.units.get(field, ""), *(stated if len(stated) == 1 else ()), table.title, table.name)
+    places = (
+        field,
+        table.units.get(field, ""),
+        *(stated if len(stated) == 1 else ()),
+        table.title,
+        table.name,
+    )
     unit = next(filter(None, map(_unit_in, places)), None)
     if unit is None and not all(own[text] or not re.search("[1-9]", text) for text in own):
         notices.warn(
@@ -217,9 +241,15 @@ def _compass(text: str) -> float | None:
 
 def _directions(table: Table, speed_ms: np.ndarray) -> tuple[str, np.ndarray]:
     """Returns the field of directions and its cells, with compass points and sectors as degrees."""
-    found = [field for field in _columns(table, _FROM_NAME) if not {"to", "toward", "towards"} & {*name_words(field)}]
+    found = [
+        field
+        for field in _columns(table, _FROM_NAME)
+        if not {"to", "toward", "towards"} & {*name_words(field)}
+    ]
     field = _one_column(table, found, "the direction that the wind comes from", "wind_from")
-    in_tens = bool(re.search(r"10'?s|tens", f"{field} {table.units.get(field, '')}"))  # as in Canada's records
+    in_tens = bool(
+        re.search(r"10'?s|tens", f"{field} {table.units.get(field, '')}")
+    )  # as in Canada's records
 
     def degrees(text: str, calm: bool) -> object:
         point, sector = _compass(text), re.fullmatch(rf"{_NUMBER}\s*-\s*{_NUMBER}", text)
@@ -259,15 +289,21 @@ def _from_records(table: Table, speed_ms: np.ndarray, notices: Notices) -> WindR
     from_deg = np.where(speed_ms == 0, 0, readable(table.with_columns({field: cells}), field)[0])
     directed = (from_deg >= 0) & (from_deg <= 360)
     steady = from_deg[directed & (speed_ms > 0)]
-    variable = np.array([text.casefold() in _VARIABLE or is_blank(text) or text == "M" for text in texts(table, field)])
+    variable = np.array(
+        [text.casefold() in _VARIABLE or is_blank(text) or text == "M" for text in texts(table, field)]
+    )
     variable &= (speed_ms > 0) & bool(len(steady))
     if variable.any():
         # Leaving these light winds out would make the rest too strong.
         from_deg[variable] = steady[np.linspace(0, len(steady) - 1, variable.sum()).astype(int)]
-        notices.assume(f"{count(variable.sum(), 'record')} with no steady direction took those of other records.")
+        notices.assume(
+            f"{count(variable.sum(), 'record')} with no steady direction took those of other records."
+        )
     known = (directed | variable) & ~np.isnan(speed_ms)
     if not known.any():
-        raise InputError(f"No record of '{table.name}' has both a speed and a direction. Check those two columns.")
+        raise InputError(
+            f"No record of '{table.name}' has both a speed and a direction. Check those two columns."
+        )
     if not known.all():
         notices.warn(
             f"'{table.name}', {table.where(~known)}: {count((~known).sum(), 'record')} with no possible speed or "
@@ -280,7 +316,10 @@ def _from_records(table: Table, speed_ms: np.ndarray, notices: Notices) -> WindR
         cells = np.column_stack([np.ceil(speed_ms / BAND_MS), np.round(from_deg / 45) % 8])
         group = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
         east, north = (np.bincount(group, part(np.radians(from_deg))) for part in (np.sin, np.cos))
-        means = np.bincount(group, speed_ms) / np.bincount(group), np.degrees(np.arctan2(east, north)).round() % 360
+        means = (
+            np.bincount(group, speed_ms) / np.bincount(group),
+            np.degrees(np.arctan2(east, north)).round() % 360,
+        )
         winds = np.column_stack(means)
         notices.assume(f"The records were averaged within 8 directions and bands of {BAND_MS:g} m/s.")
     notices.info(f"'{table.name}' was read as {count(known.sum(), 'wind record')}, all equally likely.")

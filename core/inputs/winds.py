@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,9 +10,9 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.settings import Settings, number
-from quakefire.core.base.table import Table, objects, plain_name
+from quakefire.core.base.table import Table
 from quakefire.core.base.units import WIND_MS
-from quakefire.core.base.values import as_text, complete, texts
+from quakefire.core.base.values import complete
 from quakefire.core.inputs.wind_tables import COMPASS, FASTEST_MS, read_wind_rows
 from quakefire.core.models import hamada
 
@@ -126,11 +125,3 @@ def _own_rates(settings: WindSettings, notices: Notices) -> tuple[float, ...] | 
         "wind's speed (`RATE_DOWN`, `RATE_ACROSS`, `RATE_UP`).".format(*rates)
     )
     return rates
-
-
-
-
-
-
-
-

@@ -26,9 +26,13 @@ STRAY_KM = 500  # from every other place
 _KINDS = ("points", "lines", "polygons")
 
 # The columns in which to look for a geometry as text. Their first value says whether they hold one.
-_TEXT_COLUMN = re.compile(r"geo|wkt|shape|location|point|coord|latl|lonlat|position|gps|line$|polygon|footprint")
+_TEXT_COLUMN = re.compile(
+    r"geo|wkt|shape|location|point|coord|latl|lonlat|position|gps|line$|polygon|footprint"
+)
 _NUMBER = r"[-+]?\d+(?:\.\d*)?"
-_WKT = re.compile(r"(?:SRID=\d+;)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*Z?M?\s*\(.*", re.I | re.S)
+_WKT = re.compile(
+    r"(?:SRID=\d+;)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*Z?M?\s*\(.*", re.I | re.S
+)
 _WKT_POINT = re.compile(rf"POINT\s*Z?M?\s*\(\s*(?P<x>{_NUMBER})\s+(?P<y>{_NUMBER})[^)]*\)", re.I)
 # Latitude comes first, as portals write it, alone or after an address.
 _PAIR = re.compile(r"(?:^|[(\[])\s*(?P<y>[-+]?\d+\.\d+|0)°?\s*[,; ]\s*(?P<x>[-+]?\d+\.\d+|0)°?\s*[)\]]?$")
@@ -51,7 +55,9 @@ def with_points(table: Table, points: bool = True) -> Table:
         shapes = without_null_island(shapes)
         if found is not None:
             rows = np.arange(len(table))
-            shapes = Shapes.join([found, shapes]).take(np.where(found.dimension == NONE, rows + len(rows), rows))
+            shapes = Shapes.join([found, shapes]).take(
+                np.where(found.dimension == NONE, rows + len(rows), rows)
+            )
         found = shapes
         if (found.dimension != NONE).all():
             break

@@ -94,8 +94,9 @@ def check_data(settings: CheckSettings, notices: Notices, progress: Progress = s
         _check_stock(check, check.tracts, portion(progress, 0, 0.9))
     if settings.stations is not None:
         with _noting_stop(notices):
-            shapes, check.engines = read_stations(settings.stations, settings, notices)
-            _check_stations(settings.stations, shapes, check.tracts, notices)
+            stations = read_stations(settings.stations, settings, notices)
+            check.engines = stations.engines
+            _check_stations(stations.table, stations.shapes, check.tracts, notices)
     if settings.zones is not None:
         with _noting_stop(notices):
             _check_zones(check, settings.zones)

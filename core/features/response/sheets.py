@@ -103,7 +103,7 @@ def zone_sheets(summary: ZoneSummary, places: TractPlaces, first: Sheet, unit: i
     caveats = first.caveats
     if not np.isnan(summary.engines).all():
         caveats += " The engine figure assumes one engine per fire and no help from other zones."
-    if zones.site is not None:
+    if zones.stations is not None:
         caveats += " Each district is the ground nearest to its station in a straight line."
     for at in zones.order()[sizes[zones.order()] > 0]:
         rows = np.flatnonzero(pieces.zone == at)
@@ -129,7 +129,7 @@ def zone_sheets(summary: ZoneSummary, places: TractPlaces, first: Sheet, unit: i
                 entries=_entries(tracts, pieces.tract[rows], pieces.located.words[rows], pieces.share[rows]),
                 picture=replace(picture, subject=subject, outlines=zones.shapes, titles=zones.titles),
                 caveats=caveats
-                if not np.isnan(summary.engines[at]) or zones.site is not None
+                if not np.isnan(summary.engines[at]) or zones.stations is not None
                 else first.caveats,
             )
         )

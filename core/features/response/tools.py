@@ -14,7 +14,7 @@ from quakefire.core.spatial.shapes import POLYGON
 
 
 def _zones(summary: ZoneSummary) -> Added | New:
-    if summary.zones.site is None:
+    if summary.zones.stations is None:
         return Added("zones", summary.columns)
     return New(summary.made_columns(), summary.zones.shapes, crs_of="zones")
 

@@ -90,7 +90,7 @@ class ZoneSummary:
 def zone_summary(settings: ZoneSettings, notices: Notices, progress: Progress = silent) -> ZoneSummary:
     """Returns each zone's expected fires, with their range and the chance that they outnumber its engines."""
     tracts = read_tracts(settings.tracts, None, notices)
-    zones = read_districts(settings.zones, settings, tracts, notices)
+    zones = read_districts(settings.zones, settings, tracts, notices, settings.engines)
     shares = share_out(zones, tracts, settings.buildings, notices, progress)
     fires = tracts.total(tracts.values("exp_ign"))
     expected, mean = shares.by_zone(fires), shares.by_zone(mean_by_tract(tracts))
@@ -187,7 +187,9 @@ def _place_buildings(
 
 
 def _engines(zones: Districts, chosen: str | None, notices: Notices) -> np.ndarray:
-    engines, name = read_engines(zones.table, chosen, notices)
-    if name is None:
+    engines = (
+        read_engines(zones.table, chosen, notices)[0] if zones.stations is None else zones.stations.engines
+    )
+    if np.isnan(engines).all():
         notices.info(f"'{zones.table.name}' has no field of engines (`ENGINES`), so p_over is unknown.")
-    return engines if zones.site is None else np.bincount(zones.site, engines, len(engines))[zones.site]
+    return engines

@@ -13,7 +13,7 @@ from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Columns, objects
 from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION
-from quakefire.core.features.spread.ignitions import Ignitions, snap_ignitions
+from quakefire.core.features.spread.ignitions import Ignitions, logged_ignitions, snap_ignitions
 from quakefire.core.features.spread.links import Spreader
 from quakefire.core.features.spread.settings import SpreadSettings
 from quakefire.core.features.spread.sites import Sites, read_sites
@@ -200,8 +200,8 @@ def fire_spread(
     model, duration = settings.spread_model, settings.duration
     wind = fixed_wind(settings, notices)
     sites = read_sites(settings, wind.speed_ms, notices, portion(progress, 0, 0.7))
-    field = settings.find("ignition_time")
-    fires, piece = snap_ignitions(sites, settings.ignitions, field, duration, settings.snap_distance, notices)
+    ignitions, field = logged_ignitions(settings, notices)
+    fires, piece = snap_ignitions(sites, ignitions, field, duration, settings.snap_distance, notices)
     runs = settings.runs_of_each()
     spreader = Spreader(sites.graph, runs, settings.seed)
     found, repeats = [], []

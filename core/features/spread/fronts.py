@@ -17,7 +17,7 @@ from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.values import numbers
-from quakefire.core.features.spread.ignitions import Ignitions, read_ignitions
+from quakefire.core.features.spread.ignitions import Ignitions, logged_ignitions, read_ignitions
 from quakefire.core.features.spread.projection import plane_around, read_barriers, read_in_metres
 from quakefire.core.features.spread.settings import FrontSettings
 from quakefire.core.inputs.winds import Wind, fixed_wind
@@ -70,7 +70,8 @@ class Fronts:
 
 def fire_front(settings: FrontSettings, notices: Notices, progress: Progress = silent) -> Fronts:
     """Grows a front from each ignition, and returns the ground that they have burned by each time step."""
-    ignitions, districts = settings.ignitions, settings.districts
+    ignitions, time_field = logged_ignitions(settings, notices)
+    districts = settings.districts
     steps = settings.steps()
     clock = settings.clock(steps)
     wind = fixed_wind(settings, notices)
@@ -84,9 +85,7 @@ def fire_front(settings: FrontSettings, notices: Notices, progress: Progress = s
         zones and zones.with_xy(zones.xy @ axes),
         obstacles and obstacles.turned(axes),
     )
-    fires = read_ignitions(
-        ignitions, points, plane, settings.find("ignition_time"), settings.duration, notices
-    )
+    fires = read_ignitions(ignitions, points, plane, time_field, settings.duration, notices)
     fires = fires.usable(
         fires.start_min >= settings.duration, "at the last minute", "Raise `DURATION`.", notices
     )

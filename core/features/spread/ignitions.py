@@ -9,9 +9,11 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.table import Table
-from quakefire.core.base.values import categories, complete
+from quakefire.core.base.values import categories, complete, mostly_numbers, readable
 from quakefire.core.features.spread import projection
+from quakefire.core.features.spread.settings import Timing
 from quakefire.core.features.spread.sites import Sites, read_probabilities
+from quakefire.core.inputs.fires import read_fires
 from quakefire.core.inputs.uncertainty import MEAN_FIELDS
 from quakefire.core.spatial import neighbours
 from quakefire.core.spatial.coordinates import shapes_of
@@ -37,6 +39,22 @@ class Ignitions:
         if lost.any():
             notices.warn(f"{text} started no fire. {fix}")
         return Ignitions(self.table, self.row[~lost], self.xy[~lost], self.start_min[~lost])
+
+
+def logged_ignitions(settings: Timing, notices: Notices) -> tuple[Table, str | None]:
+    """Returns a row with a point for each structure fire of `IGNITIONS`, and the field of its minute if it has one."""
+    table, field = settings.ignitions, settings.find("ignition_time")
+    shapes_of(table, notices, POINT)
+    if field and mostly_numbers(*readable(table, field)):
+        complete(table, field, 0)  # a fire cannot start before minute 0, or at no time
+    fires = read_fires(table, settings, notices, time_field=field)
+    if not fires.placed.any():
+        raise InputError(
+            f"'{table.name}' holds no structure fire with a place, so nothing burns. Check its coordinates, "
+            "`CALL_TYPES`, `EVENT_TIME` and `TIME_ZONE`."
+        )
+    minutes = {fires.time_field: np.nan_to_num(fires.minutes)} if fires.time_field else {}
+    return fires.table.with_columns(minutes).take(np.flatnonzero(fires.placed)), fires.time_field
 
 
 def read_ignitions(

@@ -14,6 +14,7 @@ from quakefire.core.base.settings import choice, field, layer, like, number, see
 from quakefire.core.base.table import Table
 from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION, SpreadRules
 from quakefire.core.inputs.buildings.settings import BuildingFields, building_layer
+from quakefire.core.inputs.fires import FireLogFields
 from quakefire.core.inputs.places import PlaceFields
 from quakefire.core.inputs.winds import RATES, WindSettings
 from quakefire.core.models.far_brands import FarBrands
@@ -45,18 +46,16 @@ class SpreadConditions(WindSettings):
 
 
 @dataclass(frozen=True)
-class Timing(SpreadConditions):
+class Timing(SpreadConditions, FireLogFields):
     """For jobs that follow given fires through time."""
 
-    ignitions: Table = layer(
-        "Ignition points", help="Points, or a table with longitude and latitude columns."
-    )
+    ignitions: Table = layer("Ignition points", help="Points, a table with coordinates, or a dispatch log.")
     ignition_time: str | None = field(
         "ignitions",
         "Ignitions: start time",
         ("t_ign_min", "start_min", "t_min", "time_min"),
         unit="minutes",
-        help="Without it, all fires start at minute 0.",
+        help="It may also hold clock times. Without it, all fires start at minute 0.",
     )
     duration: float = number(240.0, 0.01, 14_400, "Duration", unit="minutes", main=True)
     time_step: float = number(15.0, 0.01, 14_400, "Time between perimeters", unit="minutes", main=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quakefire.core.base.table import plain_name
+from quakefire.core.base.table import name_words
 from quakefire.core.base.units import FT2_PER_M2
 from quakefire.core.inputs.buildings.outlines import Outlines
 from quakefire.core.inputs.fields import BuildingLayer, sample, within
@@ -20,8 +20,11 @@ UNITS = {
     "floor m2": "m², one floor",
 }
 AREA_UNITS = tuple(UNITS.values())
-_ONE_FLOOR = re.compile("plan|footprint|ftprnt|ground|shapearea|shapestarea")
-_METRIC = re.compile("m2$|sqm|metre|meter")
+# These are matched with a name's words, so that 'plant' is no plan and 'sum2' is no m².
+_ONE_FLOOR = re.compile(
+    r"plan(\b|area|sq)|foot ?print|ftprnt|(?<!above )(?<!below )\bground|shape ?(st ?)?area"
+)
+_METRIC = re.compile(r"(\b|area|floor|plan|gross|bldg|print)m 2$|sq ?m|(\b|in|square)met(re|er)")
 _SMALLEST_HOUSE_FT2 = 350  # no town's typical building is smaller
 
 
@@ -37,7 +40,8 @@ class AreaUnit:
 
     @classmethod
     def in_name(cls, name: str) -> AreaUnit:
-        return cls(bool(_ONE_FLOOR.search(plain_name(name))), bool(_METRIC.search(plain_name(name))))
+        words = " ".join(name_words(name.replace("²", "2")))
+        return cls(bool(_ONE_FLOOR.search(words)), bool(_METRIC.search(words)))
 
     @classmethod
     def stated(cls, layer: BuildingLayer, name: str, option: int) -> AreaUnit:

@@ -11,7 +11,7 @@ from quakefire.core.base.notices import ROUTINE, count
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.construction import classes_in
 from quakefire.core.inputs.buildings.outlines import Outlines
-from quakefire.core.inputs.fields import BuildingLayer, identities, within
+from quakefire.core.inputs.fields import BuildingLayer, identities, sample, within
 
 SHARED_PLACE = {
     "detect": "Detect",
@@ -99,7 +99,15 @@ def find_groups(
     stacked = spots.size > 1
     if mode == SEPARATE:
         return spots.only(np.zeros(len(table), bool))
-    if stacked.any() and mode == DETECT and not layer.source.tenants:
+    if stacked.any() and mode == DETECT and _are_rounded(layer, outlines):
+        layer.notices.warn(
+            f"The coordinates of '{table.name}' are rounded to 0.001°, or about 100 m, so rows at one point were "
+            "counted as separate buildings. Fire spread needs more decimals. If such rows are the flats of one "
+            "building, set `SHARED_PLACE`.",
+            at=(table, stacked),
+        )
+        spots = spots.only(np.zeros(len(table), bool))
+    elif stacked.any() and mode == DETECT and not layer.source.tenants:
         apart = _disagreeing(layer, spots, storeys)
         # As where addresses were located only to their town or tract.
         one_point = 2 * spots.size.max() > outlines.placed.sum() and not outlines.drawn.any()
@@ -151,6 +159,14 @@ def state_groups(layer: BuildingLayer, outlines: Outlines, groups: RowGroups, mo
     else:
         fix = "If they are separate buildings that were put at one point, set `SHARED_PLACE`."
         layer.notices.warn(f"{text} {fix}", ROUTINE, (table, several))
+
+
+def _are_rounded(layer: BuildingLayer, outlines: Outlines) -> bool:
+    """Returns whether the buildings are points whose coordinates have at most three decimals."""
+    if outlines.drawn.any() or layer.source.tenants or layer.table.find(None, names.FLAT):
+        return False
+    thousandths = 1000 * outlines.centres[sample(outlines.placed)]
+    return len(np.unique(thousandths, axis=0)) > 1 and np.abs(thousandths - thousandths.round()).max() < 1e-4
 
 
 def _disagreeing(layer: BuildingLayer, groups: RowGroups, storeys: np.ndarray) -> np.ndarray:

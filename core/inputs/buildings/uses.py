@@ -10,9 +10,9 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import count
 from quakefire.core.base.table import Table, objects
-from quakefire.core.base.values import categories, listing
+from quakefire.core.base.values import categories, listing, plain_words
 from quakefire.core.inputs import names
-from quakefire.core.inputs.fields import BuildingLayer
+from quakefire.core.inputs.fields import BuildingLayer, evidence_field, identities
 
 # Whole values, since a 'house with garage' or a 'parking garage' is a building like any other.
 _OUTBUILDING = re.compile(
@@ -56,6 +56,7 @@ def read_uses(layer: BuildingLayer) -> Uses:
         absent |= _untagged(layer)
     if layer.source.part_of and table.named(layer.source.part_of):
         absent |= _parts(layer, layer.source.part_of)
+    absent |= _earlier_years(layer)
     for name in table.all_named(layer.source.usual("use")):
         labels, codes = layer.meanings(name)
         none, small = (_matching(labels, pattern)[codes] for pattern in (_NO_BUILDING, _OUTBUILDING))
@@ -119,6 +120,26 @@ def _parts(layer: BuildingLayer, parent: str) -> np.ndarray:
     return rows
 
 
+def _earlier_years(layer: BuildingLayer) -> np.ndarray:
+    """Leaves out the rows of an assessor's roll whose parcel has a row of a later year."""
+    table = layer.table
+    parcel = table.find(None, (*names.PARCEL_ID, *names.BUILDING_KEY))
+    found = evidence_field(table, names.ROLL_YEAR) if parcel else None
+    if parcel is None or found is None:
+        return np.zeros(len(table), bool)
+    name, year = found
+    keys, known = identities(table, parcel)
+    parcels, which = np.unique(keys, return_inverse=True)
+    # A field named just 'year' may be the year built, unless most parcels have its latest value.
+    if name.casefold() == "year" and 2 * np.count_nonzero(year == np.nanmax(year)) < len(parcels):
+        return np.zeros(len(table), bool)
+    latest = np.zeros(len(parcels))
+    np.fmax.at(latest, which, year)
+    rows = known & (year < latest[which])
+    leave_out(layer, rows, f"as their '{parcel}' has a row with a later '{name}'")
+    return rows
+
+
 def _matching(labels: list[str], pattern: re.Pattern[str]) -> np.ndarray:
-    words = (re.sub(r"[\W_]+", " ", label.casefold()).strip() for label in labels)
+    words = (plain_words(label) for label in labels)
     return np.array([bool(pattern.fullmatch(text)) for text in words])

@@ -38,7 +38,7 @@ def refuse_other_measure(name: str, values: np.ndarray | None = None) -> None:
         known = values[values > 0]
         if len(known) and USUAL_PEAK_G < known.max() <= _HIGHEST_INTENSITY:
             raise InputError(f"'{name}' holds intensity, not peak ground acceleration. {PRODUCTS}")
-    other = _OTHER_MEASURE.search(name.casefold())
+    other = _OTHER_MEASURE.search(re.sub(r"(?<=sa)[\s_(\[-]+(?=\d)", "", name.casefold()))  # as in SA(0.3)
     if other and not re.search(r"pga(?!_std|_sigma)|peak.*accel", name.casefold().replace("stdpga", "")):
         measure = other[1].upper() if other[1] else _MEASURE_WORDS.get(other[2], other[2])
         raise InputError(

@@ -14,6 +14,7 @@ from quakefire.core.base.values import categories
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings import sources
 from quakefire.core.inputs.tracts.stored import is_result
+from quakefire.core.spatial.shapes import Shapes
 
 TRACT_DIGITS = 11
 OTHER_YEAR = "Tract ids change with each census: check that both are of the same census year."
@@ -23,7 +24,9 @@ _GROUPED = re.compile(r"\d{1,3}(?:[,. ]\d{3}){3,}|\d{2,3}[,. ]\d{3}")
 _PUNCTUATED = re.compile(r"(\d\d)[-. ]?(\d{3})[-. ]?(\d{4})\.?(\d\d)")
 _GISJOIN = re.compile(r"G(\d\d)0(\d{3})0(\d{6}(?:\d|\d{4})?)")
 _TRACT_CODE = re.compile(r"(\d{1,4})\.(\d{1,2})|\d{1,6}")
-_LAST_STATE = 78  # the Virgin Islands
+_STATES = {*range(1, 57), 60, 66, 69, 72, 78} - {3, 7, 14, 43, 52}  # FIPS codes, with the territories
+# West, south, east and north: the states with the Caribbean, the western Aleutians, the Marianas and Samoa.
+_UNITED_STATES = ((-190, 17, -64, 72), (172, 51, 190, 54), (144, 13, 147, 21), (-172, -15, -168, -11))
 # West, south, east and north, roughly, of the states whose code starts with a zero.
 _ZERO_STATES = {
     "1": (-89, 30, -84, 36),
@@ -75,8 +78,16 @@ def read_ids(table: Table, field: str, notices: Notices | None = None) -> tuple[
 
 def tract_of(identifier: str) -> str:
     """The tract of a block (15 digits) or block group (12). Any other id is its own tract."""
-    census = identifier.isdecimal() and len(identifier) in (12, 15) and int(identifier[:2]) <= _LAST_STATE
+    census = identifier.isdecimal() and len(identifier) in (12, 15) and int(identifier[:2]) in _STATES
     return identifier[:TRACT_DIGITS] if census else identifier
+
+
+def is_abroad(shapes: Shapes | None) -> bool:
+    """Returns whether a layer lies outside the United States, where an id's digits say nothing of its level."""
+    if shapes is None or not len(shapes.xy):
+        return False
+    x, y = np.median(shapes.first_vertices()[shapes.dimension >= 0], axis=0)
+    return not any(west <= x <= east and south <= y <= north for west, south, east, north in _UNITED_STATES)
 
 
 def is_census(identifier: str) -> bool:

@@ -135,7 +135,8 @@ def read_tracts(table: Table, id_field: str | None, notices: Notices, area: Tabl
     size = np.zeros(len(table)) if shapes is None else geodesy.area_m2(shapes)
     outline = tract_rows.outline_numbers(shapes, size)
     written, nameless = _written_ids(table, id_field, shapes, outline, notices)
-    ids, tract = np.unique(objects(map(tract_ids.tract_of, written)), return_inverse=True)
+    whole_ids = written if tract_ids.is_abroad(shapes) else objects(map(tract_ids.tract_of, written))
+    ids, tract = np.unique(whole_ids, return_inverse=True)
     tract_rows.refuse_footprints(table, size, tract)
     rows = None
     if area is not None:

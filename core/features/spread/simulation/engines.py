@@ -66,12 +66,14 @@ def read_fleet(
     if table is None:
         notices.warn("No stations were given, so nobody fights the fires. Give them in `STATIONS`.")
         return Fleet(np.zeros(0, int), np.zeros((0, 2)), np.zeros(0, int))
-    shapes, engines = read_stations(table, settings, notices)
-    shapes = in_metres(table, shapes, sites.plane, notices)
-    engines = np.where(shapes.dimension == NONE, 0, engines)
+    stations = read_stations(table, settings, notices)
+    shapes = in_metres(
+        stations.table, stations.shapes, sites.plane, notices, stations.shapes.dimension != NONE
+    )
+    engines = np.where(shapes.dimension == NONE, 0, stations.engines)
     # Extra engines need somewhere to stand, even in a town that has none of its own.
     rows = np.flatnonzero(engines > 0 if engines.any() else shapes.dimension != NONE)
-    fleet = Fleet(rows, shapes.centres()[rows], engines[rows])
+    fleet = Fleet(stations.rows[rows], shapes.centres()[rows], engines[rows])
     notices.info(f"'{table.name}' has {count(engines.sum(), 'engine')} at {count(len(rows), 'station')}.")
     notices.assume(
         "Every engine has a crew and can leave its station. Fires are served in the order in which they are reported. "
@@ -81,7 +83,7 @@ def read_fleet(
     if outside.any():
         notices.warn(
             f"'{table.name}' has {count(outside.sum(), 'station')} over {_OUTSIDE_M / 1000:g} km from any building "
-            f"of '{sites.table.name}' ({table.where(rows[outside])}). Their "
+            f"of '{sites.table.name}' ({table.where(fleet.rows[outside])}). Their "
             f"{count(fleet.engines[outside].sum(), 'engine')} face no fires of their own here, so the losses are too "
             "low if their districts shake too. Give the buildings of the whole city, or only the engines that can be "
             "spared."

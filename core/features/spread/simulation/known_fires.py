@@ -10,13 +10,12 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.flags import Flags
 from quakefire.core.base.notices import SERIOUS, Notices, count
 from quakefire.core.base.table import Table
-from quakefire.core.base.values import complete
 from quakefire.core.features.spread.projection import FARTHEST_M
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites
+from quakefire.core.inputs.fires import read_fires
 from quakefire.core.spatial import geodesy, neighbours
-from quakefire.core.spatial.coordinates import shapes_of
-from quakefire.core.spatial.shapes import POINT, Shapes
+from quakefire.core.spatial.shapes import Shapes
 
 
 @dataclass(frozen=True)
@@ -133,11 +132,10 @@ def _from_layer(
 
 
 def _read(table: Table, settings: SimulationSettings, notices: Notices) -> tuple[np.ndarray, ...]:
-    points, row = shapes_of(table, notices, POINT).parts()
-    lonlat = np.full((len(table), 2), np.nan)
-    lonlat[row] = points.xy
-    field = settings.find("ignition_time")
-    return lonlat, complete(table, field, 0) if field else np.zeros(len(table)), np.arange(len(table))
+    fires = read_fires(
+        table, settings, notices, until_min=settings.elapsed, time_field=settings.find("ignition_time")
+    )
+    return fires.lonlat, np.nan_to_num(fires.minutes), fires.fire_of_row
 
 
 def _nearest_pieces(sites: Sites, lonlat: np.ndarray, snap_m: float) -> np.ndarray:

@@ -10,6 +10,7 @@ from quakefire.core.features.ignition.settings import InventorySettings
 from quakefire.core.features.spread.settings import BuildingSpreadSettings, SpreadSettings, Timing
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.settings import TractField, ValueField, building_layer
+from quakefire.core.inputs.fires import FireLogFields, fire_layer
 from quakefire.core.inputs.stations import StationFields
 from quakefire.core.inputs.tracts.data import TractFields
 from quakefire.core.inputs.uncertainty import EventShape, StartTimes
@@ -20,13 +21,13 @@ DEFAULT_WATER = 0.5  # the chance that hydrants work where nothing is known of t
 
 @dataclass(frozen=True)
 class SimulationSettings(
-    StationFields, BuildingSpreadSettings, TractField, ValueField, EventShape, StartTimes
+    StationFields, BuildingSpreadSettings, TractField, ValueField, EventShape, StartTimes, FireLogFields
 ):
     """The buildings and their fires, the stations and their plan, and how many runs to make."""
 
     buildings: Table = building_layer("Buildings with ignition results")
     stations: Table | None = like(StationFields, "stations")
-    known_fires: Table | None = layer(
+    known_fires: Table | None = fire_layer(
         "Known fires",
         optional=True,
         help="Points, or a dispatch log, that burn in every run. With them, the buildings need no ignition results.",
