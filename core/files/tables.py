@@ -29,7 +29,8 @@ _SAMPLE = 200  # rows from which the layout is judged
 _MOST_NAMED = 5  # repeated column names that get a warning each
 _FOOTER = re.compile(r"(?:(?:grand )?totals?|sum):?|```", re.IGNORECASE)
 _UNIT = re.compile(
-    r"[(\[]?(%g?|g|deg(rees?)?|°|dd|(sq\.? ?)?(k?m|cm|mm|ft|mi|in)(\^?2|²|/s)?|mph|km/h|kph|kts?|knots|years?|count|people|usd|\$)[)\]]?",
+    r"[(\[]?(%g?|g|deg(rees?)?|°|dd|(sq\.? ?)?(k?m|cm|mm|ft|mi|in)(\^?2|²|/s)?"
+    r"|mph|km/h|kph|kts?|knots|years?|count|people|usd|\$)[)\]]?",
     re.IGNORECASE,
 )
 _BYTE_ORDER_MARKS = (

@@ -304,13 +304,14 @@ def _in_time(
         return np.full(len(minutes), np.nan), before, later
     missed = fires & (before | later)
     near = (minutes > -_ZONE_ERROR_MIN) & (minutes < (until_min or 0) + _ZONE_ERROR_MIN)
-    if missed.any() and (missed.sum() == fires.sum() or (times.zone_assumed and (missed & near).any())):
+    surprising = missed.sum() == fires.sum() or (times.zone_assumed and (missed & near).any())
+    if missed.any() and (surprising or (fires & later).any()):
         check = "`EVENT_TIME`, `TIME_ZONE` and " if times.by_clock else ""
         notices.warn(
             f"{about}: {count((fires & before).sum(), 'structure fire')} came before the earthquake and "
             f"{(fires & later).sum():,} after the time of this run, and they were left out. If that is a surprise, "
             f"check {check}the time since the earthquake.",
-            SERIOUS,
+            SERIOUS if surprising else ROUTINE,
         )
     return np.maximum(minutes, 0), before, later
 

@@ -31,10 +31,10 @@ def on_earth(shapes: Shapes) -> Shapes:
         shapes = shapes.without(np.bincount(shapes.vertex_feature[~possible], minlength=len(shapes)) > 0)
         west, _, east, _ = shapes.extent()
     if east - west > 180:
-        # A feature with a vertex near Greenwich really is that wide.
+        # A feature with a vertex near Greenwich, or an edge from -180 to 180, really is that wide.
         owner, x = shapes.vertex_feature, shapes.xy[:, 0]
-        box = shapes.bounds()
-        wide = (np.bincount(owner, np.abs(x) < 90, len(shapes)) > 0) | (box[:, 2] - box[:, 0] > 359.999)
+        round_the_world = np.abs(x[shapes.following()] - x) > 360 - 1e-9
+        wide = np.bincount(owner, (np.abs(x) < 90) | round_the_world, len(shapes)) > 0
         shapes = shifted(shapes, np.where(wide[owner], x, shapes.first_vertices()[owner, 0]))
     return shapes
 
