@@ -134,6 +134,8 @@ def from_features(
     ids = np.array([feature.id() for feature in features], np.int64)
     table = Table(name, names, len(features), load, None, ids)
     wkb_type, crs = source.wkbType(), source.sourceCrs()
+    if layer is not None and not layer.isSpatial():
+        crs = layer.dataProvider().crs()  # QGIS shows a layer of geometry collections as a table
     if wkb_type != NO_GEOMETRY and (crs_module.is_known(crs) or with_points(table).shapes is None):
         table.shapes = crs_module.to_lonlat(name, _shapes([f.geometry() for f in features]), crs, context)
     else:

@@ -206,15 +206,21 @@ def no_geometry(table: Table, *dimensions: int) -> str:
 
 
 def shapes_of(table: Table, notices: Notices, *dimensions: int) -> Shapes:
-    """Returns the table's shapes with invalid polygons repaired. Raises InputError for other dimensions."""
+    """Returns the table's shapes with invalid polygons repaired. A few of another dimension have none."""
     if table.shapes is None:
         raise InputError(no_geometry(table, *dimensions))
     wrong = ~np.isin(table.shapes.dimension, (NONE, *dimensions))
     if wrong.any():
         found = _KINDS[table.shapes.dimension[wrong][0]]
         wanted = " or ".join(_KINDS[dimension] for dimension in dimensions)
-        raise InputError(f"'{table.name}' holds {found} ({table.where(wrong)}). Give a layer of {wanted}.")
-    shapes, invalid = geometry.repaired(table.shapes)
+        if wrong.sum() > max(1, len(table) / 10) or wrong.sum() >= np.isin(table.shapes.dimension, dimensions).sum():
+            raise InputError(f"'{table.name}' holds {found} ({table.where(wrong)}). Give a layer of {wanted}.")
+        notices.warn(
+            f"'{table.name}' holds {found} among its {wanted} ({table.where(wrong)}), and they were taken to have no "
+            "geometry. Redraw or delete them.",
+            at=(table, wrong),
+        )
+    shapes, invalid = geometry.repaired(table.shapes.without(wrong) if wrong.any() else table.shapes)
     if invalid.any():
         notices.info(
             f"'{table.name}': {count(invalid.sum(), 'invalid polygon')} repaired for the calculation "

@@ -23,7 +23,7 @@ from quakefire.core.inputs.buildings.settings import BuildingFields
 from quakefire.core.inputs.pipes import ALA, MaterialFields, read_materials
 from quakefire.core.inputs.status import in_use
 from quakefire.core.inputs.winds import WindSettings, read_winds
-from quakefire.core.spatial.coordinates import with_points
+from quakefire.core.spatial.coordinates import shapes_of, with_points
 
 from support import data
 from support.qgis import MEMORY, box, column, layer, read
@@ -143,10 +143,11 @@ def test_projected_coordinates_ask_for_their_crs(spread, cases):
         spread(fires="feet.csv")
 
 
-@pytest.mark.parametrize(("name", "rows", "dimension"), [("hydrants", 6574, 0), ("transmission_mains", 2954, 1)])
+@pytest.mark.parametrize(("name", "rows", "dimension"), [("hydrants", 6574, 0), ("transmission_mains", 2953, 1)])
 def test_geojson_in_a_column(name, rows, dimension):
     table, notices = table_of(data.real(f"water/vancouver_{name}.csv")), Notices()
-    assert table.shapes.dimension.tolist() == [dimension] * rows
+    # One of the mains is drawn as a point, which must not stop a run.
+    assert (shapes_of(table, Notices(), dimension).dimension == dimension).sum() == rows
     assert table.shapes.extent() == approx((-123.22, 49.2, -123.02, 49.3), abs=0.05)
     assert in_use(table, notices, "row").all() and not notices.texts("warning")
 
@@ -230,7 +231,8 @@ def test_winds_in_any_form_are_those_of_the_control(simulate, cases, name):
 )
 def test_pipes_break_as_their_clean_twins_do(run, cases, name, breaks):
     def damage(path):
-        return np.nansum(column(run("gasdamage", PIPES=path, PGV_FIELD="pgv_cms", OUTPUT=MEMORY)["OUTPUT"], "breaks"))
+        pipes = run("gasdamage", PIPES=path, PGV_FIELD="pgv_cms", OUTPUT=MEMORY)["OUTPUT"]
+        return np.nansum(column(pipes, "rr_break") * column(pipes, "pipe_m") / 1000)
 
     assert damage(cases / name) == approx(damage((cases / name).with_name("control.geojson")))
     assert damage(cases / name) == approx(breaks, abs=0.005)
