@@ -21,7 +21,8 @@ _OUT_OF_USE_FIELD = re.compile(r"(is)?(abandoned|retired|closed|inactive|outofse
 _YES, _NO = re.compile(r"^(y|yes|t|true|1)$"), re.compile(r"^(n|no|f|false|0)$")
 _PENDING = re.compile(r"\b(to be|proposed for|pending|planned) (aband|remov|retir|replac|clos)")
 _OUT_OF_USE = re.compile(
-    r"\b(aban\w*|abn?d|closed|removed|retired|decommission\w*|demolished|disused|deleted|former|inactive|inoperable|"
+    r"\b(aban\w*|abn?d|closed|removed|retired|decommission\w*|deactivated|discontinued|demolished|disused|"
+    r"deleted|former|inactive|inoperable|"
     r"inoperative|oos|out of (service|use|order)|(not|non) ?(in )?(service|use|active|operational|operable|built)|"
     r"planned|planning|proposed|future|design|under construction)\b"
 )

@@ -11,7 +11,7 @@ import numpy as np
 from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.table import Table, objects, plain_name
-from quakefire.core.base.values import decoded_texts, categories, texts
+from quakefire.core.base.values import categories, decoded_texts, texts
 from quakefire.core.spatial import geodesy, geometry, segments
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.junctions import junctions

@@ -213,8 +213,13 @@ def shapes_of(table: Table, notices: Notices, *dimensions: int) -> Shapes:
     if wrong.any():
         found = _KINDS[table.shapes.dimension[wrong][0]]
         wanted = " or ".join(_KINDS[dimension] for dimension in dimensions)
-        if wrong.sum() > max(1, len(table) / 10) or wrong.sum() >= np.isin(table.shapes.dimension, dimensions).sum():
-            raise InputError(f"'{table.name}' holds {found} ({table.where(wrong)}). Give a layer of {wanted}.")
+        if (
+            wrong.sum() > max(1, len(table) / 10)
+            or wrong.sum() >= np.isin(table.shapes.dimension, dimensions).sum()
+        ):
+            raise InputError(
+                f"'{table.name}' holds {found} ({table.where(wrong)}). Give a layer of {wanted}."
+            )
         notices.warn(
             f"'{table.name}' holds {found} among its {wanted} ({table.where(wrong)}), and they were taken to have no "
             "geometry. Redraw or delete them.",

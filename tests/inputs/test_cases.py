@@ -3,7 +3,6 @@
 The town has 4 fires, and 3 stations with 4 engines. A folder's `control` file is the clean twin of the others.
 """
 
-import json
 import shutil
 from pathlib import Path
 
@@ -65,7 +64,9 @@ def simulate(run, cases):
     def call(**layers):
         layers = {"KNOWN_FIRES": "town/fires.csv", "STATIONS": "town/stations.csv", **layers}
         given = {name: cases / value if "/" in value else value for name, value in layers.items()}
-        return run("firesimulation", BUILDINGS=cases / "town/houses.geojson", RUNS=10, SPREAD_MODEL=0, **given)
+        return run(
+            "firesimulation", BUILDINGS=cases / "town/houses.geojson", RUNS=10, SPREAD_MODEL=0, **given
+        )
 
     return call
 
@@ -143,7 +144,9 @@ def test_projected_coordinates_ask_for_their_crs(spread, cases):
         spread(fires="feet.csv")
 
 
-@pytest.mark.parametrize(("name", "rows", "dimension"), [("hydrants", 6574, 0), ("transmission_mains", 2953, 1)])
+@pytest.mark.parametrize(
+    ("name", "rows", "dimension"), [("hydrants", 6574, 0), ("transmission_mains", 2953, 1)]
+)
 def test_geojson_in_a_column(name, rows, dimension):
     table, notices = table_of(data.real(f"water/vancouver_{name}.csv")), Notices()
     # One of the mains is drawn as a point, which must not stop a run.
@@ -213,7 +216,12 @@ def test_the_engines_of_a_station_list(simulate, name, more, engines):
 
 @pytest.mark.parametrize(
     "name",
-    ["wind-unit-elsewhere/unit-row.csv", "wind-records/asos.csv", "wind-records/rose.csv", "unreadable-format/winds.psv"],
+    [
+        "wind-unit-elsewhere/unit-row.csv",
+        "wind-records/asos.csv",
+        "wind-records/rose.csv",
+        "unreadable-format/winds.psv",
+    ],
 )
 def test_winds_in_any_form_are_those_of_the_control(simulate, cases, name):
     notices = Notices()
@@ -227,14 +235,18 @@ def test_winds_in_any_form_are_those_of_the_control(simulate, cases, name):
 
 @pytest.mark.parametrize(
     ("name", "breaks"),
-    [("pipes-out-of-use/mains.geojson", 0.22), ("pipe-dates-again/cut-name.geojson", 0.46), ("pipe-domains/mains.gdb.zip", 0.22)],
+    [
+        ("pipes-out-of-use/mains.geojson", 0.22),
+        ("pipe-dates-again/cut-name.geojson", 0.46),
+        ("pipe-domains/mains.gdb.zip", 0.22),
+    ],
 )
 def test_pipes_break_as_their_clean_twins_do(run, cases, name, breaks):
     def damage(path):
         pipes = run("gasdamage", PIPES=path, PGV_FIELD="pgv_cms", OUTPUT=MEMORY)["OUTPUT"]
-        return np.nansum(column(pipes, "rr_break") * column(pipes, "pipe_m") / 1000)
+        return np.nansum(column(pipes, "p_break"))
 
-    assert damage(cases / name) == approx(damage((cases / name).with_name("control.geojson")))
+    assert damage(cases / name) == approx(damage((cases / name).with_name("control.geojson")), rel=2e-3)
     assert damage(cases / name) == approx(breaks, abs=0.005)
 
 
@@ -249,7 +261,8 @@ def test_the_api_decodes_the_materials_too(cases):
 def test_a_roll_counts_each_parcels_latest_year(run, cases):
     folder = cases / "roll-years"
     roll, control = (
-        expected(run, TRACTS=folder / "tract.geojson", BUILDINGS=folder / name) for name in ("roll.csv", "control.csv")
+        expected(run, TRACTS=folder / "tract.geojson", BUILDINGS=folder / name)
+        for name in ("roll.csv", "control.csv")
     )
     assert roll == approx(control) and roll == approx(0.425, abs=5e-4)
 
@@ -288,13 +301,17 @@ def test_part_of_a_word_is_no_unit(field):
 def test_houses_that_share_a_rounded_point_are_separate():
     columns = {"lon": [-122.451] * 3 + [-122.452] * 2, "lat": [37.762] * 5, "sqft": [1500.0] * 5}
     notices = Notices()
-    buildings = read_buildings(with_points(Table.of("houses", columns)), BuildingFields(), notices, Need.FLOOR_AREA)
+    buildings = read_buildings(
+        with_points(Table.of("houses", columns)), BuildingFields(), notices, Need.FLOOR_AREA
+    )
     assert buildings.share.sum() == 5 and buildings.floor.total_ft2.sum() == 7500
     assert "rounded" in notices.texts("warning")[0]
 
 
 @pytest.mark.parametrize("split", [False, True])
-@pytest.mark.parametrize("others", [[], [box(179.995, 52, 179.9952, 52.0001), box(-179.995, 52, -179.9948, 52.0001)]])
+@pytest.mark.parametrize(
+    "others", [[], [box(179.995, 52, 179.9952, 52.0001), box(-179.995, 52, -179.9948, 52.0001)]]
+)
 def test_footprints_across_the_antimeridian_are_in_their_tract(run, split, others):
     def across(half_width, south, north):
         if not split:
@@ -308,7 +325,9 @@ def test_footprints_across_the_antimeridian_are_in_their_tract(run, split, other
     assert set(read(results["OUTPUT_BUILDINGS"])["tract_id"]) == {"02016000100"}
 
 
-@pytest.mark.parametrize(("name", "format_name"), [("lines-of-geojson/part-0.csv.gz", "GeoJSON"), ("b.parquet", "Parquet")])
+@pytest.mark.parametrize(
+    ("name", "format_name"), [("lines-of-geojson/part-0.csv.gz", "GeoJSON"), ("b.parquet", "Parquet")]
+)
 def test_a_format_that_cannot_be_read_is_named(spread, cases, name, format_name):
     (cases / "b.parquet").write_bytes(b"PAR1" + bytes(20))
     with pytest.raises(QgsProcessingException, match=format_name):

@@ -105,7 +105,7 @@ def test_footprints(risk, buildings, rows, logged):
 @pytest.mark.parametrize(
     ("buildings", "message"),
     [
-        ("gas/schutterwald_pipes.gpkg", "holds lines|lies in a tract"),
+        ("gas/schutterwald_pipes.gpkg", "'pipes', 'junctions'"),
         ("hazus/hazus_pga_fragility.csv", "tract id"),
     ],
 )

@@ -60,10 +60,10 @@ def test_ground_far_from_every_station_is_doubted(summary):
 
 def test_two_rows_at_one_place_are_one_station(summary):
     result = summary(layer([point(0), point(0), None], station=["E1", "E2", "E3"], engines=[1, 1, 1]))
-    assert result.zones["exp_ign"] == [approx(A + B), None, None]
+    assert result.zones["exp_ign"] == [approx(A + B), None]
     assert result.zones["p_over"][0] == approx(summary(layer([point(0)], engines=[2])).zones["p_over"][0])
     assert "at the place of an earlier one" in result.log
-    assert "no point, and so no district" in result.log
+    assert "1 station with no place" in result.log
 
 
 def test_no_number_is_made_up_for_a_name(summary):

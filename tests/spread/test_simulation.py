@@ -183,7 +183,7 @@ def test_an_unknown_chance_of_ignition_never_reads_as_safe():
         ([5, 0], 1, "'p_ig_bldg', feature 1: 5 is not a probability"),
         ([None, -999], 1, "no value is known"),
         ([1, 0], 1.5, "'engines', feature 1: 1.5 is no count"),
-        ([1, 0], "E14", "'E14' is not a number"),
+        ([1, 0], "many", "'many' is not a number"),
     ],
 )
 def test_bad_values_are_named(chance, engines, message):

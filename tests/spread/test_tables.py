@@ -55,7 +55,7 @@ def test_each_wind_can_have_its_own_rates(table):
         ("speed,from,p|5,999,1", "999 is out of range"),
         ("speed,from,p|-999,0,1", "-999 is out of range"),
         ("speed,towards,p|5,0,1", "Name the column wind_from"),
-        ("speed_fps,from,p|5,0,1", "Name the column speed_ms"),
+        ("beaufort,from,p|5,0,1", "Name the column speed_ms"),
         ("speed_ms,speed_mph,from,p|5,11,0,1", "both 'speed_ms' and 'speed_mph'"),
         ("speed,from,p,rate_down|5,0,1,3", "all of rate_down"),
     ],

@@ -74,6 +74,7 @@ FIELDS = {
     "dispatch": "Dispatch rank",
 }
 FLAGS = {
+    "not_in_use": "The pipe is abandoned or planned by its status, and so has no result",
     "zero_length": "The pipe has no length",
     "default_material": "The material is unknown, and took the default",
     "outside_susceptibility": "Wholly or partly outside the map of liquefaction, where none is counted",

@@ -11,8 +11,9 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.table import Table, plain_name
-from quakefire.core.base.values import amounts, texts
+from quakefire.core.base.values import amounts, decoded_texts
 from quakefire.core.features.water.settings import LITERS_PER_GALLON, WaterSettings
+from quakefire.core.inputs.status import in_use
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import describe_extent, shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
@@ -39,7 +40,7 @@ class Cisterns:
 
 def rows_in_use(table: Table, noun: str, notices: Notices) -> Table:
     """The table without its closed, abandoned and planned rows, of which a warning tells."""
-    return table
+    return table.take(np.flatnonzero(in_use(table, notices, noun)))
 
 
 def has_hydrant(hydrants: Table, lonlat: np.ndarray, hose_lay_m: float, notices: Notices) -> np.ndarray:
@@ -56,7 +57,7 @@ def read_cisterns(table: Table, settings: WaterSettings, notices: Notices) -> Ci
     table, lonlat = _placed(rows_in_use(table, "cistern", notices), "cistern", notices)
     drafting = np.zeros(len(table), bool)
     for name in filter(None, (settings.find("volume"), *table.all_named(_KIND_FIELDS))):
-        drafting |= np.array([bool(_DRAFTING.search(text)) for text in texts(table, name)])
+        drafting |= np.array([bool(_DRAFTING.search(text)) for text in decoded_texts(table, name)])
     liters = np.full(len(table), DRAFTING_SITE_L)
     if drafting.any():
         notices.assume(
