@@ -136,7 +136,7 @@ def _refuse_unnamed_values(rows: Iterable[Row], columns: int, name: str) -> None
 
 
 def _text_rows(text: str, name: str) -> tuple[Rows, list[Block], str, str]:
-    """The rows at both ends, the blocks between them, the separator and the leading comments. Blank rows are left out."""
+    """The rows at both ends, the blocks between them, the separator and the comments above. No blank rows."""
     # Comments and Excel's "sep=" line become empty rows, which keeps the row numbers true.
     preamble = re.match(r"(?:(?:# [^\r\n]*|#|sep=.|[ \t]*)(?:\r\n|\n|\r))*", text)
     leading = preamble[0] if preamble else ""
