@@ -13,44 +13,89 @@ from typing import Any
 
 import geopandas
 import numpy as np
-from scipy.stats import rankdata
-from shapely.geometry import Point
 
 from quakefire import api
 from quakefire.core.base.legend import ZERO_COLOUR
 from quakefire.core.features.spread.legend import SPREAD_CHANCE
+from quakefire.core.inputs.winds import Wind
+from quakefire.scripts import real_fires
+from quakefire.scripts.real_fires import RealFire, brier, centres, roc_area
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "images" / "wajima.svg"
-ORIGIN, UTM = Point(136.900201, 37.395526), 32653
-WAJIMA = {"wind_speed": 2, "wind_from": 200, "duration": 640, "runs": 1000}
-MODELS = {"hamada": "Hamada", "radiation": "Radiation", "both": "Both"}
-VARIED: Sequence[dict[str, Any]] = [
-    {"brands": 0},
-    {"highest_height": 4.5},
-    {"lowest_height": 7.5, "highest_height": 7.5},
-    {"wind_speed": 0},
-    {"wind_speed": 5},
-]
-PANEL_M = 350
+PANEL_M = 470
+MODELS: dict[str, dict[str, Any]] = {
+    "Default model": {},
+    "Without long-range brands": {"far_brands": 0},
+    "Hamada": {"spread_model": "hamada"},
+}
+VARIED: dict[str, Sequence[dict[str, Any]]] = {
+    "Wajima": [
+        {"wind_speed": 0},
+        {"wind_speed": 2.6},
+        {"wind_speed": 5},
+        {"highest_height": 4.5},
+        {"lowest_height": 7.5, "highest_height": 7.5},
+    ],
+    "Palisades": [{"wind_speed": 10}, {"wind_speed": 20}],
+    "Coffey Park": [{"wind_speed": 10}, {"wind_speed": 20}],
+}
 
 
-def score(town: Any, title: str, **settings: Any) -> np.ndarray:
-    """Prints a row of the table, and returns each building's chance of burning."""
-    origin = geopandas.GeoDataFrame(geometry=[ORIGIN], crs=4326).to_crs(UTM)
-    result = api.fire_spread(town, origin, **{**WAJIMA, **settings})
-    minutes, burned = result.buildings.t_burn_min.to_numpy(), town.gsi_fire.to_numpy() == 1
+def print_row(
+    fire: RealFire, title: str, burned: str, chance: np.ndarray, rank: np.ndarray, rate: str = ""
+) -> None:
+    """Prints the scores of the chances of burning, and of a ranking of the buildings."""
+    scores = f"{brier(chance, fire.lost):.2f} | {roc_area(rank, fire.lost):.2f}"
+    print(f"| {fire.name} | {title} | {burned} | {scores} | {rate} |", flush=True)
+
+
+def score(fire: RealFire, title: str, **settings: Any) -> np.ndarray:
+    """Prints a model's row, and returns each building's chance of burning."""
+    result = api.fire_spread(fire.buildings, fire.ignitions, **{**fire.conditions(), **settings})
+    minutes = result.buildings.t_burn_min.to_numpy()
     chance = np.asarray(result.buildings.get("p_burn", np.isfinite(minutes)), float)
-    timed = burned & (minutes > 0)
-    rate = np.median(60 * town.centroid.distance(origin.geometry[0])[timed] / minutes[timed])
-    area = (rankdata(chance)[burned].mean() - (burned.sum() + 1) / 2) / (~burned).sum()
-    print(
-        f"| {title} | {result.burned:.0f} ({result.burned_low} to {result.burned_high}) | "
-        f"{np.mean((chance - burned) ** 2):.2f} | {area:.2f} | {rate:.0f} |"
+    rate = f"{real_fires.rate_m_per_hour(fire, minutes):.0f} m/h" if len(fire.ignitions) == 1 else ""
+    print_row(
+        fire,
+        title,
+        f"{result.burned:,.0f} ({result.burned_low:,} to {result.burned_high:,})",
+        chance,
+        chance,
+        rate,
     )
     return chance
 
 
-def draw(town: Any, panels: dict[str, np.ndarray]) -> str:
+def score_baselines(fire: RealFire) -> None:
+    """Prints the rows of two guesses that are told how many buildings burned."""
+    lost = int(fire.lost.sum())
+    share = np.full(len(fire.lost), fire.lost.mean())
+    print_row(fire, "The share that burned", f"{lost:,} of {len(share):,}", share, share)
+    # An ellipse twice as long as it is wide grows from each ignition, which is its upwind focus.
+    steps = (centres(fire.buildings)[:, None] - centres(fire.ignitions)) @ Wind(
+        fire.wind_speed, fire.wind_from
+    ).axes()
+    size = (np.linalg.norm(steps, axis=2) - np.sqrt(3) / 2 * steps[..., 0]).min(axis=1)
+    inside = size <= np.sort(size)[lost - 1]
+    print_row(fire, "A downwind ellipse", f"{lost:,}", inside.astype(float), -size)
+
+
+def compare_points(data: Path) -> None:
+    """Prints the mean size of a fire among each town's outlines and among their bare centroids."""
+    for name, file in real_fires.TOWNS.items():
+        town = geopandas.read_file(data / file)[["geometry"]]
+        town = town.to_crs(town.estimate_utm_crs())
+        sizes = [
+            api.fire_potential(layer, wind_speed=speed, runs=100).mean_fire
+            for speed in (0, 5, 10)
+            for layer in (town, town.set_geometry(town.centroid))
+        ]
+        print(f"| {name} | {' | '.join(f'{size:.1f}' for size in sizes)} |", flush=True)
+
+
+def draw(fire: RealFire, panels: dict[str, np.ndarray]) -> str:
+    """Returns an SVG picture of the chances of burning, side by side."""
+    town = fire.buildings
     west, south, _, north = town.total_bounds
     height = north - south + 30
 
@@ -58,7 +103,7 @@ def draw(town: Any, panels: dict[str, np.ndarray]) -> str:
         return " ".join(f"{x - west + 10:.0f} {north - y + 25:.0f}" for x, y in xy)
 
     rings = np.array([f"M{place(part.exterior.coords)}" for part in town.geometry], object)
-    origin = place(geopandas.GeoSeries([ORIGIN], crs=4326).to_crs(UTM)[0].coords)
+    origin = place(centres(fire.ignitions))
     parts = []
     for at, (title, chance) in enumerate(panels.items()):
         colours = SPREAD_CHANCE.colour_of(chance)
@@ -85,19 +130,23 @@ def draw(town: Any, panels: dict[str, np.ndarray]) -> str:
 
 
 def main() -> None:
+    """Prints the tables, and draws the picture."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    town = geopandas.read_file(parser.parse_args().data / "fires/wajima2024/footprints.geojson").to_crs(UTM)
+    data = parser.parse_args().data
     warnings.simplefilter("ignore", api.QuakeFireWarning)
-    print("| Model | Burned | Brier | Area under ROC | m/h |")
-    panels = {"Observed": town.gsi_fire.to_numpy(float)}
-    panels.update({title: score(town, title, spread_model=model) for model, title in MODELS.items()})
-    PICTURE.write_text(draw(town, panels), "utf-8")
-    for change in VARIED:
-        score(town, f"Radiation, {change}", spread_model="radiation", **change)
-    print("In Kobe's wind:")
-    for model, title in MODELS.items():
-        score(town, title, spread_model=model, wind_speed=2.6)
+    print("| Fire | Model | Burned | Brier score | ROC area | Rate |")
+    for read in (real_fires.wajima, real_fires.palisades, real_fires.coffey_park):
+        fire = read(data)
+        chances = {title: score(fire, title, **settings) for title, settings in MODELS.items()}
+        score_baselines(fire)
+        for change in VARIED[fire.name]:
+            score(fire, str(change), **change)
+        if fire.name == "Wajima":
+            shown = {title: chances[title] for title in ("Default model", "Hamada")}
+            PICTURE.write_text(draw(fire, {"Observed": fire.lost.astype(float), **shown}), "utf-8")
+    print("| Town | Outlines and points in calm air, at 5 m/s and at 10 m/s |")
+    compare_points(data)
 
 
 if __name__ == "__main__":

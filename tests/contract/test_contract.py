@@ -23,6 +23,9 @@ CORRECTED_DEFAULTS = {
     ("firesimulation", "SPREAD_MODEL"): 1,
     ("firesimulation", "AID_MINUTES"): 60,
     ("firesimulation", "WATER_RELIABILITY"): None,  # still 0.5 for buildings without p_water
+    ("Scenario to burn probability", "SPREAD_MODEL"): 1,
+    ("ShakeMap to burn probability", "SPREAD_MODEL"): 1,
+    ("ShakeMap to burn probability", "WATER_RELIABILITY"): None,
 }
 
 pytestmark = pytest.mark.usefixtures("processing")

@@ -57,8 +57,24 @@ class Timing(SpreadConditions, FireLogFields):
         unit="minutes",
         help="It may also hold clock times. Without it, all fires start at minute 0.",
     )
-    duration: float = number(240.0, 0.01, 14_400, "Duration", unit="minutes", main=True)
-    time_step: float = number(15.0, 0.01, 14_400, "Time between perimeters", unit="minutes", main=True)
+    duration: float = number(
+        240.0,
+        0.01,
+        14_400,
+        "Duration",
+        unit="minutes",
+        main=True,
+        help="Fires are followed for this long. The default of four hours is enough for a fire to leave its block.",
+    )
+    time_step: float = number(
+        15.0,
+        0.01,
+        14_400,
+        "Time between perimeters",
+        unit="minutes",
+        main=True,
+        help="A perimeter is drawn at each step. It does not change how the fire spreads.",
+    )
     start_time: str = text(
         "2000-01-01 00:00",
         "Date and time of minute 0",
@@ -311,7 +327,16 @@ class FrontSettings(Timing):
     building_size: float = number(
         12.0, 1, 500, "Side of a typical building", unit="m", assumed=True, main=True
     )
-    building_gap: float = number(3.0, 0, 100, "Gap between buildings", unit="m", assumed=True, main=True)
+    building_gap: float = number(
+        3.0,
+        0,
+        100,
+        "Gap between buildings",
+        unit="m",
+        assumed=True,
+        main=True,
+        help="The default suits a close-built wooden district, where a front is a fair picture of a fire.",
+    )
     resistant_share: float = number(0.0, 0, 1, "Share of buildings that resist fire", assumed=True, main=True)
     size_field: str | None = field(
         "districts", "Districts: side of a building", ("size_m", "bldg_size", "building_size"), unit="m"

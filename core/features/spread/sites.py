@@ -131,7 +131,7 @@ def _collapse_and_height(
     unknown, (low, high) = np.isnan(height) & buildings.is_building, settings.heights()
     if unknown.any():
         notices.assume(
-            f"{count(unknown.sum(), 'building')} with no height or storeys take a height from {low:g} to {high:g} m "
+            f"{count(unknown.sum(), 'building')} with no height or stories take a height from {low:g} to {high:g} m "
             "in each run (`LOWEST_HEIGHT`, `HIGHEST_HEIGHT`). Taller walls light more, so give what you know."
         )
     return collapse, height
