@@ -9,6 +9,13 @@ FIELDS = {
     "fires_p05": "Fires, low end. Of the plausible range (90%)",
     "fires_p95": "Fires, high end. Of the plausible range (90%)",
     "zone_cover": "Share of the zone with a result",
+    "rank": "Rank. The fire that is most likely to get away is first",
+    "incident": "Incident. Its id in the dispatch log",
+    "address": "Address",
+    "district": "District",
+    "is_out": "Fire is out. 1 if the log says so, and otherwise 0",
+    "label": "Label on the map",
+    "dry_share": "Share of buildings with hydrants likely dry",
 }
 FLAGS = {
     "no_result": "The zone is on no tract with a result, so unknown",

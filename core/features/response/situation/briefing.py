@@ -1,0 +1,285 @@
+"""A situation in the words that a chief reads. The PDF and the phone page only lay these out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from quakefire.core.base.notices import count
+from quakefire.core.features.ignition import wording
+from quakefire.core.features.response.situation import words
+from quakefire.core.features.response.situation.record import Engines, Fire, Situation, Station
+from quakefire.core.features.response.situation.words import amount, percent, whole
+from quakefire.core.features.water.result import DRY_BELOW
+
+RED, AMBER, GREEN = "#b3111f", "#a85b00", "#1d6b45"
+_LISTED_SINGLY = 8  # with more stations than this, those that get the same number share a line
+
+
+@dataclass(frozen=True)
+class Card:
+    """One of the two answers at the top: large figures with their captions, and sentences beneath."""
+
+    title: str
+    figures: Sequence[tuple[str, str]]
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of a list whose label is on the map. `share` is the length of its bar, from 0 to 1."""
+
+    label: str
+    title: str
+    detail: str
+    figure: str
+    share: float | None = None
+    out: bool = False
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A ranked list, with the heading of its figures."""
+
+    title: str
+    figure_heading: str
+    entries: Sequence[Entry]
+
+
+@dataclass(frozen=True)
+class DistrictTable:
+    """The ranked districts. `bars` has each one's reported and coming fires, as shares of the longest."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    bars: Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """The report's texts, in the order in which they are read."""
+
+    title: str
+    city: str
+    event: str
+    issued: str
+    as_of: str
+    banner: str  # for a scenario or an exercise
+    headline: str
+    color: str  # of the headline: red if engines are needed, green if no fire is expected
+    cautions: Sequence[str]
+    fires: Card
+    engines: Card
+    send_to: Sequence[tuple[str, str]]  # so many engines, and the stations that get them
+    reported: Listing
+    places: Listing
+    water: str
+    districts: DistrictTable
+    sections: Sequence[tuple[str, Sequence[str]]]
+
+
+def headline(situation: Situation) -> str:
+    """Returns the answer in one sentence: the fires, and the engines to ask for."""
+    fires, engines = situation.fires, situation.engines
+    if fires.unknown and not fires.counted:
+        said = f"The fires are unknown, because {fires.unknown}"
+    elif fires.counted is None:
+        said = f"{wording.fires(fires.to_come).capitalize()} expected"
+    else:
+        so_far = count(fires.counted, "fire") if fires.counted else "No fires"
+        more = f"{wording.about(fires.to_come)} more" if fires.to_come else "no more"
+        said = f"{so_far} reported and {more} expected"
+    if engines and engines.ask_for:
+        said += f": ask for {count(engines.ask_for, 'engine')}"
+    elif engines and not fires.unknown:
+        said += ": no extra engines are needed" if engines.needed == 0 else ": extra engines would save little"
+    if situation.exercise:
+        return f"Exercise. {said}."
+    return f"{said}." if situation.event.real else f"Scenario. {said}."
+
+
+def event_line(situation: Situation) -> str:
+    """Returns the earthquake, its local time and the ShakeMap's version in one line."""
+    event = situation.event
+    named_by_size = re.search(r"\bM ?\d", event.name)
+    parts = [
+        f"M {event.magnitude}" if event.magnitude and not named_by_size else "",
+        event.name,
+        words.date_and_time(event.time, situation.time_zone),
+        f"ShakeMap version {event.version}" if event.version else "",
+    ]
+    return " · ".join(filter(None, parts))
+
+
+def briefing(situation: Situation) -> Briefing:
+    """Returns all the texts of a report."""
+    fires, engines, elapsed = situation.fires, situation.engines, situation.elapsed_min
+    quiet = not (fires.counted or fires.unknown or wording.rounded(fires.to_come))
+    sections = [
+        ("What changed since the last report", situation.changes),
+        ("The three assumptions that matter most", situation.assumptions),
+        ("What this report leaves out", situation.missing),
+    ]
+    return Briefing(
+        title=f"Fire following earthquake · Situation report {situation.number}",
+        city=situation.city,
+        event=event_line(situation),
+        issued=f"Issued {words.date_and_time(situation.issued, situation.issued_zone)}",
+        as_of="" if elapsed is None else f"As of {words.span_of_time(elapsed)} after the earthquake",
+        banner=_banner(situation),
+        headline=headline(situation),
+        color=RED if engines and engines.ask_for else GREEN if quiet else AMBER,
+        cautions=situation.cautions,
+        fires=_fires_card(situation),
+        engines=_engines_card(situation, engines) if engines else _no_engines_card(situation),
+        send_to=_send_to(situation.stations),
+        reported=_reported_fires(situation),
+        places=_places(situation),
+        water=_water(situation),
+        districts=_districts(situation),
+        sections=[(title, lines) for title, lines in sections if lines],
+    )
+
+
+def _banner(situation: Situation) -> str:
+    if situation.exercise:
+        return "EXERCISE. This is a drill, and not a real emergency."
+    return "" if situation.event.real else "SCENARIO. This earthquake has not happened."
+
+
+def _fires_card(situation: Situation) -> Card:
+    fires = situation.fires
+    to_come, span = wording.about(fires.to_come), wording.span(fires.low, fires.high)
+    if fires.unknown and not wording.rounded(fires.to_come):
+        to_come, span = "unknown", "unknown"
+    if fires.counted is None:
+        lines = [f"The plausible range (90%) is {span}."]
+        if situation.event.real:
+            lines.append("No reports of fires have been entered yet.")
+        return Card("Fires", [(to_come, "expected from the shaking")], lines)
+    lines = [
+        f"The plausible range (90%) is {span} more.",
+        f"The shaking alone suggested {wording.about(fires.mean)} in all.",
+    ]
+    out = sum(fire.out for fire in situation.reported_fires)
+    reported = f"reported, {out:,} out" if out else "reported"
+    return Card("Fires", [(f"{fires.counted:,}", reported), (to_come, "still to come")], lines)
+
+
+def _engines_card(situation: Situation, engines: Engines) -> Card:
+    own = f"With the city's {count(engines.own, 'engine')}"
+    spread = f"{whole(engines.burned_low)} to {whole(engines.burned_high)}"
+    loss = f"{_buildings(engines.burned)} ({spread}) within {words.span_of_time(engines.duration_min)} of catching"
+    lines = [f"{own}, fires burn {loss}. The chance that one gets away is {percent(engines.p_escape)}."]
+    if not engines.ask_for:
+        return Card("Engines to ask for", [("None", "for now")], lines)
+    arrival = f"{words.span_of_time(engines.ready_min)} after the earthquake"
+    if engines.ready_at:
+        arrival = f"by {words.time_of_day(engines.ready_at)} {situation.time_zone}"
+    after = f"With {engines.ask_for:,} more: {_buildings(engines.burned_after)}, and {percent(engines.p_escape_after)}."
+    if engines.needed is None:
+        after += " Even more would save little."
+    in_all = " in all" if situation.number > 1 else ""
+    figure = (f"{engines.ask_for:,}", f"extra{in_all}, assumed to arrive {arrival}")
+    return Card("Engines to ask for", [figure], [*lines, after])
+
+
+def _no_engines_card(situation: Situation) -> Card:
+    lacking = "buildings" if situation.stations else "buildings and fire stations"
+    return Card("Engines to ask for", [("Not known", "")], [f"Working this out takes the city's {lacking}."])
+
+
+def _buildings(mean: float) -> str:
+    return "under 1 building" if mean < 0.5 else f"about {whole(mean)} building{'' if whole(mean) == '1' else 's'}"
+
+
+def _send_to(stations: Sequence[Station]) -> list[tuple[str, str]]:
+    served = sorted((one for one in stations if one.extra), key=lambda one: -(one.extra or 0))
+    if len(served) <= _LISTED_SINGLY:
+        return [(count(one.extra or 0, "engine"), station_words(one)) for one in served]
+    lines = []
+    for extra, members in groupby(served, lambda one: one.extra or 0):
+        group = list(members)
+        if len(group) == 1:
+            lines.append((count(extra, "engine"), station_words(group[0])))
+        elif all(one.label.isdigit() for one in group):
+            numbers = sorted((one.label for one in group), key=int)
+            lines.append((f"{count(extra, 'engine')} each", f"Stations {words.listed(numbers)}"))
+        else:
+            lines.append((f"{count(extra, 'engine')} each", words.listed([one.name for one in group])))
+    return lines
+
+
+def station_words(station: Station) -> str:
+    """Returns a station's name with its address."""
+    return ", ".join(dict.fromkeys(filter(None, [station.name, station.address])))
+
+
+def _reported_fires(situation: Situation) -> Listing:
+    entries = [fire_entry(fire, situation) for fire in situation.reported_fires]
+    if situation.engines is None:
+        return Listing("Reported fires, in the order reported", "", entries)
+    return Listing("Reported fires, worst first", "Chance of getting away", entries)
+
+
+def fire_entry(fire: Fire, situation: Situation) -> Entry:
+    """Returns a reported fire's line of the list."""
+    when = words.time_of_day(fire.reported_at)
+    if not when and fire.minutes is not None:
+        when = f"Minute {fire.minutes:,.0f}"
+    details = ["NEW" if fire.rank in situation.new_fires else "", when]
+    if fire.out:
+        return Entry(str(fire.rank), fire.address, " · ".join(filter(None, details)), "Out", out=True)
+    if fire.p_escape is not None:
+        details.append("needs water" if fire.engines is None else f"needs {count(max(fire.engines, 1), 'engine')}")
+        details.append(f"may burn {whole(max(fire.burned or 0, 1))}")
+    elif situation.engines:
+        details.append("not on the map" if fire.lon is None else "near no known building")
+    if fire.p_water is not None and fire.p_water < DRY_BELOW:
+        details.append("likely dry")
+    figure = percent(fire.p_escape) if situation.engines else ""
+    return Entry(str(fire.rank), fire.address, " · ".join(filter(None, details)), figure, fire.p_escape)
+
+
+def _places(situation: Situation) -> Listing:
+    entries = [Entry(one.label, one.place, "", amount(one.to_come)) for one in situation.places]
+    title = "Where more fires are most likely" if situation.fires.counted else "Where fires are most likely"
+    return Listing(title, "Fires expected", entries)
+
+
+def _water(situation: Situation) -> str:
+    water = situation.water
+    if water is None:
+        return ""
+    if not water.dry_share:
+        return "Hydrants are more likely to work than not in every part of the city."
+    share = "nearly all" if water.dry_share >= 0.995 else percent(water.dry_share)
+    where = f" Worst: {words.listed(water.dry_places, separator='; ')}." if water.dry_places else ""
+    return f"Hydrants are likely to be dry at {share} of the buildings.{where}"
+
+
+def _districts(situation: Situation) -> DistrictTable:
+    districts = situation.districts
+    columns = {
+        "District": [one.name for one in districts],
+        "Fires reported": [_counted(one.reported) for one in districts],
+        "Fires to come" if situation.fires.counted else "Fires expected": [
+            amount(one.to_come) for one in districts
+        ],
+        "Own engines": [_counted(one.engines) for one in districts],
+        "Extra engines": [_counted(one.extra) for one in districts],
+        "Buildings burned": [whole(one.burned) for one in districts],
+        "Likely dry": [words.UNKNOWN if one.dry_share is None else f"{one.dry_share:.0%}" for one in districts],
+    }
+    known = {title: cells for title, cells in columns.items() if set(cells) != {words.UNKNOWN}}
+    fires = [(one.reported or 0, one.to_come or 0) for one in districts]
+    longest = max(map(sum, fires), default=0) or 1
+    bars = [(reported / longest, to_come / longest) for reported, to_come in fires]
+    return DistrictTable("Districts with the most fires", list(known), list(zip(*known.values())), bars)
+
+
+def _counted(number: int | None) -> str:
+    return words.UNKNOWN if number is None else f"{number:,}"

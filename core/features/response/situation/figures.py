@@ -1,0 +1,260 @@
+"""From the results of the chain to the record of a report."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from quakefire.core.base import ranks
+from quakefire.core.base.notices import Notices
+from quakefire.core.base.table import Table, objects
+from quakefire.core.features.ignition import wording
+from quakefire.core.features.ignition.forecast import mean_by_tract
+from quakefire.core.features.response.districts import DistrictFields, Districts, read_districts
+from quakefire.core.features.response.situation.chain import Chain
+from quakefire.core.features.response.situation.city import step_settings
+from quakefire.core.features.response.situation.record import (
+    District,
+    Engines,
+    Fire,
+    FireCount,
+    HighPlace,
+    Station,
+    Water,
+)
+from quakefire.core.features.response.zones import share_out
+from quakefire.core.features.water.result import DRY_BELOW
+from quakefire.core.inputs.places import Gazetteer, words_in
+from quakefire.core.inputs.stations import StationFields, read_stations
+from quakefire.core.spatial import geodesy, overlay
+from quakefire.core.spatial.shapes import Shapes
+
+_PLACE_LABELS = "ABCDE"
+_DRY_PLACES = 3
+
+
+def to_come_by_tract(chain: Chain) -> np.ndarray:
+    """Returns each tract's fires still to come, which without reports are all of its forecast."""
+    return chain.update.more if chain.update else mean_by_tract(chain.risk.tracts)
+
+
+def fire_count(chain: Chain) -> FireCount:
+    """Returns the fires reported and those to come."""
+    forecast, update = chain.risk.forecast(), chain.update
+    low, high = update.range() if update else (forecast.low, forecast.high)
+    to_come = update.still_to_come if update else forecast.mean
+    unknown = wording.mostly_unknown(forecast).replace("most tracts lie", "most of the city lies")
+    unknown = unknown.replace("most tracts have no result", "most of the city has no forecast")
+    return FireCount(forecast.expected, forecast.mean, chain.counted, to_come, int(low), int(high), unknown)
+
+
+def engines(chain: Chain, served: Sequence[Station], began: datetime | None) -> Engines | None:
+    """Returns the request for engines, or None without a simulation. `began` is the earthquake's local time."""
+    simulation = chain.simulation
+    if simulation is None:
+        return None
+    summary, curve = simulation.summary(), simulation.containment()
+    needed = _whole(summary["EXTRA_ENGINES"])
+    ask_for = int(simulation.extra_useful()) if needed is None else needed
+    plan = int(np.searchsorted(curve["extra"], ask_for))
+    return Engines(
+        own=sum(station.engines for station in served),
+        needed=needed,
+        ask_for=ask_for,
+        target=simulation.settings.contain_target,
+        ready_min=float(simulation.aid_ready_min),
+        ready_at=_clock(began, simulation.aid_ready_min),
+        p_escape=summary["P_UNCONTAINED"] or 0.0,
+        p_escape_after=float(1 - curve["p_contain"][plan]),
+        burned=summary["MEAN_BURNED"] or 0.0,
+        burned_after=float(curve["burned"][plan]),
+        burned_low=summary["BURNED_LOW"] or 0.0,
+        burned_high=summary["BURNED_HIGH"] or 0.0,
+        duration_min=simulation.settings.duration,
+        curve_extra=curve["extra"].astype(int).tolist(),
+        curve_burned=curve["burned"].tolist(),
+    )
+
+
+def stations(chain: Chain) -> list[Station]:
+    """Returns the stations that are in use, with the extra engines for each."""
+    if "STATIONS" not in chain.values:
+        return []
+    read = read_stations(chain.values["STATIONS"], step_settings(StationFields, chain.values), Notices())
+    lonlat = geodesy.centres(read.shapes)
+    addresses = _texts(read.table, ("address", "street_address", "addr", "location"))
+    nearby = _in_words(chain.risk.places.around, lonlat)
+    names = [
+        name or (f"The station at {address}" if address else f"The station: {place}")
+        for name, address, place in zip(_station_names(read.table), addresses, nearby)
+    ]
+    addresses = [address if address not in name else "" for name, address in zip(names, addresses)]
+    extra = chain.simulation.stations()["extra"][read.rows] if chain.simulation else [None] * len(names)
+    rows = zip(_station_labels(_station_names(read.table)), names, addresses, read.engines.tolist(), extra, lonlat)
+    return [Station(*row, _whole(added), *map(_known, at)) for *row, added, at in rows]
+
+
+def _station_names(table: Table) -> list[str]:
+    """As the districts that are made from the stations are titled."""
+    return [f"Station {name}" if name.isdigit() else name for name in own_names(table)]
+
+
+def _station_labels(names: Sequence[str]) -> list[str]:
+    """Each station's own number, or else the shortest start of its name that tells it apart, or nothing."""
+    numbers = [re.findall(r"\d+", name) for name in names]
+    labels = [found[0].lstrip("0") or "0" if len(found) == 1 else "" for found in numbers]
+    stems = [re.sub(r"(?i)\b(fire|station|the|dept|department)\b|[\W\d_]", "", name) for name in names]
+    unnumbered = [stem for stem, label in zip(stems, labels) if stem and not label]
+    length = next((n for n in (1, 2) if len({stem[:n] for stem in unnumbered}) == len(unnumbered)), 3)
+    return [label or stem[:length] or " " for label, stem in zip(labels, stems)]
+
+
+def districts_of(chain: Chain, notices: Notices) -> Districts | None:
+    """Returns the city's own districts, or else the ground nearest to each station, or else None."""
+    table = chain.values.get("ZONES", chain.values.get("STATIONS"))
+    if table is None:
+        return None
+    return read_districts(table, step_settings(DistrictFields, chain.values), chain.risk.tracts, notices)
+
+
+def districts(chain: Chain, zones: Districts, served: Sequence[Station], notices: Notices) -> list[District]:
+    """Returns a record for each row of `zones`."""
+    tracts, count, added = chain.risk.tracts, len(zones.names), chain.building_columns()
+    buildings = chain.values["BUILDINGS"].with_columns(added) if added else None
+    shares = share_out(zones, tracts, buildings, notices)
+
+    def total(zone: np.ndarray, values: Any) -> np.ndarray:
+        return np.bincount(zone + 1, np.nan_to_num(np.asarray(values, float)), count + 1)[1:]
+
+    reported = own = extra = burned = dry = np.full(count, np.nan)
+    if chain.log is not None:
+        reported = total(overlay.locate(chain.log.lonlat, zones.shapes), np.ones(len(chain.log)))
+    if served:
+        zone = overlay.locate(np.array([[one.lon, one.lat] for one in served], float), zones.shapes)
+        zone = zone if zones.site is None else zones.site
+        own = total(zone, [one.engines for one in served])
+        extra = total(zone, [one.extra for one in served]) if any(one.extra for one in served) else extra
+    if buildings is not None and (chain.simulation or chain.water):
+        zone = overlay.locate(geodesy.centres(buildings.shapes), zones.shapes)
+        if chain.simulation:
+            burned = total(zone, added["p_burn"] * chain.simulation.sites.buildings.share)
+        if chain.water:
+            with np.errstate(invalid="ignore"):
+                dry = total(zone, chain.water.p_water < DRY_BELOW) / total(zone, ~np.isnan(chain.water.p_water))
+    expected = shares.by_zone(tracts.total(tracts.values("exp_ign")))
+    to_come = shares.by_zone(to_come_by_tract(chain))
+    return [
+        District(
+            name=zones.titles[at],
+            reported=_whole(reported[at]),
+            expected=_known(expected[at]),
+            to_come=_known(to_come[at]),
+            engines=_whole(own[at]),
+            extra=_whole(extra[at]),
+            burned=_known(burned[at]),
+            dry_share=_known(dry[at]),
+        )
+        for at in range(count)
+    ]
+
+
+def reported_fires(chain: Chain, zones: Districts | None, began: datetime | None) -> list[Fire]:
+    """Returns the fires of the log: the most likely to get away first, and those that are out last."""
+    log = chain.log
+    if log is None or not len(log):
+        return []
+    p_escape = burned = needed = p_water = np.full(len(log), np.nan)
+    if chain.simulation:
+        fought = chain.simulation.known_fires()
+        p_escape, burned, needed = (fought[name][log.rows] for name in ("p_escape", "burned", "engines"))
+    if chain.water:
+        cell = overlay.locate(log.lonlat, chain.water.cells.shapes)
+        p_water = np.where(cell >= 0, chain.water.cells["p_water"][cell], np.nan)
+    district = np.full(len(log), "", object)
+    if zones is not None:
+        district = objects([*zones.titles, ""])[overlay.locate(log.lonlat, zones.shapes)]
+    nearby = _in_words(chain.risk.places.around, log.lonlat)
+    order = ranks.order(~log.out, p_escape, burned, -log.minutes)
+    return [
+        Fire(
+            rank=rank,
+            id=log.ids[at],
+            address=log.addresses[at] or nearby[at],
+            district=district[at],
+            minutes=_known(log.minutes[at]),
+            reported_at=_clock(began, log.minutes[at]),
+            out=bool(log.out[at]),
+            p_escape=_known(p_escape[at]),
+            burned=_known(burned[at]),
+            engines=_known(needed[at]),
+            p_water=_known(p_water[at]),
+            lon=_known(log.lonlat[at, 0]),
+            lat=_known(log.lonlat[at, 1]),
+        )
+        for rank, at in enumerate(order, 1)
+    ]
+
+
+def highest_tracts(chain: Chain) -> np.ndarray:
+    """Returns the tracts with the most fires to come, of those that have a place."""
+    placed = ~np.isnan(chain.risk.places.located.lonlat[:, 0])
+    return ranks.highest(np.nan_to_num(to_come_by_tract(chain)) * placed, len(_PLACE_LABELS))
+
+
+def high_places(chain: Chain, zones: Districts | None) -> list[HighPlace]:
+    """Returns the highest tracts in words. One that no street is near is told by its district or its position."""
+    located, fires = chain.risk.places.located.take(highest_tracts(chain)), to_come_by_tract(chain)
+    words, own_name = located.words, chain.city.name(chain.values).partition(",")[0]
+    zone = np.full(len(words), -1) if zones is None else overlay.locate(located.lonlat, zones.shapes)
+    for at, area in enumerate(located.area_words):
+        corner = located.corner_words[at]
+        if area in ("", own_name):  # the city's own name tells nothing
+            district = f"{zones.titles[zone[at]]} district, " if zones is not None and zone[at] >= 0 else ""
+            words[at] = f"Near {corner}" if corner else f"{district}{_position(located.lonlat[at])}"
+    rows = zip(_PLACE_LABELS, words, fires[highest_tracts(chain)].tolist(), located.lonlat.tolist())
+    return [HighPlace(label, place, to_come, *lonlat) for label, place, to_come, lonlat in rows]
+
+
+def water(chain: Chain) -> Water | None:
+    """Returns where the hydrants are likely to be dry, or None where the water was not worked out."""
+    if chain.water is None or np.isnan(chain.water.p_water).all():
+        return None
+    known = chain.water.p_water[~np.isnan(chain.water.p_water)]
+    own_name = chain.city.name(chain.values).partition(",")[0]
+    places = [place for place in words_in(chain.water.dry_areas, "place") if place not in ("", own_name)]
+    return Water(float((known < DRY_BELOW).mean()), list(dict.fromkeys(places))[:_DRY_PLACES])
+
+
+def _in_words(around: Gazetteer, lonlat: np.ndarray) -> list[str]:
+    located = around.locate(Shapes.points(lonlat))
+    rows = zip(located.words, located.corner_words, lonlat)
+    return [words if corner else ", ".join(filter(None, [words, _position(at)])) for words, corner, at in rows]
+
+
+def _position(lonlat: np.ndarray) -> str:
+    lon, lat = lonlat
+    if np.isnan(lon):
+        return "No address given"
+    return f"{abs(lat):.4f}°{'N' if lat >= 0 else 'S'} {abs(lon):.4f}°{'E' if lon >= 0 else 'W'}"
+
+
+def _texts(table: Table, usual: Sequence[str]) -> np.ndarray:
+    return words_in(table, table.find(None, usual) or usual[0])
+
+
+def _clock(began: datetime | None, minutes: float) -> str:
+    if began is None or np.isnan(minutes):
+        return ""
+    return (began + timedelta(minutes=float(minutes))).isoformat(timespec="seconds")
+
+
+def _known(value: Any) -> float | None:
+    return None if value is None or np.isnan(value) else float(value)
+
+
+def _whole(value: Any) -> int | None:
+    return None if _known(value) is None else round(float(value))
