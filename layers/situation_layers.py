@@ -59,7 +59,13 @@ def write_situation_layers(
         style = with_event(_style(name, layer), event_line(report.situation))
         styles[name] = readable(titled(style, aliases), layer.columns)
         single = path.with_name(f"{path.stem}.{name}.gpkg")
-        write_file(output, single, name, styles[name], portion(progress, done / len(layers), (done + 1) / len(layers)))
+        write_file(
+            output,
+            single,
+            name,
+            styles[name],
+            portion(progress, done / len(layers), (done + 1) / len(layers)),
+        )
         databases.add_layer(single, path, name)
         single.unlink(missing_ok=True)
     keep_record(path, report.json())

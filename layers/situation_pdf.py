@@ -10,7 +10,14 @@ from qgis.PyQt.QtCore import QRectF
 
 from quakefire import __version__
 from quakefire.core.features.response.printing import PAPERS_MM
-from quakefire.core.features.response.situation.briefing import RED, Briefing, Card, DistrictTable, Entry, Listing
+from quakefire.core.features.response.situation.briefing import (
+    RED,
+    Briefing,
+    Card,
+    DistrictTable,
+    Entry,
+    Listing,
+)
 from quakefire.core.features.response.situation.record import Engines, FireCount
 from quakefire.core.features.response.situation.report import SituationReport
 from quakefire.core.features.response.situation.words import whole
@@ -65,7 +72,9 @@ def _first_page(canvas: Canvas, page: QRectF, body: QRectF, report: SituationRep
     chart = 132 if situation.engines else 0
     _card(canvas, engines_box, text.engines, chart)
     if situation.engines:
-        _loss_curve(canvas, engines_box.adjusted(engines_box.width() - chart - 8, 10, -12, -8), situation.engines)
+        _loss_curve(
+            canvas, engines_box.adjusted(engines_box.width() - chart - 8, 10, -12, -8), situation.engines
+        )
     top = _send_to(canvas, QRectF(left, top + height + 10, width, 0), text.send_to)
 
     column = QRectF(left, top, _LIST_WIDTH, body.bottom() - top)
@@ -79,8 +88,12 @@ def _first_page(canvas: Canvas, page: QRectF, body: QRectF, report: SituationRep
     if places_shown:
         top = _listing(canvas, QRectF(left, top, _LIST_WIDTH, 0), text.places, slice(None), RANK)
         if top + _HEADING + canvas.measure(text.water, 11.5, False, _LIST_WIDTH).height() <= body.bottom():
-            _section(canvas, QRectF(left, top, _LIST_WIDTH, 0), "Water", [text.water] if text.water else [], 11.5)
-    frame = QRectF(column.right() + _GAP, column.top() + 2, width - _LIST_WIDTH - _GAP, column.height() - _KEY - 2)
+            _section(
+                canvas, QRectF(left, top, _LIST_WIDTH, 0), "Water", [text.water] if text.water else [], 11.5
+            )
+    frame = QRectF(
+        column.right() + _GAP, column.top() + 2, width - _LIST_WIDTH - _GAP, column.height() - _KEY - 2
+    )
     canvas.box(frame, "#e9edf1")
     canvas.map(report.map[0], frame)
     _key(canvas, QRectF(frame.left(), frame.bottom() + 5, frame.width(), _KEY), report.map[0])
@@ -145,7 +158,9 @@ def _caution(canvas: Canvas, box: QRectF, text: str) -> float:
 
 def _footer(canvas: Canvas, body: QRectF, number: int) -> None:
     box = QRectF(body.left(), body.bottom() + 6, body.width(), 14)
-    canvas.write(f"These are model estimates, made with QuakeFire {__version__}. North is up.", box, 9, colour=_GRAY)
+    canvas.write(
+        f"These are model estimates, made with QuakeFire {__version__}. North is up.", box, 9, colour=_GRAY
+    )
     canvas.write(f"Page {number} of 2", box, 9, False, _GRAY, RIGHT)
 
 
@@ -172,7 +187,9 @@ def _card(canvas: Canvas, box: QRectF, card: Card, chart_width: float) -> None:
     for figure, caption in card.figures:
         canvas.write(figure, QRectF(left, top, inner.right() - left, 36), 28, bold=True)
         canvas.write(caption, QRectF(left, top + 31, inner.right() - left, 15), 11.5, bold=True)
-        left += max(canvas.measure(figure, 28, True).width(), canvas.measure(caption, 11.5, True).width()) + 18
+        left += (
+            max(canvas.measure(figure, 28, True).width(), canvas.measure(caption, 11.5, True).width()) + 18
+        )
     top += 49
     for line in card.lines:
         top += canvas.write(line, QRectF(inner.left(), top, inner.width(), inner.bottom() - top + 4), 11) + 1
@@ -184,7 +201,9 @@ def _fires_bar(canvas: Canvas, box: QRectF, fires: FireCount) -> None:
     if not fires.high or fires.unknown:
         return
     scale = box.width() / (counted + max(fires.high, fires.to_come))
-    now, mean, low, high = box.left() + scale * (counted + np.array([0, fires.to_come, fires.low, fires.high]))
+    now, mean, low, high = box.left() + scale * (
+        counted + np.array([0, fires.to_come, fires.low, fires.high])
+    )
     top = box.top() + 8
     canvas.box(QRectF(now, top, mean - now, 12), _TO_COME)
     canvas.box(QRectF(box.left(), top, now - box.left(), 12), RED)
@@ -297,7 +316,9 @@ def _districts(canvas: Canvas, box: QRectF, table: DistrictTable, rows: int) -> 
         size, color = (11.5, INK) if at else (9.5, _GRAY)
         canvas.write(row[0], QRectF(box.left(), top + 2, name_width, _ROW - 3), size, colour=color)
         for column, text in enumerate(row[1:]):
-            canvas.write(text, QRectF(figures_left + column * cell, top + 2, cell, _ROW), size, False, color, RIGHT)
+            canvas.write(
+                text, QRectF(figures_left + column * cell, top + 2, cell, _ROW), size, False, color, RIGHT
+            )
         if at:
             start = box.left() + name_width
             reported, to_come = np.multiply(table.bars[at - 1], figures_left + 30 - start)

@@ -26,13 +26,19 @@ class QgisHost:
 
     def __init__(self, run: Run) -> None:
         self._run = run
+        self._sources: dict[tuple[str, bool], sources.Source] = {}
 
     def read_layer(self, source: str | Path, points: bool = True) -> Table:
         return self.read_source(source, points).table
 
     def read_source(self, source: str | Path, points: bool = True) -> sources.Source:
-        """As `read_layer`, with what is needed to write the layer's features again."""
-        run, text = self._run, str(source)
+        """As `read_layer`, with what is needed to write the layer's features again. Each is read once."""
+        if (str(source), points) not in self._sources:
+            self._sources[str(source), points] = self._read(str(source), points)
+        return self._sources[str(source), points]
+
+    def _read(self, text: str, points: bool) -> sources.Source:
+        run = self._run
         if file := table_file(text):
             run.staging.protect(file[0])
             table = read_table(file[0], run.notices, file[1])

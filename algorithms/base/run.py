@@ -58,9 +58,14 @@ class Run:
         self._sources: dict[str, Source] = {}
         self._done = 0.0
 
+    @cached_property
+    def host(self) -> QgisHost:
+        """What opens files and reaches the network for the tool."""
+        return QgisHost(self)
+
     def tool_context(self) -> Context:
         """What the tool is given beside its settings."""
-        return Context(self.notices, self.progress, QgisHost(self))
+        return Context(self.notices, self.progress, self.host)
 
     def check_outputs(self) -> None:
         """Refuses before the work what could not be written after it."""

@@ -57,7 +57,7 @@ def read_call_times(
     `event_time` is in the log's zone and `shakemap_time` in UTC, unless they state their own.
     """
     zone = clock.read_zone(time_zone)
-    event_s = _event_seconds(event_time, shakemap_time, zone)
+    event_s = event_seconds(event_time, shakemap_time, zone)
     field = table.find(chosen, MINUTES_FIELDS)
     if field and (minutes := _minutes_in(table, field)) is not None:
         notices.took(table, field, "the minutes since the earthquake")
@@ -88,7 +88,8 @@ def read_call_times(
     return CallTimes(field, (utc_s - event_s) / 60, True, True, day_only, bare and zone is None)
 
 
-def _event_seconds(event_time: str | None, shakemap_time: str | None, zone: tzinfo | None) -> float:
+def event_seconds(event_time: str | None, shakemap_time: str | None, zone: tzinfo | None) -> float:
+    """Returns the earthquake's time in seconds since 1970: the one given, or else the ShakeMap's, or else NaN."""
     if not event_time:
         return clock.read_moment(shakemap_time or "", timezone.utc)
     event_s = clock.read_moment(event_time.strip(), zone)

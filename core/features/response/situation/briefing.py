@@ -95,7 +95,9 @@ def headline(situation: Situation) -> str:
     if engines and engines.ask_for:
         said += f": ask for {count(engines.ask_for, 'engine')}"
     elif engines and not fires.unknown:
-        said += ": no extra engines are needed" if engines.needed == 0 else ": extra engines would save little"
+        said += (
+            ": no extra engines are needed" if engines.needed == 0 else ": extra engines would save little"
+        )
     if situation.exercise:
         return f"Exercise. {said}."
     return f"{said}." if situation.event.real else f"Scenario. {said}."
@@ -193,7 +195,11 @@ def _no_engines_card(situation: Situation) -> Card:
 
 
 def _buildings(mean: float) -> str:
-    return "under 1 building" if mean < 0.5 else f"about {whole(mean)} building{'' if whole(mean) == '1' else 's'}"
+    return (
+        "under 1 building"
+        if mean < 0.5
+        else f"about {whole(mean)} building{'' if whole(mean) == '1' else 's'}"
+    )
 
 
 def _send_to(stations: Sequence[Station]) -> list[tuple[str, str]]:
@@ -234,7 +240,9 @@ def fire_entry(fire: Fire, situation: Situation) -> Entry:
     if fire.out:
         return Entry(str(fire.rank), fire.address, " · ".join(filter(None, details)), "Out", out=True)
     if fire.p_escape is not None:
-        details.append("needs water" if fire.engines is None else f"needs {count(max(fire.engines, 1), 'engine')}")
+        details.append(
+            "needs water" if fire.engines is None else f"needs {count(max(fire.engines, 1), 'engine')}"
+        )
         details.append(f"may burn {whole(max(fire.burned or 0, 1))}")
     elif situation.engines:
         details.append("not on the map" if fire.lon is None else "near no known building")
@@ -272,7 +280,9 @@ def _districts(situation: Situation) -> DistrictTable:
         "Own engines": [_counted(one.engines) for one in districts],
         "Extra engines": [_counted(one.extra) for one in districts],
         "Buildings burned": [whole(one.burned) for one in districts],
-        "Likely dry": [words.UNKNOWN if one.dry_share is None else f"{one.dry_share:.0%}" for one in districts],
+        "Likely dry": [
+            words.UNKNOWN if one.dry_share is None else f"{one.dry_share:.0%}" for one in districts
+        ],
     }
     known = {title: cells for title, cells in columns.items() if set(cells) != {words.UNKNOWN}}
     fires = [(one.reported or 0, one.to_come or 0) for one in districts]

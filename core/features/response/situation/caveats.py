@@ -13,7 +13,7 @@ from quakefire.core.features.response.situation import words
 from quakefire.core.features.response.situation.chain import PGV, Chain
 from quakefire.core.features.response.situation.record import Fire
 from quakefire.core.features.spread.simulation.settings import DEFAULT_WATER
-from quakefire.core.inputs.stations import read_engines
+from quakefire.core.inputs.stations import find_stations
 from quakefire.core.inputs.uncertainty import mean_fires
 
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
@@ -38,12 +38,16 @@ def cautions(chain: Chain, fires: Sequence[Fire]) -> list[str]:
     unknown = forecast.tracts - forecast.known
     if unknown > _UNKNOWN_SHARE * forecast.tracts:
         why = "lie outside the ShakeMap" if 2 * forecast.outside > unknown else "have no forecast"
-        found.append(f"{unknown:,} of the city's {forecast.tracts:,} census tracts {why}, so every total is too low.")
+        found.append(
+            f"{unknown:,} of the city's {forecast.tracts:,} census tracts {why}, so every total is too low."
+        )
     if chain.counted and chain.update is None:
-        found.append("The shaking on this map is too weak to start fires, yet some are reported. Look for a newer map.")
-    if chain.update and chain.update.lag_message:
+        found.append(
+            "The shaking on this map is too weak to start fires, yet some are reported. Look for a newer map."
+        )
+    if chain.update and getattr(chain.update, "lag_message", ""):
         found.append(chain.update.lag_message)
-    found += chain.risk.cautions
+    found += getattr(chain.risk, "cautions", [])
     if chain.simulation and forecast.mean:
         held = np.nansum(mean_fires(chain.simulation.settings.buildings, "p_ig_bldg"))
         share = held / np.nansum(mean_by_tract(chain.risk.tracts))
@@ -52,9 +56,16 @@ def cautions(chain: Chain, fires: Sequence[Fire]) -> list[str]:
                 f"The city's list of buildings holds only {share:.0%} of the expected fires, so the losses and the "
                 "engines to ask for are too low."
             )
+    outside = 0 if chain.log is None else len(chain.log) - len(fires)
+    if outside:
+        found.append(
+            f"The log also has {count(outside, 'fire')} outside the area of this forecast, not counted here."
+        )
     astray = sum(fire.lon is not None and fire.p_escape is None and not fire.out for fire in fires)
     if chain.simulation and astray:
-        found.append(f"No known building is near {count(astray, 'reported fire')}. Check the positions in the log.")
+        found.append(
+            f"No known building is near {count(astray, 'reported fire')}. Check the positions in the log."
+        )
     return found
 
 
@@ -62,10 +73,12 @@ def assumptions(chain: Chain) -> list[str]:
     """Returns the three assumptions on which the report's answer depends most."""
     if chain.simulation:
         return [_wind(chain), _water(chain), _engines(chain)]
-    if chain.risk.earthquake.scenario:
+    if chain.risk.uncertainty.scenario:
         shaking = "A real earthquake of this size could shake the city much more or much less. The range allows for that."
     else:
-        shaking = "The ShakeMap is taken to be right. USGS revises it in the first hours, so look for a newer one."
+        shaking = (
+            "The ShakeMap is taken to be right. USGS revises it in the first hours, so look for a newer one."
+        )
     if chain.risk.buildings is None:
         stock = "The buildings of each census tract are estimated from its population, unless the tracts give them."
     else:
@@ -90,19 +103,23 @@ def _water(chain: Chain) -> str:
             "Which hydrants are dry is estimated from the shaking, and has not been checked against a real earthquake. "
             "Trust the water utility and your crews over this map."
         )
-    return f"Hydrants work at {DEFAULT_WATER if given is None else given:.0%} of the fires, wherever those are."
+    return (
+        f"Hydrants work at {DEFAULT_WATER if given is None else given:.0%} of the fires, wherever those are."
+    )
 
 
 def _engines(chain: Chain) -> str:
     assert chain.simulation is not None  # noqa: S101
-    counts, _ = read_engines(chain.values["STATIONS"], chain.values.get("ENGINES"), Notices())
+    counts = find_stations(chain.values["STATIONS"], chain.values.get("ENGINES"), Notices()).engines
     own = "Every engine of the city has a crew and can leave its station."
     if np.isnan(counts).any():
         which = "Each station" if np.isnan(counts).all() else "Each station without a count of engines"
         own = f"{which} is taken to have {count(chain.simulation.settings.default_engines, 'engine')}, with a crew."
     delay = chain.simulation.aid_ready_min - (chain.elapsed_min or 0)
     start = "after this report" if chain.elapsed_min else "after the earthquake"
-    return f"{own} Extra engines reach their stations {words.span_of_time(delay)} {start}; later ones save less."
+    return (
+        f"{own} Extra engines reach their stations {words.span_of_time(delay)} {start}; later ones save less."
+    )
 
 
 def missing(chain: Chain) -> list[str]:
@@ -128,9 +145,13 @@ def missing(chain: Chain) -> list[str]:
     elif chain.water is not None:
         found += _missing_water_layers(chain)
     if chain.counted and chain.log is None:
-        found.append("Only the number of fires was given. With their places, the report would rank and map them.")
+        found.append(
+            "Only the number of fires was given. With their places, the report would rank and map them."
+        )
     if "ROADS" not in has:
-        found.append("The city file has no streets. With them, the map would show them and places would have corners.")
+        found.append(
+            "The city file has no streets. With them, the map would show them and places would have corners."
+        )
     return found
 
 
@@ -140,7 +161,15 @@ def _missing_water_layers(chain: Chain) -> list[str]:
     found = []
     if lacking:
         either = words.listed(lacking).replace(" and ", " or ")
-        found.append(f"The city file has no {either}. With them, the water left for firefighting would be surer.")
-    if "SUSCEPTIBILITY" in chain.values and "MAGNITUDE" not in chain.values and "Magnitude" not in chain.shakemap.facts:
-        found.append("This ShakeMap gives no magnitude, so liquefaction is left out and more hydrants may be dry.")
+        found.append(
+            f"The city file has no {either}. With them, the water left for firefighting would be surer."
+        )
+    if (
+        "SUSCEPTIBILITY" in chain.values
+        and "MAGNITUDE" not in chain.values
+        and "Magnitude" not in chain.shakemap.facts
+    ):
+        found.append(
+            "This ShakeMap gives no magnitude, so liquefaction is left out and more hydrants may be dry."
+        )
     return found

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from quakefire.core.base import units
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.tool import Context
+from quakefire.core.base.units import Unit
 from quakefire.core.features.ignition.risk import IgnitionRisk, ignition_risk
 from quakefire.core.features.ignition.settings import IgnitionSettings
 from quakefire.core.features.ignition.update import Update, UpdateSettings, update_forecast
@@ -24,11 +28,14 @@ from quakefire.core.features.spread.simulation.settings import SimulationSetting
 from quakefire.core.features.water.result import WaterSupply
 from quakefire.core.features.water.settings import WaterSettings
 from quakefire.core.features.water.supply import water_supply
+from quakefire.core.inputs import clock
+from quakefire.core.inputs.call_times import event_seconds
 from quakefire.core.inputs.fires import FireLogFields, ReportedFires, read_fires
 from quakefire.core.inputs.shaking.model import PGA, ShakeMap
 from quakefire.core.inputs.shaking.reader import Shaking, ShakingSources
 from quakefire.core.inputs.shaking.sources import read_shakemap_file
 from quakefire.core.models.start_times import LAST_MINUTE
+from quakefire.core.spatial import overlay
 
 PGV = "pgv_cms"
 
@@ -40,18 +47,29 @@ class Chain:
     city: CityFile
     values: Mapping[str, Any]  # what the tools were given, by parameter name
     shakemap: ShakeMap
+    began: datetime | None  # the earthquake's time, on the city's clocks
     risk: IgnitionRisk
     elapsed_min: float | None
-    log: ReportedFires | None
-    counted: int | None  # None where neither a log nor a count was given
-    update: Update | None
-    water: WaterSupply | None  # needs buildings, and a map with PGV
-    simulation: Simulation | None  # needs buildings and stations
+    log: ReportedFires | None = None
+    counted: int | None = None  # None where neither a log nor a count was given
+    update: Update | None = None
+    water: WaterSupply | None = None  # needs buildings, and a map with PGV
+    simulation: Simulation | None = None  # needs buildings and stations
 
     @property
     def choices(self) -> ReportChoices:
         """The settings that belong to the report itself."""
         return step_settings(ReportChoices, self.values)
+
+    def fires_in_city(self) -> np.ndarray:
+        """Returns the rows of `log` that count: those in a tract with a forecast, and those without a place."""
+        if self.log is None:
+            return np.zeros(0, int)
+        tracts = self.risk.tracts
+        known = np.flatnonzero(~np.isnan(tracts.total(tracts.values("exp_ign"))))
+        return np.flatnonzero(
+            ~self.log.placed | (overlay.locate(self.log.lonlat, tracts.outlines(known)) >= 0)
+        )
 
     def building_columns(self) -> Columns:
         """Returns the fields that the steps add to the buildings, which are none without buildings."""
@@ -77,20 +95,22 @@ def run_chain(
     simulation. Later calls on the same city reuse what they can; give the strongest wind of all of them in the first.
     """
     values = city.values(choices)
-    shaking = _shaking(city, shakemap, values, context)
-    assert shaking.shakemap is not None  # noqa: S101
-    risk = _forecast(city, shaking, values, context.part(0, 0.2))
-    elapsed, log, counted = _reports(values, risk, context)
-    update = None
-    # A forecast of no fires at all cannot be scaled, but the fires that were reported still burn.
-    if counted is not None and risk.forecast().mean:
-        settings = step_settings(UpdateSettings, values, tracts=risk.tracts.table, elapsed=elapsed, places=None, roads=None)
-        update = update_forecast(settings, context.notices, fires=log)
-    chain = Chain(city, values, shaking.shakemap, risk, elapsed, log, counted, update, None, None)
+    sources = step_settings(ShakingSources, values)
+    unit = units.PGA_UNITS[sources.pga_unit]
+    shakemap = shakemap if isinstance(shakemap, ShakeMap) else _read_map(city, Path(shakemap), unit, context)
+    shaking = Shaking(shakemap, None, unit, sources.pga_scale)
+    began = _event_time(step_settings(FireLogFields, values), shakemap)
+    only_pga = replace(shaking, shakemap=replace(shakemap, surfaces={PGA: shakemap.surfaces[PGA]}))
+    forecast = step_settings(IgnitionSettings, values)
+    risk = city.shared(
+        ("forecast", id(shakemap.surfaces[PGA]), shakemap.facts, forecast),
+        lambda: ignition_risk(forecast, only_pga, context.notices, context.part(0, 0.2).progress),
+    )
+    chain = _with_reports(Chain(city, values, shakemap, began, risk, values.get("ELAPSED")), context)
     if risk.buildings is None:
         return chain
     buildings = values["BUILDINGS"].with_columns(risk.buildings)
-    if PGV in shaking.shakemap.surfaces:
+    if PGV in shakemap.surfaces:
         chain = replace(chain, water=_water(chain, buildings, shaking, context.part(0.2, 0.3)))
     if "STATIONS" not in values:
         return chain
@@ -101,15 +121,16 @@ def run_chain(
         lambda earlier: earlier.suits(simulated),
     )
     progress = context.part(0.55, 1).progress
-    simulation = simulate(prepared, simulated, context.notices, progress, extra_engines=extra_engines, curve=curve)
+    simulation = simulate(
+        prepared, simulated, context.notices, progress, extra_engines=extra_engines, curve=curve
+    )
     return replace(chain, simulation=simulation)
 
 
-def _shaking(city: CityFile, shakemap: str | Path | ShakeMap, values: Mapping[str, Any], context: Context) -> Shaking:
-    sources = step_settings(ShakingSources, values)
-    unit = units.PGA_UNITS[sources.pga_unit]
+def _read_map(city: CityFile, path: Path, unit: Unit | None, context: Context) -> ShakeMap:
+    """The map with its PGV, if it has that."""
 
-    def read(path: Path) -> ShakeMap:
+    def read() -> ShakeMap:
         try:
             return read_shakemap_file(path, context, [PGV], unit)
         except InputError as error:
@@ -117,47 +138,50 @@ def _shaking(city: CityFile, shakemap: str | Path | ShakeMap, values: Mapping[st
             context.notices.info(f"The water is left out, because it needs PGV. {error.marked}")
             return without_pgv
 
-    if not isinstance(shakemap, ShakeMap):
-        path = Path(shakemap)
-        # A watcher downloads a revised map under the same name.
-        stamp = (path.stat().st_mtime_ns, path.stat().st_size) if path.is_file() else None
-        shakemap = city.shared(("shaking", path, stamp, unit), lambda: read(path))
-    return Shaking(shakemap, None, unit, sources.pga_scale)
+    # A revised map may be downloaded under the same name.
+    stamp = (path.stat().st_mtime_ns, path.stat().st_size) if path.is_file() else None
+    return city.shared(("shaking", path, stamp, unit), read)
 
 
-def _forecast(city: CityFile, shaking: Shaking, values: Mapping[str, Any], context: Context) -> IgnitionRisk:
-    settings, whole = step_settings(IgnitionSettings, values), shaking.shakemap
-    assert whole is not None  # noqa: S101
-    only_pga = replace(shaking, shakemap=replace(whole, surfaces={PGA: whole.surfaces[PGA]}))
-    return city.shared(
-        ("forecast", id(whole.surfaces[PGA]), whole.facts, settings),
-        lambda: ignition_risk(settings, only_pga, context.notices, context.progress),
+def _event_time(log_settings: FireLogFields, shakemap: ShakeMap) -> datetime | None:
+    """The earthquake's time on the city's clocks: the one given, or else the ShakeMap's."""
+    zone = clock.read_zone(log_settings.time_zone)
+    seconds = event_seconds(log_settings.event_time, shakemap.facts.get("Event time"), zone)
+    return None if math.isnan(seconds) else clock.local_time(seconds, zone)
+
+
+def _with_reports(chain: Chain, context: Context) -> Chain:
+    """The chain with the fires that were reported, and the forecast that they update."""
+    table, counted = chain.values.get("FIRES"), chain.values.get("REPORTED")
+    if table is None and counted is None:
+        return chain
+    elapsed = _minutes_until_now(chain.began) if chain.elapsed_min is None else chain.elapsed_min
+    settings = step_settings(
+        UpdateSettings, chain.values, tracts=chain.risk.tracts.table, elapsed=elapsed, places=None, roads=None
     )
-
-
-def _reports(
-    values: Mapping[str, Any], risk: IgnitionRisk, context: Context
-) -> tuple[float | None, ReportedFires | None, int | None]:
-    """Returns the minutes since the earthquake, the fires of the log, and the number of fires reported."""
-    elapsed, table, reported = (values.get(name) for name in ("ELAPSED", "FIRES", "REPORTED"))
-    if table is None and reported is None:
-        return elapsed, None, None
-    if table is not None and reported is not None:
-        raise InputError("Give the fires so far in just one of `FIRES` and `REPORTED`.")
-    settings = step_settings(FireLogFields, values)
-    if elapsed is None:
-        elapsed = _minutes_until_now(event_time(values, risk))
-    if table is None:
-        return elapsed, None, int(reported)
-    log = read_fires(table, settings, context.notices, event_time=risk.earthquake.time or None, until_min=elapsed)
-    return elapsed, log, len(log)
+    log = update = None
+    if table is not None:
+        log_settings, event_time = (
+            step_settings(FireLogFields, chain.values),
+            chain.shakemap.facts.get("Event time"),
+        )
+        log = read_fires(table, log_settings, context.notices, event_time=event_time, until_min=elapsed)
+        settings = replace(settings, fires=log.table)  # SHIM
+    chain = replace(chain, elapsed_min=elapsed, log=log)
+    counted = settings.reported if log is None else len(chain.fires_in_city())
+    # A forecast of no fires at all cannot be scaled, but the fires that were reported still burn.
+    if chain.risk.forecast().mean:
+        update = update_forecast(settings, context.notices)
+    return replace(chain, counted=counted, update=update)
 
 
 def _minutes_until_now(began: datetime | None) -> float:
     minutes = None if began is None else (datetime.now(timezone.utc) - began).total_seconds() / 60
     if minutes is None or not 0 < minutes <= LAST_MINUTE:
         why = "its time is not known" if minutes is None else "it did not happen in the last ten days"
-        raise InputError(f"Give the minutes since the earthquake in `ELAPSED`. They cannot be worked out, as {why}.")
+        raise InputError(
+            f"Give the minutes since the earthquake in `ELAPSED`. They cannot be worked out, as {why}."
+        )
     return float(max(round(minutes), 1))
 
 
@@ -181,6 +205,7 @@ def _simulation_settings(chain: Chain) -> SimulationSettings:
         roads=chain.values.get("ROADS") if chain.choices.drive_on_streets else None,
         known_fires=chain.values.get("FIRES"),
         elapsed=None if chain.counted is None else chain.elapsed_min,
+        event_time=chain.began and chain.began.isoformat(),
         unfought=False,
     )
     if chain.counted is None and chain.elapsed_min:

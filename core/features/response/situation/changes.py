@@ -25,7 +25,10 @@ def same_event(one: Event, other: Event) -> bool:
         return abs(apart.total_seconds()) <= _SAME_EVENT_S
     if one.id and other.id:
         return False
-    return not (one.magnitude and other.magnitude) or (one.name, one.magnitude) == (other.name, other.magnitude)
+    return not (one.magnitude and other.magnitude) or (one.name, one.magnitude) == (
+        other.name,
+        other.magnitude,
+    )
 
 
 def following(now: Situation, before: Situation, notices: Notices) -> Situation:
@@ -44,7 +47,9 @@ def following(now: Situation, before: Situation, notices: Notices) -> Situation:
     if now.wind != before.wind:
         lines.append(f"The wind is now {now.wind or 'not given'}; it was {before.wind or 'not given'}.")
     if now.districts and before.districts and now.districts[0].name != before.districts[0].name:
-        lines.append(f"{now.districts[0].name} now has the most fires, in place of {before.districts[0].name}.")
+        lines.append(
+            f"{now.districts[0].name} now has the most fires, in place of {before.districts[0].name}."
+        )
     last = f"report {before.number}, issued at {words.time_of_day(before.issued)} {before.issued_zone}"
     changes = [f"Compared with {last}:", *lines] if lines else [f"Nothing has changed since {last}."]
     return replace(now, number=before.number + 1, changes=changes, new_fires=[fire.rank for fire in new])

@@ -109,7 +109,9 @@ class CityFile:
         own = names.pop() if len(names) == 1 else ""
         return values.get("CITY_NAME") or own or (from_file.title() if from_file.islower() else from_file)
 
-    def shared(self, key: Any, work: Callable[[], Result], suits: Callable[[Result], bool] | None = None) -> Result:
+    def shared(
+        self, key: Any, work: Callable[[], Result], suits: Callable[[Result], bool] | None = None
+    ) -> Result:
         """Returns the result of `work`, or an earlier one that has an equal key and `suits`."""
         for known_key, result in self._results:
             if known_key == key and (suits is None or suits(result)):

@@ -11,7 +11,8 @@ import numpy as np
 
 from quakefire.core.base import ranks
 from quakefire.core.base.notices import Notices
-from quakefire.core.base.table import Table, objects
+from quakefire.core.base.table import objects
+from quakefire.core.base.values import texts
 from quakefire.core.features.ignition import wording
 from quakefire.core.features.ignition.forecast import mean_by_tract
 from quakefire.core.features.response.districts import DistrictFields, Districts, read_districts
@@ -28,6 +29,7 @@ from quakefire.core.features.response.situation.record import (
 )
 from quakefire.core.features.response.zones import share_out
 from quakefire.core.features.water.result import DRY_BELOW
+from quakefire.core.inputs import names
 from quakefire.core.inputs.places import Gazetteer, words_in
 from quakefire.core.inputs.stations import StationFields, read_stations
 from quakefire.core.spatial import geodesy, overlay
@@ -52,8 +54,8 @@ def fire_count(chain: Chain) -> FireCount:
     return FireCount(forecast.expected, forecast.mean, chain.counted, to_come, int(low), int(high), unknown)
 
 
-def engines(chain: Chain, served: Sequence[Station], began: datetime | None) -> Engines | None:
-    """Returns the request for engines, or None without a simulation. `began` is the earthquake's local time."""
+def engines(chain: Chain, served: Sequence[Station]) -> Engines | None:
+    """Returns the request for engines, or None without a simulation."""
     simulation = chain.simulation
     if simulation is None:
         return None
@@ -67,7 +69,7 @@ def engines(chain: Chain, served: Sequence[Station], began: datetime | None) -> 
         ask_for=ask_for,
         target=simulation.settings.contain_target,
         ready_min=float(simulation.aid_ready_min),
-        ready_at=_clock(began, simulation.aid_ready_min),
+        ready_at=_clock(chain.began, simulation.aid_ready_min),
         p_escape=summary["P_UNCONTAINED"] or 0.0,
         p_escape_after=float(1 - curve["p_contain"][plan]),
         burned=summary["MEAN_BURNED"] or 0.0,
@@ -85,29 +87,30 @@ def stations(chain: Chain) -> list[Station]:
     if "STATIONS" not in chain.values:
         return []
     read = read_stations(chain.values["STATIONS"], step_settings(StationFields, chain.values), Notices())
-    lonlat = geodesy.centres(read.shapes)
-    addresses = _texts(read.table, ("address", "street_address", "addr", "location"))
+    table, lonlat = read.table, geodesy.centres(read.shapes)
+    field = table.find(None, (*names.SITE_NAME, *names.ZONE_NAME))
+    own_names = [""] * len(table) if field is None else texts(table, field).tolist()
+    addresses = words_in(table, table.find(None, names.CALL_ADDRESS) or "address")
     nearby = _in_words(chain.risk.places.around, lonlat)
-    names = [
-        name or (f"The station at {address}" if address else f"The station: {place}")
-        for name, address, place in zip(_station_names(read.table), addresses, nearby)
-    ]
-    addresses = [address if address not in name else "" for name, address in zip(names, addresses)]
-    extra = chain.simulation.stations()["extra"][read.rows] if chain.simulation else [None] * len(names)
-    rows = zip(_station_labels(_station_names(read.table)), names, addresses, read.engines.tolist(), extra, lonlat)
-    return [Station(*row, _whole(added), *map(_known, at)) for *row, added, at in rows]
+    extra = (
+        chain.simulation.stations()["extra"][read.rows] if chain.simulation else np.full(len(table), np.nan)
+    )
+    found = []
+    for at, (name, label) in enumerate(zip(own_names, _station_labels(own_names))):
+        name, address = f"Station {name}" if name.isdigit() else name, addresses[at]
+        if not name:
+            name, address = f"Station ({address or nearby[at]})", ""
+        found.append(
+            Station(label, name, address, int(read.engines[at]), _whole(extra[at]), *map(_known, lonlat[at]))
+        )
+    return found
 
 
-def _station_names(table: Table) -> list[str]:
-    """As the districts that are made from the stations are titled."""
-    return [f"Station {name}" if name.isdigit() else name for name in own_names(table)]
-
-
-def _station_labels(names: Sequence[str]) -> list[str]:
+def _station_labels(own_names: Sequence[str]) -> list[str]:
     """Each station's own number, or else the shortest start of its name that tells it apart, or nothing."""
-    numbers = [re.findall(r"\d+", name) for name in names]
+    numbers = [re.findall(r"\d+", name) for name in own_names]
     labels = [found[0].lstrip("0") or "0" if len(found) == 1 else "" for found in numbers]
-    stems = [re.sub(r"(?i)\b(fire|station|the|dept|department)\b|[\W\d_]", "", name) for name in names]
+    stems = [re.sub(r"(?i)\b(fire|station|the|dept|department)\b|[\W\d_]", "", name) for name in own_names]
     unnumbered = [stem for stem, label in zip(stems, labels) if stem and not label]
     length = next((n for n in (1, 2) if len({stem[:n] for stem in unnumbered}) == len(unnumbered)), 3)
     return [label or stem[:length] or " " for label, stem in zip(labels, stems)]
@@ -118,7 +121,10 @@ def districts_of(chain: Chain, notices: Notices) -> Districts | None:
     table = chain.values.get("ZONES", chain.values.get("STATIONS"))
     if table is None:
         return None
-    return read_districts(table, step_settings(DistrictFields, chain.values), chain.risk.tracts, notices)
+    engines_field = None if "ZONES" in chain.values else chain.values.get("ENGINES")
+    return read_districts(
+        table, step_settings(DistrictFields, chain.values), chain.risk.tracts, notices, engines_field
+    )
 
 
 def districts(chain: Chain, zones: Districts, served: Sequence[Station], notices: Notices) -> list[District]:
@@ -135,7 +141,7 @@ def districts(chain: Chain, zones: Districts, served: Sequence[Station], notices
         reported = total(overlay.locate(chain.log.lonlat, zones.shapes), np.ones(len(chain.log)))
     if served:
         zone = overlay.locate(np.array([[one.lon, one.lat] for one in served], float), zones.shapes)
-        zone = zone if zones.site is None else zones.site
+        zone = zone if zones.stations is None or "ZONES" in chain.values else np.arange(count)
         own = total(zone, [one.engines for one in served])
         extra = total(zone, [one.extra for one in served]) if any(one.extra for one in served) else extra
     if buildings is not None and (chain.simulation or chain.water):
@@ -144,7 +150,9 @@ def districts(chain: Chain, zones: Districts, served: Sequence[Station], notices
             burned = total(zone, added["p_burn"] * chain.simulation.sites.buildings.share)
         if chain.water:
             with np.errstate(invalid="ignore"):
-                dry = total(zone, chain.water.p_water < DRY_BELOW) / total(zone, ~np.isnan(chain.water.p_water))
+                dry = total(zone, chain.water.p_water < DRY_BELOW) / total(
+                    zone, ~np.isnan(chain.water.p_water)
+                )
     expected = shares.by_zone(tracts.total(tracts.values("exp_ign")))
     to_come = shares.by_zone(to_come_by_tract(chain))
     return [
@@ -162,10 +170,10 @@ def districts(chain: Chain, zones: Districts, served: Sequence[Station], notices
     ]
 
 
-def reported_fires(chain: Chain, zones: Districts | None, began: datetime | None) -> list[Fire]:
+def reported_fires(chain: Chain, zones: Districts | None) -> list[Fire]:
     """Returns the fires of the log: the most likely to get away first, and those that are out last."""
     log = chain.log
-    if log is None or not len(log):
+    if log is None or not len(chain.fires_in_city()):
         return []
     p_escape = burned = needed = p_water = np.full(len(log), np.nan)
     if chain.simulation:
@@ -179,6 +187,7 @@ def reported_fires(chain: Chain, zones: Districts | None, began: datetime | None
         district = objects([*zones.titles, ""])[overlay.locate(log.lonlat, zones.shapes)]
     nearby = _in_words(chain.risk.places.around, log.lonlat)
     order = ranks.order(~log.out, p_escape, burned, -log.minutes)
+    order = order[np.isin(order, chain.fires_in_city())]
     return [
         Fire(
             rank=rank,
@@ -186,7 +195,7 @@ def reported_fires(chain: Chain, zones: Districts | None, began: datetime | None
             address=log.addresses[at] or nearby[at],
             district=district[at],
             minutes=_known(log.minutes[at]),
-            reported_at=_clock(began, log.minutes[at]),
+            reported_at=_clock(chain.began, log.minutes[at]),
             out=bool(log.out[at]),
             p_escape=_known(p_escape[at]),
             burned=_known(burned[at]),
@@ -232,7 +241,9 @@ def water(chain: Chain) -> Water | None:
 def _in_words(around: Gazetteer, lonlat: np.ndarray) -> list[str]:
     located = around.locate(Shapes.points(lonlat))
     rows = zip(located.words, located.corner_words, lonlat)
-    return [words if corner else ", ".join(filter(None, [words, _position(at)])) for words, corner, at in rows]
+    return [
+        words if corner else ", ".join(filter(None, [words, _position(at)])) for words, corner, at in rows
+    ]
 
 
 def _position(lonlat: np.ndarray) -> str:
@@ -240,10 +251,6 @@ def _position(lonlat: np.ndarray) -> str:
     if np.isnan(lon):
         return "No address given"
     return f"{abs(lat):.4f}°{'N' if lat >= 0 else 'S'} {abs(lon):.4f}°{'E' if lon >= 0 else 'W'}"
-
-
-def _texts(table: Table, usual: Sequence[str]) -> np.ndarray:
-    return words_in(table, table.find(None, usual) or usual[0])
 
 
 def _clock(began: datetime | None, minutes: float) -> str:

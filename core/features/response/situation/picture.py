@@ -48,7 +48,13 @@ def situation_picture(chain: Chain, situation: Situation) -> tuple[Picture, list
     noun = "Fires to come" if situation.fires.counted else "Fires expected"
     burning, stations = _fire_markers(situation), _station_markers(situation)
     places = [
-        Marker(one.label, located.lonlat[at], int(at), located.place(at), tip=f"{one.place}\n{noun}: {amount(one.to_come)}.")
+        Marker(
+            one.label,
+            located.lonlat[at],
+            int(at),
+            located.place(at),
+            tip=f"{one.place}\n{noun}: {amount(one.to_come)}.",
+        )
         for one, at in zip(situation.places, top)
     ]
     symbols = [(FIRE, "1", "Reported fire")] if burning else []
@@ -81,14 +87,18 @@ def _on_land(chain: Chain) -> Shapes:
         return tracts
     clipped = geometry.clipped(tracts, shapes_of(boundary, Notices(), POLYGON))
     rows = np.arange(len(tracts))
-    return Shapes.join([clipped, tracts]).take(np.where(geodesy.area_m2(clipped) > 0, rows, rows + len(tracts)))
+    return Shapes.join([clipped, tracts]).take(
+        np.where(geodesy.area_m2(clipped) > 0, rows, rows + len(tracts))
+    )
 
 
 def _frame(shapes: Shapes, points: np.ndarray, top: np.ndarray, markers: list[Marker]) -> np.ndarray:
     """The whole city less its far islands, and any marker that is not far outside it."""
     low, high = frame_risk(shapes, points, np.ones(len(shapes)), top)
     margin = _NEAR_FRAME * (high - low)
-    near = [one.lonlat for one in markers if ((one.lonlat > low - margin) & (one.lonlat < high + margin)).all()]
+    near = [
+        one.lonlat for one in markers if ((one.lonlat > low - margin) & (one.lonlat < high + margin)).all()
+    ]
     return np.vstack([low, high, *near])
 
 
@@ -98,9 +108,13 @@ def _fire_markers(situation: Situation) -> list[Marker]:
         if fire.lon is not None:
             entry = fire_entry(fire, situation)
             chance = f"Chance of getting away: {entry.figure}. " if entry.share is not None else ""
-            marker = Marker(entry.label, np.array([fire.lon, fire.lat]), symbol=FIRE_OUT if fire.out else FIRE)
+            marker = Marker(
+                entry.label, np.array([fire.lon, fire.lat]), symbol=FIRE_OUT if fire.out else FIRE
+            )
             tip = f"{fire.address}\nReported fire{', now out' if fire.out else ''}. {chance}{entry.detail}"
-            markers.append(replace(marker, tip=tip, label=entry.label if fire.rank <= _NUMBERED_FIRES else ""))
+            markers.append(
+                replace(marker, tip=tip, label=entry.label if fire.rank <= _NUMBERED_FIRES else "")
+            )
     return markers
 
 

@@ -13,13 +13,14 @@ from quakefire.core.base.tool import Context
 from quakefire.core.features.response.districts import Districts
 from quakefire.core.features.response.situation import caveats, changes, figures
 from quakefire.core.features.response.situation.briefing import Briefing, briefing, headline
-from quakefire.core.features.response.situation.chain import Chain, event_time, run_chain, time_zone
+from quakefire.core.features.response.situation.chain import Chain, run_chain
 from quakefire.core.features.response.situation.city import CityFile
 from quakefire.core.features.response.situation.phone import phone_page
 from quakefire.core.features.response.situation.picture import situation_picture
 from quakefire.core.features.response.situation.record import District, Event, Situation, as_json
 from quakefire.core.features.response.situation.settings import SituationSettings
 from quakefire.core.features.response.situation.stored import read_previous
+from quakefire.core.inputs.clock import read_zone
 from quakefire.core.report.picture import Picture
 
 
@@ -68,11 +69,13 @@ def report_of(
     chain: Chain, notices: Notices, previous: Situation | None = None, exercise: bool = False
 ) -> SituationReport:
     """Returns the report of a chain's results, issued now. With `previous`, it says what has changed."""
-    zone, began = time_zone(chain.values), event_time(chain.values, chain.risk)
-    began, issued = began and began.astimezone(zone), datetime.now(timezone.utc).astimezone(zone)
+    began, issued = (
+        chain.began,
+        datetime.now(timezone.utc).astimezone(read_zone(chain.values.get("TIME_ZONE"))),
+    )
     zones, stations = figures.districts_of(chain, notices), figures.stations(chain)
     districts = [] if zones is None else figures.districts(chain, zones, stations, notices)
-    fires = figures.reported_fires(chain, zones, began)
+    fires = figures.reported_fires(chain, zones)
     order = ranks.order([(one.reported or 0) + (one.to_come or 0) for one in districts])
     facts = chain.shakemap.facts
     event = Event(
@@ -87,18 +90,20 @@ def report_of(
         city=chain.city.name(chain.values),
         number=1,
         issued=issued.isoformat(timespec="seconds"),
-        time_zone=(began or issued).tzname() or "",
-        issued_zone=issued.tzname() or "",
+        time_zone=_zone_name(began or issued),
+        issued_zone=_zone_name(issued),
         exercise=exercise,
         event=event,
         elapsed_min=chain.elapsed_min,
         wind=caveats.wind_words(chain),
         fires=figures.fire_count(chain),
-        engines=figures.engines(chain, stations, began),
+        engines=figures.engines(chain, stations),
         stations=stations,
         reported_fires=fires,
         places=figures.high_places(chain, zones),
-        districts=[districts[at] for at in order if districts[at].to_come is not None or districts[at].reported],
+        districts=[
+            districts[at] for at in order if districts[at].to_come is not None or districts[at].reported
+        ],
         water=figures.water(chain),
         assumptions=caveats.assumptions(chain),
         cautions=caveats.cautions(chain, fires),
@@ -108,3 +113,9 @@ def report_of(
     if previous is not None:
         situation = changes.following(situation, previous, notices)
     return SituationReport(situation, chain, zones, districts)
+
+
+def _zone_name(moment: datetime) -> str:
+    """'PST', also where Windows says 'Pacific Standard Time'."""
+    name = moment.tzname() or ""
+    return "".join(word[0] for word in name.split()).upper() if " " in name else name

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from quakefire.core.base.errors import InputError
-from quakefire.core.base.settings import LARGEST_WHOLE, Settings, choice, file, layer, like, switch, text
+from quakefire.core.base.settings import LARGEST_WHOLE, Settings, choice, file, like, switch, text
 from quakefire.core.base.table import Table
 from quakefire.core.base.units import WIND_MS
 from quakefire.core.features.ignition.update import UpdateSettings
 from quakefire.core.features.response.printing import PAPERS_MM
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
-from quakefire.core.inputs.fires import FireLogFields
+from quakefire.core.inputs.fires import FireLogFields, fire_layer
 from quakefire.core.inputs.shaking.reader import ShakeMapFile
 
 RUNS = 300  # the chain's own default, since a report is needed within seconds
@@ -30,12 +30,18 @@ class ReportChoices(Settings):
     """The settings of the chain that belong to none of its separate tools."""
 
     city_name: str | None = text(
-        None, "Name of the city", help="If empty, it is taken from the city file's boundary, or from its file name."
+        None,
+        "Name of the city",
+        help="If empty, it is taken from the city file's boundary, or from its file name.",
     )
-    wind_unit: int = choice(["mph", *(unit for unit in WIND_MS if unit != "mph")], "Unit of wind in the report")
+    wind_unit: int = choice(
+        ["mph", *(unit for unit in WIND_MS if unit != "mph")], "Unit of wind in the report"
+    )
     paper: int = choice(list(PAPERS_MM), "Paper", help="With A4, the map's scale is metric.")
     drive_on_streets: bool = switch(
-        False, "Drive engines along the streets", help="Otherwise they travel by the straight line, with a detour."
+        False,
+        "Drive engines along the streets",
+        help="Otherwise they travel by the straight line, with a detour.",
     )
 
 
@@ -77,9 +83,8 @@ class SituationSettings(CityFields, FireLogFields):
 
     city: Any = like(CityFields, "city")
     shakemap: Any = like(ShakeMapFile, "shakemap", required=True)
-    fires: Table | None = layer(
+    fires: Table | None = fire_layer(
         "Reported fires, such as a dispatch log",
-        optional=True,
         help="Points, or a table with coordinates. Without fires or a count, the report gives the forecast alone.",
     )
     previous: Any = file(
@@ -88,7 +93,9 @@ class SituationSettings(CityFields, FireLogFields):
         main=True,
         help="Its GeoPackage or JSON. The new report says what has changed, and with the GeoPackage it is quicker.",
     )
-    reported: int | None = like(UpdateSettings, "reported", label="Number of fires reported, in place of a log")
+    reported: int | None = like(
+        UpdateSettings, "reported", label="Number of fires reported, in place of a log"
+    )
     elapsed: float | None = like(
         UpdateSettings,
         "elapsed",
@@ -108,5 +115,7 @@ def _pairs(written: str) -> dict[str, Any]:
     pairs = [part.partition("=") for part in written.split(";") if part.strip()]
     for name, equals, _ in pairs:
         if not equals:
-            raise InputError(f"`SETTINGS` cannot read '{name.strip()}'. Write it like: PGA_SCALE=0.85; RUNS=500.")
+            raise InputError(
+                f"`SETTINGS` cannot read '{name.strip()}'. Write it like: PGA_SCALE=0.85; RUNS=500."
+            )
     return {name.strip(): value.strip() for name, _, value in pairs}
