@@ -15,7 +15,7 @@ from qgis.PyQt.QtGui import QBrush, QColor, QFont, QImage, QPainter, QPainterPat
 from quakefire.core.base.legend import UNKNOWN_COLOUR
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.units import M_PER_FT, M_PER_MILE
-from quakefire.core.inputs.streets import PATH
+from quakefire.core.inputs.streets import LOCAL, PATH
 from quakefire.core.report.charts import round_step
 from quakefire.core.report.framing import View
 from quakefire.core.report.labels import FONT_PX, PLACE, STREET, ZONE, Label, LabelPlacer, text_width
@@ -90,6 +90,7 @@ class Canvas:
     def measure(self, text: str, size: float, bold: bool = False, width: float = 10_000) -> QSizeF:
         """Returns the room that a text takes when it is wrapped to a width."""
         with self._kept(1 / STEPS) as painter:
+            painter.setPen(QColor(INK))  # without a pen, Qt measures nothing
             painter.setFont(_font(size, bold))
             room = QRectF(0, 0, width * STEPS, 1e6)
             return painter.boundingRect(room, Qt.TextFlag.TextWordWrap, text).size() / STEPS
@@ -159,7 +160,7 @@ class Canvas:
         with self._kept(1 / STEPS) as painter:
             painter.setClipPath(_path(pixels), Qt.ClipOperation.IntersectClip)
             painter.scale(STEPS, STEPS)
-            self._shapes(Shapes.simple(np.array(ends), LINE), _pen(HATCH_INK, 0.7))
+            self._shapes(Shapes.simple(np.array(ends), LINE), _pen(HATCH_INK, 0.6))
         self._shapes(pixels, _pen(HATCH_INK, 0.9))
 
     def box(self, box: QRectF, colour: str, rounding: float = 0) -> None:
@@ -199,7 +200,10 @@ class Canvas:
         ]
         for lines, width, kind in kinds:
             if not cased or kind == PATH:
-                self._shapes(lines, _pen(_STREET_INK, width * (0.55 if view.metres > 2 * _CLOSE_M else 0.9)))
+                # From afar, the mesh of local streets would darken every color.
+                faint = kind >= LOCAL and view.metres > 3 * _CLOSE_M
+                share = 0.35 if faint else 0.55 if view.metres > 2 * _CLOSE_M else 0.9
+                self._shapes(lines, _pen(_EDGE_INK if faint else _STREET_INK, width * share))
         for colour, casing in ((_STREET_INK, 0.8), ("#fff", 0)):
             for lines, width in cased:
                 self._shapes(lines, _pen(colour, width + casing))

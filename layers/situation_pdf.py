@@ -21,14 +21,14 @@ from quakefire.core.features.response.situation.briefing import (
 from quakefire.core.features.response.situation.record import Engines, FireCount
 from quakefire.core.features.response.situation.report import SituationReport
 from quakefire.core.features.response.situation.words import whole
-from quakefire.core.report.picture import FIRE, FIRE_OUT, INK, RANK, Picture, Symbol
+from quakefire.core.report.picture import FIRE, FIRE_OUT, HATCH_INK, INK, RANK, Picture, Symbol
 from quakefire.core.spatial.shapes import POLYGON, Shapes
 from quakefire.layers.drawing import CENTER, RIGHT, Canvas
 from quakefire.layers.layout import open_pdf
 
 # In pixels, of which an inch has 96.
-_MARGIN, _GAP, _HEADING, _FOOTER = 36, 14, 24, 40
-_LIST_WIDTH, _ENTRY, _ROW, _KEY = 264, 31, 19, 50
+_MARGIN, _GAP, _HEADING, _FOOTER, _BULLET = 36, 14, 24, 40, 13
+_LIST_WIDTH, _ENTRY, _ROW, _KEY = 276, 31, 19, 50
 _NAVY, _PALE_NAVY, _GRAY, _RULE, _PANEL = "#14365c", "#c9d7e6", "#56616c", "#d5dae0", "#f1f4f7"
 _TO_COME, _WHITE = "#f2a36b", "#ffffff"
 _CAUTIONS_ON_FRONT, _SEND_TO_HEIGHT, _FEWEST_DISTRICTS = 3, 170, 8
@@ -49,7 +49,7 @@ def write_situation_pdf(report: SituationReport, path: Path) -> None:
 
 
 def _first_page(canvas: Canvas, page: QRectF, body: QRectF, report: SituationReport) -> tuple[int, bool]:
-    """Returns how many reported fires fit, and whether the highest places did."""
+    """Returns how many reported fires fit, and whether the highest places and the water did."""
     text, situation, left, width = report.briefing, report.situation, body.left(), body.width()
     canvas.box(QRectF(0, 0, page.width(), 102), _NAVY)
     canvas.write(text.title, QRectF(left, 24, width - 270, 16), 12, colour=_PALE_NAVY)
@@ -58,7 +58,8 @@ def _first_page(canvas: Canvas, page: QRectF, body: QRectF, report: SituationRep
     canvas.write(text.issued, QRectF(body.right() - 270, 24, 270, 17), 13, True, _WHITE, RIGHT)
     canvas.write(text.as_of, QRectF(body.right() - 270, 42, 270, 16), 12, False, _PALE_NAVY, RIGHT)
     top = _banner(canvas, page, 102, text.banner) + 12
-    top += canvas.write(text.headline, QRectF(left, top, width, 56), 22, True, text.color) + 8
+    size = np.clip(0.99 * 24 * width / canvas.measure(text.headline, 24, True).width(), 18, 24)
+    top += canvas.write(text.headline, QRectF(left, top, width, 56), float(size), True, text.color) + 8
     for caution in text.cautions[:_CAUTIONS_ON_FRONT]:
         top = _caution(canvas, QRectF(left, top, width, 0), caution)
 
@@ -84,13 +85,12 @@ def _first_page(canvas: Canvas, page: QRectF, body: QRectF, report: SituationRep
     if fires_shown < len(text.reported.entries):
         more = f"The other {len(text.reported.entries) - fires_shown:,} follow on page 2."
         canvas.write(more, QRectF(left, top - 6, _LIST_WIDTH, 14), 10.5, colour=_GRAY)
-    places_shown = top + _listing_height(len(text.places.entries)) <= body.bottom()
+    water = [text.water] if text.water else []
+    needed = _listing_height(len(text.places.entries)) + _section_height(canvas, _LIST_WIDTH, water)
+    places_shown = top + needed <= body.bottom() + 10
     if places_shown:
         top = _listing(canvas, QRectF(left, top, _LIST_WIDTH, 0), text.places, slice(None), RANK)
-        if top + _HEADING + canvas.measure(text.water, 11.5, False, _LIST_WIDTH).height() <= body.bottom():
-            _section(
-                canvas, QRectF(left, top, _LIST_WIDTH, 0), "Water", [text.water] if text.water else [], 11.5
-            )
+        _section(canvas, QRectF(left, top, _LIST_WIDTH, 0), "Water", water)
     frame = QRectF(
         column.right() + _GAP, column.top() + 2, width - _LIST_WIDTH - _GAP, column.height() - _KEY - 2
     )
@@ -115,8 +115,8 @@ def _second_page(
     # The words must all fit, so the lists get the room that is left.
     half = (width - 2 * _GAP) / 2
     places_height = 0 if places_shown else _listing_height(len(text.places.entries))
-    water = [text.water] if text.water else []
-    water_height = _section_height(canvas, width if places_shown else half, water)
+    water = [text.water] if text.water and not places_shown else []
+    water_height = _section_height(canvas, half, water)
     room = body.bottom() - top - max(places_height, water_height)
     room -= sum(_section_height(canvas, width, lines) for _, lines in sections)
     districts = len(text.districts.rows)
@@ -130,9 +130,7 @@ def _second_page(
     if districts:
         rows = int(np.clip((room - table_frame) // _ROW, 1, districts))
         top = _districts(canvas, QRectF(left, top, width, 0), text.districts, rows)
-    if places_shown:
-        _section(canvas, QRectF(left, top, width, 0), "Water", water)
-    else:
+    if not places_shown:
         _listing(canvas, QRectF(left, top, half, 0), text.places, slice(None), RANK)
         _section(canvas, QRectF(body.right() - half, top, half, 0), "Water", water)
     top += max(places_height, water_height)
@@ -219,7 +217,7 @@ def _loss_curve(canvas: Canvas, box: QRectF, engines: Engines) -> None:
     extra, burned = extra[shown], burned[shown]
     if not (extra[-1] and burned.max() >= 0.5):
         return
-    plot = box.adjusted(6, 28, -6, -26)
+    plot = box.adjusted(8, 30, -18, -26)
 
     def point(engines_added: float, loss: float) -> tuple[float, float]:
         x = plot.left() + plot.width() * engines_added / extra[-1]
@@ -229,7 +227,7 @@ def _loss_curve(canvas: Canvas, box: QRectF, engines: Engines) -> None:
     canvas.write("Extra engines", box.adjusted(0, box.height() - 12, 0, 2), 9.5, colour=_GRAY, align=CENTER)
     canvas.line([point(0, burned.max()), point(0, 0), point(extra[-1], 0)], "#9aa4ad", 0.8)
     canvas.line(list(map(point, extra, burned)), _NAVY, 1.8)
-    for added, loss in dict([(0, engines.burned), (engines.ask_for, engines.burned_after)]).items():
+    for added, loss in {0: engines.burned, engines.ask_for: engines.burned_after}.items():
         x, y = point(added, loss)
         color = RED if added else _NAVY
         canvas.box(QRectF(x - 3.5, y - 3.5, 7, 7), color, 3.5)
@@ -281,6 +279,9 @@ def _entries(canvas: Canvas, box: QRectF, listing: Listing, rows: slice, symbol:
 def _entry(canvas: Canvas, box: QRectF, entry: Entry, symbol: Symbol) -> None:
     canvas.disc(entry.label, box.left() + 9, box.center().y(), symbol)
     words = box.adjusted(24, 2, -max(canvas.measure(entry.figure, 11.5, True).width() + 6, 34), -1)
+    if entry.tag:
+        canvas.write(entry.tag, words.adjusted(0, 2, 0, 0), 9.5, True, HATCH_INK, RIGHT)
+        words.setRight(words.right() - canvas.measure(entry.tag, 9.5, True).width() - 4)
     if entry.detail:
         canvas.write(entry.title, words.adjusted(0, 0, 0, -13), 11.5, bold=True)
     else:
@@ -334,16 +335,20 @@ def _districts(canvas: Canvas, box: QRectF, table: DistrictTable, rows: int) -> 
 
 
 def _section_height(canvas: Canvas, width: float, lines: Sequence[str]) -> float:
-    heights = [canvas.measure(line, 11.5, False, width).height() + 4 for line in lines]
+    indent = _BULLET if len(lines) > 1 else 0
+    heights = [canvas.measure(line, 11.5, False, width - indent).height() + 4 for line in lines]
     return _HEADING + sum(heights) + 10 if lines else 0
 
 
-def _section(canvas: Canvas, box: QRectF, title: str, lines: Sequence[str], size: float = 11.5) -> float:
+def _section(canvas: Canvas, box: QRectF, title: str, lines: Sequence[str]) -> float:
     if not lines:
         return box.top()
     top = _heading(canvas, box, title)
+    indent = _BULLET if len(lines) > 1 else 0
     for line in lines:
-        top += canvas.write(line, QRectF(box.left(), top, box.width(), 200), size) + 4
+        if indent:
+            canvas.box(QRectF(box.left() + 2, top + 5, 4, 4), _NAVY, 2)
+        top += canvas.write(line, QRectF(box.left() + indent, top, box.width() - indent, 200), 11.5) + 4
     return top + 10
 
 
@@ -352,7 +357,7 @@ def _key(canvas: Canvas, box: QRectF, picture: Picture) -> None:
     left, top = box.left(), box.top()
     for symbol, label, meaning in picture.symbols:
         canvas.disc(label, left + 9, top + 9, symbol)
-        canvas.write(meaning, QRectF(left + 21, top + 3, 200, 14), 10)
+        canvas.write(meaning, QRectF(left + 22, top + 3, 200, 14), 10)
         left += canvas.measure(meaning, 10).width() + 32
     if picture.hatched_label:
         corners = np.array([[[0, 3], [16, 3], [16, 15], [0, 15], [0, 3]]]) + np.array([left, top])

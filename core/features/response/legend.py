@@ -15,7 +15,7 @@ FIELDS = {
     "district": "District",
     "is_out": "Fire is out. 1 if the log says so, and otherwise 0",
     "label": "Label on the map",
-    "dry_share": "Share of buildings with hydrants likely dry",
+    "p_dry": "Chance of dry hydrants. It is the mean over the buildings",
 }
 FLAGS = {
     "no_result": "The zone is on no tract with a result, so unknown",

@@ -37,6 +37,7 @@ class Entry:
     figure: str
     share: float | None = None
     out: bool = False
+    tag: str = ""  # a warning beside the title
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,8 @@ def headline(situation: Situation) -> str:
         more = f"{wording.about(fires.to_come)} more" if fires.to_come else "no more"
         said = f"{so_far} reported and {more} expected"
     if engines and engines.ask_for:
-        said += f": ask for {count(engines.ask_for, 'engine')}"
+        least = "at least " if _more_would_help(engines) else ""
+        said += f": ask for {least}{count(engines.ask_for, 'engine')}"
     elif engines and not fires.unknown:
         said += (
             ": no extra engines are needed" if engines.needed == 0 else ": extra engines would save little"
@@ -106,9 +108,10 @@ def headline(situation: Situation) -> str:
 def event_line(situation: Situation) -> str:
     """Returns the earthquake, its local time and the ShakeMap's version in one line."""
     event = situation.event
+    magnitude = f"{event.magnitude}.0" if event.magnitude.isdigit() else event.magnitude
     named_by_size = re.search(r"\bM ?\d", event.name)
     parts = [
-        f"M {event.magnitude}" if event.magnitude and not named_by_size else "",
+        f"M {magnitude}" if magnitude and not named_by_size else "",
         event.name,
         words.date_and_time(event.time, situation.time_zone),
         f"ShakeMap version {event.version}" if event.version else "",
@@ -172,21 +175,28 @@ def _fires_card(situation: Situation) -> Card:
 
 
 def _engines_card(situation: Situation, engines: Engines) -> Card:
-    own = f"With the city's {count(engines.own, 'engine')}"
     spread = f"{whole(engines.burned_low)} to {whole(engines.burned_high)}"
-    loss = f"{_buildings(engines.burned)} ({spread}) within {words.span_of_time(engines.duration_min)} of catching"
-    lines = [f"{own}, fires burn {loss}. The chance that one gets away is {percent(engines.p_escape)}."]
+    lines = [
+        f"With the city's {count(engines.own, 'engine')} alone, {_buildings(engines.burned)} ({spread}) would burn "
+        f"in each fire's first {words.span_of_time(engines.duration_min)}."
+    ]
+    escape = f"The chance that a fire gets away is {percent(engines.p_escape)}"
     if not engines.ask_for:
-        return Card("Engines to ask for", [("None", "for now")], lines)
+        return Card("Engines to ask for", [("None", "for now")], [*lines, f"{escape}."])
+    if percent(engines.p_escape) != percent(engines.p_escape_after):
+        escape = f"{escape}, and {percent(engines.p_escape_after)} with them"
+    lines.append(f"With {engines.ask_for:,} more, {_buildings(engines.burned_after)} would. {escape}.")
     arrival = f"{words.span_of_time(engines.ready_min)} after the earthquake"
     if engines.ready_at:
         arrival = f"by {words.time_of_day(engines.ready_at)} {situation.time_zone}"
-    after = f"With {engines.ask_for:,} more: {_buildings(engines.burned_after)}, and {percent(engines.p_escape_after)}."
-    if engines.needed is None:
-        after += " Even more would save little."
     in_all = " in all" if situation.number > 1 else ""
-    figure = (f"{engines.ask_for:,}", f"extra{in_all}, assumed to arrive {arrival}")
-    return Card("Engines to ask for", [figure], [*lines, after])
+    figure = f"{engines.ask_for:,} or more" if _more_would_help(engines) else f"{engines.ask_for:,}"
+    return Card("Engines to ask for", [(figure, f"extra{in_all}, assumed to arrive {arrival}")], lines)
+
+
+def _more_would_help(engines: Engines) -> bool:
+    """Whether the request is merely the largest number that was tried."""
+    return engines.needed is None and engines.ask_for == engines.curve_extra[-1]
 
 
 def _no_engines_card(situation: Situation) -> Card:
@@ -206,12 +216,13 @@ def _send_to(stations: Sequence[Station]) -> list[tuple[str, str]]:
     served = sorted((one for one in stations if one.extra), key=lambda one: -(one.extra or 0))
     if len(served) <= _LISTED_SINGLY:
         return [(count(one.extra or 0, "engine"), station_words(one)) for one in served]
-    lines = []
+    lines, labels = [], [one.label for one in stations]
     for extra, members in groupby(served, lambda one: one.extra or 0):
         group = list(members)
+        numbered = all(one.label.isdigit() and labels.count(one.label) == 1 for one in group)
         if len(group) == 1:
-            lines.append((count(extra, "engine"), station_words(group[0])))
-        elif all(one.label.isdigit() for one in group):
+            lines.append((count(extra, "engine"), f"Station {group[0].label}" if numbered else group[0].name))
+        elif numbered:
             numbers = sorted((one.label for one in group), key=int)
             lines.append((f"{count(extra, 'engine')} each", f"Stations {words.listed(numbers)}"))
         else:
@@ -228,7 +239,7 @@ def _reported_fires(situation: Situation) -> Listing:
     entries = [fire_entry(fire, situation) for fire in situation.reported_fires]
     if situation.engines is None:
         return Listing("Reported fires, in the order reported", "", entries)
-    return Listing("Reported fires, worst first", "Chance of getting away", entries)
+    return Listing("Reported fires, most urgent first", "Chance of getting away", entries)
 
 
 def fire_entry(fire: Fire, situation: Situation) -> Entry:
@@ -236,20 +247,25 @@ def fire_entry(fire: Fire, situation: Situation) -> Entry:
     when = words.time_of_day(fire.reported_at)
     if not when and fire.minutes is not None:
         when = f"Minute {fire.minutes:,.0f}"
-    details = ["NEW" if fire.rank in situation.new_fires else "", when]
+    # A mark on every fire would tell nothing.
+    marked = fire.rank in situation.new_fires and len(situation.new_fires) < len(situation.reported_fires)
+    details = [f"New {when}".strip() if marked else when]
     if fire.out:
-        return Entry(str(fire.rank), fire.address, " · ".join(filter(None, details)), "Out", out=True)
+        return Entry(str(fire.rank), fire.address, details[0], "Out", out=True)
     if fire.p_escape is not None:
-        details.append(
-            "needs water" if fire.engines is None else f"needs {count(max(fire.engines, 1), 'engine')}"
-        )
-        details.append(f"may burn {whole(max(fire.burned or 0, 1))}")
+        needs = "water" if fire.engines is None else count(max(fire.engines, 1), "engine")
+        burned = whole(max(fire.burned or 0, 1))
+        details += [f"needs {needs}", f"{burned} building{'' if burned == '1' else 's'} at risk"]
     elif situation.engines:
         details.append("not on the map" if fire.lon is None else "near no known building")
-    if fire.p_water is not None and fire.p_water < DRY_BELOW:
-        details.append("likely dry")
-    figure = percent(fire.p_escape) if situation.engines else ""
-    return Entry(str(fire.rank), fire.address, " · ".join(filter(None, details)), figure, fire.p_escape)
+    return Entry(
+        label=str(fire.rank),
+        title=fire.address,
+        detail=" · ".join(filter(None, details)),
+        figure=percent(fire.p_escape) if situation.engines else "",
+        share=fire.p_escape,
+        tag="likely dry" if fire.p_water is not None and fire.p_water < DRY_BELOW else "",
+    )
 
 
 def _places(situation: Situation) -> Listing:
@@ -262,11 +278,11 @@ def _water(situation: Situation) -> str:
     water = situation.water
     if water is None:
         return ""
-    if not water.dry_share:
-        return "Hydrants are more likely to work than not in every part of the city."
-    share = "nearly all" if water.dry_share >= 0.995 else percent(water.dry_share)
-    where = f" Worst: {words.listed(water.dry_places, separator='; ')}." if water.dry_places else ""
-    return f"Hydrants are likely to be dry at {share} of the buildings.{where}"
+    overall = f"Expect {percent(water.p_dry)} of the buildings to have no hydrant water."
+    if not water.dry_areas:
+        return f"{overall} No area is more likely to be dry than not."
+    where = words.listed(water.dry_places, separator="; ")
+    return f"{overall} The worst of the hatched areas: {where}." if where else f"{overall} The map hatches the worst areas."
 
 
 def _districts(situation: Situation) -> DistrictTable:
@@ -280,9 +296,7 @@ def _districts(situation: Situation) -> DistrictTable:
         "Own engines": [_counted(one.engines) for one in districts],
         "Extra engines": [_counted(one.extra) for one in districts],
         "Buildings burned": [whole(one.burned) for one in districts],
-        "Likely dry": [
-            words.UNKNOWN if one.dry_share is None else f"{one.dry_share:.0%}" for one in districts
-        ],
+        "Dry hydrants": [percent(one.p_dry) for one in districts],
     }
     known = {title: cells for title, cells in columns.items() if set(cells) != {words.UNKNOWN}}
     fires = [(one.reported or 0, one.to_come or 0) for one in districts]

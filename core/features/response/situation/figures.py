@@ -76,6 +76,7 @@ def engines(chain: Chain, served: Sequence[Station]) -> Engines | None:
         burned_after=float(curve["burned"][plan]),
         burned_low=summary["BURNED_LOW"] or 0.0,
         burned_high=summary["BURNED_HIGH"] or 0.0,
+        runs=simulation.settings.runs,
         duration_min=simulation.settings.duration,
         curve_extra=curve["extra"].astype(int).tolist(),
         curve_burned=curve["burned"].tolist(),
@@ -108,8 +109,8 @@ def stations(chain: Chain) -> list[Station]:
 
 def _station_labels(own_names: Sequence[str]) -> list[str]:
     """Each station's own number, or else the shortest start of its name that tells it apart, or nothing."""
-    numbers = [re.findall(r"\d+", name) for name in own_names]
-    labels = [found[0].lstrip("0") or "0" if len(found) == 1 else "" for found in numbers]
+    numbers = [re.search(r"(?i)station\W*(?:no\W*)?(\d+)", name) or re.search(r"(\d+)", name) for name in own_names]
+    labels = [str(int(found[1])) if found else "" for found in numbers]
     stems = [re.sub(r"(?i)\b(fire|station|the|dept|department)\b|[\W\d_]", "", name) for name in own_names]
     unnumbered = [stem for stem, label in zip(stems, labels) if stem and not label]
     length = next((n for n in (1, 2) if len({stem[:n] for stem in unnumbered}) == len(unnumbered)), 3)
@@ -150,9 +151,7 @@ def districts(chain: Chain, zones: Districts, served: Sequence[Station], notices
             burned = total(zone, added["p_burn"] * chain.simulation.sites.buildings.share)
         if chain.water:
             with np.errstate(invalid="ignore"):
-                dry = total(zone, chain.water.p_water < DRY_BELOW) / total(
-                    zone, ~np.isnan(chain.water.p_water)
-                )
+                dry = total(zone, 1 - chain.water.p_water) / total(zone, ~np.isnan(chain.water.p_water))
     expected = shares.by_zone(tracts.total(tracts.values("exp_ign")))
     to_come = shares.by_zone(to_come_by_tract(chain))
     return [
@@ -164,7 +163,7 @@ def districts(chain: Chain, zones: Districts, served: Sequence[Station], notices
             engines=_whole(own[at]),
             extra=_whole(extra[at]),
             burned=_known(burned[at]),
-            dry_share=_known(dry[at]),
+            p_dry=_known(dry[at]),
         )
         for at in range(count)
     ]
@@ -222,7 +221,7 @@ def high_places(chain: Chain, zones: Districts | None) -> list[HighPlace]:
     for at, area in enumerate(located.area_words):
         corner = located.corner_words[at]
         if area in ("", own_name):  # the city's own name tells nothing
-            district = f"{zones.titles[zone[at]]} district, " if zones is not None and zone[at] >= 0 else ""
+            district = f"{zones.titles[zone[at]]} area, " if zones is not None and zone[at] >= 0 else ""
             words[at] = f"Near {corner}" if corner else f"{district}{_position(located.lonlat[at])}"
     rows = zip(_PLACE_LABELS, words, fires[highest_tracts(chain)].tolist(), located.lonlat.tolist())
     return [HighPlace(label, place, to_come, *lonlat) for label, place, to_come, lonlat in rows]
@@ -235,7 +234,7 @@ def water(chain: Chain) -> Water | None:
     known = chain.water.p_water[~np.isnan(chain.water.p_water)]
     own_name = chain.city.name(chain.values).partition(",")[0]
     places = [place for place in words_in(chain.water.dry_areas, "place") if place not in ("", own_name)]
-    return Water(float((known < DRY_BELOW).mean()), list(dict.fromkeys(places))[:_DRY_PLACES])
+    return Water(float(1 - known.mean()), len(chain.water.dry_areas), list(dict.fromkeys(places))[:_DRY_PLACES])
 
 
 def _in_words(around: Gazetteer, lonlat: np.ndarray) -> list[str]:

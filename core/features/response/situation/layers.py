@@ -49,7 +49,7 @@ _DISTRICTS = {
     "engines": "engines",
     "extra": "extra",
     "burned": "burned",
-    "dry_share": "dry_share",
+    "p_dry": "p_dry",
 }
 
 

@@ -76,7 +76,7 @@ def _entry(entry: Entry, kind: str) -> str:
     bar = "" if entry.share is None else f'<u><i style="width:{entry.share:.0%}"></i></u>'
     return (
         f'<div class="entry">{_tag("span", entry.label, "out" if entry.out else kind)}'
-        f"<div>{_tag('b', entry.title)} {_tag('small', entry.detail)}</div>"
+        f"<div>{_tag('b', entry.title)} {_tag('em', entry.tag)} {_tag('small', entry.detail)}</div>"
         f'<div class="figure">{escape(entry.figure)}{bar}</div></div>\n'
     )
 

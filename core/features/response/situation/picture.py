@@ -13,6 +13,7 @@ from quakefire.core.features.response.situation.briefing import fire_entry, stat
 from quakefire.core.features.response.situation.chain import Chain
 from quakefire.core.features.response.situation.record import Situation
 from quakefire.core.features.response.situation.words import amount
+from quakefire.core.features.water.result import CELL_M
 from quakefire.core.inputs.places import whole_tracts
 from quakefire.core.report.framing import frame_risk
 from quakefire.core.report.picture import FIRE, FIRE_OUT, RANK, STATION, Marker, Picture
@@ -24,6 +25,7 @@ from quakefire.core.spatial.shapes import POLYGON, Shapes
 _COLORS = ("#fffdf0", "#fef0bd", "#fdd692", "#f9ad6a", "#ee7f45")
 _CLASS_SHARES = (0.25, 0.5, 0.75, 0.92)  # of the tracts that lie below each break
 _NUMBERED_FIRES = 40  # the others are dots
+_ROUNDING_M = 0.45 * CELL_M  # under half a square, so that none vanishes
 _NEAR_FRAME = 0.25  # a marker within this share of the frame's size widens the frame
 
 
@@ -60,7 +62,7 @@ def situation_picture(chain: Chain, situation: Situation) -> tuple[Picture, list
     symbols = [(FIRE, "1", "Reported fire")] if burning else []
     symbols += [(STATION, stations[0].label, "Fire station")] if stations else []
     symbols += [(RANK, "A", "Likeliest place")] if places else []
-    dry = chain.water.dry_areas.shapes if chain.water and len(chain.water.dry_areas) else None
+    dry = _smoothed(chain.water.dry_areas.shapes) if chain.water and len(chain.water.dry_areas) else None
     around = chain.risk.places.around
     picture = Picture(
         shapes,
@@ -90,6 +92,14 @@ def _on_land(chain: Chain) -> Shapes:
     return Shapes.join([clipped, tracts]).take(
         np.where(geodesy.area_m2(clipped) > 0, rows, rows + len(tracts))
     )
+
+
+def _smoothed(areas: Shapes) -> Shapes:
+    """The dry squares as one shape with rounded corners, since their edges mean nothing."""
+    plane = geodesy.LocalPlane.around(areas.xy)
+    grown = [one.buffer(_ROUNDING_M, 3) for one in geometry.to_shapely(plane.project(areas))]
+    joined = geometry.ops.unary_union(grown).buffer(-2 * _ROUNDING_M, 3).buffer(_ROUNDING_M, 3)
+    return plane.unproject(geometry.from_shapely([joined]))
 
 
 def _frame(shapes: Shapes, points: np.ndarray, top: np.ndarray, markers: list[Marker]) -> np.ndarray:

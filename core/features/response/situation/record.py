@@ -64,6 +64,7 @@ class Engines:
     burned_after: float
     burned_low: float
     burned_high: float
+    runs: int
     duration_min: float  # for which each fire is followed
     curve_extra: Sequence[int]
     curve_burned: Sequence[float]
@@ -123,15 +124,16 @@ class District:
     engines: int | None
     extra: int | None
     burned: float | None
-    dry_share: float | None  # of its buildings
+    p_dry: float | None  # the mean over its buildings
 
 
 @dataclass(frozen=True)
 class Water:
-    """Where the hydrants are more likely to be dry than not."""
+    """The hydrants that are left, and the places where they are more likely to be dry than not."""
 
-    dry_share: float  # of the buildings
-    dry_places: Sequence[str]  # the worst first
+    p_dry: float  # the mean chance, over the buildings, that the hydrants are dry
+    dry_areas: int
+    dry_places: Sequence[str]  # those of the worst areas, as far as they have names
 
 
 @dataclass(frozen=True)
