@@ -1,4 +1,4 @@
-"""Runs the main job on the demo town. scripts/demo.sh calls this."""
+"""Runs the forecast on the demo town, and then its situation report. scripts/demo.sh calls this."""
 
 from __future__ import annotations
 
@@ -30,11 +30,26 @@ def main(folder: Path) -> None:
         "quakefire:printmap",
         {**results, "ZONES": str(town / "districts.gpkg"), "OUTPUT": str(folder / "map.pdf")},
     )
-    subprocess.run(["pdftoppm", "-png", "-singlefile", folder / "map.pdf", folder / "map"], check=True)
+    files = {"OUTPUT_PDF": "pdf", "OUTPUT_REPORT": "html", "OUTPUT_JSON": "json", "OUTPUT": "gpkg"}
+    situation = run(
+        "quakefire:situationreport",
+        {
+            "CITY": str(town / "city.gpkg"),
+            "SHAKEMAP": str(town / "shape.zip"),
+            "FIRES": str(town / "dispatch_log.csv"),
+            "ELAPSED": 30,
+            "WIND_SPEED": 5,
+            **{name: str(folder / f"situation.{suffix}") for name, suffix in files.items()},
+        },
+    )
+    for name in ("map", "situation"):
+        subprocess.run(["pdftoppm", "-png", "-singlefile", folder / f"{name}.pdf", folder / name], check=True)
     print(
         f"{risk['EVENT']}\n{risk['EXPECTED_IGNITIONS']:.2f} fires to expect ({risk['P05']} to {risk['P95']})"
     )
     print(f"Wrote risk.gpkg, report.html, map.pdf and map.png in {folder}")
+    print(f"\nThe situation after 30 minutes: {situation['HEADLINE']}")
+    print(f"Read {folder / 'situation.pdf'}. The page for phones, the figures and the layers are beside it.")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing, then runs the main job on the demo town. The results go to out/, or to $1.
+# Installs what is missing, then makes the demo town's situation report. The results go to out/, or to $1.
 set -euo pipefail
 scripts=$(dirname "${BASH_SOURCE[0]}")
 "$scripts/setup.sh"

@@ -34,9 +34,17 @@ LAYERS: dict[str, Callable[[Town], Table]] = {
     "events": planning.events,
 }
 
+# The layers of the town's city file, each with its name above, and the town's own choices.
+CITY_LAYERS = {
+    **{name: name for name in ("tracts", "streets", "buildings", "stations", "districts", "liquefaction")},
+    **{"mains": "water_mains", "hydrants": "hydrants", "cisterns": "cisterns", "barriers": "barriers"},
+}
+CITY_SETTINGS = Table.of("settings", {"name": ["CITY_NAME", "BARRIERS"], "value": ["Demo town", "barriers"]})
+
 # Text files, by name.
 FILES: dict[str, Callable[[Town], str]] = {
     "record_1.at2": motion.record,
     "record_2.at2": partial(motion.record, component=1),
+    "dispatch_log.csv": fire.dispatch_log,
     "water_network.inp": water.network,
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quakefire.core.base.table import Table
-from quakefire.core.features.demo.town import BLOCK_M, PLANE, Town, rectangles
+from quakefire.core.features.demo.town import BLOCK_M, PLANE, Town, buildings, rectangles
 from quakefire.core.spatial.shapes import Shapes
 
 
@@ -23,6 +23,20 @@ def ignitions(town: Town) -> Table:
     rows = [np.argmin(np.hypot(*(centres - spot).T)) for spot in spots]
     columns = {"t_ign_min": np.array([0.0, 0.0, 30.0])}
     return Table.of("ignitions", columns, Shapes.points(PLANE.degrees(centres[rows])))
+
+
+def dispatch_log(town: Town) -> str:
+    """The calls of the first half hour as CSV, with a row for each unit and one call that is no fire."""
+    homes = buildings(town)
+    lonlat = PLANE.degrees((town.low + town.high) / 2)
+    picked = town.random(27).choice(len(homes), 4, replace=False)
+    calls = [(0, 4, "Structure Fire", "E1"), (0, 4, "Structure Fire", "E2"), (1, 9, "Medical Aid", "M1")]
+    calls += [(2, 16, "Structure Fire", "E3"), (3, 28, "Structure Fire", "E4")]
+    lines = ["incident_number,t_min,call_type,unit,address,longitude,latitude,origin"]
+    for call, minute, kind, unit in calls:
+        (lon, lat), address = lonlat[picked[call]], homes["address"][picked[call]]
+        lines.append(f"D-{101 + call},{minute},{kind},{unit},{address},{lon:.6f},{lat:.6f},made up at the demo town")
+    return "\n".join(lines) + "\n"
 
 
 def barriers(town: Town) -> Table:
