@@ -35,7 +35,9 @@ def dispatch_log(town: Town) -> str:
     lines = ["incident_number,t_min,call_type,unit,address,longitude,latitude,origin"]
     for call, minute, kind, unit in calls:
         (lon, lat), address = lonlat[picked[call]], homes["address"][picked[call]]
-        lines.append(f"D-{101 + call},{minute},{kind},{unit},{address},{lon:.6f},{lat:.6f},made up at the demo town")
+        lines.append(
+            f"D-{101 + call},{minute},{kind},{unit},{address},{lon:.6f},{lat:.6f},made up at the demo town"
+        )
     return "\n".join(lines) + "\n"
 
 

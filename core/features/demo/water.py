@@ -60,7 +60,7 @@ def network(town: Town) -> str:
     lonlat = PLANE.degrees(np.array(list(places.values())) * BLOCK_M)
     lengths = np.hypot(*((ends[:, 1] - ends[:, 0]) * BLOCK_M).T)
     sections = {
-        "TITLE": ["The synthetic water network of the demo town"],
+        "TITLE": ["The synthetic water network at the demo town"],
         "JUNCTIONS": [f"J{x}-{y} {2 + _RISE_M_PER_STREET * y:g} 0.4" for x, y in corners],
         "RESERVOIRS": ["Reservoir 75"],
         "TANKS": ["Tank 70 4 0 5 15 0"],

@@ -1,7 +1,11 @@
 def examples(demo, out):
     results = {"TRACTS": demo / "tract_risk.gpkg", "BUILDINGS": demo / "building_risk.gpkg"}
     results["ZONES"] = demo / "districts.gpkg"
-    situation = {"CITY": demo / "city.gpkg", "SHAKEMAP": demo / "shape.zip", "FIRES": demo / "dispatch_log.csv"}
+    situation = {
+        "CITY": demo / "city.gpkg",
+        "SHAKEMAP": demo / "shape.zip",
+        "FIRES": demo / "dispatch_log.csv",
+    }
     situation.update(ELAPSED=30, RUNS=20, OUTPUT=out / "situation.gpkg", OUTPUT_PDF=out / "situation.pdf")
     return {
         "situationreport": situation,

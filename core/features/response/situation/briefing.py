@@ -282,7 +282,11 @@ def _water(situation: Situation) -> str:
     if not water.dry_areas:
         return f"{overall} No area is more likely to be dry than not."
     where = words.listed(water.dry_places, separator="; ")
-    return f"{overall} The worst of the hatched areas: {where}." if where else f"{overall} The map hatches the worst areas."
+    return (
+        f"{overall} The worst of the hatched areas: {where}."
+        if where
+        else f"{overall} The map hatches the worst areas."
+    )
 
 
 def _districts(situation: Situation) -> DistrictTable:

@@ -74,7 +74,9 @@ def assumptions(chain: Chain) -> list[str]:
     if chain.simulation:
         return [_wind(chain), _water(chain), _engines(chain)]
     if chain.risk.uncertainty.scenario:
-        shaking = "A real earthquake of this size could shake the city far more or less. The range allows for that."
+        shaking = (
+            "A real earthquake of this size could shake the city far more or less. The range allows for that."
+        )
     else:
         shaking = (
             "The ShakeMap is taken to be right. USGS revises it in the first hours, so look for a newer one."

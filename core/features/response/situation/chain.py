@@ -161,16 +161,14 @@ def _with_reports(chain: Chain, context: Context) -> Chain:
     )
     log = update = None
     if table is not None:
-        log_settings, event_time = (
-            step_settings(FireLogFields, chain.values),
-            chain.shakemap.facts.get("Event time"),
-        )
+        log_settings = step_settings(FireLogFields, chain.values)
+        event_time = chain.shakemap.facts.get("Event time")
         log = read_fires(table, log_settings, context.notices, event_time=event_time, until_min=elapsed)
-        settings = replace(settings, fires=log.table)  # SHIM
     chain = replace(chain, elapsed_min=elapsed, log=log)
     counted = settings.reported if log is None else len(chain.fires_in_city())
     # A forecast of no fires at all cannot be scaled, but the fires that were reported still burn.
     if chain.risk.forecast().mean:
+        settings = replace(settings, fires=None, reported=counted)
         update = update_forecast(settings, context.notices)
     return replace(chain, counted=counted, update=update)
 

@@ -51,7 +51,9 @@ def following(now: Situation, before: Situation, notices: Notices) -> Situation:
             f"{now.districts[0].name} now has the most fires, in place of {before.districts[0].name}."
         )
     last = f"report {before.number}, issued at {words.time_of_day(before.issued)} {before.issued_zone}"
-    changes = [*lines, f"These are the changes since {last}."] if lines else [f"Nothing has changed since {last}."]
+    changes = (
+        [*lines, f"These are the changes since {last}."] if lines else [f"Nothing has changed since {last}."]
+    )
     return replace(now, number=before.number + 1, changes=changes, new_fires=[fire.rank for fire in new])
 
 

@@ -28,7 +28,6 @@ from quakefire.core.features.response.situation.record import (
     Water,
 )
 from quakefire.core.features.response.zones import share_out
-from quakefire.core.features.water.result import DRY_BELOW
 from quakefire.core.inputs import names
 from quakefire.core.inputs.places import Gazetteer, words_in
 from quakefire.core.inputs.stations import StationFields, read_stations
@@ -109,7 +108,9 @@ def stations(chain: Chain) -> list[Station]:
 
 def _station_labels(own_names: Sequence[str]) -> list[str]:
     """Each station's own number, or else the shortest start of its name that tells it apart, or nothing."""
-    numbers = [re.search(r"(?i)station\W*(?:no\W*)?(\d+)", name) or re.search(r"(\d+)", name) for name in own_names]
+    numbers = [
+        re.search(r"(?i)station\W*(?:no\W*)?(\d+)", name) or re.search(r"(\d+)", name) for name in own_names
+    ]
     labels = [str(int(found[1])) if found else "" for found in numbers]
     stems = [re.sub(r"(?i)\b(fire|station|the|dept|department)\b|[\W\d_]", "", name) for name in own_names]
     unnumbered = [stem for stem, label in zip(stems, labels) if stem and not label]
@@ -234,7 +235,9 @@ def water(chain: Chain) -> Water | None:
     known = chain.water.p_water[~np.isnan(chain.water.p_water)]
     own_name = chain.city.name(chain.values).partition(",")[0]
     places = [place for place in words_in(chain.water.dry_areas, "place") if place not in ("", own_name)]
-    return Water(float(1 - known.mean()), len(chain.water.dry_areas), list(dict.fromkeys(places))[:_DRY_PLACES])
+    return Water(
+        float(1 - known.mean()), len(chain.water.dry_areas), list(dict.fromkeys(places))[:_DRY_PLACES]
+    )
 
 
 def _in_words(around: Gazetteer, lonlat: np.ndarray) -> list[str]:
