@@ -169,7 +169,8 @@ def _tracts(layer: Any) -> list[Row]:
 
 
 def _zones(layer: Any) -> list[Row]:
-    rows = sorted(rows_of(layer, "zone_name", "exp_ign", "p_any", "p_over"), key=lambda row: -(row[2] or 0))
+    fires_field = "exp_mean" if "exp_mean" in layer.fields().names() else "exp_ign"
+    rows = sorted(rows_of(layer, "zone_name", fires_field, "p_any", "p_over"), key=lambda row: -(row[2] or 0))
     return [
         ([at], [name, tr("unknown") if fires is None else figure_text(fires, 1), chance(one), chance(over)])
         for at, name, fires, one, over in rows

@@ -54,7 +54,8 @@ class BeyondData(Settings):
         },
         "Beyond the model's data",
         help="The published data end at 37,000 people/km², 22,000 thousand ft² and 0.655 g. Past that density "
-        "the printed model runs away, and gives a prison or a few dense blocks most of a region's fires.",
+        "the printed model runs away, and gives a prison or a few dense blocks most of a region's fires. Under "
+        "the first choice, a scenario's fires grow past 0.655 g as PGA to the power 1.09.",
     )
 
     def held(self) -> tuple[bool, bool, bool]:

@@ -84,6 +84,7 @@ class Uncertainty:
     local_variance: float = FITTED_VARIANCE  # of the local factor at a point
     scatter: float = 0.0  # the standard deviation of the logarithm of a scenario's factor
     model: str = ""  # the name of a local calibration
+    outside_california: bool = False  # whether the published model is applied where it has not been tested
 
     @property
     def scenario(self) -> bool:

@@ -18,6 +18,10 @@ CAUSES = (("Gas", 41), ("Electric", 65), ("Other or not recorded", 48))
 
 # Whether PGA, density and floor area are held at the limits of the data. Past them Eq. 3 runs away.
 STOCK_HELD, AS_PRINTED, ALL_HELD = (False, True, True), (False, False, False), (True, True, True)
+PGA_POWER = 1.09  # of the mean count of fires in Kelly and Tell (2011)
+
+# California's eastern border, as latitudes and longitudes, to within about 20 km.
+_BORDER = ((32.5, 33.4, 34.3, 35.0, 39.0, 42.0), (-114.5, -114.5, -114.1, -114.6, -119.95, -119.95))
 
 
 @dataclass(frozen=True)
@@ -35,10 +39,21 @@ class Fit:
     lower_limits: tuple[tuple[float, float, float], ...] = field(default=(), compare=False)
     # Which inputs stop at their data limit. It is how the fit is applied, and no part of the fit.
     held: tuple[bool, bool, bool] = field(default=AS_PRINTED, compare=False)
+    grows_as_power: bool = field(default=False, compare=False)  # past the highest PGA; see `for_scenarios`
+
+    def for_scenarios(self) -> Fit:
+        """Returns the fit as it is applied to a scenario, and to any shaking that is drawn at random.
+
+        Such shaking often lies far beyond the data. By default a tract's rate then grows from its value at the highest
+        PGA of the data as PGA to the power PGA_POWER. A choice to extrapolate or to hold everything is kept.
+        """
+        if self.held != STOCK_HELD or not self.data_limits[0]:
+            return self
+        return replace(self, held=ALL_HELD, grows_as_power=True)
 
     def holding(self, held: tuple[bool, bool, bool]) -> Fit:
         """Returns the same fit, applied with these inputs held at the limits of its data."""
-        return replace(self, held=held)
+        return replace(self, held=held, grows_as_power=False)
 
     def within(self, *inputs: np.ndarray) -> list[np.ndarray]:
         """PGA, density and floor area as they enter Eq. 3."""
@@ -74,6 +89,8 @@ def log_no_ignition(
     logit = per_g * pga + (intercept + per_person * density + per_kft2 * floor)
     # This is logaddexp(0, logit), in a form that numpy computes several times faster.
     hazard = np.maximum(logit, 0) + np.log1p(np.exp(-np.abs(logit)))
+    if fit.grows_as_power:
+        hazard = hazard * np.maximum(pga_g / fit.data_limits[0], 1) ** PGA_POWER
     return -hazard * (pga_g > fit.threshold_g)
 
 
@@ -131,6 +148,12 @@ def approximate_ignitions(log_none: np.ndarray, counts: np.ndarray, fit: Fit = C
     alike = (counts @ factors) ** 2 / np.maximum(counts @ factors**2, 1e-300)
     at_least_one = np.maximum(alike, 1)
     return np.where(alike > 0, -at_least_one * np.expm1(log_none / at_least_one), 0.0)
+
+
+def in_california(lonlat: np.ndarray) -> np.ndarray:
+    """Returns whether each of the (n, 2) places lies in the state whose earthquakes the model was fitted on."""
+    lon, lat = (lonlat[:, 0] + 180) % 360 - 180, lonlat[:, 1]
+    return (lon >= -124.6) & (lon <= np.interp(lat, *_BORDER, left=-np.inf, right=-np.inf))
 
 
 def below_data(

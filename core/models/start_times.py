@@ -78,5 +78,6 @@ class StartCurve:
         return -np.expm1(-np.log(2) * (minutes / self.median_min) ** self.shape)
 
 
-# The median and shape come from scripts/fit_range.py, on resources/tables/start_times.csv. The scatter is an assumption.
+# The median and shape come from scripts/fit_range.py, on resources/tables/start_times.csv.
+# The scatter is an assumption.
 FITTED_CURVE = StartCurve(240.0, 0.25, 0.5)

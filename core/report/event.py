@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from datetime import datetime, timezone
 
+from quakefire.core.inputs.earthquake import Earthquake
 from quakefire.core.inputs.shaking.model import ShakeMap
 from quakefire.core.report.page import Page
 
@@ -39,20 +40,14 @@ def local_facts(shakemap: ShakeMap) -> dict[str, str]:
     }
 
 
-def event_line(shakemap: ShakeMap | None) -> str:
-    """The earthquake in one line, as far as the file tells."""
-    if shakemap is None:
+def event_line(source: ShakeMap | Earthquake | None) -> str:
+    """Returns the earthquake in one line with its local time, as far as a map or a result tells."""
+    if source is None:
         return "Shaking from the tracts' own PGA field"
-    facts = {label: local_time(text) if label in _TIMES else text for label, text in shakemap.facts.items()}
-    forms = {
-        "Magnitude": "M {}",
-        "Event": "{}",
-        "Event time": "{}",
-        "ShakeMap version": "ShakeMap version {}",
-    }
-    line = " · ".join(form.format(facts[key]) for key, form in forms.items() if key in facts) or shakemap.name
-    kind = facts.get("Kind of event", "ACTUAL").upper()
-    return line if kind == "ACTUAL" or kind in line.upper() else f"{kind.capitalize()}: {line}"
+    if isinstance(source, Earthquake):
+        return source.title(local_time(source.time))
+    earthquake = Earthquake.of(source)
+    return earthquake.title(local_time(earthquake.time), source.name)
 
 
 def alert_if_unreal(page: Page, shakemap: ShakeMap | None) -> None:

@@ -9,6 +9,7 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.settings import choice, field, layer, like, number, switch, whole
 from quakefire.core.base.table import Table
 from quakefire.core.features.doors.fields import DOUBTFUL_DRIFT, DRIFT_FIELDS, drift_field, drift_units
+from quakefire.core.features.ignition.settings import Sharing
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.settings import (
     AreaFields,
@@ -125,6 +126,14 @@ class ScreeningSettings(ShakeMapFile, StoreyField):
 class DoorSettings(ScreeningSettings, AreaFields, PlaceFields, ConstructionFields, TractModel):
     """The inputs of the fire door risk, which may work out the drift and the chance of a fire itself."""
 
+    share_by: int = like(
+        Sharing,
+        "share_by",
+        default=1,
+        help="This applies where the chance of a fire is worked out from `TRACTS`. The default differs from that of "
+        "'Ignition risk' because this tool ranks large buildings, and by construction alone a tower has no more chance "
+        "of a fire than a small shop.",
+    )
     buildings: Table = building_layer()
     shakemap: Any = like(ShakeMapFile, "shakemap")
     tracts: Table | None = layer(

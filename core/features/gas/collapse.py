@@ -26,7 +26,7 @@ from quakefire.core.base.values import (
 )
 from quakefire.core.features.gas.settings import assumption
 from quakefire.core.features.ignition.risk import ignition_risk
-from quakefire.core.features.ignition.settings import IgnitionSettings
+from quakefire.core.features.ignition.settings import IgnitionSettings, Sharing
 from quakefire.core.files.tables import bundled_table
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings import construction
@@ -54,7 +54,7 @@ _BY_CLASS = {construction.WOOD: "w1", construction.MOBILE: "mh"}
 
 
 @dataclass(frozen=True)
-class CollapseSettings(ShakingSources, AreaFields):
+class CollapseSettings(ShakingSources, AreaFields, Sharing):
     """The buildings, the shaking, and how to find each building's row in the fragility table."""
 
     buildings: Table = building_layer()
@@ -160,7 +160,7 @@ def _p_ignition(
     settings: CollapseSettings, shaking: Shaking, notices: Notices, progress: Progress
 ) -> np.ndarray:
     """As 'Ignition risk' gives it with its defaults."""
-    shared = ("tracts", "population", "buildings", "building_type", *AreaFields.declared())
+    shared = ("tracts", "population", "buildings", "building_type", "share_by", *AreaFields.declared())
     notices.info(
         "p_ig_bldg follows 'Ignition risk'. For a setting that only it has, run it first and give its buildings."
     )

@@ -10,7 +10,7 @@ from quakefire.core.base.notices import count
 from quakefire.core.features.ignition.exposure import Exposure
 from quakefire.core.features.ignition.limits.limits import beyond_data, data_range
 from quakefire.core.models import hazus_ignition, kelly_tell, khorasani
-from quakefire.core.models.event_factor import POISSON
+from quakefire.core.models.event_factor import Counts
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,13 @@ def three_models(exposure: Exposure, fit: khorasani.Fit, count_fit: kelly_tell.C
         Opinion(
             "Khorasani (this report)" if fit == khorasani.CALIFORNIA else "Your calibration (this report)",
             main,
-            *POISSON.range(main),
+            *Counts.poisson(main).range(),
             f"{count(shaken.sum(), 'tract')} over {fit.threshold_g:g} g.",
         ),
         Opinion(
             "Hazus 2009",
             float(hazus.sum()),
-            *POISSON.range(hazus.sum()),
+            *Counts.poisson(hazus.sum()).range(),
             f"{count(np.count_nonzero(hazus), 'tract')} over {limits}.",
         ),
         _as_one_area(pga[shaken], floor[shaken] / 1000, count_fit),

@@ -14,11 +14,12 @@ import numpy as np
 
 from quakefire.core.base.libraries import sparse, special
 from quakefire.core.features.ignition.ground import Ground, Posterior, posterior_of
-from quakefire.core.models import local_factor
+from quakefire.core.models import khorasani, local_factor
 from quakefire.core.models.event_factor import CHANCE_ALONE, Counts, Uncertainty, still_to_come
 from quakefire.core.models.start_times import ReportedShare, StartCurve
 from quakefire.core.spatial.scatter import Lottery
 
+_MOSTLY = 0.75  # of the fires: with fewer in California, the area counts as outside it
 _PATTERNS = 2048  # drawn patterns of the local factor
 _TOTALS_PER_PATTERN = 16  # drawn rates of the whole area
 
@@ -88,8 +89,13 @@ class FireModel:
         if site is None or share is None:
             site, share = np.arange(len(rate)), np.ones(len(rate))
         live = rate[site] > 0
-        if live.any() and np.isnan(lonlat[live]).any(axis=1).all():
+        placed = ~np.isnan(lonlat).any(axis=1)
+        if live.any() and not placed[live].any():
             uncertainty = uncertainty.without_local_factor()
+        if placed.any() and not uncertainty.model:
+            weights = (rate[site] * share)[placed] + 1e-12
+            inside = np.average(khorasani.in_california(lonlat[placed]), weights=weights)
+            uncertainty = replace(uncertainty, outside_california=bool(inside < _MOSTLY))
         if not (uncertainty.local_variance and live.any()):
             return cls(uncertainty, rate, Ground.undivided(len(rate)))
         return cls(uncertainty, rate, Ground.of(rate, lonlat[live], site[live], share[live]))
@@ -109,6 +115,11 @@ class FireModel:
         if self.reports is None:
             return self.rate
         return self.rate * self.ground.at_sites(self._source_means)
+
+    @property
+    def moved_by_places(self) -> bool:
+        """Whether the places of reported fires have changed where the fires to come are expected."""
+        return self._posterior is not None
 
     def in_areas(self, area: np.ndarray, site: np.ndarray, share: np.ndarray, areas: int) -> Counts:
         """Returns the number of fires in each area. Entry i puts `share[i]` of the fires of `site[i]` in `area[i]`."""
@@ -139,12 +150,12 @@ class FireModel:
         pattern = rank // _TOTALS_PER_PATTERN
         return Runs(totals[rank], pace, share.started[case], share.reported[case], self, pattern, shares)
 
-    def local_factors(self, runs: int, rng: np.random.Generator) -> np.ndarray:
-        """Returns independent draws of the local factor before any report, as (runs, sites)."""
-        if not self.uncertainty.local_variance:
-            return np.ones((runs, 1))
+    def local_factors(self, sites: np.ndarray, runs: int, rng: np.random.Generator) -> np.ndarray:
+        """Returns independent draws of the local factor at these sites before any report, as (runs, sites)."""
+        if len(self._loads) == 1:
+            return np.ones((runs, len(sites)))
         shape = local_factor.source_shape(self.uncertainty.local_variance)
-        return self.ground.at_sites(rng.gamma(shape, 1 / shape, (len(self._loads), runs))).T
+        return (self.ground.site_weights[sites] @ rng.gamma(shape, 1 / shape, (runs, len(self._loads))).T).T
 
     @cached_property
     def _loads(self) -> np.ndarray:

@@ -30,7 +30,9 @@ class Ground:
     @classmethod
     def undivided(cls, sites: int) -> Ground:
         """Returns ground on which all the sites share one factor."""
-        return cls(sparse.csr_matrix(np.ones((sites, 1))), sparse.csr_matrix(np.ones((1, 1))), np.zeros(1, int))
+        return cls(
+            sparse.csr_matrix(np.ones((sites, 1))), sparse.csr_matrix(np.ones((1, 1))), np.zeros(1, int)
+        )
 
     @classmethod
     def of(cls, rate: np.ndarray, lonlat: np.ndarray, site: np.ndarray, share: np.ndarray) -> Ground:
@@ -39,7 +41,9 @@ class Ground:
         A point with no place is put with the point that expects the most fires.
         """
         placed = ~np.isnan(lonlat).any(axis=1)
-        lonlat = np.where(placed[:, None], lonlat, lonlat[np.argmax(np.where(placed, rate[site] * share, -1))])
+        lonlat = np.where(
+            placed[:, None], lonlat, lonlat[np.argmax(np.where(placed, rate[site] * share, -1))]
+        )
         cell = np.round(lonlat / _PATCH_DEGREES).astype(np.int64)
         patch = np.unique(cell[:, 0] * 100_000 + cell[:, 1], return_inverse=True)[1]
         centers = np.column_stack([np.bincount(patch, axis) / np.bincount(patch) for axis in lonlat.T])
@@ -54,8 +58,8 @@ class Ground:
         return (fires @ self.patches) @ self.kernel
 
     def at_sites(self, by_source: np.ndarray) -> np.ndarray:
-        """Returns the factor at each site, from values whose first axis is the sources."""
-        return self.patches @ (self.kernel @ by_source) if by_source.ndim == 1 else self._weights @ by_source
+        """Returns the factor at each site, from that of each source."""
+        return self.patches @ (self.kernel @ by_source)
 
     def draw_sites(self, rate: np.ndarray, source: np.ndarray, uniform: np.ndarray) -> np.ndarray:
         """Returns a site for one fire under each entry of `source`, from (2, fires) uniform numbers."""
@@ -66,7 +70,8 @@ class Ground:
         return patches.row[by_patch.draw(patch, uniform[1])].astype(np.int64)
 
     @cached_property
-    def _weights(self) -> Any:
+    def site_weights(self) -> Any:
+        """The sparse matrix (sites, sources) of the weight of each source in each site's factor."""
         return self.patches @ self.kernel
 
 
@@ -78,7 +83,9 @@ class Posterior:
     loads: np.ndarray  # the fires expected under each source
     sources: np.ndarray  # (draws, fires): the source behind each fire
     level: np.ndarray  # by draw: a position in `seen`
-    seen: np.ndarray  # the levels of the event factor times the share of the fires that is reported with a place
+    seen: (
+        np.ndarray
+    )  # the levels of the event factor times the share of the fires that is reported with a place
     # A sample of the event factor times the share that is not yet reported, and the level that goes with each value.
     unseen: np.ndarray
     unseen_level: np.ndarray
@@ -129,4 +136,6 @@ def posterior_of(
     levels = np.bincount(level, seen) / tally
     variance = uncertainty.local_variance
     drawn = local_factor.attribute_fires(sources[near], weights[near], loads, variance, levels, tally)
-    return Posterior(local_factor.source_shape(variance), loads, *drawn, levels, factor * (1 - reported), level)
+    return Posterior(
+        local_factor.source_shape(variance), loads, *drawn, levels, factor * (1 - reported), level
+    )

@@ -9,6 +9,7 @@ import numpy as np
 from quakefire.core.base import ranks
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.table import Columns, objects
+from quakefire.core.features.ignition.forecast import mean_by_tract
 from quakefire.core.inputs.places import (
     Areas,
     Gazetteer,
@@ -68,7 +69,7 @@ def place_totals(tracts: Tracts, places: TractPlaces) -> list[PlaceTotal]:
     if len(set(names) - {""}) < 2 and places.around.areas is not None:
         names = _distinct_names(places.around.areas, places.located.within)
     distinct, group = np.unique(names, return_inverse=True)
-    fires = tracts.total(tracts.values("exp_ign"))
+    fires = mean_by_tract(tracts)
     total, size = np.bincount(group, np.nan_to_num(fires)), np.bincount(group)
     unknown = np.bincount(group, np.isnan(fires)).astype(int)
     total[unknown == size] = np.nan

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import datetime, timezone
 
 import numpy as np
@@ -10,9 +11,10 @@ from quakefire.core.base import ranks
 from quakefire.core.base.legend import one_in
 from quakefire.core.base.notices import ASSUMPTION, INFO, WARNING, count
 from quakefire.core.features.ignition import where, wording
+from quakefire.core.features.ignition.buildings import EXPECTED
 from quakefire.core.features.ignition.comparison import three_models
 from quakefire.core.features.ignition.forecast import Forecast
-from quakefire.core.features.ignition.risk import EXPECTED, IgnitionRisk
+from quakefire.core.features.ignition.risk import IgnitionRisk
 from quakefire.core.models import khorasani
 from quakefire.core.report.charts import bar_chart
 from quakefire.core.report.event import alert_if_unreal, clock, event_line, local_facts
@@ -65,18 +67,15 @@ def _first_screen(page: Page, risk: IgnitionRisk, forecast: Forecast, fires: np.
             f"no tract with buildings and a result was shaken above {risk.fit.threshold_g:g} g. The model counts no "
             "fires in weaker shaking, though one can still happen.",
         )
-    if wording.about(forecast.mean) != wording.about(forecast.expected) and forecast.mean > forecast.expected:
-        page.say(
-            "Why two figures",
-            "a scenario's median shaking is smooth. Real shaking is patchy, and its strong patches start more fires.",
-        )
+    for caution in risk.cautions:
+        page.alert(caution)
     if forecast.expected:
         page.say("Where", _where(risk, fires))
     if forecast.mean:
-        page.say(
-            "How sure",
-            f"{wording.how_sure(risk.uncertainty)} Where the fires fall is less sure than how many.",
-        )
+        how_sure = wording.how_sure(
+            replace(risk.uncertainty, outside_california=False)
+        )  # the alert has said that
+        page.say("How sure", f"{how_sure} Where the fires fall is less sure than how many.")
     if unknown:
         outside = f" ({forecast.outside:,} outside the map)" if forecast.outside else ""
         page.say("Not counted", f"{count(unknown, 'tract')} with no result{outside}.")
@@ -116,13 +115,16 @@ def _highest(page: Page, risk: IgnitionRisk, top: np.ndarray) -> None:
 
 def _figures(page: Page, risk: IgnitionRisk, forecast: Forecast) -> None:
     shakemap, tracts = risk.shaking.shakemap, risk.tracts
-    rows: list[tuple[str, object]] = [
-        (f"Expected fires in {count(forecast.known, 'tract')}", forecast.expected)
-    ]
+    rows: list[tuple[str, object]] = [(f"Expected fires in {count(forecast.known, 'tract')}", forecast.mean)]
     notes = []
-    if risk.uncertainty.scenario:
-        rows.append(("Mean with the scatter of the shaking", forecast.mean))
     rows.append((wording.RANGE, f"{forecast.low:,} to {forecast.high:,}"))
+    if risk.uncertainty.scenario:
+        rows.append(("Expected at the median shaking", forecast.expected))
+        notes.append(
+            "A scenario maps the median shaking, which is smooth. Real shaking is patchy, and its strong patches start "
+            "more fires. The headline, its range and the table of places allow for that. The map, the chances and the "
+            "other figures in this part are at the median shaking."
+        )
     if risk.buildings is not None:
         each = risk.buildings["p_ig_bldg"]
         given = count(np.count_nonzero(~np.isnan(each)), "building")

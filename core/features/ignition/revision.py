@@ -10,9 +10,10 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.settings import layer
 from quakefire.core.base.table import Columns, Table
-from quakefire.core.features.ignition.forecast import Forecast, forecast_of
+from quakefire.core.features.ignition.forecast import Forecast, forecast_of, mean_by_tract, tract_model
 from quakefire.core.features.ignition.places import TractPlaces, result_places
 from quakefire.core.features.ignition.scatter import positions_km
+from quakefire.core.inputs.earthquake import Earthquake, stored_earthquake
 from quakefire.core.inputs.places import PlaceFields, read_places
 from quakefire.core.inputs.tracts import ids as tract_ids
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts
@@ -36,8 +37,11 @@ class Revision:
     """Arrays are by tract of the later run, with NaN where a run has no result."""
 
     tracts: Tracts
+    earthquakes: tuple[Earthquake, Earthquake]  # of the earlier and the later run
     before: Forecast
     after: Forecast
+    mean_before: float  # the headline's fires, over the tracts that both runs know
+    mean_after: float
     fires_before: np.ndarray
     fires_after: np.ndarray
     pga_before: np.ndarray
@@ -113,9 +117,24 @@ def compare_runs(settings: RevisionSettings, notices: Notices) -> Revision:
             f"{new.naming(remodelled)} changed though their shaking and stock did not, so the two runs had other "
             "settings or coefficients."
         )
-    before, after = (forecast_of(tracts, read_uncertainty(tracts.table, notices)) for tracts in (old, new))
-    places = result_places(new, read_places(settings, notices))
-    return Revision(new, before, after, earlier(old_fires), new_fires, pga_before, pga_after, notices, places)
+    before, after = (
+        forecast_of(tracts, tract_model(tracts, read_uncertainty(tracts.table, notices), notices))
+        for tracts in (old, new)
+    )
+    return Revision(
+        tracts=new,
+        earthquakes=(stored_earthquake(old.table), stored_earthquake(new.table)),
+        before=before,
+        after=after,
+        mean_before=float(np.nansum(earlier(mean_by_tract(old))[both])),
+        mean_after=float(np.nansum(mean_by_tract(new)[both])),
+        fires_before=earlier(old_fires),
+        fires_after=new_fires,
+        pga_before=pga_before,
+        pga_after=pga_after,
+        notices=notices,
+        places=result_places(new, read_places(settings, notices)),
+    )
 
 
 def _by_tract(tracts: Tracts, name: str) -> np.ndarray:

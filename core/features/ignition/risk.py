@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quakefire.core.base.notices import SERIOUS, Notices, count
+from quakefire.core.base.notices import SERIOUS, Notices
 from quakefire.core.base.progress import Progress, portion, silent
-from quakefire.core.base.table import Columns, objects
+from quakefire.core.base.table import Columns
+from quakefire.core.features.ignition.buildings import EXPECTED, building_columns
 from quakefire.core.features.ignition.exposure import STOCK, Exposure, stored_exposure
-from quakefire.core.features.ignition.forecast import Forecast, forecast_of, mean_by_tract
+from quakefire.core.features.ignition.fire_model import FireModel
+from quakefire.core.features.ignition.forecast import OUTSIDE_CALIFORNIA, Forecast, forecast_of, tract_model
 from quakefire.core.features.ignition.inventory import Inventory, take_inventory
 from quakefire.core.features.ignition.places import TractPlaces, locate_tracts
 from quakefire.core.features.ignition.scatter import scattered
@@ -23,35 +25,23 @@ from quakefire.core.features.ignition.settings import (
 from quakefire.core.inputs import coefficients
 from quakefire.core.inputs.buildings.reader import read_stock
 from quakefire.core.inputs.buildings.record import BuildingStock
-from quakefire.core.inputs.names import COUNTS
+from quakefire.core.inputs.earthquake import Earthquake, earthquake_of
 from quakefire.core.inputs.readings import state_other_readings
 from quakefire.core.inputs.shaking import reader as shaking_job
 from quakefire.core.inputs.shaking.reader import Shaking
 from quakefire.core.inputs.tracts.reader import READER_FLAGS, Tracts, read_tracts
 from quakefire.core.inputs.tracts.stored import is_result
 from quakefire.core.inputs.uncertainty import (
-    RangeSettings,
-    read_uncertainty,
+    EventShape,
     scenario_sigma,
     sigma_column,
     state_uncertainty,
     uncertainty_fields,
 )
 from quakefire.core.models import khorasani
-from quakefire.core.models.event_factor import FITTED_SHAPE, Uncertainty
+from quakefire.core.models.event_factor import Uncertainty
 from quakefire.core.models.kelly_tell import PUBLISHED, CountFit
 from quakefire.core.models.khorasani import Fit
-
-EXPECTED = ("exp_w", "exp_mh", "exp_nc")
-# The flags of a tract that bear on its buildings' probabilities.
-INHERITED = (
-    *shaking_job.FLAGS[1:],
-    "no_population",
-    "no_residents",
-    "partly_covered",
-    "beyond_data",
-    "no_stock",
-)
 
 
 @dataclass(frozen=True)
@@ -96,16 +86,27 @@ class TractResult:
     tracts: Tracts
     columns: Columns  # the fields to add to the input's features
     exposure: Exposure
-    uncertainty: Uncertainty
+    model: FireModel  # by tract
+    earthquake: Earthquake
 
     @property
     def expected(self) -> float:
         """The expected fires of all tracts that have a result, at the shaking as mapped."""
         return float(np.nansum(self.columns["exp_ign"]))
 
+    @property
+    def uncertainty(self) -> Uncertainty:
+        """What the range allows for."""
+        return self.model.uncertainty
+
+    @property
+    def cautions(self) -> list[str]:
+        """Sentences that belong on the first screen of any report of this result."""
+        return [OUTSIDE_CALIFORNIA] if self.uncertainty.outside_california else []
+
     def forecast(self) -> Forecast:
         """Returns the figures of the headline."""
-        return forecast_of(self.tracts, self.uncertainty)
+        return forecast_of(self.tracts, self.model)
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,7 @@ def ignition_risk(
     settings: IgnitionSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> IgnitionRisk:
     """Returns the fires to expect in every tract and building: shaking, then stock, then Eq. 3, 7 and 8."""
-    fit = settings.tract_fit(notices)
+    fit, sigma = _shaking_model(settings, shaking, notices)
     tracts = read_tracts(settings.tracts, settings.tract_id, notices, settings.area)
     tracts.flags.keep(*READER_FLAGS)
     shaken = _tract_shaking(tracts, shaking, notices, portion(progress, 0, 0.5))
@@ -142,10 +143,12 @@ def ignition_risk(
         return float(np.nansum(tract_inventory(other, Notices()).under(shaken.pga_g).expected(fit)))
 
     state_other_readings(settings, notices, float(np.nansum(fires.expected)), expected_with, "expected fires")
-    uncertainty, range_fields = _range(tracts, exposure, fires, fit, settings, shaking, notices)
+    uncertainty, range_fields = _range_fields(tracts, exposure, fires, fit, sigma, settings, notices)
+    earthquake = earthquake_of(shaking, tracts.table)
     fields = {**shaken.fields(tracts), **inventory.fields(), **fires.fields(tracts), **range_fields}
+    fields.update(earthquake.fields(tracts.table))
     result = tracts.with_fields(fields)
-    by_building = _building_columns(buildings, result, fit, uncertainty, notices) if buildings else None
+    by_building = buildings and building_columns(buildings, result, fit, bool(settings.share_by), notices)
     places, place_field = locate_tracts(settings, tracts, notices)
     if buildings and by_building:
         by_building.update(places.around.point_columns(buildings.table.shapes))
@@ -153,7 +156,8 @@ def ignition_risk(
         tracts=result.with_fields(place_field),
         columns=tracts.columns({**fields, **place_field}),
         exposure=exposure,
-        uncertainty=uncertainty,
+        model=tract_model(result, uncertainty, notices),
+        earthquake=earthquake,
         buildings=by_building,
         shaking=shaking,
         fit=fit,
@@ -173,7 +177,8 @@ def tract_ignition(
     settings: TractSettings, shaking: Shaking, notices: Notices, progress: Progress = silent
 ) -> TractResult:
     """Returns the fires of each tract. It takes an inventory first if there is none, or if stock fields are named."""
-    fit, table = settings.tract_fit(notices), settings.tracts
+    fit, sigma = _shaking_model(settings, shaking, notices)
+    table = settings.tracts
     tracts = read_tracts(table, settings.tract_id, notices)
     shaken = _tract_shaking(tracts, shaking, notices, progress)
     fields = shaken.fields(tracts)
@@ -189,9 +194,12 @@ def tract_ignition(
         exposure = inventory.under(shaken.pga_g)
         fields.update(inventory.fields())
     fires = _tract_fires(tracts, exposure, fit, notices)
-    uncertainty, range_fields = _range(tracts, exposure, fires, fit, settings, shaking, notices)
-    fields.update({**fires.fields(tracts), **range_fields})
-    return TractResult(tracts.with_fields(fields), tracts.columns(fields), exposure, uncertainty)
+    uncertainty, range_fields = _range_fields(tracts, exposure, fires, fit, sigma, settings, notices)
+    earthquake = earthquake_of(shaking, tracts.table)
+    fields.update({**fires.fields(tracts), **range_fields, **earthquake.fields(table)})
+    result = tracts.with_fields(fields)
+    model = tract_model(result, uncertainty, notices)
+    return TractResult(result, tracts.columns(fields), exposure, model, earthquake)
 
 
 def building_ignition(settings: BuildingSettings, notices: Notices, progress: Progress = silent) -> Columns:
@@ -201,9 +209,8 @@ def building_ignition(settings: BuildingSettings, notices: Notices, progress: Pr
     tracts.values(
         "p_ig_tr"
     )  # raises InputError before the buildings are read, unless the tracts are a result
-    uncertainty = read_uncertainty(tracts.table, Notices())
     buildings = read_stock(settings.buildings, tracts, settings, notices, progress)
-    return _building_columns(buildings, tracts, fit, uncertainty, notices)
+    return building_columns(buildings, tracts, fit, bool(settings.share_by), notices)
 
 
 def _read_buildings(
@@ -250,18 +257,22 @@ def _flag_limits(
     pga, density, floor = fit.data_limits
     limits = np.array([f"{pga:.3g} g", f"{density:,.0f} people/km²", f"{floor:,.0f} thousand ft²"])
     held, total = np.array(fit.held), np.nansum(expected)
+    powered = over[:, 0] & fit.grows_as_power
+    over[:, 0] &= not fit.grows_as_power
 
     def tell(rows: np.ndarray, problem: str, more: str = "", weight: float = 1.0) -> None:
         if rows.any():
             fires = expected[rows].sum()
             tracts.flag("beyond_data", rows)
             notices.warn(
-                f"{tracts.naming(rows)} {problem} (flag beyond_data). They account for {fires:.3g} of the "
-                f"{total:.3g} expected fires{more}.",
+                f"The result has {tracts.naming(rows)} {problem} (flag beyond_data). They account for {fires:.3g} of "
+                f"the {total:.3g} expected fires{more}.",
                 weight * min(fires / total, SERIOUS),
                 tracts.at(rows),
             )
 
+    rule = f"where a scenario's fires grow as PGA to the power {khorasani.PGA_POWER:g} (`BEYOND_DATA`)"
+    tell(powered, f"beyond the model's data, over {limits[0]}, {rule}")
     stopped, free = (over & held).any(axis=1), (over & ~held).any(axis=1)
     if stopped.any():
         printed = exposure.expected(fit.holding(khorasani.AS_PRINTED))[stopped].sum()
@@ -280,69 +291,35 @@ def _flag_limits(
     )
 
 
-def _range(
+def _shaking_model(
+    settings: IgnitionSettings | TractSettings, shaking: Shaking, notices: Notices
+) -> tuple[Fit, float]:
+    """Returns the fit as it applies to this shaking, and the sigma of ln PGA, which is 0 for a real earthquake."""
+    fit, marked = settings.tract_fit(notices), scenario_sigma(shaking, settings.tracts)
+    sigma = marked if settings.scenario_sigma is None else settings.scenario_sigma
+    return fit.for_scenarios() if marked or sigma else fit, sigma
+
+
+def _range_fields(
     tracts: Tracts,
     exposure: Exposure,
     fires: TractFires,
     fit: Fit,
-    settings: RangeSettings,
-    shaking: Shaking,
+    sigma: float,
+    settings: EventShape,
     notices: Notices,
 ) -> tuple[Uncertainty, Columns]:
     """Returns the uncertainty of the count, and the fields that carry it to later tools."""
-    sigma, mean, scatter = settings.scenario_sigma, fires.expected, 0.0
-    if sigma is None:
-        sigma = scenario_sigma(shaking, tracts.table)
+    mean, scatter = fires.expected, 0.0
     if sigma:
         mean, scatter = scattered(tracts, exposure, fit, sigma)
         notices.assume(
-            f"Real shaking strays from this scenario's median with a sigma of {sigma:g} (`SCENARIO_SIGMA`). With PGA "
-            f"held at {fit.data_limits[0]:g} g, that brings {np.nansum(mean):.3g} fires on average (exp_mean), against "
-            f"{np.nansum(fires.expected):.3g} at the median (exp_ign). The range is about that average."
+            f"Real shaking strays from this scenario's median with a sigma of {sigma:g} (`SCENARIO_SIGMA`). That "
+            f"brings {np.nansum(mean):.3g} fires on average (exp_mean), against {np.nansum(fires.expected):.3g} at the "
+            "median (exp_ign). The headline and the range are about that average."
         )
     model = "" if fit == khorasani.CALIFORNIA else fit.name or "unnamed"
-    uncertainty = Uncertainty(settings.event_shape or FITTED_SHAPE, scatter, model)
+    uncertainty = settings.applied_to(Uncertainty(scatter=scatter, model=model))
     state_uncertainty(uncertainty, notices)
     fields = uncertainty_fields(uncertainty, tracts.table, "exp_ign", tracts.divide(mean))
     return uncertainty, {**sigma_column(sigma, tracts.table), **fields}
-
-
-def _building_columns(
-    buildings: BuildingStock, tracts: Tracts, fit: Fit, uncertainty: Uncertainty, notices: Notices
-) -> Columns:
-    def of_tract(values: np.ndarray, otherwise: object) -> np.ndarray:
-        return np.append(values, np.array([otherwise], values.dtype))[buildings.tract]
-
-    def of_type(by_type: np.ndarray) -> np.ndarray:
-        return np.vstack([by_type, np.full(3, np.nan)])[buildings.tract, buildings.kind] * buildings.weight
-
-    # From the expected ignitions rather than from p_ig_tr, which rounds to 1 under strong shaking.
-    counts = np.column_stack([tracts.total(tracts.values(name)) for name in COUNTS])
-    expected = np.column_stack([tracts.total(tracts.values(name)) for name in EXPECTED])
-    p_tract = tracts.mean(tracts.values("p_ig_tr"))
-    with np.errstate(invalid="ignore", divide="ignore"):
-        share = np.array(fit.type_factors) / (counts @ np.array(fit.type_factors))[:, None]
-        by_type = np.where(counts > 0, expected / counts, expected.sum(axis=1)[:, None] * share)
-        p_building = p_mean = of_type(np.minimum(by_type, p_tract[:, None]))
-        if uncertainty.scenario:
-            p_mean = of_type(np.minimum(mean_by_tract(tracts)[:, None] * share, 1))
-
-    flags = buildings.flags
-    for name in INHERITED:
-        flags.add(name, of_tract(tracts.any(tracts.flags[name]), False))
-    if flags["no_stock"].any():
-        notices.warn(
-            f"{count(flags['no_stock'].sum(), 'building')} in tracts whose stock is given as zero, so unknown "
-            f"({buildings.table.where(flags['no_stock'])}). Correct the tracts' counts."
-        )
-    return {
-        "tract_id": of_tract(tracts.ids, None),
-        "bldg_class": objects([*khorasani.CLASSES, None])[
-            np.where(buildings.record.is_building, buildings.kind, -1)
-        ],
-        "pga_g": of_tract(tracts.mean(tracts.values("pga_g")), np.nan),
-        "p_ig_tr": of_tract(p_tract, np.nan),
-        "p_ig_bldg": p_building,
-        **uncertainty_fields(uncertainty, buildings.table, "p_ig_bldg", p_mean),
-        "flags": flags.column(),
-    }

@@ -23,16 +23,14 @@ _LEAST_SCATTER = 1e-3  # above zero, which marks a real earthquake
 def scattered(
     tracts: Tracts, exposure: Exposure, fit: khorasani.Fit, sigma: float
 ) -> tuple[np.ndarray, float]:
-    """Each tract's mean fires, and the scatter of a lognormal factor that gives their total its variance."""
+    """Returns each tract's mean fires, and the scatter of a lognormal factor that gives their total its variance."""
     known = ~np.isnan(exposure.probability(fit))
     live = np.flatnonzero(known & (exposure.counts.sum(axis=1) > 0))
     stock = exposure.take(live)
-    # The tails of the scatter lie far beyond the data, so PGA is always held.
-    held = fit.holding((True, *fit.held[1:]))
     mean, totals = np.where(known, 0.0, np.nan), np.zeros(len(_Z))
     for at, (z, weight) in enumerate(zip(_Z, _WEIGHTS)):
         pga = exposure.pga_g[live] * np.exp(sigma * z)
-        rates = stock.expected_at(pga, held)
+        rates = stock.expected_at(pga, fit)
         mean[live] += weight * rates
         totals[at] = rates.sum()
     if not totals.any():

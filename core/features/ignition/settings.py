@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.base.settings import layer, like, number
+from quakefire.core.base.settings import Settings, choice, layer, like, number
 from quakefire.core.base.table import Table
 from quakefire.core.inputs.buildings.settings import BuildingFields, TractField, building_layer
 from quakefire.core.inputs.coefficients import CoefficientFile, TractModel
@@ -56,7 +56,19 @@ class InventorySettings(CensusFields, BuildingFields, TractField):
 
 
 @dataclass(frozen=True)
-class IgnitionSettings(InventorySettings, ShakingSources, TractModel, RangeSettings, PlaceFields):
+class Sharing(Settings):
+    """The setting that says how a tract's fires are shared among its buildings."""
+
+    share_by: int = choice(
+        {"construction": "Construction, as in the paper", "floor_area": "Construction and floor area"},
+        "Share a tract's fires among its buildings by",
+        help="By construction alone, a tower has the same chance as a small shop. With floor area, a building's share "
+        "grows nearly in proportion to its size. The tract's total stays the same.",
+    )
+
+
+@dataclass(frozen=True)
+class IgnitionSettings(InventorySettings, ShakingSources, TractModel, Sharing, RangeSettings, PlaceFields):
     """The settings of 'Ignition risk'."""
 
 
@@ -69,7 +81,7 @@ class TractSettings(TractFields, ShakingSources, TractModel, RangeSettings):
 
 
 @dataclass(frozen=True)
-class BuildingSettings(BuildingFields, TractField, CoefficientFile):
+class BuildingSettings(BuildingFields, TractField, CoefficientFile, Sharing):
     """The settings of 'Building ignition'."""
 
     buildings: Table = building_layer()

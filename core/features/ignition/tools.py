@@ -27,7 +27,7 @@ from quakefire.core.features.ignition.update_report import (
     update_report,
 )
 from quakefire.core.inputs.shaking.sources import read_shaking
-from quakefire.core.models.event_factor import POISSON
+from quakefire.core.models.event_factor import Counts
 from quakefire.core.report.event import event_line
 
 _MODEL_LIMITS = (
@@ -76,16 +76,23 @@ IGNITION_RISK = Tool(
             legend=legend.BUILDING_IGNITION,
         ),
         report(ignition_report),
-        Number("EXPECTED_IGNITIONS", "Fires to expect", lambda result: result.expected),
+        Number(
+            "EXPECTED_IGNITIONS", "Fires to expect at the shaking as mapped", lambda result: result.expected
+        ),
+        Number(
+            "MEAN_IGNITIONS", "Fires to expect, as in the headline", lambda result: result.forecast().mean
+        ),
         Number("P05", "Low end of the 90% range", lambda result: result.forecast().low),
         Number("P95", "High end of the 90% range", lambda result: result.forecast().high),
         Number(
-            "P05_CHANCE", "5th percentile from chance alone", lambda result: POISSON.range(result.expected)[0]
+            "P05_CHANCE",
+            "5th percentile from chance alone",
+            lambda result: Counts.poisson(result.expected).range()[0],
         ),
         Number(
             "P95_CHANCE",
             "95th percentile from chance alone",
-            lambda result: POISSON.range(result.expected)[1],
+            lambda result: Counts.poisson(result.expected).range()[1],
         ),
         Text("EVENT", "The earthquake", lambda result: event_line(result.shaking.shakemap)),
         Text("HEADLINE", "The fires, in words", lambda result: wording.headline(result.forecast())),
@@ -157,8 +164,8 @@ BUILDING_IGNITION = Tool(
         needs="Buildings, and the tracts that 'Tract ignition' or 'Ignition risk' wrote.",
         gives="Each building's chance of a fire (p_ig_bldg) and construction class (bldg_class), with its tract's "
         "id, shaking and chance. A building that lies in no tract is kept, with NULL.",
-        limits="Within a tract, buildings differ only by class: wood, mobile home or noncombustible. Size, age and "
-        "use play no part, so it does not rank neighbors of one class.",
+        limits="By default the buildings of a tract differ only by class: wood, mobile home or noncombustible. Under "
+        "Advanced you can let their size count too. Age and use play no part.",
     ),
     settings=BuildingSettings,
     run=plain(risk.building_ignition),
@@ -181,10 +188,10 @@ UPDATE_FORECAST = Tool(
         needs="The tracts that 'Ignition risk' wrote, the fires reported within them (a count or points), and the "
         "minutes since the earthquake.",
         gives="The fires still to come or not yet reported, with their range, in total and by tract (exp_more), and a "
-        "report. More fires than were due by now raise the forecast, and fewer lower it.",
-        limits="How many fires are due by now rests on assumed start times, and takes every fire as reported at once. "
-        "The reports scale all tracts alike: where they are does not move the map. Count each fire once, and none "
-        "that spread from another.",
+        "report. More fires than were due by now raise the forecast, and fewer lower it. Fires that have places "
+        "raise the forecast near them and lower it elsewhere; a count alone scales all tracts alike.",
+        limits="The start times were fitted on one earthquake, Kobe in 1995. The range allows for other earthquakes "
+        "being faster or slower, and for reports that lag. Count each fire once, and none that spread from another.",
     ),
     settings=UpdateSettings,
     run=lambda settings, context: update_forecast(settings, context.notices),
@@ -201,11 +208,13 @@ UPDATE_FORECAST = Tool(
         Number("STILL_TO_COME", "Fires still to come"),
         Number("P05", "Low end of the 90% range", lambda update: update.range()[0]),
         Number("P95", "High end of the 90% range", lambda update: update.range()[1]),
-        Number("COUNTED", "Reported fires that were counted", lambda update: update.uncertainty.reported),
+        Number("COUNTED", "Reported fires that were counted"),
         Text("HEADLINE", "The fires to come, in words", update_headline),
         Text("RANGE", "The range, in words", lambda update: wording.range_line(*update.range())),
+        Text("LAG_MESSAGE", "Why reports may be lagging, if they may"),
     ],
     fields=legend.FIELDS,
+    event=lambda update: event_line(update.earthquake),
 )
 
 COMPARE_RUNS = Tool(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,22 +12,28 @@ from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.settings import layer, number, whole
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.features.ignition.exposure import state_unknown
-from quakefire.core.features.ignition.forecast import Forecast, forecast_of, mean_by_tract
+from quakefire.core.features.ignition.fire_model import FireModel, Reports
+from quakefire.core.features.ignition.forecast import Forecast, forecast_of, mean_by_tract, tract_model
 from quakefire.core.features.ignition.places import TractPlaces, result_places
+from quakefire.core.inputs.earthquake import Earthquake, stored_earthquake
 from quakefire.core.inputs.places import PlaceFields, read_places
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts, result_layer
-from quakefire.core.inputs.uncertainty import EventShape, StartTimes, read_uncertainty
-from quakefire.core.models.event_factor import Uncertainty
+from quakefire.core.inputs.uncertainty import EventShape, Reporting, read_uncertainty
+from quakefire.core.models.event_factor import Counts
+from quakefire.core.models.start_times import ReportedShare
 from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import describe_extent, shapes_of
 from quakefire.core.spatial.shapes import POINT
 
 SAME_FIRE_M = 25  # reports this close may be of one fire
+FAR_FEWER = 1 / 3  # of the fires that were due
 SURPRISE = 0.005  # a count so far into either tail calls the inputs into question
 
 
 @dataclass(frozen=True)
-class UpdateSettings(EventShape, StartTimes, PlaceFields):
+class UpdateSettings(EventShape, Reporting, PlaceFields):
+    """The settings of 'Update with reported fires'."""
+
     tracts: Table = result_layer()
     fires: Table | None = layer(
         "Reported fires, in place of a count",
@@ -48,7 +54,7 @@ class UpdateSettings(EventShape, StartTimes, PlaceFields):
         0,
         1,
         "Share of all fires that should have been reported by now",
-        help="In place of the time and the assumed start times. Lower it where calls are not getting through.",
+        help="This replaces the time and the start times, and is taken as exact, which narrows the range.",
     )
 
     def check(self) -> None:
@@ -61,24 +67,43 @@ class UpdateSettings(EventShape, StartTimes, PlaceFields):
 
 @dataclass(frozen=True)
 class Update:
+    """A forecast that has been corrected by the fires reported so far."""
+
     tracts: Tracts
+    earthquake: Earthquake
     before: Forecast
-    uncertainty: Uncertainty  # given the reports
+    model: FireModel  # of the fires to come, by tract
+    counted: int  # the reported fires
+    due: float  # the fires that the forecast expected to have started by now
     elapsed: float | None  # None where the share was given
-    share: float  # of all fires, due by now
-    more: np.ndarray  # by tract
-    located: np.ndarray | None  # the reported fires by tract, where they were points
+    more: np.ndarray  # the fires to come by tract, with NaN where unknown
+    located: np.ndarray | None  # the reported fires by tract, where they had places
     notices: Notices
     places: TractPlaces
 
     @property
     def still_to_come(self) -> float:
+        """The mean number of fires that have not started yet or have not been reported."""
         return float(np.nansum(self.more))
 
+    @property
+    def lag_message(self) -> str:
+        """A caution to show with the answer if far fewer fires are reported than were due, or else ''."""
+        by_chance = 1 - Counts.poisson(self.due).more_than(self.counted)
+        if self.counted > FAR_FEWER * self.due or by_chance > SURPRISE:
+            return ""
+        return (
+            f"Reports may lag: {count(self.counted, 'fire')} is far fewer than the {self.due:,.0f} that were due by "
+            "now. If calls are not getting through, many fires may be burning unreported, so plan on the upper end "
+            "of the range."
+        )
+
     def range(self) -> tuple[int, int]:
-        return self.uncertainty.range(self.before.mean * (1 - self.share))
+        """Returns the 90% range of the fires still to come."""
+        return self.model.total.range()
 
     def columns(self) -> Columns:
+        """Returns the fields to add to the tracts' features."""
         tracts, columns = self.tracts, {"exp_more": self.tracts.divide(self.more)}
         if self.located is not None or tracts.table.named("n_reported"):
             located = np.full(len(tracts), np.nan) if self.located is None else self.located
@@ -87,56 +112,62 @@ class Update:
 
 
 def update_forecast(settings: UpdateSettings, notices: Notices) -> Update:
-    """The reports tell how bad this earthquake is, and so scale every tract alike."""
+    """Returns the fires still to come. The number reported decides how many, and their places decide where."""
     tracts = read_tracts(settings.tracts, None, notices)
-    mean = mean_by_tract(tracts)
-    state_unknown(tracts, np.isnan(mean), notices)
-    uncertainty = read_uncertainty(tracts.table, notices, settings.event_shape)
-    before, share = forecast_of(tracts, uncertainty), _share(settings, notices)
+    unknown = np.isnan(mean_by_tract(tracts))
+    state_unknown(tracts, unknown, notices)
+    model = tract_model(tracts, read_uncertainty(tracts.table, notices, settings), notices)
+    before, share = forecast_of(tracts, model), _share(settings, notices)
     if settings.fires is None:
-        located, reported = None, settings.reported or 0
+        counted, lonlat, located = settings.reported or 0, np.empty((0, 2)), None
         notices.assume(
-            f"The {count(reported, 'fire')} reported (`REPORTED`) are all those within the "
+            f"The {count(counted, 'fire')} reported (`REPORTED`) are all those within the "
             f"{count(before.known, 'tract')} with a result, and none from outside them."
         )
     else:
-        located = _locate(settings.fires, tracts, ~np.isnan(mean), notices)
-        reported = int(np.nansum(located))
-    due = before.mean * share
-    if reported and not share:
+        lonlat, located = _locate(settings.fires, tracts, ~unknown, notices)
+        counted = len(lonlat)
+    if counted and not share.started_on_average:
         raise InputError(
-            f"{count(reported, 'fire')} were reported, but none can have been due yet. Give `ELAPSED` in minutes, "
+            f"{count(counted, 'fire')} were reported, but none can have been due yet. Give `ELAPSED` in minutes, "
             "or `SHARE_REPORTED`, above 0."
         )
-    if reported and not before.mean:
+    if counted and not before.mean:
         raise InputError(
-            f"'{tracts.table.name}' expects no fires at all, so {reported:,} reported cannot scale it. Its shaking "
+            f"'{tracts.table.name}' expects no fires at all, so {counted:,} reported cannot scale it. Its shaking "
             "is probably too low: run 'Ignition risk' again on the newest ShakeMap."
         )
-    _check_surprise(uncertainty, reported, due, notices)
-    given = uncertainty.given(reported, due)
-    more = mean * (1 - share) * given.mean_factor()
-    elapsed = settings.elapsed if settings.share_reported is None else None
-    places = result_places(tracts, read_places(settings, notices))
-    return Update(tracts, before, given, elapsed, share, more, located, notices, places)
-
-
-def _share(settings: UpdateSettings, notices: Notices) -> float:
-    if settings.share_reported is not None:
-        if settings.elapsed is not None:
-            notices.warn("`ELAPSED` was not used, since `SHARE_REPORTED` is given.")
-        notices.assume(f"{settings.share_reported:.0%} of all fires were due by now (`SHARE_REPORTED`).")
-        return settings.share_reported
-    share = float(settings.start_curve(notices).share_by(settings.elapsed or 0))
-    notices.assume(
-        f"After {settings.elapsed:,g} minutes {share:.0%} of all fires have started, and each was reported at once. "
-        "If reports lag, more are to come than this says: give a lower `SHARE_REPORTED`."
+    updated = model.given(Reports(counted, lonlat, share))
+    update = Update(
+        tracts=tracts,
+        earthquake=stored_earthquake(tracts.table),
+        before=before,
+        model=updated,
+        counted=counted,
+        due=before.mean * share.started_on_average,
+        elapsed=settings.elapsed if settings.share_reported is None else None,
+        more=np.where(unknown, np.nan, updated.expected),
+        located=located,
+        notices=notices,
+        places=result_places(tracts, read_places(settings, notices)),
     )
-    return share
+    _warn_of_surprise(update, model.total, share.started_on_average, notices)
+    return update
 
 
-def _locate(fires: Table, tracts: Tracts, known: np.ndarray, notices: Notices) -> np.ndarray:
-    """The fires in each tract, or NaN where it has no result."""
+def _share(settings: UpdateSettings, notices: Notices) -> ReportedShare:
+    if settings.share_reported is None:
+        return settings.reported_share(settings.elapsed or 0, notices)
+    notices.assume(f"Exactly {settings.share_reported:.0%} of all fires were due by now (`SHARE_REPORTED`).")
+    if settings.elapsed is not None:
+        notices.warn("`ELAPSED` was not used, since `SHARE_REPORTED` is given.")
+    return ReportedShare.exact(settings.share_reported)
+
+
+def _locate(
+    fires: Table, tracts: Tracts, known: np.ndarray, notices: Notices
+) -> tuple[np.ndarray, np.ndarray]:
+    """The places of the fires that count, and their number in each tract, or NaN where it has no result."""
     for table in (fires, tracts.table):
         if table.shapes is None:
             raise InputError(
@@ -167,18 +198,15 @@ def _locate(fires: Table, tracts: Tracts, known: np.ndarray, notices: Notices) -
             f"'{fires.name}', {fires.where(np.isin(rows, row[counted][close]))}: within {SAME_FIRE_M} m of another "
             "fire, and each was counted. Remove second reports of one fire, and fires that spread from another."
         )
-    return np.where(known, np.bincount(tract[counted], minlength=len(tracts)), np.nan)
+    return points.xy[counted], np.where(known, np.bincount(tract[counted], minlength=len(tracts)), np.nan)
 
 
-def _check_surprise(uncertainty: Uncertainty, reported: int, due: float, notices: Notices) -> None:
-    if reported > uncertainty.quantile(1 - SURPRISE, due):
+def _warn_of_surprise(update: Update, forecast: Counts, share: float, notices: Notices) -> None:
+    if update.lag_message:
+        notices.warn(f"{update.lag_message} Check also that the count covers all of these tracts.")
+    elif update.counted > replace(forecast, means=share * forecast.means).quantile(1 - SURPRISE):
         notices.warn(
-            f"{count(reported, 'fire')} is far more than the {due:.2g} that were due by now. Check that `ELAPSED` is "
-            "in minutes, that each fire is counted once, and whether USGS has revised the ShakeMap. If all is right, "
-            "this earthquake is worse than the model allows for, and the figure to come is too low."
-        )
-    elif reported < uncertainty.quantile(SURPRISE, due):
-        notices.warn(
-            f"{count(reported, 'fire')} is far fewer than the {due:,.0f} that were due by now. If calls are not "
-            "getting through, or the count covers only part of these tracts, the figure to come is too low."
+            f"{count(update.counted, 'fire')} is far more than the {update.due:.2g} that were due by now. Check that "
+            "`ELAPSED` is in minutes, that each fire is counted once, and whether USGS has revised the ShakeMap. If "
+            "all is right, this earthquake is worse than the model allows for, and the figure to come is too low."
         )

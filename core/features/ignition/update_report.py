@@ -11,6 +11,7 @@ from quakefire.core.features.ignition import where, wording
 from quakefire.core.features.ignition.legend import CHANGE, STILL_TO_COME
 from quakefire.core.features.ignition.revision import Revision
 from quakefire.core.features.ignition.update import Update
+from quakefire.core.report.event import event_line
 from quakefire.core.report.maps import drawn_map
 from quakefire.core.report.page import Page, figure_text
 
@@ -19,50 +20,67 @@ LISTED = 10
 
 def update_headline(update: Update) -> str:
     """Returns the fires still to come, in words."""
-    return wording.qualified(f"{wording.fires(update.still_to_come, 'more fire')} to come", update.before)
+    line = wording.qualified(f"{wording.fires(update.still_to_come, 'more fire')} to come", update.before)
+    if update.lag_message:
+        return f"{line}; reports may lag, so there could be {update.range()[1]:,}"
+    return line
 
 
 def update_report(update: Update) -> str:
     """Returns the report of 'Update with reported fires' as HTML."""
-    before, reported, (low, high) = update.before, update.uncertainty.reported, update.range()
     when = "so far" if update.elapsed is None else f"in {_duration(update.elapsed)}"
-    page = Page("Fires still to come", f"{count(reported, 'fire')} reported {when}")
+    facts = (event_line(update.earthquake), f"{count(update.counted, 'fire')} reported {when}")
+    page = Page("Fires still to come", " · ".join(filter(None, facts)))
     page.headline(update_headline(update))
-    page.say(wording.RANGE, f"{wording.span(low, high)} more.")
+    page.say(wording.RANGE, f"{wording.span(*update.range())} more.")
+    if update.lag_message:
+        page.alert(update.lag_message)
     page.say(
         "Against the forecast",
-        f"it was {wording.fires(before.mean)} in all, with {wording.about(update.uncertainty.due)} due by now.",
+        f"it was {wording.fires(update.before.mean)} in all, with {wording.about(update.due)} due by now.",
     )
-    page.say(
-        "How sure",
-        f"{wording.how_sure(update.uncertainty)} The share that is due by now is an assumption, and the range does not "
-        "cover its error.",
-    )
+    if update.elapsed is None:
+        timing = "The share of the fires that has been reported was taken as exact."
+    else:
+        timing = (
+            "The range also allows for fires that start earlier or later than usual, and for late reports."
+        )
+    page.say("How sure", f"{wording.how_sure(update.model.uncertainty)} {timing}")
     page.alert_to_warnings(update.notices)
+    page.note(
+        "The fires to come are those of the first ten days, and include any that burn but are not yet reported."
+    )
     top = ranks.highest(update.more, LISTED)
     if len(top):
-        page.heading("Where")
-        page.paragraph("The reports change how many are to come, not which tracts are the likeliest.")
-        chances, titles = (
-            update.uncertainty.more_than(0, update.more / update.uncertainty.mean_factor()),
-            where.titles(update.tracts, update.places),
-        )
-        facts = [f"Chance of a new fire: {one_in(chance)}." for chance in chances]
-        _map(page, update, update.more, STILL_TO_COME, top, facts)
-        rows = [(rank, titles[at], one_in(chances[at])) for rank, at in enumerate(top, 1)]
-        page.table(("Rank", "Where", "Chance of a new fire"), rows, text=(0, 1))
+        _where_to_come(page, update, top)
     page.notices(update.notices)
     return page.html()
+
+
+def _where_to_come(page: Page, update: Update, top: np.ndarray) -> None:
+    page.heading("Where")
+    if update.model.moved_by_places:
+        page.paragraph("The forecast has risen near the reported fires, and fallen where there are none.")
+    else:
+        page.paragraph(
+            "These reports change how many fires are to come, but not which tracts are the likeliest."
+        )
+    facts = [f"Fires to come: {figure_text(fires, 2)}." for fires in update.more]
+    _map(page, update, update.more, STILL_TO_COME, top, facts)
+    chances = update.model.in_areas(np.arange(len(top)), top, np.ones(len(top)), len(top)).more_than(0)
+    titles = where.titles(update.tracts, update.places)[top]
+    rows = [(rank, title, one_in(chance)) for rank, (title, chance) in enumerate(zip(titles, chances), 1)]
+    page.table(("Rank", "Where", "Chance of a new fire"), rows, text=(0, 1))
 
 
 def revision_headline(revision: Revision) -> str:
     """Returns the change in words, over the tracts that both runs know."""
     both = ~np.isnan(revision.changes)
-    before, after = float(revision.fires_before[both].sum()), float(revision.fires_after[both].sum())
-    if not revision.changes[both].any():
+    before, after = revision.mean_before, revision.mean_after
+    if before == after and not revision.changes[both].any():
         line = f"no change: still {wording.fires(after)}"
     elif wording.about(before) == wording.about(after):
-        percent = 100 * revision.change / before
+        percent = 100 * (after - before) / before
         moved = (
             f"{'up' if percent > 0 else 'down'} {abs(percent):,.0f}%" if abs(percent) >= 1 else "within 1%"
         )
@@ -78,8 +96,13 @@ def revision_report(revision: Revision) -> str:
     """Returns the report of 'Compare two runs' as HTML."""
     page = Page("What changed between two runs")
     page.headline(revision_headline(revision))
-    for label, forecast in (("Earlier", revision.before), ("Now", revision.after)):
-        page.say(label, f"{wording.headline(forecast)}. {wording.range_line(forecast.low, forecast.high)}.")
+    for label, forecast, earthquake in zip(
+        ("Earlier", "Now"), (revision.before, revision.after), revision.earthquakes
+    ):
+        named = f" ({event_line(earthquake)})" if earthquake.name else ""
+        page.say(
+            label, f"{wording.headline(forecast)}{named}. {wording.range_line(forecast.low, forecast.high)}."
+        )
     changes = revision.changes
     up, down = changes > CHANGE.breaks[3], changes < CHANGE.breaks[2]
     page.say("Where", f"{count(up.sum(), 'tract')} rose and {down.sum():,} fell. The others changed little.")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from quakefire.core.features.ignition.forecast import Forecast
-from quakefire.core.models.event_factor import FITTED_SHAPE, Uncertainty
+from quakefire.core.features.ignition.forecast import OUTSIDE_CALIFORNIA, Forecast
+from quakefire.core.models.event_factor import SINGLE_SHAPE, Uncertainty
 
 RANGE = "Plausible range (90%)"
 
@@ -56,10 +56,7 @@ def headline(forecast: Forecast) -> str:
         return "The fires are unknown: no tract has a result"
     if mostly_unknown(forecast) and not rounded(forecast.mean):
         return f"{mostly_unknown(forecast).capitalize()}, so the fires are unknown"
-    total = fires(forecast.expected) if forecast.mean else "no fires expected"
-    if about(forecast.mean) != about(forecast.expected):
-        total += f" at the median shaking, {about(forecast.mean)} on average"
-    return qualified(total, forecast)
+    return qualified(fires(forecast.mean) if forecast.mean else "no fires expected", forecast)
 
 
 def qualified(total: str, forecast: Forecast) -> str:
@@ -79,18 +76,27 @@ def mostly_unknown(forecast: Forecast) -> str:
 def how_sure(uncertainty: Uncertainty) -> str:
     """Returns sentences that say what the range covers and on what it rests."""
     causes = ["chance"]
-    if not uncertainty.chance_alone:
-        causes.append("the model's error between earthquakes")
+    differences = ["between earthquakes"] if not uncertainty.chance_alone else []
+    if uncertainty.local_variance:
+        differences.append("from place to place")
+    if differences:
+        causes.append(f"the model's error {' and '.join(differences)}")
     if uncertainty.scenario:
         causes.append("how far real shaking strays from a scenario's")
-    listed = f"{', '.join(causes[:-1])} and {causes[-1]}" if causes[1:] else "chance alone"
-    fitted = uncertainty.shape == FITTED_SHAPE
+    listed = f"{', '.join(causes[:-1])}, and {causes[-1]}" if causes[1:] else "chance alone"
+    sentences = [f"The range covers {listed}."]
+    fitted = uncertainty.fitted or (uncertainty.shape, uncertainty.local_variance) == (SINGLE_SHAPE, 0)
     if uncertainty.model:
-        basis = f"The model is your calibration '{uncertainty.model}'."
+        sentences.append(f"The model is your calibration '{uncertainty.model}'.")
         if fitted:
-            basis += " Its error is taken to be that of the published model."
+            sentences.append("Its error is taken to be that of the published model.")
     else:
-        basis = "The model rests on only seven California earthquakes."
-    if not fitted and not uncertainty.chance_alone:
-        basis += f" The size of its error is your own (shape {uncertainty.shape:g})."
-    return f"The range covers {listed}. {basis}"
+        sentences.append("The model rests on only seven California earthquakes.")
+    if differences and not fitted:
+        sentences.append(
+            f"The size of its error is your own (shape {uncertainty.shape:g}, local variance "
+            f"{uncertainty.local_variance:g})."
+        )
+    if uncertainty.outside_california:
+        sentences.append(OUTSIDE_CALIFORNIA)
+    return " ".join(sentences)

@@ -17,7 +17,7 @@ from quakefire.core.base.units import AREA_M2
 from quakefire.core.base.values import numbers, texts
 from quakefire.core.features import aliases
 from quakefire.core.features.ignition import wording
-from quakefire.core.features.ignition.forecast import forecast_of
+from quakefire.core.features.ignition.forecast import forecast_of, tract_model
 from quakefire.core.features.ignition.places import TractPlaces, result_places
 from quakefire.core.features.response.districts import DistrictFields, Districts, read_districts
 from quakefire.core.features.response.highest import highest_pieces
@@ -110,11 +110,11 @@ def crew_lists(settings: ListSettings, event: str, notices: Notices) -> CrewList
 
 
 def _forecast_lines(tracts: Tracts, settings: ListSettings, notices: Notices) -> list[str]:
-    uncertainty = read_uncertainty(tracts.table, notices, settings.event_shape)
-    forecast = forecast_of(tracts, uncertainty)
+    model = tract_model(tracts, read_uncertainty(tracts.table, notices, settings), notices)
+    forecast = forecast_of(tracts, model)
     lines = [wording.headline(forecast)]
     if forecast.known:
-        lines += [wording.range_line(forecast.low, forecast.high), wording.how_sure(uncertainty)]
+        lines += [wording.range_line(forecast.low, forecast.high), wording.how_sure(model.uncertainty)]
     return lines
 
 

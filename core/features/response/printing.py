@@ -12,6 +12,7 @@ from quakefire.core.base.progress import Progress
 from quakefire.core.base.settings import choice, layer, like, special, text
 from quakefire.core.base.table import Table
 from quakefire.core.base.values import numbers
+from quakefire.core.features.ignition.forecast import tract_model
 from quakefire.core.features.ignition.legend import BUILDING_IGNITION
 from quakefire.core.features.ignition.places import result_places
 from quakefire.core.features.ignition.report import TITLE
@@ -115,11 +116,9 @@ def _ignition_sheets(
     tracts, buildings = read_tracts(table, None, notices), settings.buildings
     if tracts.shapes is None or not len(tracts.shapes.xy):
         raise InputError(f"'{table.name}' has no geometry. Give a layer of polygons.")
-    places, uncertainty = (
-        result_places(tracts, around),
-        read_uncertainty(table, notices, settings.event_shape),
-    )
-    first = sheets.overview(tracts, places, uncertainty, TITLE, event, settings.area_unit)
+    places = result_places(tracts, around)
+    model = tract_model(tracts, read_uncertainty(table, notices, settings), notices)
+    first = sheets.overview(tracts, places, model, TITLE, event, settings.area_unit)
     pages = [first]
     if settings.zones is not None:
         of_spread = (

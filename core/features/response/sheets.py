@@ -12,6 +12,7 @@ from quakefire.core.base.legend import one_in
 from quakefire.core.base.notices import count
 from quakefire.core.base.units import AREA_M2
 from quakefire.core.features.ignition import where, wording
+from quakefire.core.features.ignition.fire_model import FireModel
 from quakefire.core.features.ignition.forecast import forecast_of
 from quakefire.core.features.ignition.places import TractPlaces
 from quakefire.core.features.ignition.report import WHAT_COUNTS
@@ -69,14 +70,14 @@ def with_close_ups(sheet: Sheet) -> list[Sheet]:
 
 
 def overview(
-    tracts: Tracts, places: TractPlaces, uncertainty: Uncertainty, title: str, event: str, unit: int
+    tracts: Tracts, places: TractPlaces, model: FireModel, title: str, event: str, unit: int
 ) -> Sheet:
     """Returns the page of the whole area's fires. `unit` is a position in `AREA_M2`."""
-    fires, forecast = tracts.total(tracts.values("exp_ign")), forecast_of(tracts, uncertainty)
+    fires, forecast = tracts.total(tracts.values("exp_ign")), forecast_of(tracts, model)
     figures = []
     if forecast.known:
         size = _area(np.fmin(land_m2(tracts), tracts.total(tracts.area_m2))[~np.isnan(fires)].sum(), unit)
-        figures += _count_lines(forecast.low, forecast.high, float(uncertainty.more_than(0, forecast.mean)))
+        figures += _count_lines(forecast.low, forecast.high, float(model.total.more_than(0)))
         figures.append(f"{count(forecast.known, 'tract')}, {size}")
     leading = where.leading_places(tracts, places, 3)
     figures += [f"Most in: {'; '.join(leading)}"] if leading else []
@@ -91,7 +92,7 @@ def overview(
         "Highest tracts",
         entries,
         picture,
-        _caveats(tracts, uncertainty),
+        _caveats(tracts, model.uncertainty),
     )
 
 
@@ -115,7 +116,7 @@ def zone_sheets(summary: ZoneSummary, places: TractPlaces, first: Sheet, unit: i
         picture = replace(
             first.picture, frame=_zone_frame(summary, at, first.picture, markers), markers=markers
         )
-        fires, cover = columns["exp_ign"][at], columns["zone_cover"][at]
+        fires, cover = summary.mean[at], columns["zone_cover"][at]
         size = _area(sizes[at], unit)
         if cover < 0.99:
             size += f", {cover:.0%} with a result"
@@ -176,7 +177,7 @@ def _caveats(tracts: Tracts, uncertainty: Uncertainty) -> str:
     estimated = tracts.any(stock_sources(tracts.table) == "estimated")
     for rows, text in (
         (np.isnan(fires), "Unknown, and in no total: {}."),
-        (tracts.any(tracts.flags["beyond_data"]), "Beyond the model's data (*), so in uncertainty: {}."),
+        (tracts.any(tracts.flags["beyond_data"]), "Beyond the model's data (*), so uncertain: {}."),
         (estimated & ~np.isnan(fires), "Buildings estimated from population: {}."),
     ):
         if rows.any():

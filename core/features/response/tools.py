@@ -10,6 +10,8 @@ from quakefire.core.features.response.lists import CrewLists, HandoutFields, Lis
 from quakefire.core.features.response.printing import PrintSettings, printed_sheets
 from quakefire.core.features.response.sheets import Sheet
 from quakefire.core.features.response.zones import ZoneSettings, ZoneSummary, zone_summary
+from quakefire.core.inputs.earthquake import stored_earthquake
+from quakefire.core.report.event import event_line
 from quakefire.core.spatial.shapes import POLYGON
 
 
@@ -49,7 +51,11 @@ ZONE_SUMMARY = Tool(
 
 
 def _event(settings: HandoutFields, context: Context) -> str:
-    return settings.event or context.host.noted_event("tracts") or context.host.noted_event("buildings")
+    noted = context.host.noted_event("tracts") or context.host.noted_event("buildings")
+    stored = (
+        event_line(stored_earthquake(one)) for one in (settings.tracts, settings.buildings) if one is not None
+    )
+    return settings.event or noted or next(filter(None, stored), "")
 
 
 def _crew_lists(settings: ListSettings, context: Context) -> CrewLists:

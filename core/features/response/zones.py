@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.settings import REQUIRED, field, layer, like
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.base.values import numbers
-from quakefire.core.features.ignition.forecast import mean_by_tract
+from quakefire.core.features.ignition.forecast import mean_by_tract, tract_model
 from quakefire.core.features.response.districts import DistrictFields, Districts, read_districts
 from quakefire.core.inputs import names
 from quakefire.core.inputs.stations import read_engines
@@ -81,6 +81,11 @@ class ZoneSummary:
         """The expected fires in all the zones."""
         return float(np.nansum(self.columns["exp_ign"]))
 
+    @property
+    def mean(self) -> np.ndarray:
+        """Each zone's fires for a headline: for a scenario, the mean over all the shaking that it could bring."""
+        return self.columns.get("exp_mean", self.columns["exp_ign"])
+
     def made_columns(self) -> Columns:
         """For districts made from stations: the stations' own fields, and then the results."""
         table = self.zones.table
@@ -99,17 +104,18 @@ def zone_summary(settings: ZoneSettings, notices: Notices, progress: Progress = 
     flags.add("no_engines", np.isnan(engines))
     outside = max(float(np.nansum(fires) - np.nansum(expected)), 0.0)
     notices.info(f"Expected fires: {np.nansum(expected):.4g} in the zones and {outside:.4g} outside them.")
-    notices.assume(
-        "Each fire takes one of its zone's engines. A zone's count errs as the whole earthquake's does."
-    )
-    uncertainty = read_uncertainty(settings.tracts, notices, settings.event_shape)
+    notices.assume("Each fire takes one of its zone's engines.")
+    model = tract_model(tracts, read_uncertainty(settings.tracts, notices, settings), notices)
+    counts = model.in_areas(shares.zone, shares.tract, shares.share, len(mean))
+    counts = replace(counts, means=np.where(np.isnan(mean)[:, None], np.nan, counts.means))
     columns = {
         "zone_name": zones.names,
         "exp_ign": expected,
-        "p_any": uncertainty.more_than(0, mean),
-        "p_over": np.where(np.isnan(engines), np.nan, uncertainty.more_than(engines, mean)),
-        "fires_p05": uncertainty.quantile(0.05, mean),
-        "fires_p95": uncertainty.quantile(0.95, mean),
+        **({"exp_mean": mean} if model.uncertainty.scenario or zones.table.named("exp_mean") else {}),
+        "p_any": counts.more_than(0),
+        "p_over": counts.more_than(engines),
+        "fires_p05": counts.quantile(0.05),
+        "fires_p95": counts.quantile(0.95),
         "zone_cover": np.round(np.minimum(shares.cover, 1), 6),
         "flags": flags.column(),
     }

@@ -9,6 +9,7 @@ from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress, silent
 from quakefire.core.base.settings import choice, layer
 from quakefire.core.base.table import Columns, Table
+from quakefire.core.inputs.earthquake import earthquake_of
 from quakefire.core.inputs.shaking.model import MEASURES
 from quakefire.core.inputs.shaking.reader import Shaking, ShakingSources, areal_mean
 from quakefire.core.inputs.uncertainty import scenario_sigma, sigma_column
@@ -40,4 +41,5 @@ def mean_shaking(
     return {
         **areal_mean(table, shaking, notices, progress),
         **sigma_column(scenario_sigma(shaking, table), table),
+        **earthquake_of(shaking, table).fields(table),
     }

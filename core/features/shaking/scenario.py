@@ -10,7 +10,7 @@ from quakefire.core.base import limits
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress, silent
-from quakefire.core.base.settings import REQUIRED, Raster, Settings, choice, layer, number, special
+from quakefire.core.base.settings import REQUIRED, Raster, Settings, choice, layer, number, special, text
 from quakefire.core.base.table import Table
 from quakefire.core.inputs.shaking.gridxml import event_facts
 from quakefire.core.inputs.shaking.model import PGA, ShakeMap
@@ -23,8 +23,8 @@ from quakefire.core.spatial.shapes import LINE, NONE, POINT, POLYGON, Shapes
 
 MAX_CELLS = 10_000_000
 KM_PER_DEGREE = 111.2
-POINT_LIKE_KM = 10  # a longer rupture is poorly stood in for by its epicentre
-OFF_FAULT_KM = 30  # further than a dipping fault puts an epicentre from its trace
+POINT_LIKE_KM = 10  # a longer rupture is poorly stood in for by its epicenter
+OFF_FAULT_KM = 30  # further than a dipping fault puts an epicenter from its trace
 LONGEST_KM = 2000
 _REGIONS = ("California, Taiwan and elsewhere", "China and Turkey", "Italy and Japan")
 _BLOCK = 50_000
@@ -32,12 +32,14 @@ _BLOCK = 50_000
 
 @dataclass(frozen=True)
 class ScenarioSettings(Settings):
+    """The settings of 'Scenario shaking'."""
+
     magnitude: float = number(REQUIRED, *bssa14.MAGNITUDE_RANGE, "Moment magnitude", opens_on=7.0)
     epicentre: tuple[float, float] | None = special(
-        "point", "Epicentre", main=True, help="Click the map, or give longitude and latitude."
+        "point", "Epicenter", main=True, help="Click the map, or give longitude and latitude."
     )
     strike: float | None = number(
-        None, 0, 360, "Strike, for an epicentre without a fault", unit="degrees from north", main=True
+        None, 0, 360, "Strike, for an epicenter without a fault", unit="degrees from north", main=True
     )
     fault: Table | None = layer(
         "Fault",
@@ -47,6 +49,12 @@ class ScenarioSettings(Settings):
         help="The fault's trace, or a polygon of the rupture seen from above.",
     )
     mechanism: int = choice({name: name.capitalize() for name in bssa14.MECHANISMS}, "Mechanism", main=True)
+    name: str | None = text(
+        None,
+        "Name of the scenario",
+        main=True,
+        help="Every report that is made from this map shows the name, such as 'Hayward fault, north'.",
+    )
     vs30: float = number(
         360.0,
         *bssa14.VS30_RANGE,
@@ -125,14 +133,33 @@ def scenario_shaking(settings: ScenarioSettings, notices: Notices, progress: Pro
         values[:, block] = pga.median * factor, pgv.median * factor, pga.sigma, km
     pga_g, pgv_cms, sigma, distance = values.reshape(4, rows, columns)
     _state_limits(settings, pga_g, distance, area, notices)
-    facts = event_facts(
-        description=f"Scenario, {mechanism} faulting, median shaking",
-        magnitude=f"{settings.magnitude:g}",
-        kind="SCENARIO",
-    )
+    facts = _facts(settings, source)
     frame = (west, north, dx, dy)
     return Scenario(
         Grid(pga_g, *frame), Grid(pgv_cms, *frame), Grid(sigma, *frame), source, facts, settings.magnitude
+    )
+
+
+def _facts(settings: ScenarioSettings, source: Shapes) -> dict[str, str]:
+    """What the map records of its earthquake, so that every later report can say which scenario it is of."""
+    mechanism = bssa14.MECHANISMS[settings.mechanism]
+    name = " ".join(
+        "".join(letter if letter.isprintable() else " " for letter in settings.name or "").split()
+    )
+    ground = f"Vs30 {settings.vs30:g} m/s"
+    on_fault = settings.fault is not None
+    length = f"{rupture.span_km(source):.3g} km long" if len(source.xy) > 1 else "A point"
+    return event_facts(
+        description=name or f"Scenario, {mechanism} faulting, median shaking",
+        magnitude=f"{settings.magnitude:g}",
+        kind="SCENARIO",
+        epicenter=settings.epicentre and "longitude {:.4f}, latitude {:.4f}".format(*settings.epicentre),
+        strike=None if on_fault or settings.strike is None else f"{settings.strike:g}°",
+        mechanism=mechanism,
+        rupture=f"{length}, on '{settings.fault.name}'" if settings.fault is not None else length,
+        site=f"Vs30 from a raster, with {ground} in its gaps"
+        if settings.vs30_raster
+        else f"{ground} everywhere",
     )
 
 
@@ -144,7 +171,7 @@ def _rupture(settings: ScenarioSettings, fault: Table | None, notices: Notices) 
         raise InputError("The earthquake has no place. Give `EPICENTRE`, `FAULT` or both.")
     if settings.strike is not None:
         notices.assume(
-            f"The rupture is a vertical plane {length:.3g} km long (`RUPTURE_KM`), centred on `EPICENTRE`."
+            f"The rupture is a vertical plane {length:.3g} km long (`RUPTURE_KM`), centered on `EPICENTRE`."
         )
         return rupture.through(epicentre, settings.strike, length)
     if length > POINT_LIKE_KM or settings.rupture_km:
@@ -233,7 +260,7 @@ def _soil(settings: ScenarioSettings, vs30: Grid | None, cells: np.ndarray, noti
         raise InputError(
             f"`VS30_RASTER` has a median of {median:.4g}. It must hold Vs30 in m/s, {low:g} to {high:g}."
         )
-    notices.info(f"`VS30_RASTER` was read as m/s at each cell's centre; its median is {median:.0f}.")
+    notices.info(f"`VS30_RASTER` was read as m/s at each cell's center; its median is {median:.0f}.")
     if unknown.any():
         notices.warn(
             f"`VS30_RASTER` has no value for {count(unknown.sum(), 'cell')} ({unknown.mean():.0%}), which took "

@@ -86,9 +86,18 @@ def _facts(root: Element) -> dict[str, str]:
         version=made.get("shakemap_version"),
         processed=made.get("process_timestamp"),
         kind=made.get("shakemap_event_type"),
+        **{key: event.get(f"scenario_{key}") for key in SCENARIO_FACTS},
     )
 
 
+# What a scenario's map records of its source and ground, by key and label.
+SCENARIO_FACTS = {
+    "epicenter": "Epicenter",
+    "strike": "Strike",
+    "mechanism": "Mechanism",
+    "rupture": "Rupture",
+    "site": "Site conditions",
+}
 _LABELS = {
     "description": "Event",
     "magnitude": "Magnitude",
@@ -97,6 +106,7 @@ _LABELS = {
     "version": "ShakeMap version",
     "processed": "Map made",
     "kind": "Kind of event",
+    **SCENARIO_FACTS,
 }
 
 

@@ -8,6 +8,7 @@ from typing import TextIO
 
 import numpy as np
 
+from quakefire.core.inputs.shaking.gridxml import SCENARIO_FACTS
 from quakefire.core.spatial.grid import Grid
 
 
@@ -17,10 +18,13 @@ def write_grid_xml(file: TextIO, pga_g: Grid, pgv_cms: Grid, sigma: Grid, facts:
     lon = pga_g.west + pga_g.dx * (np.arange(columns) + 0.5)
     lat = pga_g.north - pga_g.dy * (np.arange(rows) + 0.5)
     kind, magnitude, event = (escape(facts[label]) for label in ("Kind of event", "Magnitude", "Event"))
+    source = "".join(
+        f' scenario_{key}="{escape(facts[label])}"' for key, label in SCENARIO_FACTS.items() if label in facts
+    )
     file.write(
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         f'<shakemap_grid shakemap_event_type="{kind}">\n'
-        f'<event magnitude="{magnitude}" event_description="{event}"/>\n'
+        f'<event magnitude="{magnitude}" event_description="{event}"{source}/>\n'
         f'<grid_specification lon_min="{lon[0]:.9f}" lat_min="{lat[-1]:.9f}" lon_max="{lon[-1]:.9f}" '
         f'lat_max="{lat[0]:.9f}" nlon="{columns}" nlat="{rows}"/>\n'
     )

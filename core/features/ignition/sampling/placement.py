@@ -9,10 +9,12 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.table import Columns, Table, objects
+from quakefire.core.features.ignition.buildings import size_factors
 from quakefire.core.features.ignition.exposure import Exposure
 from quakefire.core.inputs.buildings.reader import read_stock
 from quakefire.core.inputs.buildings.settings import BuildingFields
 from quakefire.core.inputs.tracts.reader import Tracts
+from quakefire.core.inputs.uncertainty import stored_number
 from quakefire.core.models.khorasani import CLASSES, Fit
 from quakefire.core.spatial.scatter import Lottery, points_in
 from quakefire.core.spatial.shapes import Shapes
@@ -57,6 +59,9 @@ class Placement:
         if by_floor_area:
             weight = np.where(np.isnan(ft2), np.nanmedian(ft2) * buildings.weight, ft2)
             stock = 1000 * exposure.floor_kft2
+        elif stored_number(table, "share_by", 0, 0, 1):
+            sizes = size_factors(buildings, exposure, fit, notices)
+            weight = weight if sizes is None else weight * np.nan_to_num(sizes)
         inside = buildings.tract >= 0
         self._lottery = Lottery(np.maximum(buildings.tract, 0), weight * inside, len(tracts))
         self._share = np.round(self._lottery.total / np.fmax(stock, 1e-9), 9)

@@ -20,7 +20,7 @@ from quakefire.core.inputs.uncertainty import read_uncertainty
 from quakefire.core.models import hazus_ignition
 from quakefire.core.models import ignition_sampling as sampling
 from quakefire.core.models.event_factor import Uncertainty
-from quakefire.core.models.khorasani import ALL_HELD, AS_PRINTED, Fit
+from quakefire.core.models.khorasani import PGA_POWER, STOCK_HELD, Fit
 from quakefire.core.spatial.surfaces import Surface
 
 Rates = Callable[[int], tuple[np.ndarray, np.ndarray]]  # the next so many runs' PGA and expected fires
@@ -41,10 +41,11 @@ def expected_fires(
     if settings.coefficient_uncertainty or settings.shaking_uncertainty or settings.coefficients:
         # The options work the rates out anew, so they must start from the same model as the layer did.
         # The layer does not say which BEYOND_DATA made it.
+        variants = [fit, fit.for_scenarios(), *map(fit.holding, coefficients.HOLDS)]
+        variants.append(fit.holding(STOCK_HELD).for_scenarios())
         misfits = [
-            ~np.isnan(expected)
-            & ~np.isclose(exposure.expected(fit.holding(held)).sum(axis=1), expected, 0.01, 1e-5)
-            for held in (fit.held, *coefficients.HOLDS)
+            ~np.isnan(expected) & ~np.isclose(exposure.expected(one).sum(axis=1), expected, 0.01, 1e-5)
+            for one in variants
         ]
         differs = min(misfits, key=np.count_nonzero)
         if differs.any():
@@ -53,7 +54,7 @@ def expected_fires(
                 "`COEFFICIENTS` that made this result, or run 'Ignition risk' again."
             )
             raise tracts.table.error("exp_ign", differs[tracts.tract], problem)
-        if misfits[0].any() and settings.options():
+        if misfits[0].any() and misfits[1].any() and settings.options():
             notices.warn(
                 f"{tracts.naming(misfits[0])} beyond the model's data had another `BEYOND_DATA` in "
                 f"'{tracts.table.name}'. This run's choice was used, so its fires differ from the layer's."
@@ -65,7 +66,7 @@ def event_account(
     tracts: Tracts, expected: np.ndarray, settings: SimulationSettings, notices: Notices
 ) -> tuple[Uncertainty, np.ndarray]:
     """The earthquake's factor, and the means that it multiplies where no option works the rates out anew."""
-    uncertainty = read_uncertainty(tracts.table, notices, settings.event_shape)
+    uncertainty = read_uncertainty(tracts.table, notices, settings)
     if not uncertainty.scenario or settings.shaking_uncertainty:
         # Shaking that is drawn tract by tract must not be counted in the factor too.
         return replace(uncertainty, scatter=0.0), expected
@@ -97,13 +98,13 @@ def drawn_rates(
         scatter = sigma.scatter(
             tracts, live, spread, settings.shared_variance, settings.correlation_km, notices
         )
-        if fit.held != AS_PRINTED and not settings.model:
-            fit = fit.holding(ALL_HELD)
-            notices.assume(
-                f"Drawn PGA is held at {fit.data_limits[0]:g} g, where the data end (`BEYOND_DATA`)."
-            )
     elif sigma_map is not None:
         notices.warn("The map of sigma was not used, since `SHAKING_UNCERTAINTY` is off.")
+    if fit.grows_as_power and settings.options() and not settings.model:
+        notices.assume(
+            f"Above {fit.data_limits[0]:g} g, where the data end, fires grow as PGA to the power {PGA_POWER:g} "
+            "(`BEYOND_DATA`)."
+        )
     if settings.coefficient_uncertainty and fit.covariance is None:
         notices.assume(
             "The coefficients were drawn as independent normals, since only their standard errors are published. "

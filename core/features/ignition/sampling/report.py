@@ -11,6 +11,7 @@ from quakefire.core.features.ignition.sampling.legend import ZONE_FIRES
 from quakefire.core.features.ignition.sampling.simulation import Simulation
 from quakefire.core.models.ignition_sampling import quantile
 from quakefire.core.report.charts import Series, line_chart
+from quakefire.core.report.event import event_line
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 
@@ -18,20 +19,23 @@ from quakefire.core.report.page import Page, figure_text
 def simulation_report(simulation: Simulation) -> str:
     """Returns the report of 'Simulate ignitions' as HTML."""
     settings, totals, median = simulation.settings, simulation.totals, simulation.quantile(0.5)
-    page = Page(
-        "Simulated fires",
-        f"{settings.label('model')} rate · {count(settings.runs, 'run')} · seed {settings.seed}",
+    facts = (
+        event_line(simulation.earthquake),
+        f"{settings.label('model')} rate",
+        count(settings.runs, "run"),
+        f"seed {settings.seed}",
     )
+    page = Page("Simulated fires", " · ".join(filter(None, facts)))
     varied = " and ".join(settings.options())
     # Only the plain run is the account that the other tools give.
     label = "5th to 95th percentile" if varied or settings.model else wording.RANGE
-    page.tiles(
-        [
-            (wording.about(simulation.mean), "fires on average"),
-            (wording.span(simulation.quantile(0.05), simulation.quantile(0.95)), label),
-            (wording.about(simulation.expected), "from the shaking as mapped and the model as fitted"),
-        ]
-    )
+    tiles = [
+        (wording.about(simulation.mean), "fires on average"),
+        (wording.span(simulation.quantile(0.05), simulation.quantile(0.95)), label),
+    ]
+    if varied:
+        tiles.append((wording.about(simulation.expected), f"without the uncertainty of {varied}"))
+    page.tiles(tiles)
     added = f" These runs add the uncertainty of {varied}." if varied else ""
     page.paragraph(wording.how_sure(simulation.uncertainty) + added)
     error = figure_text(np.nan if simulation.mean_error is None else simulation.mean_error, 2)

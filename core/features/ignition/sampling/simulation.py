@@ -12,14 +12,18 @@ from quakefire.core.base.progress import Progress, portion
 from quakefire.core.base.table import Columns, objects
 from quakefire.core.base.tool import Context
 from quakefire.core.features.ignition.exposure import checked_exposure
+from quakefire.core.features.ignition.fire_model import FireModel
+from quakefire.core.features.ignition.forecast import tract_model
 from quakefire.core.features.ignition.sampling.placement import Placement
 from quakefire.core.features.ignition.sampling.rates import Rates, drawn_rates, event_account, expected_fires
 from quakefire.core.features.ignition.sampling.settings import SimulationSettings
 from quakefire.core.features.ignition.sampling.zones import CountedZones, counted_zones
 from quakefire.core.inputs.buildings.settings import BuildingFields
+from quakefire.core.inputs.earthquake import Earthquake, stored_earthquake
 from quakefire.core.inputs.shaking.model import ShakeMap
 from quakefire.core.inputs.shaking.products import read_shakemap
 from quakefire.core.inputs.tracts.reader import read_tracts
+from quakefire.core.inputs.uncertainty import stored_number
 from quakefire.core.models import ignition_sampling as sampling
 from quakefire.core.models.event_factor import Uncertainty
 from quakefire.core.models.khorasani import Fit
@@ -41,6 +45,7 @@ class Simulation:
     settings: SimulationSettings
     expected: float  # without the options
     uncertainty: Uncertainty
+    earthquake: Earthquake
     totals: np.ndarray  # by run
     zones: CountedZones | None
     zone_counts: np.ndarray  # (runs, zones)
@@ -103,6 +108,8 @@ def simulate(settings: SimulationSettings, context: Context) -> Simulation:
     exposure = checked_exposure(tracts)
     expected = expected_fires(tracts, exposure, fit, settings, notices)
     uncertainty, mean = event_account(tracts, expected, settings, notices)
+    if settings.shaking_uncertainty or stored_number(tracts.table, "scen_sigma", 0.0, 0, np.inf):
+        fit = fit.for_scenarios()
     zones = None
     if settings.zones is not None:
         zones = counted_zones(settings.zones, settings.zone_name, tracts, expected, notices)
@@ -113,7 +120,11 @@ def simulate(settings: SimulationSettings, context: Context) -> Simulation:
     classing = settings.to(BuildingFields)
     placement = Placement(tracts, exposure, fit, settings.buildings, classing, bool(settings.model), notices)
     live, rates = drawn_rates(tracts, exposure, mean, fit, settings, sigma_map, notices)
-    run, tract = _draw(live, rates, uncertainty, fit, settings, notices, portion(progress, 0.05, 0.6))
+    # Drawn shaking can start a fire in a tract that expects none, so each of these needs its local factor.
+    model = tract_model(
+        tracts, uncertainty, notices, np.nan_to_num(mean) + 1e-12 * np.bincount(live, minlength=len(mean))
+    )
+    run, tract = _draw(live, rates, model, fit, settings, notices, portion(progress, 0.05, 0.6))
     totals = np.bincount(run, minlength=settings.runs)
 
     # Whole runs only, and at least one.
@@ -137,7 +148,8 @@ def simulate(settings: SimulationSettings, context: Context) -> Simulation:
         places.append(lonlat[: max(kept - start, 0)].copy())
         owners.append(building[: max(kept - start, 0)].copy())
     curve = settings.start_curve(notices if saved else Notices())
-    minutes = curve.minutes(sampling.stream(settings.seed, "times").random(kept))
+    pace = sampling.stream(settings.seed, "pace").standard_normal(saved)
+    minutes = curve.minutes(sampling.stream(settings.seed, "times").random(kept), pace[run[:kept]])
     order = np.lexsort((minutes, run[:kept]))
     points = {
         "run": run[:kept].astype(np.int64) + 1,
@@ -147,16 +159,17 @@ def simulate(settings: SimulationSettings, context: Context) -> Simulation:
     }
     shapes = Shapes.points(np.concatenate(places)[order])
     result = Simulation(
-        settings,
-        float(np.nansum(expected)),
-        uncertainty,
-        totals,
-        zones,
-        counts,
-        saved,
-        points,
-        shapes,
-        notices,
+        settings=settings,
+        expected=float(np.nansum(mean)),
+        uncertainty=model.uncertainty,
+        earthquake=stored_earthquake(tracts.table),
+        totals=totals,
+        zones=zones,
+        zone_counts=counts,
+        saved_runs=saved,
+        points=points,
+        places=shapes,
+        notices=notices,
     )
     _state(result, notices)
     return result
@@ -174,7 +187,7 @@ def _sigma_map(settings: SimulationSettings, context: Context) -> Surface | None
 def _draw(
     live: np.ndarray,
     rates: Rates,
-    uncertainty: Uncertainty,
+    model: FireModel,
     fit: Fit,
     settings: SimulationSettings,
     notices: Notices,
@@ -182,17 +195,18 @@ def _draw(
 ) -> np.ndarray:
     """(2, fires): the run, rising, and the tract."""
     rng, size = sampling.stream(settings.seed, "counts"), max(_BATCH_VALUES // max(len(live), 1), 1)
-    factors = uncertainty.factors(settings.runs, sampling.stream(settings.seed, "event"))
+    factors = model.uncertainty.event_factors(settings.runs, sampling.stream(settings.seed, "event"))
+    local = sampling.stream(settings.seed, "local")
     found, fires, beyond = [], 0, 0
     for start in range(0, settings.runs, size):
         progress(start / settings.runs)
         pga, batch = rates(min(size, settings.runs - start))
-        batch = batch * factors[start : start + size, None]
+        batch = batch * factors[start : start + size, None] * model.local_factors(live, len(batch), local)
         limits.check_size("The simulation", fires + batch.sum(), MAX_FIRES, "fires", _FEWER)
         run, tract = sampling.fires(batch, rng)
         found.append(np.array([run + start, live[tract]], np.int32))
         fires, beyond = fires + len(run), beyond + np.count_nonzero(pga[run, tract] > fit.data_limits[0])
-    held = not settings.model and (fit.held[0] or (settings.shaking_uncertainty and any(fit.held)))
+    held = fit.held[0] and not (settings.model or fit.grows_as_power)
     if beyond > EXTRAPOLATED * fires and not held:
         notices.warn(
             f"{beyond / fires:.0%} of the fires come from shaking above {fit.data_limits[0]:g} g, beyond the data of "

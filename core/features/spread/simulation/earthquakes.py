@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from quakefire.core.base.errors import InputError
-from quakefire.core.base.notices import Notices
+from quakefire.core.base.notices import Notices, count
+from quakefire.core.features.ignition.fire_model import FireModel, ReportedShare, Reports, rates_for_chances
 from quakefire.core.features.spread.simulation import strata
 from quakefire.core.features.spread.simulation.conditions import outage_pattern, read_conditions
 from quakefire.core.features.spread.simulation.known_fires import KnownFires
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites
 from quakefire.core.inputs.uncertainty import read_uncertainty
-from quakefire.core.models.event_factor import Uncertainty
 from quakefire.core.models.ignition_sampling import stream
 from quakefire.core.models.start_times import StartCurve
 from quakefire.core.models.suppression import Assumptions, Fires
@@ -121,40 +121,64 @@ def _forecast_fires(
     runs, graph, rng = settings.runs, sites.graph, stream(settings.seed, "ignition")
     if not chance.any():
         return _Starts(np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0, int)), np.arange(runs)
-    uncertainty = read_uncertainty(sites.table, notices, settings.event_shape)
-    rate = _rates(chance, uncertainty)
+    uncertainty = read_uncertainty(sites.table, notices, settings)
+    rate = rates_for_chances(uncertainty, chance)
     likely = np.flatnonzero(rate > _LIKELY_RATE)
     rate[likely] = 0
-    past = 0.0 if settings.elapsed is None else float(timing.share_by(settings.elapsed))
-    if settings.elapsed is not None:
-        uncertainty = uncertainty.given(len(known), chance.sum() * past)
-    elif len(known):
-        notices.assume(
-            "The known fires come on top of the whole forecast. Give `ELAPSED` to count them within it."
-        )
+    model = _updated(
+        FireModel.at_points(uncertainty, rate, sites.plane.degrees(graph.xy)),
+        known,
+        timing,
+        settings,
+        notices,
+    )
+    _limit_fires(float(model.expected.sum()), sites, settings)
+
     of_rate, of_count = strata.quantiles(runs, rng)
-    factors = np.quantile(uncertainty.factors(50_000, rng), of_rate)
-    run = np.repeat(np.arange(runs), strata.poisson_quantile(of_count, factors * (1 - past) * rate.sum()))
-    keys = [run * len(graph) + rng.choice(len(rate), len(run), p=rate / rate.sum())] if len(run) else [run]
+    drawn = model.draw(of_rate, rng)
+    counts = strata.poisson_quantile(of_count, drawn.expected)
+    run = np.repeat(np.arange(runs), counts)
+    keys = [run * len(graph) + drawn.sites(run, rng)] if len(run) else [run]
+    past = 0.0 if settings.elapsed is None else float(timing.share_by(settings.elapsed))
     for site in likely:
         keys.append(np.flatnonzero(rng.random(runs) >= (1 - chance[site]) ** (1 - past)) * len(graph) + site)
     run, site = np.divmod(np.unique(np.concatenate(keys)), len(graph))
     new = ~np.isin(site, graph.pieces.site[known.piece[known.piece >= 0]])
     run, site = run[new], site[new]
 
-    start_min = timing.minutes(past + (1 - past) * rng.random(len(run)))
+    share = rng.random(len(run))
+    if isinstance(timing, Window):
+        start_min = timing.minutes(past + (1 - past) * share)
+    else:
+        start_min = drawn.minutes(timing, run, share)
     starts = _Starts(run, graph.piece_at(site, rng.random(len(run))), start_min, np.full(len(run), -1))
     return starts, np.argsort(np.lexsort((of_rate, np.bincount(run, minlength=runs))))
 
 
-def _rates(chance: np.ndarray, uncertainty: Uncertainty) -> np.ndarray:
-    """Returns the rates at which each site keeps its own chance, although earthquakes differ."""
-    with np.errstate(divide="ignore"):
-        hazard = -np.log1p(-chance)
-    rates = np.geomspace(1e-9, 1e9, 1000)
-    chances = uncertainty.more_than(0, rates)
-    rates, hazards = rates[chances < 1 - 1e-9], -np.log1p(-chances[chances < 1 - 1e-9])
-    return hazard * np.interp(hazard, hazards, rates / hazards)
+def _updated(
+    model: FireModel,
+    known: KnownFires,
+    timing: StartCurve | Window,
+    settings: SimulationSettings,
+    notices: Notices,
+) -> FireModel:
+    """Returns the model of the fires still to come, if the time since the earthquake is given."""
+    if settings.elapsed is None:
+        if len(known):
+            notices.assume(
+                "The known fires come on top of the whole forecast. Give `ELAPSED` to count them within it."
+            )
+        return model
+    if isinstance(timing, Window):
+        share = ReportedShare.exact(timing.share_by(settings.elapsed))
+    else:
+        share = settings.reported_share(settings.elapsed, notices)
+    model = model.given(Reports(len(known), known.lonlat, share))
+    notices.assume(
+        f"With {count(len(known), 'fire')} known after {settings.elapsed:g} minutes (`ELAPSED`), "
+        f"{model.expected.sum():.3g} more are expected."
+    )
+    return model
 
 
 def _known_fires(

@@ -15,7 +15,9 @@ from quakefire.core.features.spread.graph import HAMADA
 from quakefire.core.features.spread.legend import BURN_CHANCE, LOSSES, TRACT_LOSS
 from quakefire.core.features.spread.simulation.result import Simulation
 from quakefire.core.inputs import names
+from quakefire.core.inputs.earthquake import stored_earthquake
 from quakefire.core.report.charts import COLOURS, Series, line_chart
+from quakefire.core.report.event import event_line
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 
@@ -29,13 +31,14 @@ def simulation_report(result: Simulation) -> str:
     settings = result.settings
     wind = str(result.winds[0]) if len(result.winds) == 1 else count(len(result.winds), "wind")
     facts = (
+        event_line(stored_earthquake(result.sites.table)),
         count(len(result.sites.rows), "building"),
         wind,
         f"{settings.duration:g} minutes of each fire",
         f"spread: {settings.label('spread_model')}",
         f"{count(settings.runs, 'run')}, seed {settings.seed}",
     )
-    page = Page("What may burn after the earthquake", " · ".join(facts))
+    page = Page("What may burn after the earthquake", " · ".join(filter(None, facts)))
     _headline(page, result)
     _known_fires(page, result)
     if result.has_stations and result.fires.any():

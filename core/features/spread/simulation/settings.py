@@ -13,7 +13,7 @@ from quakefire.core.inputs.buildings.settings import TractField, ValueField, bui
 from quakefire.core.inputs.fires import FireLogFields, fire_layer
 from quakefire.core.inputs.stations import StationFields
 from quakefire.core.inputs.tracts.data import TractFields
-from quakefire.core.inputs.uncertainty import EventShape, StartTimes
+from quakefire.core.inputs.uncertainty import EventShape, Reporting
 from quakefire.core.spatial.shapes import LINE
 
 DEFAULT_WATER = 0.5  # the chance that hydrants work where nothing is known of them
@@ -21,7 +21,7 @@ DEFAULT_WATER = 0.5  # the chance that hydrants work where nothing is known of t
 
 @dataclass(frozen=True)
 class SimulationSettings(
-    StationFields, BuildingSpreadSettings, TractField, ValueField, EventShape, StartTimes, FireLogFields
+    StationFields, BuildingSpreadSettings, TractField, ValueField, EventShape, Reporting, FireLogFields
 ):
     """The buildings and their fires, the stations and their plan, and how many runs to make."""
 
