@@ -94,10 +94,10 @@ class StartTimes(Settings):
         FITTED_CURVE.median_min,
         1,
         LAST_MINUTE / 2,
-        "Start times: median",
+        "Start times: Weibull median before the cut at ten days",
         unit="minutes",
-        help="This is the median of the Weibull curve before it is cut off at ten days. The default and that of the "
-        "shape were fitted on the fires of Kobe in 1995.",
+        help="The default median and shape were fitted on the fires of Kobe in 1995. After the cut they start 42% of "
+        "the fires in the first hour, half within three hours and 72% on the first day.",
     )
     time_shape: float = number(
         FITTED_CURVE.shape,
@@ -143,7 +143,7 @@ class Reporting(StartTimes):
         "Start times: chance that reports lag",
         assumed=True,
         help=f"Where phones or dispatch fail, reports come {LAG_MINUTES[0]:g} minutes to {LAG_MINUTES[1] / 60:g} hours "
-        "late on average. Set this to 0 if you know that every fire is reported at once.",
+        "late. Set this to 0 if you know that every fire is reported at once.",
     )
 
     def reported_share(self, minutes: float, notices: Notices) -> ReportedShare:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from quakefire.core.base.libraries import special
 
 LAST_MINUTE = 10 * 24 * 60  # the data behind the ignition models hold the fires of the first ten days
-LAG_MINUTES = (10.0, 600.0)  # an assumption: where reports lag, their mean delay is log-uniform between these
+LAG_MINUTES = (10.0, 600.0)  # an assumption: where reports lag, their typical delay is log-uniform between these
 _PACES = np.linspace(-4, 4, 61)
 _DELAYS = np.geomspace(*LAG_MINUTES, 33)[1::2]
 
@@ -63,7 +63,8 @@ class StartCurve:
         started = special.ndtr(special.ndtri(average) * np.hypot(1, self.scatter) + self.scatter * pace)
         heard, of_delay = np.ones(1), np.ones(1)
         if lag_chance:
-            heard = np.append(1, -np.expm1(-minutes / _DELAYS))
+            # Almost nothing gets through at first, and the backlog is cleared by about twice the delay.
+            heard = np.append(1, -np.expm1(-((minutes / _DELAYS) ** 2)))
             of_delay = np.append(1 - lag_chance, np.full(len(_DELAYS), lag_chance / len(_DELAYS)))
         chances = np.outer(np.exp(-(pace**2) / 2), of_delay).ravel()
         return ReportedShare(
@@ -79,5 +80,5 @@ class StartCurve:
 
 
 # The median and shape come from scripts/fit_range.py, on resources/tables/start_times.csv.
-# The scatter is an assumption.
-FITTED_CURVE = StartCurve(240.0, 0.25, 0.5)
+# After the cut, half of the fires start within three hours. The scatter is an assumption.
+FITTED_CURVE = StartCurve(7200.0, 0.203, 0.5)

@@ -26,6 +26,11 @@ CORRECTED_DEFAULTS = {
     ("Scenario to burn probability", "SPREAD_MODEL"): 1,
     ("ShakeMap to burn probability", "SPREAD_MODEL"): 1,
     ("ShakeMap to burn probability", "WATER_RELIABILITY"): None,
+    **{
+        (name, key): fitted
+        for name in ("updateforecast", "simulateignitions", "firesimulation")
+        for key, fitted in (("MEDIAN_MINUTES", 7200), ("TIME_SHAPE", 0.203))
+    },
 }
 
 pytestmark = pytest.mark.usefixtures("processing")
