@@ -9,17 +9,28 @@ from scipy import integrate, stats
 
 from quakefire.core.features.ignition import wording
 from quakefire.core.features.ignition.forecast import Forecast
-from quakefire.core.models.event_factor import FITTED_SHAPE, POISSON, Uncertainty, fit_shape
-from quakefire.scripts.fit_range import refit
+from quakefire.core.features.ignition.fire_model import FireModel, Reports
+from quakefire.core.models.event_factor import SINGLE_SHAPE, Counts, Uncertainty
+from quakefire.core.models.start_times import ReportedShare
+from quakefire.scripts.fit_range import fit_shape, fit_single_shape
 
 MEANS, SHAPES = st.floats(1e-4, 5000), st.floats(0.05, 500)
 
 
-def test_the_script_refits_the_shape_and_northridge_has_its_check_range():
-    assert refit()[0] == approx(FITTED_SHAPE, abs=0.005)
-    assert Uncertainty().range(194.1) == (61, 387)
-    assert POISSON.range(194.1) == (171, 217)
-    assert Uncertainty().range(0) == (0, 0)
+def single(mean, shape, scatter=0.0):
+    """A site under the event factor alone."""
+    return FireModel.at_points(Uncertainty(shape, 0, scatter), np.array([mean], float), np.zeros((1, 2)))
+
+
+def unplaced(count, share):
+    return Reports(count, np.empty((0, 2)), ReportedShare.exact(share))
+
+
+def test_the_script_refits_the_single_shape_and_northridge_has_its_check_range():
+    assert fit_single_shape() == approx(SINGLE_SHAPE, abs=0.005)
+    assert single(194.1, SINGLE_SHAPE).total.range() == (61, 387)
+    assert Counts.poisson(194.1).range() == (171, 217)
+    assert single(0, SINGLE_SHAPE).total.range() == (0, 0)
 
 
 def test_the_fit_finds_a_known_shape_and_none_in_poisson_counts():
@@ -34,21 +45,22 @@ def test_the_fit_finds_a_known_shape_and_none_in_poisson_counts():
 @given(MEANS, SHAPES)
 def test_the_count_is_negative_binomial(mean, shape):
     exact = stats.nbinom(shape, shape / (shape + mean))
-    assert Uncertainty(shape).range(mean) == tuple(exact.ppf([0.05, 0.95]))
-    assert Uncertainty(shape).more_than([0, 3, 40], mean) == approx(exact.sf([0, 3, 40]), abs=1e-9)
+    assert single(mean, shape).total.range() == tuple(exact.ppf([0.05, 0.95]))
+    assert single(mean, shape).total.more_than([0, 3, 40]) == approx(exact.sf([0, 3, 40]), abs=1e-9)
 
 
 def test_unknown_stays_unknown():
-    assert np.isnan(Uncertainty().more_than([np.nan, np.nan, 1], [0, 2, np.nan])).all()
-    assert Uncertainty().quantile(0.95, [np.nan, 0]) == approx([np.nan, 0], nan_ok=True)
+    counts = Counts(np.array([[0], [2], [np.nan]]), np.ones((3, 1)), 1)
+    assert np.isnan(counts.more_than([np.nan, np.nan, 1])).all()
+    assert counts.quantile(0.95) == approx([0, stats.nbinom.ppf(0.95, 1, 1 / 3), np.nan], nan_ok=True)
 
 
 @given(MEANS, SHAPES, st.integers(0, 300), st.floats(0.01, 0.99))
 def test_reports_add_to_the_shape_and_the_rate(mean, shape, reported, share):
-    after, rest = Uncertainty(shape).given(reported, mean * share), mean * (1 - share)
+    after = single(mean, shape).given(unplaced(reported, share)).total
     exact = stats.nbinom(shape + reported, (shape + mean * share) / (shape + mean))
-    assert rest * after.mean_factor() == approx(exact.mean())
-    assert after.range(rest) == tuple(exact.ppf([0.05, 0.95]))
+    assert after.mean == approx(exact.mean())
+    assert after.range() == tuple(exact.ppf([0.05, 0.95]))
 
 
 @pytest.mark.parametrize("reported", [None, 0, 12, 60])
@@ -56,13 +68,14 @@ def test_a_scenario_against_integration_over_its_factor(reported):
     """The factor's density is that of a lognormal times a gamma, and reports weigh it by Poisson's likelihood."""
     factor, level = np.geomspace(1e-4, 300, 1500), np.geomspace(0.005, 100, 700)[:, None]
     both = stats.lognorm.pdf(level, 0.7, scale=np.exp(-0.245)) * stats.gamma.pdf(factor, 4, scale=level / 4)
-    density, doubt = integrate.trapezoid(both, level[:, 0], axis=0), Uncertainty(4, 0.7)
+    density, model = integrate.trapezoid(both, level[:, 0], axis=0), single(15, 4, 0.7)
     if reported is not None:
-        density, doubt = density * stats.poisson.pmf(reported, 5 * factor), doubt.given(reported, 5)
+        density = density * stats.poisson.pmf(reported, 5 * factor)
+        model = single(20, 4, 0.7).given(unplaced(reported, 0.25))
     weight = density * np.gradient(factor) / (density @ np.gradient(factor))
-    assert doubt.mean_factor() == approx(weight @ factor, 0.002)
-    assert doubt.more_than(20, 15) == approx(weight @ stats.poisson.sf(20, 15 * factor), abs=0.001)
-    drawn = doubt.factors(40_000, np.random.default_rng(1))
+    assert model.total.mean / 15 == approx(weight @ factor, 0.002)
+    assert model.total.more_than(20) == approx(weight @ stats.poisson.sf(20, 15 * factor), abs=0.001)
+    drawn = model.draw(np.linspace(0, 1, 40_000), np.random.default_rng(1)).expected / 15
     assert (drawn.mean(), (drawn**2).mean()) == approx((weight @ factor, weight @ factor**2), 0.06)
 
 
@@ -97,7 +110,7 @@ def test_a_rounded_range_holds_the_exact_one(low, width):
         (0, 0, 3, 97, "Most tracts lie outside the map, so the fires are unknown"),
         (0.04, 0.04, 3, 0, "Most tracts have no result, so the fires are unknown"),
         (0, 0, 100, 0, "No fires expected"),
-        (0, 1.4, 100, 0, "No fires at the median shaking, about 1 on average"),
+        (0, 1.4, 100, 0, "About 1 fire"),
     ],
 )
 def test_the_headline(expected, mean, known, outside, words):

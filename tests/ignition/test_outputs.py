@@ -100,6 +100,7 @@ def test_the_report(run, tmp_path):
         SHAKEMAP=grid,
         TRACTS=village.tracts(),
         BUILDINGS=buildings,
+        EVENT_SHAPE=3.67,
         OUTPUT_REPORT=out,
         OUTPUT_TRACTS=MEMORY,
     )

@@ -117,9 +117,8 @@ def test_expected_fires_are_never_below_the_chance_of_one(drawn):
 
 def test_the_outputs_give_both_ranges_and_the_result_carries_its_shape(run):
     tracts, mean = result_layer([1.8] * 3), 3 * 9.1988982
-    for shape in (None, 1.5):
-        result = run("ignitionrisk", TRACTS=tracts, EVENT_SHAPE=shape, OUTPUT_TRACTS=MEMORY)
-        k = shape or 3.67
+    for k, given in ((3.67, {"LOCAL_VARIANCE": 0}), (1.5, {"EVENT_SHAPE": 1.5})):
+        result = run("ignitionrisk", TRACTS=tracts, OUTPUT_TRACTS=MEMORY, **given)
         ends = stats.nbinom.ppf([0.05, 0.95], k, k / (k + mean)).tolist()
         assert [result["P05"], result["P95"]] == ends
         assert [result["P05_CHANCE"], result["P95_CHANCE"]] == stats.poisson.ppf([0.05, 0.95], mean).tolist()
@@ -144,6 +143,7 @@ def test_a_scenarios_range_agrees_with_shaking_drawn_tract_by_tract():
     z, weight = np.linspace(-6, 6, 2401), stats.norm.pdf(np.linspace(-6, 6, 2401)) / 200
     real = np.outer(pga, np.exp(0.6 * z))
     rates = -np.log1p(-village.probability(np.minimum(real, 0.655), 3000, 3000)) * (real > 0.08)
+    rates *= np.maximum(real / 0.655, 1) ** 1.09
     assert list(result.tracts.exp_mean) == approx(rates @ weight, rel=0.01, abs=1e-4)
     assert result.tracts.exp_ign[0] == 0 < result.tracts.exp_mean[0]
     for drawn in (True, False):

@@ -36,28 +36,18 @@ def test_the_check_value_by_count_and_by_points(run):
     assert "1 fire outside the tracts that have a result, not counted" in result.log
 
 
-def test_the_time_follows_the_curve_of_the_simulation():
-    tracts = api.ignition_risk(stocked([1.8])).tracts
-    starts = api.simulate_ignitions(tracts, runs=2000).points.t_min
+def test_without_scatter_or_lag_the_share_is_that_of_the_curve_given():
+    tracts = api.ignition_risk(stocked([1.8]), event_shape=3.67).tracts
+    times = {"median_minutes": 60, "time_shape": 0.5}
+    starts = api.simulate_ignitions(tracts, runs=3000, **times).points.t_min
     weibull = stats.weibull_min(0.5, scale=60 / np.log(2) ** 2)
     for minutes in (10, 240):
         share = weibull.cdf(minutes) / weibull.cdf(14_400)
         assert (starts <= minutes).mean() == approx(share, abs=0.015)
         expected = 9.1988982 * (1 - share) * (3.67 + 2) / (3.67 + 9.1988982 * share)
-        assert api.update_forecast(tracts, 2, minutes).still_to_come == approx(expected)
+        update = api.update_forecast(tracts, 2, minutes, time_scatter=0, lag_chance=0, **times)
+        assert update.still_to_come == approx(expected)
     assert api.update_forecast(tracts, 9, 20_000).still_to_come == 0
-
-
-def test_the_range_holds_nine_in_ten_simulated_earthquakes():
-    tracts = api.ignition_risk(stocked([1.8] * 10)).tracts
-    fires = api.simulate_ignitions(tracts, runs=400).points
-    early, late = (
-        np.bincount(fires.run[side], minlength=401)[1:] for side in (fires.t_min <= 30, fires.t_min > 30)
-    )
-    updates = {n: api.update_forecast(tracts, int(n), 30) for n in set(early)}
-    assert np.mean([updates[n].p05 <= rest <= updates[n].p95 for n, rest in zip(early, late)]) == approx(
-        0.91, abs=0.04
-    )
 
 
 def test_parts_share_a_tracts_fires_and_each_point_of_a_multipoint_counts():

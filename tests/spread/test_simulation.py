@@ -226,7 +226,7 @@ def test_earthquakes_differ_as_the_negative_binomial_says_and_each_building_keep
 
 
 def test_fires_start_by_the_curve_and_each_is_followed_for_the_duration():
-    result = simulate(lit_row(), runs=1000, duration=10, median_minutes=90, **STEADY)
+    result = simulate(lit_row(), runs=1000, duration=10, median_minutes=90, time_shape=0.5, **STEADY)
     assert (result.quakes.fires.start_min < 90).mean() == near(0.5, 1000)
     assert set(result.losses()["burn_bldgs"]) == {4}
     assert not simulate(lit_row(), runs=9, all_at_once=True).quakes.fires.start_min.any()
