@@ -14,7 +14,10 @@ from numpy.typing import ArrayLike
 from quakefire.core.base.libraries import special
 
 LAST_MINUTE = 10 * 24 * 60  # the data behind the ignition models hold the fires of the first ten days
-LAG_MINUTES = (10.0, 600.0)  # an assumption: where reports lag, their typical delay is log-uniform between these
+LAG_MINUTES = (
+    10.0,
+    600.0,
+)  # an assumption: where reports lag, their typical delay is log-uniform between these
 _PACES = np.linspace(-4, 4, 61)
 _DELAYS = np.geomspace(*LAG_MINUTES, 33)[1::2]
 

@@ -8,8 +8,8 @@ from pytest import approx
 from scipy import integrate, stats
 
 from quakefire.core.features.ignition import wording
-from quakefire.core.features.ignition.forecast import Forecast
 from quakefire.core.features.ignition.fire_model import FireModel, Reports
+from quakefire.core.features.ignition.forecast import Forecast
 from quakefire.core.models.event_factor import SINGLE_SHAPE, Counts, Uncertainty
 from quakefire.core.models.start_times import ReportedShare
 from quakefire.scripts.fit_range import fit_shape, fit_single_shape

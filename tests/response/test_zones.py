@@ -39,7 +39,9 @@ def summary(run):
 
 
 def test_by_area_with_the_chances_of_the_one_range(summary):
-    result = summary(reprojected(layer([strip(0, 0.25), strip(0.25, 1.5)], engines=[0, 2]), "EPSG:3857"), LOCAL_VARIANCE=0)
+    result = summary(
+        reprojected(layer([strip(0, 0.25), strip(0.25, 1.5)], engines=[0, 2]), "EPSG:3857"), LOCAL_VARIANCE=0
+    )
     means = np.array([A / 4, 3 * A / 4 + B / 2])
     assert result.zones["exp_ign"] == approx(means)
     assert result.zones["p_any"] == approx(1 - (1 + means / 3.67) ** -3.67)
@@ -96,7 +98,9 @@ def test_zones_elsewhere(summary):
 
 
 def test_from_python(demo):
-    zones = api.zone_summary(demo / "districts.gpkg", demo / "tract_risk.gpkg", demo / "building_risk.gpkg", event_shape=3.67)
+    zones = api.zone_summary(
+        demo / "districts.gpkg", demo / "tract_risk.gpkg", demo / "building_risk.gpkg", event_shape=3.67
+    )
     assert zones["exp_ign"].sum() == approx(column(demo / "tract_risk.gpkg", "exp_ign").sum())
     assert zones["p_over"].values == approx(counts(zones["exp_ign"]).sf(zones["engines"]))
 

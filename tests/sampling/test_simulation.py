@@ -214,7 +214,14 @@ def test_a_tract_below_the_threshold_can_pass_it(run, shaken, tmp_path, route):
 
 @pytest.mark.parametrize(("choice", "power"), [(0, 1.09), (2, 0)])
 def test_drawn_shaking_beyond_the_data_follows_the_rule_for_scenarios(run, shaken, choice, power):
-    result = run("simulateignitions", TRACTS=shaken([0.5] * 10), SHAKING_UNCERTAINTY=True, BEYOND_DATA=choice, RUNS=20_000, **CHANCE)
+    result = run(
+        "simulateignitions",
+        TRACTS=shaken([0.5] * 10),
+        SHAKING_UNCERTAINTY=True,
+        BEYOND_DATA=choice,
+        RUNS=20_000,
+        **CHANCE,
+    )
     pga = 0.5 * np.exp(0.6 * Z)
     rate = np.logaddexp(0, LOGIT + 8.463 * np.minimum(pga, 0.655)) * np.maximum(pga / 0.655, 1) ** power
     assert result["MEAN"] == near(10 * rate @ WEIGHT, result)
@@ -222,7 +229,9 @@ def test_drawn_shaking_beyond_the_data_follows_the_rule_for_scenarios(run, shake
 
 
 def test_without_the_local_factor_the_count_is_negative_binomial(run, shaken):
-    result = run("simulateignitions", TRACTS=shaken([1.8]), RUNS=20_000, LOCAL_VARIANCE=0, OUTPUT_COUNTS=MEMORY)
+    result = run(
+        "simulateignitions", TRACTS=shaken([1.8]), RUNS=20_000, LOCAL_VARIANCE=0, OUTPUT_COUNTS=MEMORY
+    )
     table, exact = result["OUTPUT_COUNTS"], stats.nbinom(3.67, 3.67 / (3.67 + 9.1988982))
     assert column(table, "p_at_least") == approx(exact.sf(column(table, "n") - 1), abs=0.012)
 
