@@ -117,8 +117,8 @@ def test_expected_fires_are_never_below_the_chance_of_one(drawn):
 
 def test_the_outputs_give_both_ranges_and_the_result_carries_its_shape(run):
     tracts, mean = result_layer([1.8] * 3), 3 * 9.1988982
-    for k, given in ((3.67, {"LOCAL_VARIANCE": 0}), (1.5, {"EVENT_SHAPE": 1.5})):
-        result = run("ignitionrisk", TRACTS=tracts, OUTPUT_TRACTS=MEMORY, **given)
+    for k, sizes in ((3.67, {"LOCAL_VARIANCE": 0}), (1.5, {"EVENT_SHAPE": 1.5})):
+        result = run("ignitionrisk", TRACTS=tracts, OUTPUT_TRACTS=MEMORY, **sizes)
         ends = stats.nbinom.ppf([0.05, 0.95], k, k / (k + mean)).tolist()
         assert [result["P05"], result["P95"]] == ends
         assert [result["P05_CHANCE"], result["P95_CHANCE"]] == stats.poisson.ppf([0.05, 0.95], mean).tolist()
