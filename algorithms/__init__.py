@@ -1,1 +1,1 @@
-"""Processing algorithms, one a file."""
+"""Processing algorithms: a module for each feature, and their list in `toolbox`."""

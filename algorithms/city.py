@@ -6,10 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingOutputVectorLayer, QgsProcessingUtils
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingUtils,
+)
 
-from quakefire.algorithms.base import Algorithm, Help, Outputs, Run, ToolAlgorithm, algorithm_of, groups
+from quakefire.algorithms.base import Algorithm, Help, Run, ToolAlgorithm, algorithm_of, groups
 from quakefire.algorithms.base.outputs import style_on_load
+from quakefire.algorithms.base.parameters import add_destination
 from quakefire.core.base.outputs import File
 from quakefire.core.base.progress import portion
 from quakefire.core.base.settings import Settings, seed
@@ -26,8 +32,8 @@ class SetUpCity(ToolAlgorithm):
     TOOL = tools.SET_UP_CITY
     GROUP = groups.CITY
 
-    def outputs(self, add: Outputs) -> None:
-        super().outputs(add)
+    def add_outputs(self) -> None:
+        super().add_outputs()
         for name in LAYERS:
             self.addOutput(QgsProcessingOutputVectorLayer(name.upper(), tr(name.capitalize())))
 
@@ -84,8 +90,8 @@ class DemoTown(Algorithm):
         "place. Draw no conclusions from it.",
     )
 
-    def outputs(self, add: Outputs) -> None:
-        add.folder("OUTPUT", "Folder")
+    def add_outputs(self) -> None:
+        add_destination(self, QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder")))
 
     def execute(self, settings: DemoSettings, run: Run) -> dict[str, Any]:
         asked = self.parameterAsFileOutput(run.parameters, "OUTPUT", run.context)

@@ -8,9 +8,11 @@ from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputVectorLayer
 
-from quakefire.algorithms.base import Algorithm, Help, Outputs, Run, groups
+from quakefire.algorithms.base import Algorithm, Help, Run, groups
+from quakefire.algorithms.base.parameters import add_output
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import count
+from quakefire.core.base.outputs import Number
 from quakefire.core.base.progress import portion
 from quakefire.core.base.settings import layer, switch
 from quakefire.core.base.table import Columns, Table
@@ -61,9 +63,9 @@ class WriteBack(Algorithm):
         # A project's layer may be changed only from the main thread.
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
 
-    def outputs(self, add: Outputs) -> None:
+    def add_outputs(self) -> None:
         self.addOutput(QgsProcessingOutputVectorLayer("OUTPUT", "Changed buildings"))
-        add.number("CHANGED", "Rows that changed")
+        add_output(self, Number("CHANGED", "Rows that changed"))
 
     def execute(self, settings: WriteBackSettings, run: Run) -> dict[str, Any]:
         editable, table = run.editable["BUILDINGS"], settings.buildings

@@ -5,38 +5,20 @@ from __future__ import annotations
 import difflib
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, TypeVar
-
-import numpy as np
 
 from quakefire.api import frames
 from quakefire.api.host import PythonHost
 from quakefire.api.rasters import read_raster
 from quakefire.core.base.errors import REFERENCE
-from quakefire.core.base.notices import Notice
 from quakefire.core.base.outputs import Added, New
 from quakefire.core.base.progress import silent
 from quakefire.core.base.settings import Setting, Settings
-from quakefire.core.base.table import Columns
 from quakefire.core.base.tool import Context
-from quakefire.core.spatial.shapes import Shapes
 
 Result = TypeVar("Result")
 _TYPES = {"layer": "Data", "switch": "bool", "field": "str", "point": "tuple[float, float]"}
-
-
-@dataclass(frozen=True)
-class Reported:
-    """A result that has a report."""
-
-    notices: list[Notice] = field(repr=False)
-    _html: Callable[[], str] = field(repr=False)
-
-    def report(self) -> str:
-        """The HTML report."""
-        return self._html()
 
 
 class Call:
@@ -52,18 +34,12 @@ class Call:
         return Context(self.notices, silent, self._host)
 
     def frame(self, layer: Added | New | None) -> Any:
-        """The frame of an output layer, or None where there is none."""
+        """An output layer as a copy of its input's frame, or as a new one in EPSG:4326. None stays None."""
+        if layer is None:
+            return None
         if isinstance(layer, Added):
-            return self.added(layer.source, layer.columns, layer.rows)
-        return layer and self.new(layer.columns, layer.shapes)
-
-    def added(self, key: str, columns: Columns, rows: np.ndarray | None = None) -> Any:
-        """A copy of an input (of its `rows`) with a result's columns."""
-        return self._frames[key].with_columns(columns, self.notices, rows)
-
-    def new(self, columns: Columns, shapes: Shapes | None = None) -> Any:
-        """A frame of our own making; with shapes, in EPSG:4326."""
-        frame = frames.new_frame(columns, shapes)
+            return self._frames[layer.source].with_columns(layer.columns, self.notices, layer.rows)
+        frame = frames.new_frame(layer.columns, layer.shapes)
         frame.attrs["notices"] = [str(notice) for notice in self.notices]
         return frame
 

@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from quakefire.algorithms.base.groups import Group
 from quakefire.algorithms.base.inputs import plain_path, table_file
-from quakefire.algorithms.base.parameters import Outputs, labels, parameters
+from quakefire.algorithms.base.parameters import labels, parameters
 from quakefire.algorithms.base.run import Run
 from quakefire.core.base.errors import Cancelled, InputError, worded
 from quakefire.core.base.libraries import MissingLibraryError
@@ -50,7 +50,8 @@ class Algorithm(QgsProcessingAlgorithm):
     SETTINGS: ClassVar[type[Settings]] = Settings
     FIELDS: ClassVar[Mapping[str, str]] = {}  # what the fields that it adds mean
 
-    def outputs(self, add: Outputs) -> None:
+    def add_outputs(self) -> None:
+        """Adds the destinations and outputs, after the parameters of the settings."""
         raise NotImplementedError
 
     def execute(self, settings: Any, run: Run) -> dict[str, Any] | None:
@@ -94,7 +95,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: Any = None) -> None:
         for parameter in parameters(self.SETTINGS):
             self.addParameter(parameter)
-        self.outputs(Outputs(self))
+        self.add_outputs()
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         # QGIS refuses some tables that our reader takes, such as UTF-16, and calls others not found.

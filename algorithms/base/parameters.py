@@ -1,4 +1,4 @@
-"""Turns declared settings into Processing parameters, and declares outputs in a line each."""
+"""Turns declared settings and outputs into Processing's parameters and outputs."""
 
 from __future__ import annotations
 
@@ -16,10 +16,13 @@ from quakefire.core.spatial.shapes import LINE, POINT, POLYGON
 from quakefire.layers.translation import tr
 
 _TYPE = qgis.QgsProcessing.SourceType
-POINTS, LINES, POLYGONS = _TYPE.TypeVectorPoint, _TYPE.TypeVectorLine, _TYPE.TypeVectorPolygon
-TABLES = _TYPE.TypeVector  # any layer, with or without geometry
-_SHAPES = {POINT: POINTS, LINE: LINES, POLYGON: POLYGONS}
-_GEOMETRIES: dict[Any, Any] = {**_SHAPES, TABLE: TABLES, ANY_GEOMETRY: _TYPE.TypeVectorAnyGeometry}
+_GEOMETRIES: dict[int | str, Any] = {
+    POINT: _TYPE.TypeVectorPoint,
+    LINE: _TYPE.TypeVectorLine,
+    POLYGON: _TYPE.TypeVectorPolygon,
+    ANY_GEOMETRY: _TYPE.TypeVectorAnyGeometry,
+    TABLE: _TYPE.TypeVector,  # any layer, with or without geometry
+}
 _FLAG = qgis.QgsProcessingParameterDefinition.Flag
 _USUAL_SHOWN = 6
 
@@ -52,7 +55,7 @@ def parameters(kind: type[Settings]) -> Iterator[Any]:
 
 def _parameter(setting: Setting, title: str, kind: type[Settings]) -> Any:
     name, default = setting.name, None if setting.default == () else setting.default
-    shapes = [_SHAPES[one] for one in setting.shapes] or [TABLES]
+    shapes = [_GEOMETRIES[one] for one in setting.shapes or [TABLE]]
     if setting.kind == "number":
         return _number(setting, title)
     if setting.kind == "choice":
@@ -67,7 +70,9 @@ def _parameter(setting: Setting, title: str, kind: type[Settings]) -> Any:
     if setting.kind == "layers":
         return qgis.QgsProcessingParameterMultipleLayers(name, title, _TYPE.TypeMapLayer)
     if setting.kind == "map":
-        return qgis.QgsProcessingParameterMapLayer(name, title, types=[POLYGONS, _TYPE.TypeRaster])
+        return qgis.QgsProcessingParameterMapLayer(
+            name, title, types=[_GEOMETRIES[POLYGON], _TYPE.TypeRaster]
+        )
     made, third = {
         "layer": (qgis.QgsProcessingParameterFeatureSource, shapes),
         "editable": (qgis.QgsProcessingParameterVectorLayer, shapes),
@@ -95,51 +100,27 @@ def _number(setting: Setting, title: str) -> Any:
     return parameter
 
 
-class Outputs:
-    """Every output is optional. A layer's `text` also names it when it is loaded."""
+def add_output(algorithm: Any, output: Output) -> None:
+    """Adds a declared output to an algorithm. A layer's label also names it when it is loaded."""
+    name, label = output.name, tr(output.label)
+    if isinstance(output, Layer):
+        sink = qgis.QgsProcessingParameterFeatureSink(name, label, _GEOMETRIES[output.geometry])
+        add_destination(algorithm, sink, output.by_default)
+    elif isinstance(output, RasterFile):
+        add_destination(
+            algorithm, qgis.QgsProcessingParameterRasterDestination(name, label), output.by_default
+        )
+    elif isinstance(output, File):
+        file = qgis.QgsProcessingParameterFileDestination(name, label, output.filter)
+        add_destination(algorithm, file, output.by_default)
+    elif isinstance(output, Number):
+        algorithm.addOutput(qgis.QgsProcessingOutputNumber(name, label))
+    else:
+        algorithm.addOutput(qgis.QgsProcessingOutputString(name, label))
 
-    def __init__(self, algorithm: Any) -> None:
-        self._algorithm = algorithm
 
-    def declared(self, output: Output) -> None:
-        """One of a tool's outputs."""
-        name, label = output.name, output.label
-        if isinstance(output, Layer):
-            self.layer(name, label, _GEOMETRIES[output.geometry], output.by_default)
-        elif isinstance(output, RasterFile):
-            self.raster(name, label, output.by_default)
-        elif isinstance(output, File):
-            self.file(name, label, output.filter, output.by_default)
-        elif isinstance(output, Number):
-            self.number(name, label)
-        else:
-            self.text(name, label)
-
-    def layer(
-        self, name: str, text: str, kind: Any = _TYPE.TypeVectorAnyGeometry, by_default: bool = True
-    ) -> None:
-        self._add(qgis.QgsProcessingParameterFeatureSink(name, tr(text), kind), by_default)
-
-    def raster(self, name: str, text: str, by_default: bool = True) -> None:
-        self._add(qgis.QgsProcessingParameterRasterDestination(name, tr(text)), by_default)
-
-    def file(self, name: str, text: str, filter: str, by_default: bool = True) -> None:
-        self._add(qgis.QgsProcessingParameterFileDestination(name, tr(text), filter), by_default)
-
-    def report(self) -> None:
-        self.file("OUTPUT_REPORT", "Report", "HTML files (*.html)")
-
-    def folder(self, name: str, text: str) -> None:
-        self._add(qgis.QgsProcessingParameterFolderDestination(name, tr(text)), True)
-
-    def number(self, name: str, text: str) -> None:
-        """One that `execute` returns."""
-        self._algorithm.addOutput(qgis.QgsProcessingOutputNumber(name, tr(text)))
-
-    def text(self, name: str, text: str) -> None:
-        self._algorithm.addOutput(qgis.QgsProcessingOutputString(name, tr(text)))
-
-    def _add(self, parameter: Any, by_default: bool) -> None:
-        parameter.setCreateByDefault(by_default)
-        parameter.setFlags(parameter.flags() | _FLAG.FlagOptional)
-        self._algorithm.addParameter(parameter)
+def add_destination(algorithm: Any, parameter: Any, by_default: bool = True) -> None:
+    """Adds the parameter that says where an output goes. The user may always leave it out."""
+    parameter.setCreateByDefault(by_default)
+    parameter.setFlags(parameter.flags() | _FLAG.FlagOptional)
+    algorithm.addParameter(parameter)

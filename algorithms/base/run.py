@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -182,16 +181,6 @@ class Run:
             description = self.algorithm.parameterDefinition(name).description()
             rasters.write_raster(self.staging.file(Path(target)), grid, unit, description, facts)
             outputs.style_on_load(self.context, target, target, style, True)
-
-    def write_text(self, name: str, text: str) -> None:
-        """A text file in UTF-8."""
-        if self.given(name):
-            self.output_path(name).write_text(text, "utf-8")
-
-    def write_report(self, html: Callable[[], str]) -> None:
-        """The report, which is built only if it was asked for."""
-        if self.given("OUTPUT_REPORT"):
-            self.write_text("OUTPUT_REPORT", html())
 
     def output_path(self, name: str) -> Path:
         """Where to write a file output that is `given`."""

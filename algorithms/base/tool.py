@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from quakefire.algorithms.base.algorithm import Algorithm
 from quakefire.algorithms.base.groups import Group
-from quakefire.algorithms.base.parameters import Outputs
+from quakefire.algorithms.base.parameters import add_output
 from quakefire.algorithms.base.run import Run
 from quakefire.core.base.outputs import Added, File, Layer, Number, RasterFile, Text
 from quakefire.core.base.tool import Tool
@@ -36,9 +36,9 @@ class ToolAlgorithm(Algorithm):
         cls.SETTINGS = cls.TOOL.settings
         cls.FIELDS = cls.TOOL.fields
 
-    def outputs(self, add: Outputs) -> None:
+    def add_outputs(self) -> None:
         for output in self.TOOL.outputs:
-            add.declared(output)
+            add_output(self, output)
 
     def execute(self, settings: Any, run: Run) -> dict[str, Any]:
         return self.write(self.TOOL.run(settings, run.tool_context()), run)

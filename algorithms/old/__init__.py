@@ -1,1 +1,0 @@
-"""Algorithms that do not yet come from a declared tool."""
