@@ -89,9 +89,11 @@ def place_network(
         f"{layout.length_m[layout.pipes].sum() / 1000:,.0f} km in all."
     )
     if not matched.all():
+        share = "all of its pipe"
+        if mains is not None:
+            share = f"the {1 - matched.mean():.0%} of its pipe that follows no main of `PIPES`"
         notices.assume(
-            f"An EPANET file has no materials. {1 - matched.mean():.0%} of its pipe lies along no main of `PIPES`, "
-            f"and is taken as {settings.default_material} (`DEFAULT_MATERIAL`)."
+            f"An EPANET file has no materials, so {share} is taken as {settings.default_material} (`DEFAULT_MATERIAL`)."
         )
     return PlacedNetwork(model, lonlat[: len(layout.junction_ids)], stretches, placed[pipe])
 

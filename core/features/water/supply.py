@@ -183,8 +183,8 @@ def _damage(
     breaks_km = np.full(len(xy), np.nan)
     if mains is None or settings.pipes is None:
         notices.assume(
-            f"No `PIPES` were given, so mains of {settings.default_material} (`DEFAULT_MATERIAL`) are taken to run "
-            "wherever there are buildings."
+            f"No `PIPES` were given, so the breaks per km are those of {settings.default_material} mains "
+            "(`DEFAULT_MATERIAL`) that run wherever there are buildings."
         )
     else:
         mains_xy = plane.metres(mains.lonlat)
