@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,7 +26,7 @@ from quakefire.core.spatial.surfaces import Bands, Surface
 
 PGV = "pgv_cms"
 PGV_UNITS = (units.CM_S, Unit("m/s", 100), units.IN_S)
-RELATIONS = {HAZUS: pipe_repairs.hazus, ALA: pipe_repairs.ala}
+RELATIONS: dict[int, Callable[..., pipe_repairs.Rates]] = {HAZUS: pipe_repairs.hazus, ALA: pipe_repairs.ala}
 HIGHEST_PGV_CMS, FAINT_PGV_CMS = 500, 2
 _SPELLINGS = ("none n no w water", "verylow vl", "low l", "moderate m mod medium", "high h", "veryhigh vh")
 _CLASS_OF = {word: kind for kind, words in enumerate(_SPELLINGS) for word in (*words.split(), str(kind))}

@@ -71,7 +71,7 @@ def water_picture(supply: WaterSupply) -> Picture:
         values = np.concatenate([values, np.full(len(supply.cisterns.liters), _CISTERN)])
         legend = _WITH_CISTERNS
     listed = areas.take(np.arange(min(_LISTED, len(areas))))
-    points = geometry.points_within(listed) if len(listed) else []
+    points = geometry.points_within(listed) if len(listed) else np.empty((0, 2))
     markers = [Marker(str(rank), point) for rank, point in enumerate(points, 1)]
     return Picture(shapes, values, legend, frame if len(frame) else shapes.xy, markers, supply.around)
 
@@ -89,7 +89,7 @@ def _dry_areas(page: Page, supply: WaterSupply) -> None:
         text += f". Of those buildings, {areas['no_cistern'].sum() / buildings:.0%} have no cistern in reach"
     page.paragraph(f"{text}.")
     listed = areas.take(np.arange(min(_LISTED, len(areas))))
-    centers = geodesy.centres(listed.shapes) if listed.shapes is not None else []
+    centers = geodesy.centres(listed.shapes) if listed.shapes is not None else np.empty((0, 2))
     columns = {
         "Area": [str(rank + 1) for rank in range(len(listed))],
         "Where": [place or f"{lat:.4f}, {lon:.4f}" for place, (lon, lat) in zip(listed["place"], centers)],
