@@ -18,7 +18,7 @@ _NEXT_DOOR = 1.4  # times the distance to the nearest; a lattice's diagonal is j
 _HOUSE_M = 10.0  # no outline is cut finer
 _SCRAP = 0.2  # of a cell
 _AROUND_A_CELL = 9  # pieces that a scrap may touch
-_FEW_CELLS = 8
+_FEW_CELLS = 30
 
 
 def squares(
@@ -139,14 +139,16 @@ def _cells(
     found.sort(key=lambda piece: -piece.area)
     least = min(_SCRAP * (x[1] - x[0]) * (y[1] - y[0]), found[0].area)
     kept = [piece for piece in found if piece.area >= least]
-    if len(kept) == len(found):
-        return kept
-    boxes = np.array([piece.bounds for piece in kept])
+    # Among many pieces, only those whose boxes are nearest are measured.
+    boxes = np.array([piece.bounds for piece in kept]) if len(kept) > _FEW_CELLS else None
     for scrap in found[len(kept) :]:
         check_cancelled()
-        box = np.array(scrap.bounds)
-        apart = np.maximum(boxes[:, :2] - box[2:], box[:2] - boxes[:, 2:]).max(axis=1)
-        at = min(np.sort(np.argsort(apart)[:_AROUND_A_CELL]), key=lambda near: scrap.distance(kept[near]))
+        near = np.arange(len(kept))
+        if boxes is not None:
+            box = np.array(scrap.bounds)
+            apart = np.maximum(boxes[:, :2] - box[2:], box[:2] - boxes[:, 2:]).max(axis=1)
+            near = np.sort(np.argsort(apart)[:_AROUND_A_CELL])
+        at = near[np.argmin([scrap.distance(kept[one]) for one in near])]
         kept[at] = kept[at].union(scrap)
     return kept
 
