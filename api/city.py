@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import os
+import sqlite3
+from contextlib import closing
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import geopandas
@@ -44,6 +47,22 @@ class CityLayers:
                     geopandas.GeoDataFrame(frame.copy(), geometry=shapes, crs=4326).to_file(
                         partial, layer=name, driver="GPKG"
                     )
+                    _check_written(partial, name, len(frame))
+
+
+def _check_written(path: Path, layer: str, rows: int) -> None:
+    """Raises OSError unless the layer is whole. GDAL does not report a write that fails as it closes a file."""
+    with closing(sqlite3.connect(path)) as database:
+        try:
+            # The spatial index is the last thing that GDAL writes.
+            database.execute(f'SELECT 1 FROM "rtree_{layer}_geom_node"')  # noqa: S608 # nosec B608
+            (found,) = database.execute(f'SELECT count(*) FROM "{layer}"').fetchone()  # noqa: S608 # nosec B608
+        except sqlite3.Error:
+            found = 0
+    if found != rows:
+        raise OSError(
+            f"The layer '{layer}' of '{path.name}' could not be written. Check that the disk has room."
+        )
 
 
 def _city_layers(city: City, call: Call) -> CityLayers:

@@ -55,7 +55,9 @@ def address(path: Path, mode: str) -> str:
 @contextmanager
 def connect(path: Path, mode: str = "ro") -> Iterator[sqlite3.Connection]:
     """Yields a connection that begins no transaction by itself, and rolls back an open one at the end."""
-    with closing(sqlite3.connect(address(path, mode), timeout=10, isolation_level=None, uri=True)) as database:
+    with closing(
+        sqlite3.connect(address(path, mode), timeout=10, isolation_level=None, uri=True)
+    ) as database:
         database.text_factory = lambda data: data.decode("utf-8", "replace")
         yield database
 

@@ -9,6 +9,7 @@ from quakefire import api
 from support import shakemaps
 from support.city import ALDER, REJECTED, TRACT_FILE
 from support.sites import Sites
+from support.writing import room_for
 
 
 @pytest.fixture
@@ -34,6 +35,17 @@ def test_a_city_is_frames_that_run_and_can_be_saved(setup, tmp_path):
     city.save(tmp_path / "alder.gpkg")
     assert geopandas.read_file(tmp_path / "alder.gpkg", layer="tracts")["population"].sum() == ALDER
     assert "stations" in set(geopandas.read_file(tmp_path / "alder.gpkg", layer="sources")["layer"])
+
+
+@pytest.mark.parametrize("share", [0.3, 0.7, 0.9, 0.99])
+def test_a_city_that_does_not_fit_on_the_disk_leaves_the_earlier_file(setup, tmp_path, share):
+    city, path = setup(), tmp_path / "alder.gpkg"
+    city.save(path)
+    before = path.read_bytes()
+    # Each version of geopandas's writer has errors of its own.
+    with pytest.raises(Exception, match=r"(?i)disk|fail|error"), room_for(int(share * len(before))):
+        city.save(path)
+    assert path.read_bytes() == before
 
 
 @pytest.mark.parametrize(
