@@ -64,7 +64,10 @@ def part(result, output, tool):
 
 
 def assert_same_table(frame, layer, where):
-    columns = {name: values for name, values in read(layer).items() if name != "fid"}
+    # QGIS knows a row by its feature id, and Python by its index in the frame.
+    columns = {
+        name: values for name, values in read(layer).items() if name not in ("fid", "fire_id", "bldg_id")
+    }
     assert columns.keys() <= set(frame.columns), where
     for name, values in columns.items():
         if all(isinstance(value, (int, float)) or value is None for value in values) and any(values):
