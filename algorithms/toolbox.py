@@ -9,6 +9,7 @@ from quakefire.algorithms import (
     response,
     shaking,
     simulation,
+    situation,
     spread,
     water,
     writeback,
@@ -27,4 +28,5 @@ ALGORITHMS: list[type[Algorithm]] = [
     *gas.ALGORITHMS,
     *doors.ALGORITHMS,
     *response.ALGORITHMS,
+    *situation.ALGORITHMS,
 ]
