@@ -5,7 +5,9 @@ import math
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
-from scipy import integrate
+from scipy import integrate, stats
+
+from quakefire.core.models.start_times import FITTED_CURVE
 
 from support.gas import drawn, in_a_row, line, points
 from support.qgis import MEMORY, box, column, layer, read
@@ -203,6 +205,10 @@ def test_the_report_says_what_closing_the_mains_saves(supplied, loss, tmp_path):
     for row, minutes, prevented in zip(rows[2:], (15, 60, 240), ("over 99%", f"{1 - F_60:.0%}", "0%")):
         assert f">{minutes} minutes<" in row
         assert f">{prevented}<" in row
+        started = stats.weibull_min(
+            FITTED_CURVE.shape, scale=FITTED_CURVE.median_min / math.log(2) ** (1 / FITTED_CURVE.shape)
+        )
+        assert f">{1 - started.cdf(minutes) / started.cdf(10 * 24 * 60):.0%}<" in row
 
 
 def test_an_unknown_pipe_leaves_only_its_own_region_unknown(loss, tmp_path):

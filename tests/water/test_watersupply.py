@@ -149,6 +149,15 @@ def test_a_layer_of_another_town_is_refused(layer):
         api.water_supply(houses(0), **{layer: far})
 
 
+def test_what_is_out_of_use_is_left_out():
+    status = {"status": ["Active", "Abandoned"]}
+    mains = frame(LineString, [[(0, 9), (99, 9)]] * 2, material=["ductile iron", "cast iron"], **status)
+    points = houses(0, 600, volume_l=5, **status)
+    found = api.water_supply(houses(0, 400), pipes=mains, hydrants=points, cisterns=points).buildings
+    assert found.breaks_km[0] == approx(BREAKS_AT_50 / 2, rel=1e-3)
+    assert (found.p_water[1], found.stored_l.tolist()) == (0, [5, 0])
+
+
 def test_the_dry_areas_count_their_fires_and_cisterns():
     given = houses(0, 100, 2000, 4000, pgv_cms=[200, 200, 200, 10], p_ig_bldg=[0.1, 0.2, 0.4, 0.8])
     result = api.water_supply(given, cisterns=houses(-250, volume_l=1000))

@@ -227,7 +227,9 @@ def _rows(types: _Fragility, read: Buildings, settings: CollapseSettings, notice
     if (type_codes == "").all() and not fallback:
         raise table.error(field or "", unknown, f"{commonest(labels)}: no known type. {fix}")
     outcome = (
-        f"taken as {fallback.upper()}" if fallback else "so unknown. See `TYPE_MAPPING` and `FALLBACK_TYPE`"
+        f"taken as {fallback.upper()}"
+        if fallback
+        else "so their chance is unknown. Set `TYPE_MAPPING` or `FALLBACK_TYPE`"
     )
     problem = f"of a type with no fragility, {commonest(labels[unknown])}, {outcome}"
     read.flags.warn("fallback_type" if fallback else "unknown_type", unknown, notices, problem)

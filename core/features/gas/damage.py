@@ -114,10 +114,18 @@ def _repair_rates(
         )
     breaks, leaks = along.mean(rates[0]), along.mean(rates[1])
     outside = np.isnan(breaks) & ~flags["no_geometry"]
-    flags.warn("outside_map", outside, notices, "with no shaking or displacement, so unknown")
+    flags.warn(
+        "outside_map",
+        outside,
+        notices,
+        "with no shaking or displacement. Their damage is unknown. Give a map that covers them",
+    )
     partly = along.any(np.isnan(rates[0])) & ~np.isnan(breaks)
     flags.warn(
-        "partly_outside_map", partly, notices, "partly outside the map of shaking; the rest gives the rate"
+        "partly_outside_map",
+        partly,
+        notices,
+        "partly outside the map of shaking. The part on the map gives the rate",
     )
     return {**columns, "rr_break": breaks, "rr_leak": leaks}
 
@@ -148,7 +156,9 @@ def _own(table: Table, settings: DamageSettings, flags: Flags, notices: Notices)
     else:
         p_leak = assumed_leaks(p_break, settings.leaks_per_break, notices)
     unknown = np.isnan(p_break + p_leak)
-    flags.warn("no_probability", unknown, notices, "with no probability, so unknown")
+    flags.warn(
+        "no_probability", unknown, notices, "with no probability. Their damage is unknown. Fill in the field"
+    )
     return p_break, p_leak
 
 
@@ -198,7 +208,12 @@ def _with_ages(
     """The chances at each pipe's own age, and the fields for every band."""
     aged = ages.read_ages(age_table, settings.pipes, settings.age_key, settings.age_percent, notices)
     age = _age(settings.pipes, settings, notices)
-    flags.warn("no_age", np.isnan(age), notices, "with no age or not yet laid, so unknown")
+    flags.warn(
+        "no_age",
+        np.isnan(age),
+        notices,
+        "with no age, or not yet laid. Their damage is unknown. Check the field",
+    )
     problem = f"older than the {aged.end:g} years of '{age_table.name}', whose last band was used"
     flags.warn("beyond_ages", age > aged.end, notices, problem)
     if not settings.age_length:

@@ -24,6 +24,7 @@ from quakefire.core.features.gas.stock import ServedArea, read_stock
 from quakefire.core.inputs.pipes import read_lines
 from quakefire.core.inputs.places import read_places
 from quakefire.core.models import rajabipour
+from quakefire.core.models.start_times import FITTED_CURVE
 
 LOSSES = ("loss_fire", "loss_serv", "loss_main", "loss_cons", "loss_reg")
 COSTS = ("cost_outage", "cost_main", "cost_consumer", "cost_regulator")
@@ -35,11 +36,16 @@ SHUTOFFS_MIN = (15, 60, 240)
 
 @dataclass(frozen=True)
 class Shutoff:
-    """What is left of the fires if the mains are closed at a time."""
+    """What is left of the fires if the mains are closed at a time, under the paper's timing of ignition."""
 
     minutes: float  # infinite for never
     fires: float  # in the end
     fire_loss: float  # at the end of the curves
+
+    @property
+    def prevented_by_record(self) -> float:
+        """The share of gas fires that is prevented if they start as fires of all causes did in past earthquakes."""
+        return float(1 - FITTED_CURVE.share_by(self.minutes))
 
 
 class GasLoss:

@@ -43,10 +43,12 @@ def flag_regions(
     pipe = np.r_[regions.mains.pipe, customers.taps.main]
     region = np.r_[regions.mains.region, customers.region]
     nowhere = regions.area_m2 == 0
-    flags.warn("no_geometry", nowhere, notices, "with no area, so unknown")
+    flags.warn("no_geometry", nowhere, notices, "with no area. Their loss is unknown. Redraw or delete them")
     mainless = (regions.total(region, np.ones(len(region))) == 0) & ~nowhere
-    flags.warn("no_main", mainless, notices, "with no main and no customer")
-    problem = "with a pipe of unknown probability, so unknown and in no total"
+    flags.warn(
+        "no_main", mainless, notices, "with no main and no customer. They lose only what spreads into them"
+    )
+    problem = "with a pipe of unknown probability. Their loss is unknown, and is in no total"
     flags.warn("unknown_pipe", unknown & ~nowhere & ~flags["no_count"], notices, problem)
     if unknown.all():
         raise InputError(

@@ -31,7 +31,12 @@ def read_network(
         net, number = network.from_ids(*([text or None for text in column] for column in ids))
         if not net.nodes:
             raise InputError(f"No pipe of '{table.name}' has both node ids. Check `FROM_NODE` and `TO_NODE`.")
-        flags.warn("no_nodes", ~net.placed, notices, "lacking a node id, so left out")
+        flags.warn(
+            "no_nodes",
+            ~net.placed,
+            notices,
+            "lacking a node id. They are left out of the network. Fill in the ids",
+        )
         if settings.source_node or pipes is None or sources.shapes is None:
             return net, _named_sources(settings, number)
     if pipes is None:

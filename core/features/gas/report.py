@@ -194,16 +194,29 @@ def _closing(page: Page, loss: GasLoss) -> None:
             f"{one.minutes:g} minutes",
             figure_text(one.fires, 2),
             "over 99%" if 0 < one.fires < 0.005 * never.fires else f"{1 - one.fires / never.fires:.0%}",
+            f"{one.prevented_by_record:.0%}",
             _money(one.fire_loss),
             _money(round(never.fire_loss - one.fire_loss, 2)),
         )
         for one in shutoffs
     ]
-    rows.append(("Never", figure_text(never.fires, 2), "", _money(never.fire_loss), ""))
+    rows.append(("Never", figure_text(never.fires, 2), "", "", _money(never.fire_loss), ""))
     page.table(
-        ("Closed after", "Gas fires in the end", "Fires prevented", f"Fire loss {by}", "Loss saved"),
+        (
+            "Closed after",
+            "Gas fires in the end",
+            "Fires prevented",
+            "Prevented, by recorded start times",
+            f"Fire loss {by}",
+            "Loss saved",
+        ),
         rows,
         text=(0,),
+    )
+    page.paragraph(
+        "The fires and losses follow the gas paper's example, in which little gas ignites in the first hour. In past "
+        "earthquakes many fires started within minutes. The column by recorded start times gives the share that is "
+        "prevented if gas fires start as those fires of all causes did. Plan on the lower of the two shares."
     )
     page.note(
         "Fires that have started burn on. Gas left in the pipes is not counted, nor is the cost of relighting every "

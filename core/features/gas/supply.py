@@ -82,8 +82,13 @@ def gas_supply(
 
     unfed, error, runs = solve(p_break, 0)
     p_unfed = unfed[0]
-    flags.warn("no_p_break", np.isnan(p_break), notices, f"with nothing in '{field}'")
-    problem = "whose supply depends on pipes of unknown probability, so unknown"
+    flags.warn(
+        "no_p_break",
+        np.isnan(p_break),
+        notices,
+        f"with nothing in '{field}'. Fill in their chance of a break",
+    )
+    problem = "whose supply depends on pipes of unknown probability. Their supply is unknown too"
     flags.warn("unknown_upstream", np.isnan(p_unfed) & net.placed, notices, problem)
     if runs:
         notices.info(
