@@ -35,7 +35,10 @@ from quakefire.scripts import headless
 ROOT = Path(__file__).resolve().parents[1]
 LIMIT_S = 2.0
 SIDE = 6  # copies of the town in each direction
-TILED = ("tracts", "buildings", "streets", "stations", "districts", "barriers", "gas_pipes", "gas_sources")
+TILED = (
+    *("tracts", "buildings", "streets", "stations", "districts", "barriers", "liquefaction"),
+    *("gas_pipes", "gas_sources", "water_mains", "hydrants", "cisterns"),
+)
 SAMPLE_S = 0.05
 
 
