@@ -68,7 +68,7 @@ def write_situation_layers(
         )
         databases.add_layer(single, path, name)
         single.unlink(missing_ok=True)
-    keep_record(path, report.json())
+    keep_record(path, report.json(), report.reusable.used)
     return styles
 
 

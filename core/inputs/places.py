@@ -9,6 +9,7 @@ import numpy as np
 
 from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.reuse import reusable
 from quakefire.core.base.settings import Settings, field, layer
 from quakefire.core.base.table import Columns, Table, objects
 from quakefire.core.base.values import categories, numbers, texts
@@ -292,6 +293,7 @@ def _figures(table: Table, name: str | None) -> np.ndarray:
     return numbers(table, name) if name else np.full(len(table), np.nan)
 
 
+@reusable()
 def _central_corners(
     roads: Streets, polygons: Shapes, centres: np.ndarray, settled: np.ndarray
 ) -> np.ndarray:

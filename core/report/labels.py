@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from quakefire.core.base import ranks
+from quakefire.core.base.reuse import reusable
+from quakefire.core.base.table import objects
 from quakefire.core.inputs.streets import LOCAL, PATH, Streets
 from quakefire.core.report.framing import View
 from quakefire.core.report.picture import RANK, STREET_LINES, Picture, Symbol
@@ -29,6 +31,7 @@ _REPEAT_PX = 220.0  # between two labels of one street
 _MARKED_PX = 110.0  # a marker's own streets are labelled within this of it
 _ALL_STREETS_M = 9.0  # a pixel; a coarser map names only the long streets, and leaves room between them
 _TOWN_TRACTS = 10
+_ROOMY_ZOOM = 4  # from here on, names are placed without regard to the markers, so that they can be reused
 _MOST_SPOTS = 40_000  # are tried, which bounds the time on a large city
 
 
@@ -100,36 +103,56 @@ class LabelPlacer:
         `reserved` is a box to keep free: left, top, right and bottom.
         """
         low, high = -self._margin * zoom, (self._view.size + self._margin) * zoom
-        space = _FreeSpace(low, high)
-        if reserved:
-            west, north, east, south = reserved
-            space.take(complex(west + east, north + south) / 2, east - west, south - north)
         anchors = self._anchors * zoom
         spots = _spread(anchors, self._symbols, low, high)
-        for spot, anchor, symbol in zip(spots, anchors, self._symbols):
-            space.take(complex(*spot), 2 * symbol.radius, 2 * symbol.radius)
-            space.take(complex(*anchor), 4, 4)
-        marked = {one.place.area for one in self._markers}
-        if self._street_labels:
-            for marker, anchor in zip(self._markers, anchors):
-                if not marker.place.streets:
-                    continue
+        if zoom >= _ROOMY_ZOOM and not reserved:
+            names = _clear_of(self._names_alone(zoom), spots)
+        else:
+            space = _FreeSpace(low, high)
+            if reserved:
+                west, north, east, south = reserved
+                space.take(complex(west + east, north + south) / 2, east - west, south - north)
+            for spot, anchor, symbol in zip(spots, anchors, self._symbols):
+                space.take(complex(*spot), 2 * symbol.radius, 2 * symbol.radius)
+                space.take(complex(*anchor), 4, 4)
+            self._put_marked_names(space, anchors, zoom)
+            names = self._put_other_names(space, zoom)
+        discs = [
+            Disc(one.label, *spot / zoom, *anchor, one.row, symbol, one.tip)  # type: ignore[call-arg]
+            for one, spot, anchor, symbol in zip(self._markers, spots, self._anchors, self._symbols)
+        ]
+        return PlacedLabels(discs, [one._replace(x=one.x / zoom, y=one.y / zoom) for one in names])
+
+    @property
+    def reuse_key(self) -> tuple[object, ...]:
+        """All that `_names_alone` depends on."""
+        return self._view, self._margin, self._places, self._zones, self._picture.around.streets
+
+    @reusable(lambda *arrays: arrays)
+    def _names_alone(self, zoom: float) -> tuple[np.ndarray, np.ndarray]:
+        """The texts of the names that fit where there are no markers, and a row of the other parts of each."""
+        space = _FreeSpace(-self._margin * zoom, (self._view.size + self._margin) * zoom)
+        names = self._put_other_names(space, zoom)
+        return objects(one.text for one in names), np.array([one[1:] for one in names]).reshape(-1, 4)
+
+    def _put_marked_names(self, space: _FreeSpace, anchors: np.ndarray, zoom: float) -> None:
+        for marker, anchor in zip(self._markers, anchors):
+            if self._street_labels and marker.place.streets:
                 # A winding street gets its name too, though most of it then overhangs.
                 for on_street, apart in ((0.6, _MARKED_PX), (0.25, _REPEAT_PX)):
                     for label in self._street_labels.beside(marker.place.streets, anchor, zoom, on_street):
                         space.put(label, apart)
+        marked = {one.place.area for one in self._markers}
         _put_names(space, [one for one in self._places if one.text in marked], PLACE, zoom, least_share=0)
+
+    def _put_other_names(self, space: _FreeSpace, zoom: float) -> list[Label]:
         _put_names(space, self._zones, ZONE, zoom, least_share=0.3)
         _put_names(space, self._places, PLACE, zoom, least_share=0.7)
         if self._street_labels:
             room = 0 if self._view.metres / zoom <= _ALL_STREETS_M else 10
             for label in self._street_labels.labels(zoom):
                 space.put(label, _REPEAT_PX, room)
-        discs = [
-            Disc(one.label, *spot / zoom, *anchor, one.row, symbol, one.tip)  # type: ignore[call-arg]
-            for one, spot, anchor, symbol in zip(self._markers, spots, self._anchors, self._symbols)
-        ]
-        return PlacedLabels(discs, [one._replace(x=one.x / zoom, y=one.y / zoom) for one in space.labels])
+        return space.labels
 
     def _names(self, shapes: Shapes, names: Sequence[str], beyond: float) -> list[_Name]:
         """Of the polygons in view, those with most results first. One that fills the view tells nothing."""
@@ -218,6 +241,18 @@ def _spread(anchors: np.ndarray, symbols: Sequence[Symbol], low: np.ndarray, hig
                 break
         spots[at] = tried[free.argmax()]
     return spots
+
+
+def _clear_of(names: tuple[np.ndarray, np.ndarray], spots: np.ndarray) -> list[Label]:
+    """The names that no disc at these spots would cover."""
+    labels = [
+        Label(text, x, y, turn, int(kind)) for text, (x, y, turn, kind) in zip(names[0], names[1].tolist())
+    ]
+    x, y, degrees, _ = names[1].T
+    away = (spots @ np.array([1, 1j]) - (x + 1j * y)[:, None]) * np.exp(-1j * np.radians(degrees))[:, None]
+    reach = np.array([text_width(one.text, one.kind) / 2 + DISC_PX for one in labels])
+    covered = (np.abs(away.real) < reach[:, None]) & (np.abs(away.imag) < FONT_PX[PLACE] / 2 + DISC_PX)
+    return list(compress(labels, ~covered.any(axis=1)))
 
 
 def _put_names(space: _FreeSpace, names: list[_Name], kind: int, zoom: float, least_share: float) -> None:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from quakefire.core.base.libraries import Lazy
+from quakefire.core.base.reuse import reusable
 from quakefire.core.spatial.shapes import POLYGON, Shapes
 from quakefire.core.spatial.wkb import from_wkb, to_wkb
 
@@ -104,6 +105,7 @@ def points_within(shapes: Shapes) -> np.ndarray:
     return found
 
 
+@reusable(Shapes)
 def clipped(shapes: Shapes, frame: Shapes) -> Shapes:
     """What is left of each valid polygon inside the frame's one polygon."""
     (outline,) = to_shapely(frame)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from quakefire.core.base.reuse import reusable
 from quakefire.core.spatial import segments
 from quakefire.core.spatial.shapes import Shapes
 
@@ -12,6 +13,7 @@ _SHORT_OF_M = 4.0  # a side street may be drawn to stop this far from the one th
 _LEAST_SINE = np.sin(np.radians(20))  # at a flatter angle it is one road under two names
 
 
+@reusable(lambda *arrays: arrays)
 def junctions(lines: Shapes, street: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(n, 2) places where lines of two streets meet, and (n, 2) those streets, the lower number first.
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from quakefire.core.base.reuse import reusable
 from quakefire.core.spatial import geodesy, geometry
 from quakefire.core.spatial.shapes import POLYGON, Shapes
 
@@ -11,6 +12,7 @@ _CIRCLE = np.exp(2j * np.pi * (np.arange(181) % 180) / 180)
 _STEPS = np.linspace(0, 1, 16, endpoint=False)[:, None, None]  # a straight edge is curved in degrees
 
 
+@reusable(Shapes)
 def nearest_cells(lonlat: np.ndarray, reach_m: float, grounds: list[Shapes]) -> Shapes:
     """Voronoi cells of distinct points, each within `reach_m` of its point and on all the valid `grounds`."""
     plane = geodesy.LocalPlane.around(lonlat)

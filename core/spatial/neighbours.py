@@ -10,6 +10,7 @@ import numpy as np
 
 from quakefire.core.base.libraries import sparse, spatial
 from quakefire.core.base.progress import Progress, portion, silent
+from quakefire.core.base.reuse import reusable
 from quakefire.core.spatial import geometry, segments
 from quakefire.core.spatial.shapes import Shapes, offsets, ranges
 
@@ -34,6 +35,7 @@ class Pairs(NamedTuple):
         return Pairs(self.first[rows], self.second[rows], self.gap_m[rows])
 
 
+@reusable(Pairs)
 def facing(footprints: Shapes, widest_m: np.ndarray | float, progress: Progress = silent) -> Pairs:
     """Returns the pairs that have no third building between them, and of which one is within the other's `widest_m`."""
     reach = np.zeros(len(footprints)) + widest_m + TOLERANCE_M

@@ -9,6 +9,7 @@ import numpy as np
 
 from quakefire.core.base.libraries import Lazy, spatial
 from quakefire.core.base.progress import Progress, silent
+from quakefire.core.base.reuse import reusable
 from quakefire.core.spatial import geometry, segments
 from quakefire.core.spatial.shapes import POLYGON, Shapes, ranges
 
@@ -44,6 +45,7 @@ def houses_in(lots: Shapes, area_m2: np.ndarray) -> Shapes:
     return squares(centre, area, np.angle(turn), stretch)
 
 
+@reusable()
 def row_angles(xy: np.ndarray) -> np.ndarray:
     """Returns, for each point, the angle in radians of the row in which it stands with its nearest neighbors."""
     places, place = np.unique(np.round(xy[:, 0] + 1j * xy[:, 1], 3), return_inverse=True)

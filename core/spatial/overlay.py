@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from quakefire.core.base.progress import Progress, silent
+from quakefire.core.base.reuse import reusable
 from quakefire.core.spatial import geodesy, geometry
 from quakefire.core.spatial.shapes import POLYGON, Shapes
 
@@ -16,6 +17,7 @@ _NUDGE = ON_EDGE_DEGREES * np.array([-0.41, -0.29])
 _SHAPES_PER_STEP = 20_000  # converted between two checks for cancel
 
 
+@reusable()
 def locate(
     lonlat: np.ndarray, polygons: Shapes, rank: np.ndarray | None = None, progress: Progress = silent
 ) -> np.ndarray:
@@ -56,6 +58,7 @@ def locate(
     return found
 
 
+@reusable(lambda *arrays: arrays)
 def overlaps(
     targets: Shapes, zones: Shapes, progress: Progress = silent
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from quakefire.core.base.libraries import spatial
 from quakefire.core.base.progress import Progress, silent
+from quakefire.core.base.reuse import reusable
 from quakefire.core.spatial import outlines
 from quakefire.core.spatial.shapes import Shapes
 
@@ -30,6 +31,12 @@ class Surroundings:
             np.column_stack([self._places.real, self._places.imag]), balanced_tree=False
         )
 
+    @property
+    def reuse_key(self) -> np.ndarray:
+        """All that the methods depend on."""
+        return self._places
+
+    @reusable()
     def spacing(self, xy: np.ndarray, progress: Progress = silent) -> np.ndarray:
         """Returns each point's mean distance to its three nearest neighbors, or NaN where it stands alone."""
         spacing = np.full(len(xy), np.nan)
@@ -42,10 +49,12 @@ class Surroundings:
                 spacing[at : at + _BLOCK] = np.where(counted, distance, 0).sum(axis=1) / counted.sum(axis=1)
         return spacing
 
+    @reusable()
     def covers(self, xy: np.ndarray, area_m2: np.ndarray, others: int) -> np.ndarray:
         """Returns a mask of the points whose squares of these areas would cover this many other buildings."""
         return self._tree.query(xy, [others + 1])[0][:, 0] <= np.sqrt(area_m2) / 2
 
+    @reusable(Shapes)
     def fitted(
         self, xy: np.ndarray, area_m2: np.ndarray, angle: np.ndarray, progress: Progress = silent
     ) -> Shapes:

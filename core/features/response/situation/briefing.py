@@ -186,7 +186,7 @@ def _engines_card(situation: Situation, engines: Engines) -> Card:
     if percent(engines.p_escape) != percent(engines.p_escape_after):
         escape = f"{escape}, and {percent(engines.p_escape_after)} with them"
     lines.append(f"With {engines.ask_for:,} more, {_buildings(engines.burned_after)} would. {escape}.")
-    arrival = f"{words.span_of_time(engines.ready_min)} after the earthquake"
+    arrival = f"by minute {engines.ready_min:,.0f}"
     if engines.ready_at:
         arrival = f"by {words.time_of_day(engines.ready_at)} {situation.time_zone}"
     in_all = " in all" if situation.number > 1 else ""

@@ -45,9 +45,9 @@ def cautions(chain: Chain, fires: Sequence[Fire]) -> list[str]:
         found.append(
             "The shaking on this map is too weak to start fires, yet some are reported. Look for a newer map."
         )
-    if chain.update and getattr(chain.update, "lag_message", ""):
+    if chain.update and chain.update.lag_message:
         found.append(chain.update.lag_message)
-    found += getattr(chain.risk, "cautions", [])
+    found += chain.risk.cautions
     if chain.simulation and forecast.mean:
         held = np.nansum(mean_fires(chain.simulation.settings.buildings, "p_ig_bldg"))
         share = held / np.nansum(mean_by_tract(chain.risk.tracts))

@@ -20,7 +20,7 @@ from quakefire.core.features.ignition.risk import IgnitionRisk, ignition_risk
 from quakefire.core.features.ignition.settings import IgnitionSettings
 from quakefire.core.features.ignition.update import Update, UpdateSettings, update_forecast
 from quakefire.core.features.response.situation.city import CityFile, step_settings
-from quakefire.core.features.response.situation.settings import RUNS, ReportChoices
+from quakefire.core.features.response.situation.settings import ReportChoices
 from quakefire.core.features.spread.simulation.city import prepare_city
 from quakefire.core.features.spread.simulation.job import simulate
 from quakefire.core.features.spread.simulation.result import Simulation
@@ -38,6 +38,8 @@ from quakefire.core.models.start_times import LAST_MINUTE
 from quakefire.core.spatial import overlay
 
 PGV = "pgv_cms"
+# The time of a simulation goes by its fires in all runs, and a report is needed within seconds.
+_SIMULATED_FIRES, _USUAL_RUNS = 4000, (1000, 500, 200, 100)
 
 
 @dataclass(frozen=True)
@@ -192,10 +194,15 @@ def _water(chain: Chain, buildings: Table, shaking: Shaking, context: Context) -
     return chain.city.shared(key, lambda: water_supply(settings, shaking, context.notices, context.progress))
 
 
+def _usual_runs(chain: Chain) -> int:
+    fires = max(chain.risk.forecast().mean, chain.counted or 0)
+    return next((runs for runs in _USUAL_RUNS if runs * fires <= _SIMULATED_FIRES), _USUAL_RUNS[-1])
+
+
 def _simulation_settings(chain: Chain) -> SimulationSettings:
     settings = step_settings(
         SimulationSettings,
-        {"RUNS": RUNS, **chain.values},
+        {"RUNS": _usual_runs(chain), **chain.values},
         buildings=chain.values["BUILDINGS"].with_columns(chain.building_columns()),
         tracts=None,
         tract_id=None,

@@ -98,6 +98,8 @@ def stations(chain: Chain) -> list[Station]:
     found = []
     for at, (name, label) in enumerate(zip(own_names, _station_labels(own_names))):
         name, address = f"Station {name}" if name.isdigit() else name, addresses[at]
+        if name and not re.search(r"(?i)station|house|hall|engine|company|\d", name):
+            name = f"{name} station"
         if not name:
             name, address = f"Station ({address or nearby[at]})", ""
         found.append(
@@ -114,7 +116,8 @@ def _station_labels(own_names: Sequence[str]) -> list[str]:
     labels = [str(int(found[1])) if found else "" for found in numbers]
     stems = [re.sub(r"(?i)\b(fire|station|the|dept|department)\b|[\W\d_]", "", name) for name in own_names]
     unnumbered = [stem for stem, label in zip(stems, labels) if stem and not label]
-    length = next((n for n in (1, 2) if len({stem[:n] for stem in unnumbered}) == len(unnumbered)), 3)
+    # One letter would pass for a place's label.
+    length = 2 if len({stem[:2] for stem in unnumbered}) == len(unnumbered) else 3
     return [label or stem[:length] or " " for label, stem in zip(labels, stems)]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from quakefire.core.base.legend import Legend
 from quakefire.core.base.notices import Notices, count
+from quakefire.core.base.reuse import reusable
 from quakefire.core.features.response.situation import figures
 from quakefire.core.features.response.situation.briefing import fire_entry, station_words
 from quakefire.core.features.response.situation.chain import Chain
@@ -62,7 +63,11 @@ def situation_picture(chain: Chain, situation: Situation) -> tuple[Picture, list
     symbols = [(FIRE, "1", "Reported fire")] if burning else []
     symbols += [(STATION, stations[0].label, "Fire station")] if stations else []
     symbols += [(RANK, "A", "Likeliest place")] if places else []
-    dry = _smoothed(chain.water.dry_areas.shapes) if chain.water and len(chain.water.dry_areas) else None
+    dry = (
+        _smoothed(chain.water.dry_areas.shapes, shapes)
+        if chain.water and len(chain.water.dry_areas)
+        else None
+    )
     around = chain.risk.places.around
     picture = Picture(
         shapes,
@@ -94,12 +99,14 @@ def _on_land(chain: Chain) -> Shapes:
     )
 
 
-def _smoothed(areas: Shapes) -> Shapes:
-    """The dry squares as one shape with rounded corners, since their edges mean nothing."""
+@reusable(Shapes)
+def _smoothed(areas: Shapes, tracts: Shapes) -> Shapes:
+    """The dry squares as one shape within the tracts. Its corners are rounded, since their edges mean nothing."""
     plane = geodesy.LocalPlane.around(areas.xy)
     grown = [one.buffer(_ROUNDING_M, 3) for one in geometry.to_shapely(plane.project(areas))]
     joined = geometry.ops.unary_union(grown).buffer(-2 * _ROUNDING_M, 3).buffer(_ROUNDING_M, 3)
-    return plane.unproject(geometry.from_shapely([joined]))
+    land = geometry.ops.unary_union([one for one in geometry.to_shapely(tracts) if one is not None])
+    return geometry.clipped(plane.unproject(geometry.from_shapely([joined])), geometry.from_shapely([land]))
 
 
 def _frame(shapes: Shapes, points: np.ndarray, top: np.ndarray, markers: list[Marker]) -> np.ndarray:

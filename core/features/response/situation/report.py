@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timezone
 from functools import cached_property
 
 from quakefire.core.base import ranks
 from quakefire.core.base.notices import WARNING, Notices
+from quakefire.core.base.reuse import Results, reusing
 from quakefire.core.base.tool import Context
 from quakefire.core.features.response.districts import Districts
 from quakefire.core.features.response.situation import caveats, changes, figures
@@ -19,7 +20,7 @@ from quakefire.core.features.response.situation.phone import phone_page
 from quakefire.core.features.response.situation.picture import situation_picture
 from quakefire.core.features.response.situation.record import District, Event, Situation, as_json
 from quakefire.core.features.response.situation.settings import SituationSettings
-from quakefire.core.features.response.situation.stored import read_previous
+from quakefire.core.features.response.situation.stored import read_previous, read_reusable
 from quakefire.core.inputs.clock import read_zone
 from quakefire.core.report.picture import Picture
 
@@ -32,6 +33,7 @@ class SituationReport:
     chain: Chain
     zones: Districts | None
     by_zone: Sequence[District]  # in the order of `zones`
+    reusable: Results = field(default_factory=Results)  # kept in the GeoPackage for the next report
 
     @property
     def headline(self) -> str:
@@ -46,11 +48,13 @@ class SituationReport:
     @cached_property
     def map(self) -> tuple[Picture, list[str]]:
         """The map, and what a tap on each of its tracts tells."""
-        return situation_picture(self.chain, self.situation)
+        with reusing(self.reusable):
+            return situation_picture(self.chain, self.situation)
 
     def html(self) -> str:
         """Returns the page for phones."""
-        return phone_page(self.briefing, *self.map)
+        with reusing(self.reusable):
+            return phone_page(self.briefing, *self.map)
 
     def json(self) -> str:
         """Returns the record as JSON."""
@@ -60,9 +64,11 @@ class SituationReport:
 def situation_report(settings: SituationSettings, context: Context) -> SituationReport:
     """Runs the chain on the city file of the settings and returns its report."""
     previous = None if settings.previous is None else read_previous(settings.previous)
-    city = CityFile(settings.city, context)
-    chain = run_chain(city, settings.shakemap, context, settings.choices())
-    return report_of(chain, context.notices, previous, settings.exercise)
+    city, reusable = CityFile(settings.city, context), Results(read_reusable(settings.previous))
+    with reusing(reusable):
+        chain = run_chain(city, settings.shakemap, context, settings.choices())
+        report = report_of(chain, context.notices, previous, settings.exercise)
+    return replace(report, reusable=reusable)
 
 
 def report_of(

@@ -15,8 +15,6 @@ from quakefire.core.features.spread.simulation.settings import SimulationSetting
 from quakefire.core.inputs.fires import FireLogFields, fire_layer
 from quakefire.core.inputs.shaking.reader import ShakeMapFile
 
-RUNS = 300  # the chain's own default, since a report is needed within seconds
-
 
 def _city_choice(owner: type[Settings], key: str, otherwise: str, **changes: Any) -> Any:
     """A tool's setting without its default, so that the city file's choice holds unless the user makes one."""
@@ -60,7 +58,12 @@ class CityFields(Settings):
     wind_from: float | None = _city_choice(SimulationSettings, "wind_from", "the wind is from the west")
     city_name: str | None = like(ReportChoices, "city_name")
     aid_minutes: float | None = _city_choice(SimulationSettings, "aid_minutes", "that of the fire simulation")
-    runs: int | None = _city_choice(SimulationSettings, "runs", f"{RUNS}, which is quick", main=False)
+    runs: int | None = _city_choice(
+        SimulationSettings,
+        "runs",
+        "from 100 to 1,000, and fewer with more fires, so that the report is quick",
+        main=False,
+    )
     seed: int | None = _city_choice(SimulationSettings, "seed", "1", high=LARGEST_WHOLE)
     settings: Any = text(
         None,
