@@ -24,7 +24,7 @@ _READS_WITH = {
 
 
 def as_text(value: Any) -> str:
-    """Trimmed text; '' for NULL. 7.0 is '7', and a spreadsheet's ="007" is '007'."""
+    """Returns a value as trimmed text, with '' for NULL. 7.0 is '7', and a spreadsheet's ="007" is '007'."""
     if value is None or value != value:
         return ""
     if isinstance(value, float) and value.is_integer():
@@ -34,12 +34,12 @@ def as_text(value: Any) -> str:
 
 
 def is_blank(text: str) -> bool:
-    """Whether this is one of the ways to write that there is no value."""
+    """Returns whether a text is one of the ways to write that there is no value."""
     return text.casefold() in _BLANKS
 
 
 def categories(table: Table, field: str) -> tuple[list[str], np.ndarray]:
-    """The distinct texts of a column, and each row's place among them."""
+    """Returns the distinct texts of a column, and each row's index among them."""
     column = table[field]
     if column.dtype != object:
         distinct, codes = np.unique(column, return_inverse=True)
@@ -55,7 +55,7 @@ def categories(table: Table, field: str) -> tuple[list[str], np.ndarray]:
 
 
 def texts(table: Table, field: str) -> np.ndarray:
-    """A column as trimmed text, with '' for NULL."""
+    """Returns a column as trimmed text, with '' for NULL."""
     labels, codes = categories(table, field)
     return objects(labels)[codes]
 
@@ -84,7 +84,7 @@ def matching(labels: Sequence[str], pattern: re.Pattern[str]) -> np.ndarray:
 
 
 def decimal_marks(text: str) -> str:
-    """The decimal marks under which this reads as a number: '', '.', ',' or both."""
+    """Returns the decimal marks under which a text reads as a number: '', '.', ',' or both."""
     return "".join(mark for mark, pattern in _READS_WITH.items() if pattern.fullmatch(text))
 
 
@@ -108,7 +108,7 @@ def numbers(table: Table, field: str, whole: bool = False) -> np.ndarray:
 
 
 def readable(table: Table, field: str, whole: bool = False) -> tuple[np.ndarray, np.ndarray]:
-    """As `numbers`, but a value that is no number becomes NaN. The mask says which."""
+    """Returns a column as floats with NaN for what is no number, and a mask of the rows that held such text."""
     try:
         return numbers(table, field, whole), np.zeros(len(table), bool)
     except InputError:
@@ -123,18 +123,18 @@ def readable(table: Table, field: str, whole: bool = False) -> tuple[np.ndarray,
 
 
 def mostly_numbers(values: np.ndarray, odd: np.ndarray) -> bool:
-    """Whether what `readable` gave is a field of numbers with a few odd values, and not of something else."""
+    """Returns whether the result of `readable` is a field of numbers with a few odd values."""
     return 2 * odd.sum() <= np.count_nonzero(~np.isnan(values))
 
 
 def amounts(table: Table, field: str, notices: Notices, whole: bool = False) -> np.ndarray:
-    """Numbers that cannot be negative. NULL, codes such as -999 and a few odd values become NaN, with a warning."""
+    """Returns numbers that cannot be negative. NULL, codes such as -999 and odd text are NaN, with a warning."""
     values, odd = without_odd(table, field, notices, whole)
     unknown = ~(values >= 0) & ~odd
     if unknown.any():
         notices.warn(
             f"'{table.name}', field '{field}': {count(unknown.sum(), 'value')} NULL or negative and taken "
-            f"as unknown ({table.where(unknown)}).",
+            f"as unknown ({table.where(unknown)}). Fill them in if you can.",
             at=(table, unknown),
         )
     values[unknown] = np.nan
@@ -142,13 +142,13 @@ def amounts(table: Table, field: str, notices: Notices, whole: bool = False) -> 
 
 
 def positive(table: Table, field: str, notices: Notices, most: float) -> np.ndarray:
-    """Counts of which 0, or more than `most`, is a code for unknown."""
+    """Returns counts in which 0 and values above `most` are codes for unknown, and so NaN."""
     values = amounts(table, field, notices)
     coded = (values == 0) | (values > most)
     if coded.any():
         notices.warn(
             f"'{table.name}', field '{field}', {table.where(coded)}: 0 and values above {most:g} were taken "
-            "as unknown.",
+            "as unknown. Correct them if you can.",
             at=(table, coded),
         )
     return np.where(coded, np.nan, values)
@@ -157,7 +157,7 @@ def positive(table: Table, field: str, notices: Notices, most: float) -> np.ndar
 def without_odd(
     table: Table, field: str, notices: Notices, whole: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Numbers, in which a few words, or a code of nines far above the rest, become NaN with a warning."""
+    """Returns numbers in which a few words or codes such as 99999 are NaN, and a mask of those. It warns of them."""
     values, odd = readable(table, field, whole)
     if not mostly_numbers(values, odd):
         numbers(table, field, whole)  # raises, naming the first odd value
@@ -175,7 +175,7 @@ def without_odd(
 
 
 def complete(table: Table, field: str, low: float = -np.inf, high: float = np.inf) -> np.ndarray:
-    """Numbers of which none may be missing or out of range."""
+    """Returns a column of numbers. Raises InputError if one is missing or out of range."""
     values = numbers(table, field)
     if np.isnan(values).any():
         raise table.error(field, np.isnan(values), "the value is missing. Fill it in or remove the row.")
@@ -187,7 +187,7 @@ def complete(table: Table, field: str, low: float = -np.inf, high: float = np.in
 
 
 def probabilities(table: Table, field: str, fix: str = "Divide the field by 100.") -> np.ndarray:
-    """Fractions, with NaN for NULL. `fix` says what to do about percentages."""
+    """Returns fractions from 0 to 1, with NaN for NULL. `fix` says what to do about percentages."""
     if table[field].dtype == object:
         signed = np.array(["%" in text for text in texts(table, field)])
         if signed.any():
@@ -207,7 +207,7 @@ def probabilities(table: Table, field: str, fix: str = "Divide the field by 100.
 def mapping(
     text: str | None, setting: str, example: str, allowed: Container[str] | None = None
 ) -> dict[str, str]:
-    """Reads 'code=meaning; other=meaning', in lower case."""
+    """Returns the pairs in a text such as 'code=meaning; other=meaning', in lower case."""
     parsed = {}
     for entry in filter(str.strip, re.split(r"[;\n]", text or "")):
         code, equals, meaning = (part.strip().casefold() for part in entry.rpartition("="))
@@ -218,7 +218,7 @@ def mapping(
 
 
 def listing(labels: Sequence[str], tally: np.ndarray, most: int = 20) -> str:
-    """The commonest of the labels that occur, with their counts, for a message."""
+    """Returns the commonest labels with their counts in `tally`, for a message."""
     shown = ", ".join(f"'{labels[at] or 'NULL'}' ({tally[at]:,})" for at in ranks.highest(tally, most))
     more = np.count_nonzero(tally) - most
     return f"{shown} and {more:,} more" if more > 0 else shown

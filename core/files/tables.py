@@ -228,7 +228,9 @@ def _distinct_names(names: list[str], file: str, notices: Notices) -> list[str]:
         header.append(label)
         taken.add(label.casefold())
     for text, label in renamed[:_MOST_NAMED]:
-        notices.warn(f"'{file}' has two columns named '{text}'; the second was read as '{label}'.")
+        notices.warn(
+            f"'{file}' has two columns named '{text}'; the second was read as '{label}'. Rename one of them."
+        )
     if len(renamed) > _MOST_NAMED:
         notices.warn(
             f"'{file}' repeats the names of {count(len(renamed) - _MOST_NAMED, 'more column')}, and each was "

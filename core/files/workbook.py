@@ -44,7 +44,10 @@ def sheet_rows(path: Path, sheet: str | None, notices: Notices) -> Rows:
             rows = _within_limit(found, _CELLS_PER_ELEMENT * most_elements, path.name)
             if any(cells for _, cells in rows):
                 if len(sheets) > 1 and not sheet:
-                    notices.warn(f"'{path.name}' has {len(sheets)} sheets; only '{name}' was read.")
+                    notices.warn(
+                        f"'{path.name}' has {len(sheets)} sheets; only '{name}' was read. To read another, give "
+                        f"'{path.name}|layername=' and its name."
+                    )
                 return rows
     except InputError:
         raise

@@ -19,7 +19,7 @@ Parser = Callable[[Table, str], tuple[np.ndarray, np.ndarray]]  # as `readable`
 
 @dataclass(frozen=True)
 class BuildingLayer:
-    """A building layer under way, as each of its readers needs it."""
+    """A building layer with its recognized source, and the notices and flags that its readers add to."""
 
     table: Table
     source: Source
@@ -32,24 +32,24 @@ class BuildingLayer:
         return replace(self, notices=Notices(), flags=Flags(self.table))
 
     def unit_of(self, name: str) -> str | None:
-        """The unit that the source gives a field, as a word of its setting."""
+        """Returns the unit that the layer's source gives a field, as a word of that unit's setting."""
         return next((unit for key, unit in self.source.units.items() if self.table.named(key) == name), None)
 
     def meanings(self, name: str) -> tuple[list[str], np.ndarray]:
-        """As `categories`, with the codes of a coded domain spelt out."""
+        """Returns a field's distinct texts with coded domains spelled out, and each row's index among them."""
         if name not in self._meanings:
             self._meanings[name] = decoded(self.table, name)
         return self._meanings[name]
 
     def label(self, name: str) -> str:
-        """The field's name, with the unit that the file writes under it."""
+        """Returns the field's name with the unit that the file writes under it."""
         return f"{name} {self.table.units.get(name, '')}"
 
 
 def number_field(
     table: Table, chosen: str | None, usual: Iterable[str], notices: Notices, parse: Parser = readable
 ) -> str | None:
-    """The chosen field, else the first with a usual name that holds numbers."""
+    """Returns the chosen field, or else the first with a usual name that holds numbers."""
     if chosen:
         return table.find(chosen)
     for name in table.all_named(usual):
@@ -69,7 +69,7 @@ def number_field(
 
 
 def evidence_field(table: Table, usual: Iterable[str]) -> tuple[str, np.ndarray] | None:
-    """A field of numbers that serves only as evidence, and so never stops a run or warns."""
+    """Returns the name and numbers of a field that serves only as evidence. It never stops a run or warns."""
     for name in table.all_named(usual):
         try:
             values = readable(table, name)[0]
@@ -81,7 +81,7 @@ def evidence_field(table: Table, usual: Iterable[str]) -> tuple[str, np.ndarray]
 
 
 def identities(table: Table, name: str) -> tuple[np.ndarray, np.ndarray]:
-    """A number that the rows of one id share, and which rows have an id. Far quicker than `categories`."""
+    """Returns a number that the rows of one id share, and which rows have an id. It is faster than `categories`."""
     column = table[name]
     if column.dtype.kind in "iuf":
         return column, column >= 0
@@ -93,7 +93,7 @@ def identities(table: Table, name: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def sample(rows: np.ndarray, most: int = 2000) -> np.ndarray:
-    """The numbers of some rows under a mask: enough to judge a whole field by."""
+    """Returns the indices of a fixed sample of the rows under a mask, which is enough to judge a field by."""
     found = np.flatnonzero(rows)
     if len(found) <= most:
         return found
@@ -101,5 +101,5 @@ def sample(rows: np.ndarray, most: int = 2000) -> np.ndarray:
 
 
 def within(ratio: np.ndarray, factor: float) -> np.ndarray:
-    """Which ratios are 1, to this factor either way."""
+    """Returns which ratios lie between 1 / factor and factor."""
     return (ratio < factor) & (ratio > 1 / factor)

@@ -110,11 +110,13 @@ def read_fires(
     event_time: str | None = None,
     until_min: float | None = None,
     time_field: str | None = None,
+    needs_minutes: bool = True,
 ) -> ReportedFires:
     """Returns the structure fires of a log, each once, and says what was kept and what was left out.
 
     `event_time` is the ShakeMap's, which is used where EVENT_TIME is empty. Fires that were reported after
-    `until_min` are left out. `time_field` is for a tool that has a setting of its own for that field.
+    `until_min` are left out. `time_field` is for a tool that has a setting of its own for that field. Without
+    `needs_minutes`, clock times raise no warning where the earthquake's time is unknown.
     """
     points = _points(table, notices)
     chosen_time = time_field or settings.call_time_field
@@ -135,7 +137,9 @@ def read_fires(
     reason = objects(reasons)[type_of_row[lead]]
     reason[is_fire[lead] & dismissed] = NO_FIRE
     candidates = is_fire[lead] & ~dismissed
-    minutes, before, later = _in_time(table, times, minutes, candidates, until_min, notices)
+    _warn_of_untimed(table, times.field, candidates & np.isnan(minutes), notices)
+    heard = notices if times.anchored or needs_minutes else Notices()
+    minutes, before, later = _in_time(table, times, minutes, candidates, until_min, heard)
     reason[before], reason[later] = BEFORE, LATER
     kept = np.flatnonzero(candidates & ~before & ~later)
     kept = kept[np.argsort(lead[kept])]
@@ -261,6 +265,14 @@ def _read_statuses(
     return objects(labels)[codes[last]], standing == 0
 
 
+def _warn_of_untimed(table: Table, field: str | None, untimed: np.ndarray, notices: Notices) -> None:
+    if field and untimed.any():
+        notices.warn(
+            f"'{table.name}', field '{field}': no time can be read for {count(untimed.sum(), 'fire')}, so each was "
+            "counted as a fire since the earthquake. Fill in the times, or remove the older rows."
+        )
+
+
 def _in_time(
     table: Table,
     times: CallTimes,
@@ -271,12 +283,6 @@ def _in_time(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Returns each incident's minutes since the earthquake, and which came before it and after `until_min`."""
     about, none = f"'{table.name}', field '{times.field}'", np.zeros(len(minutes), bool)
-    untimed = fires & np.isnan(minutes)
-    if times.field and untimed.any():
-        notices.warn(
-            f"{about}: no time can be read for {count(untimed.sum(), 'fire')}, so each was counted as a fire since "
-            "the earthquake. Fill in the times, or remove the older rows."
-        )
     if np.isnan(minutes[fires]).all() and not times.anchored:
         return np.full(len(minutes), np.nan), none, none
     if not times.anchored:

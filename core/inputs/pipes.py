@@ -158,6 +158,7 @@ def read_years(table: Table, settings: MaterialFields, notices: Notices) -> np.n
     name = _find(table, settings, "installed")
     if not name:
         return np.full(len(table), np.nan)
+    notices.took(table, name, "the year of laying")
     labels, code = categories(table, name)
     years = np.array([_year_in(label) for label in labels])
     years[np.abs(years - date.today().year) > OLDEST_YEARS] = np.nan
@@ -242,6 +243,8 @@ def _material_names(
 
     name = _find(table, settings, "material")
     labels, code = decoded(table, name) if name else ([""], np.zeros(len(table), int))
+    if name:
+        notices.took(table, name, "the material")
     # The user's own mapping may name a domain's codes, and a code may be clearer than its description.
     written = [label.casefold() for label in categories(table, name)[0]] if name else [""]
     names = objects(
@@ -250,9 +253,7 @@ def _material_names(
     )[code]
     unknown = names == ""
     found = f"in '{name}': {commonest(objects(labels)[code][unknown])}" if name else "(no `MATERIAL` field)"
-    problem = (
-        f"of unknown material {found}, taken as {default}. See `MATERIAL_MAPPING` and `DEFAULT_MATERIAL`"
-    )
+    problem = f"of unknown material {found}, taken as {default}. Class them in `MATERIAL_MAPPING`, or set `DEFAULT_MATERIAL`"
     flags.warn("default_material", unknown, notices, problem)
     names[unknown] = default
     return names

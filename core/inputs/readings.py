@@ -15,7 +15,7 @@ _MOST = 2  # each costs a run
 def state_other_readings(
     settings: Kind, notices: Notices, result: float, rerun: Callable[[Kind], float], noun: str
 ) -> None:
-    """Adds that figure to the worst warnings that have one. `rerun` gives it for other settings."""
+    """Adds to the worst warnings the result under their other reading. `rerun` gives it for other settings."""
     doubts = [notice for notice in notices if notice in notices.other_settings]
     for notice in doubts[:_MOST]:
         try:

@@ -24,6 +24,8 @@ def _unit_name(label: str) -> str | None:
 
 @dataclass(frozen=True)
 class RecordFile(Settings):
+    """A ground-motion record, and what a plain table of accelerations does not state."""
+
     record: Any = file("Ground-motion record", FILES, required=True, main=True, help=FORMATS)
     record_unit: int = choice(
         [unit.name if unit else "As the file states" for unit in RECORD_UNITS],
@@ -46,7 +48,7 @@ class RecordFile(Settings):
 
 
 def read_record(settings: RecordFile, notices: Notices) -> Record:
-    """From a path or, in Python, from an array of accelerations, which needs its unit and step."""
+    """Returns the record in a file or, in Python, in an array of accelerations, which needs its unit and step."""
     record, unit = settings.record, RECORD_UNITS[settings.record_unit]
     step = settings.record_step or None
     if isinstance(record, (str, os.PathLike)):

@@ -26,19 +26,23 @@ _NOUNS = ("Station", "Battalion", "District", "Zone")
 
 @dataclass(frozen=True)
 class ZoneFields(Settings):
+    """A tool's zones, and the field of their names."""
+
     zones: Table | None = layer("Zones, such as station districts", POLYGON, optional=True)
     zone_name: str | None = field("zones", "Zones: name", names.ZONE_NAME, main=True)
 
 
 @dataclass(frozen=True)
 class Zones:
+    """Named polygons that do not overlap. Arrays have one value per zone."""
+
     table: Table
     shapes: Shapes  # valid, and without the ground that an earlier zone has
     names: np.ndarray
     titles: np.ndarray  # the names, with a bare number told by its field: 'Station 3'
 
     def order(self) -> np.ndarray:
-        """The rows as a reader would look for them: by number where every title has one, else as in the layer."""
+        """Returns the rows in the order of the numbers in their titles, or in the layer's order if some have none."""
         numbers = [re.search(r"\d+", title) for title in self.titles]
         if not all(numbers):
             return np.arange(len(self.titles))
@@ -46,6 +50,7 @@ class Zones:
 
 
 def read_zones(table: Table, name_field: str | None, notices: Notices) -> Zones:
+    """Returns the zones with their names. Ground that two of them share goes to the earlier one."""
     shapes = shapes_of(table, notices, POLYGON)
     warn_of(check_zone_sizes(table, shapes), notices)
     field = table.find(name_field, names.ZONE_NAME) or _telling_field(table)
@@ -57,7 +62,7 @@ def read_zones(table: Table, name_field: str | None, notices: Notices) -> Zones:
         if much.any():
             notices.warn(
                 f"Zones of '{table.name}' overlap. So that no fire counts twice, {table.where(much)} lost the "
-                "shared ground to an earlier feature."
+                "shared ground to an earlier feature. Redraw the zones if it belongs to the later one."
             )
         whole = geometry.to_shapely(shapes)
         cut = list(whole)
@@ -70,6 +75,7 @@ def read_zones(table: Table, name_field: str | None, notices: Notices) -> Zones:
 
 
 def cover_flags(zones: Zones, unknown: np.ndarray, cover: np.ndarray, notices: Notices) -> Flags:
+    """Returns the flags of zones that lie wholly or partly on ground with no result, and warns of them."""
     flags = Flags(zones.table, "zone")
     for name, rows, text in (
         ("no_result", unknown, "on no tract with a result, so unknown"),

@@ -4,28 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from quakefire.core.base.errors import InputError
-from quakefire.core.base.notices import GRAVE, WARNING, Notice, Notices, count
+from quakefire.core.base.flags import Flags
+from quakefire.core.base.libraries import spatial
+from quakefire.core.base.notices import GRAVE, ROUTINE, WARNING, Notice, Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
-from quakefire.core.base.settings import like
+from quakefire.core.base.settings import layer, like
 from quakefire.core.base.table import Columns, Table, objects
+from quakefire.core.base.units import WIND_MS
 from quakefire.core.features.ignition.inventory import Inventory, take_inventory
 from quakefire.core.features.ignition.risk import tract_inventory
 from quakefire.core.features.ignition.settings import InventorySettings
+from quakefire.core.features.water import sources
+from quakefire.core.features.water.settings import WaterSettings
 from quakefire.core.inputs.buildings.reader import read_stock
 from quakefire.core.inputs.buildings.record import BuildingStock, Need
 from quakefire.core.inputs.buildings.settings import ValueField
+from quakefire.core.inputs.fires import FireLogFields, ReportedFires, fire_layer, read_fires
+from quakefire.core.inputs.pipes import ALA, MaterialFields, read_lines, read_materials
 from quakefire.core.inputs.readings import state_other_readings
 from quakefire.core.inputs.stations import StationFields, read_stations
 from quakefire.core.inputs.tracts.data import read_tract_data
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts
+from quakefire.core.inputs.winds import WindSettings, read_winds
 from quakefire.core.inputs.zones import ZoneFields, read_zones
 from quakefire.core.spatial import geodesy, overlay
-from quakefire.core.spatial.shapes import Shapes
+from quakefire.core.spatial.coordinates import shapes_of
+from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
 STOPS = 2 * GRAVE  # the harm of what would stop a run
 MOST_POINTS = 2000  # for one problem
@@ -33,16 +42,27 @@ FAR_KM = 10  # from every tract
 
 
 @dataclass(frozen=True)
-class CheckSettings(InventorySettings, ValueField, StationFields, ZoneFields):
+class CheckSettings(InventorySettings, ValueField, StationFields, ZoneFields, FireLogFields, MaterialFields):
+    """Every layer that a department brings, with the settings by which the other tools read it."""
+
     tracts: Table = like(InventorySettings, "tracts")
     buildings: Table | None = like(InventorySettings, "buildings")
     stations: Table | None = like(StationFields, "stations")
     zones: Table | None = like(ZoneFields, "zones")
+    fires: Table | None = fire_layer("Dispatch log, from any day")
+    wind_table: Table | None = layer(
+        "Winds: a table, a wind rose or hourly records", optional=True, points=False
+    )
+    pipes: Table | None = like(WaterSettings, "pipes", help="")
+    hydrants: Table | None = like(WaterSettings, "hydrants", help="")
+    cisterns: Table | None = like(WaterSettings, "cisterns")
+    volume: str | None = like(WaterSettings, "volume")
+    volume_unit: int = like(WaterSettings, "volume_unit")
 
 
 @dataclass
 class DataCheck:
-    """A part that is None was not given, or could not be read."""
+    """What the check found. A part that is None was not given, or could not be read."""
 
     settings: CheckSettings
     notices: Notices
@@ -52,7 +72,10 @@ class DataCheck:
     stock: BuildingStock | None = None
     residents: np.ndarray | None = None  # by building
     values: np.ndarray | None = None
-    engines: np.ndarray | None = None  # by station
+    fires: ReportedFires | None = None
+    totals: list[tuple[str, float]] = field(
+        default_factory=list
+    )  # of the stations, log, winds and water layers
     zoned: float | None = None  # the share of the people who live in a zone
 
     @property
@@ -61,7 +84,7 @@ class DataCheck:
         return [notice for notice in self.notices if notice.level == WARNING or notice.corrected]
 
     def points(self) -> tuple[Columns, Shapes]:
-        """One for each feature in each problem."""
+        """Returns the fields and the place of a point for each feature in each problem."""
         found: list[tuple[int, Notice, Table, np.ndarray]] = []
         for number, notice in enumerate(self.problems, 1):
             table, mask = self.notices.features.get(notice, (None, None))
@@ -81,25 +104,29 @@ class DataCheck:
 
 
 def severity(notice: Notice) -> int:
-    """0 for a reading that was corrected, 1 for a doubt, and 2 for one that may spoil much of the result."""
+    """Returns 0 for a reading that was corrected, 1 for a doubt, and 2 for one that may spoil much of the result."""
     return 0 if notice.corrected else 1 + (notice.harm >= GRAVE / 4)
 
 
 def check_data(settings: CheckSettings, notices: Notices, progress: Progress = silent) -> DataCheck:
-    """What would stop a run is the worst of the problems here, and the other layers are still checked."""
+    """Returns what the readers make of each layer. What would stop a run is a problem here, and the check goes on."""
     check = DataCheck(settings, notices)
     with _noting_stop(notices):
         check.tracts = read_tracts(settings.tracts, settings.tract_id, notices, settings.area)
     if check.tracts is not None:
         _check_stock(check, check.tracts, portion(progress, 0, 0.9))
-    if settings.stations is not None:
-        with _noting_stop(notices):
-            stations = read_stations(settings.stations, settings, notices)
-            check.engines = stations.engines
-            _check_stations(stations.table, stations.shapes, check.tracts, notices)
-    if settings.zones is not None:
-        with _noting_stop(notices):
-            _check_zones(check, settings.zones)
+    for table, check_layer in (
+        (settings.stations, _check_stations),
+        (settings.zones, _check_zones),
+        (settings.fires, _check_log),
+        (settings.wind_table, _check_winds),
+        (settings.pipes, _check_mains),
+        (settings.hydrants, _check_hydrants),
+        (settings.cisterns, _check_cisterns),
+    ):
+        if table is not None:
+            with _noting_stop(notices):
+                check_layer(check, table)
     return check
 
 
@@ -140,18 +167,66 @@ def _check_stock(check: DataCheck, tracts: Tracts, progress: Progress) -> None:
         )
 
 
-def _check_stations(table: Table, shapes: Shapes, tracts: Tracts | None, notices: Notices) -> None:
-    if tracts is None or tracts.shapes is None:
+def _check_stations(check: DataCheck, table: Table) -> None:
+    stations = read_stations(table, check.settings, check.notices)
+    check.totals += [("Fire stations", len(stations)), ("Engines", stations.engines.sum())]
+    _warn_of_far_rows(check, stations.table, geodesy.centres(stations.shapes), "station")
+
+
+def _check_log(check: DataCheck, table: Table) -> None:
+    check.fires = fires = read_fires(table, check.settings, check.notices, needs_minutes=False)
+    check.totals.append(("Structure fires in the log", len(fires)))
+    _warn_of_far_rows(check, fires.table, fires.lonlat, "fire")
+    if len(table) and fires.time_field is None:
+        check.notices.warn(
+            f"'{table.name}' has no field with the time of the call, so fires from before an earthquake would be "
+            "counted too. Add the field to the export, or name it in `CALL_TIME_FIELD`.",
+            ROUTINE,
+        )
+
+
+def _check_winds(check: DataCheck, table: Table) -> None:
+    winds, chance = read_winds(table, WindSettings(), check.notices)
+    mph = np.array([wind.speed_ms for wind in winds]) / WIND_MS["mph"]
+    check.totals += [("Mean wind (mph)", mph @ chance), ("Strongest wind (mph)", mph.max())]
+
+
+def _check_mains(check: DataCheck, table: Table) -> None:
+    lines = read_lines(table, Flags(table, "main"), check.notices)
+    used = table.take(np.flatnonzero(lines.placed))
+    read_materials(used, check.settings, ALA, Flags(used, "main"), check.notices)
+    check.totals.append(("Water mains in use (km)", lines.length_m.sum() / 1000))
+    _warn_of_far_rows(check, used, lines.plane.degrees(lines.lines.first_vertices()[lines.placed]), "main")
+
+
+def _check_hydrants(check: DataCheck, table: Table) -> None:
+    hydrants, lonlat = sources.read_hydrants(table, check.notices)
+    check.totals.append(("Hydrants in use", len(hydrants)))
+    _warn_of_far_rows(check, hydrants, lonlat, "hydrant")
+
+
+def _check_cisterns(check: DataCheck, table: Table) -> None:
+    cisterns = sources.read_cisterns(table, check.settings.to(WaterSettings, buildings=table), check.notices)
+    stored = cisterns.liters[cisterns.liters != sources.DRAFTING_SITE_L].sum()
+    check.totals += [
+        ("Cisterns and drafting sites", len(cisterns.liters)),
+        ("Water in cisterns (m³)", stored / 1000),
+    ]
+    _warn_of_far_rows(check, table, geodesy.centres(shapes_of(table, Notices(), POINT, POLYGON)), "cistern")
+
+
+def _warn_of_far_rows(check: DataCheck, table: Table, lonlat: np.ndarray, noun: str) -> None:
+    """Rows with no place are left to their readers, which warn of them."""
+    tracts, placed = check.tracts, ~np.isnan(lonlat[:, 0])
+    if tracts is None or tracts.shapes is None or not placed.any():
         return
-    places, box = geodesy.centres(shapes), tracts.shapes.bounds()
-    nearest = np.clip(places[:, None], box[:, :2], box[:, 2:])
-    gap = (nearest - places[:, None]) * 111.2
-    km = np.hypot(gap[..., 0] * np.cos(np.radians(places[:, 1:])), gap[..., 1])
-    far = ~(km < FAR_KM).any(axis=1)
+    edges = spatial.cKDTree(geodesy.earth_centred(tracts.shapes.xy))
+    far = placed & (overlay.locate(np.nan_to_num(lonlat), tracts.shapes) < 0)
+    far[far] = edges.query(geodesy.earth_centred(lonlat[far]))[0] > 1000 * FAR_KM
     if far.any():
-        notices.warn(
-            f"'{table.name}', {table.where(far)}: {count(far.sum(), 'station')} with no place, or over {FAR_KM} km "
-            f"from every tract of '{tracts.table.name}'. Check the coordinates and the CRS.",
+        check.notices.warn(
+            f"'{table.name}', {table.where(far)}: {count(far.sum(), noun)} over {FAR_KM} km from every tract of "
+            f"'{tracts.table.name}'. Check the coordinates and the CRS.",
             at=(table, far),
         )
 

@@ -17,10 +17,11 @@ from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 
 NONE, PART, WHOLE = range(3)
-_MOST_TRACTS, _MOST_FIELDS = 15, 30  # that are listed
+_MOST_TRACTS, _MOST_FIELDS, _MOST_TYPES = 15, 30, 40  # that are listed
 
 
 def check_report(check: DataCheck) -> str:
+    """Returns the page as HTML: the problems first, then the totals and how each field was read."""
     layers = _layers(check)
     page = Page("Check of the data", ", ".join(table.name for table in layers))
     doubts = [notice for notice in check.problems if not notice.corrected]
@@ -36,6 +37,7 @@ def check_report(check: DataCheck) -> str:
         _totals(page, check, check.tracts, check.people, cover)
         if check.stock is not None:
             _covered_tracts(page, check.tracts, check.people, check.stock, cover)
+    _other_layers(page, check)
     _fields(page, check, layers)
     for level, title in ((ASSUMPTION, "Assumptions"), (INFO, "Also noted")):
         others = [one for one in check.notices if one.level == level and not one.corrected]
@@ -56,7 +58,8 @@ def _worded(notice: Notice, check: DataCheck) -> str:
     labels = {one.name: f"“{one.label}” ({one.name})" for one in check.settings.declared().values()}
     if notice.level in (ASSUMPTION, INFO):
         return notice.text
-    return REFERENCE.sub(lambda found: labels.get(found[1], found[1]), notice.marked)
+    text = REFERENCE.sub(lambda found: labels.get(found[1], found[1]), notice.marked)
+    return f"{text} If this reading is right, you need to do nothing." if notice.corrected else text
 
 
 def _problems(page: Page, check: DataCheck) -> None:
@@ -68,7 +71,7 @@ def _problems(page: Page, check: DataCheck) -> None:
         (number, "Stops a run" if one.harm >= STOPS else SEVERITY.labels[severity(one)], _worded(one, check))
         for number, one in enumerate(check.problems, 1)
     ]
-    page.table(("", "Kind", "What was found, and the fix"), rows, text=(0, 1, 2))
+    page.table(("", "Kind", "What was found, and what to do"), rows, text=(0, 1, 2))
     page.note(
         f"The point layer marks the features of each problem by these numbers, up to {MOST_POINTS:,} of them. "
         "Every run makes the same checks and corrections."
@@ -103,9 +106,6 @@ def _totals(page: Page, check: DataCheck, tracts: Tracts, people: np.ndarray, co
     basis = cover == WHOLE if (cover == WHOLE).any() else cover == PART
     if check.stock is not None and basis.any():
         rows += _building_totals(check, check.stock, basis, float(np.nansum(people[basis])))
-    if check.engines is not None:
-        rows.append(("Fire stations", _whole(len(check.engines)), ""))
-        rows.append(("Engines", _whole(check.engines.sum()), ""))
     if check.zoned is not None:
         rows.append(("People who live in a zone", f"{check.zoned:.0%}", "100%"))
     page.heading("Totals")
@@ -117,7 +117,7 @@ def _totals(page: Page, check: DataCheck, tracts: Tracts, people: np.ndarray, co
         f"The buildings are those of {covered}. "
         * bool(basis.any())
         + "The usual stock is the estimate that a run makes where it has no buildings: an assumption, from "
-        "California as a whole. A resort or a downtown has more floor area a resident, and a city of flats fewer "
+        "California as a whole. A resort or a downtown has more floor area per resident, and a city of apartments fewer "
         "buildings."
     )
 
@@ -135,10 +135,10 @@ def _building_totals(
         usual = settings.ft2_per_resident
         rows.append(("Floor area (million ft²)", figure_text(floor / 1e6), figure_text(people * usual / 1e6)))
         rows.append(
-            ("Floor area a resident (ft²)", _whole(floor / people if people else np.nan), _whole(usual))
+            ("Floor area per resident (ft²)", _whole(floor / people if people else np.nan), _whole(usual))
         )
         each = usual / settings.buildings_per_resident
-        rows.append(("Floor area a building (ft²)", _whole(floor / weight.sum()), _whole(each)))
+        rows.append(("Floor area per building (ft²)", _whole(floor / weight.sum()), _whole(each)))
     shares = np.bincount(stock.kind[inside], weight, 3) / weight.sum()
     rows += [(name, f"{a:.1%}", f"{b:.1%}") for name, a, b in zip(CLASS_NAMES, shares, settings.shares())]
     known = ~np.isnan(stock.record.storeys[inside])
@@ -150,7 +150,7 @@ def _building_totals(
             ("Residents of the buildings", _whole(np.nansum(check.residents[inside])), _whole(people))
         )
     if check.values is not None and floor:
-        rows.append(("Value a ft² of floor", figure_text(np.nansum(check.values[inside]) / floor), ""))
+        rows.append(("Value per ft² of floor", figure_text(np.nansum(check.values[inside]) / floor), ""))
     return rows
 
 
@@ -181,10 +181,37 @@ def _covered_tracts(
         )
         for at in listed[:_MOST_TRACTS]
     ]
-    page.table(("Tract", "Cover", "People", "Buildings", "ft² a resident"), rows, text=(0, 1))
+    page.table(("Tract", "Cover", "People", "Buildings", "ft² per resident"), rows, text=(0, 1))
     if len(listed) > _MOST_TRACTS:
         more = count(len(listed) - _MOST_TRACTS, "more tract")
-        page.note(f"And {more}. Those covered in part come first, then those with the most floor a resident.")
+        page.note(
+            f"And {more}. Those covered in part come first, then those with the most floor per resident."
+        )
+
+
+def _other_layers(page: Page, check: DataCheck) -> None:
+    if check.totals:
+        page.heading("Stations, fires, winds and water")
+        page.table(("", "Your data"), [(name, _whole(value)) for name, value in check.totals])
+    if check.fires is not None and any(one.call_type for one in check.fires.tally):
+        tally = check.fires.tally
+        rows = [
+            (
+                one.call_type or "No type",
+                _whole(one.calls),
+                "Yes" if one.kept else "No",
+                one.reason.capitalize(),
+            )
+            for one in tally[:_MOST_TYPES]
+        ]
+        page.heading("Types of call in the log")
+        page.table(("Type", "Incidents", "Counted", "Why"), rows, text=(0, 2, 3))
+        more = (
+            f"The log has {count(len(tally) - _MOST_TYPES, 'rarer type')} too. "
+            if len(tally) > _MOST_TYPES
+            else ""
+        )
+        page.note(f"{more}To count other types, list them in the setting CALL_TYPES.")
 
 
 def _fields(page: Page, check: DataCheck, layers: list[Table]) -> None:

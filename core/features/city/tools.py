@@ -71,9 +71,9 @@ CHECK_DATA = Tool(
     help=Help(
         summary="Reads your layers as a run would, and lists the problems that it finds. Run it before an "
         "earthquake.",
-        needs="Census tracts with their population. Buildings, fire stations and zones are optional, and no "
-        "ShakeMap is needed.",
-        gives="One page that lists each problem and its fix, worst first. It also compares the totals with what "
+        needs="Census tracts with their population. Buildings, fire stations, zones, a dispatch log, winds, water "
+        "mains, hydrants and cisterns are optional. No ShakeMap is needed.",
+        gives="One page that lists each problem and what to do about it, worst first. It also compares the totals with what "
         "is usual for such a population, shows which tracts the buildings cover, and says how each field was "
         "read. A layer of points marks the features in doubt.",
         limits="It finds what the layers' own geometry and fields contradict. Data that are wrong but consistent "

@@ -80,9 +80,22 @@ def take_inventory(
         tracts.flag(f"counts_{name}", (count_source == source) & (floor_source != source))
     unknown = np.isnan(density + floor + count.sum(axis=1))
     for flag, rows, text in (
-        ("no_population", unknown & ~vacant, "with unknown population or area, so unknown and in no total"),
-        ("no_residents", vacant, "with no residents and no known buildings, so unknown and in no total"),
-        ("bad_stock", data.bad_stock, "with a missing stock value, which came from buildings or population"),
+        (
+            "no_population",
+            unknown & ~vacant,
+            "with unknown population or area, so unknown and in no total. Fill those values in",
+        ),
+        (
+            "no_residents",
+            vacant,
+            "with no residents and no known buildings, so unknown and in no total. If they are built up, give their "
+            "buildings in `BUILDINGS`; parks and open water need nothing",
+        ),
+        (
+            "bad_stock",
+            data.bad_stock,
+            "with a missing stock value, which came from buildings or population. Fill it in if you can",
+        ),
     ):
         tracts.warn(flag, rows, notices, text)
     estimated = (floor_source == ESTIMATED) | (count_source == ESTIMATED)
@@ -122,7 +135,7 @@ def _add_estimate(
     if contradicted.any():
         notices.warn(
             f"{tracts.naming(contradicted)} with a land area of 0 but many residents. The 0 was taken as missing, "
-            "and the polygon's area was used.",
+            "and the polygon's area was used. Correct the land area.",
             at=tracts.at(contradicted),
         )
     water = data.no_land & ~contradicted & ~(housed > 0)
@@ -188,7 +201,8 @@ def _add_buildings(
             f"{settings.min_ft2_per_resident:g} ft² (`MIN_FT2_PER_RESIDENT`) or "
             f"{settings.min_buildings_per_resident:g} buildings (`MIN_BUILDINGS_PER_RESIDENT`) per resident there, or "
             f"spans under {settings.min_extent:.0%} of the land (`MIN_EXTENT`); these are assumptions. The missing "
-            "stock was estimated, so that a few buildings do not carry a whole tract's risk (flag partly_covered).",
+            "stock was estimated, so that a few buildings do not carry a whole tract's risk (flag partly_covered). "
+            "Add the missing buildings if you have them. At the edge of the city, nothing needs to be done.",
             max(ROUTINE, total[partial].sum() / total.sum()),
             tracts.at(partial),
         )
@@ -203,7 +217,8 @@ def _floor_ft2(
     known = ~np.isnan(ft2)
     if not known.any():
         notices.warn(
-            f"'{buildings.table.name}' gives no floor area (`BUILDING_AREA`), so it only gives the counts."
+            f"'{buildings.table.name}' gives no floor area, so it only gives the counts. Name the field of floor "
+            "area in `BUILDING_AREA`, or give footprints."
         )
         return np.full(n, np.nan)
     measured, lacking = np.bincount(tract, weight * known, n), np.bincount(tract, weight * ~known, n)

@@ -43,9 +43,14 @@ def rows_in_use(table: Table, noun: str, notices: Notices) -> Table:
     return table.take(np.flatnonzero(in_use(table, notices, noun)))
 
 
+def read_hydrants(table: Table, notices: Notices) -> tuple[Table, np.ndarray]:
+    """The hydrants that are in use and have a place, and their longitudes and latitudes."""
+    return _placed(rows_in_use(table, "hydrant", notices), "hydrant", notices)
+
+
 def has_hydrant(hydrants: Table, lonlat: np.ndarray, hose_lay_m: float, notices: Notices) -> np.ndarray:
     """Whether each of these places has a hydrant in use within a hose lay."""
-    table, places = _placed(rows_in_use(hydrants, "hydrant", notices), "hydrant", notices)
+    table, places = read_hydrants(hydrants, notices)
     distance_m, _ = nearest(places, lonlat)
     check_same_town(table.name, places, lonlat, distance_m)
     notices.info(f"'{table.name}' has {count(len(table), 'hydrant')} in use.")

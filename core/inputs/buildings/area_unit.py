@@ -30,22 +30,26 @@ _SMALLEST_HOUSE_FT2 = 350  # no town's typical building is smaller
 
 @dataclass(frozen=True)
 class AreaUnit:
+    """The unit of a floor area field: ft² or m², of one floor or of the whole building."""
+
     one_floor: bool
     metric: bool
     sure: bool = False  # the user, the source or the evidence vouches for it
 
     @classmethod
     def chosen(cls, option: int) -> AreaUnit:
+        """Returns the unit at this index of UNITS."""
         return cls(option > 2, option % 2 == 0, True)
 
     @classmethod
     def in_name(cls, name: str) -> AreaUnit:
+        """Returns the unit that a field's name suggests. With no hint, that is ft² of the whole building."""
         words = " ".join(name_words(name.replace("²", "2")))
         return cls(bool(_ONE_FLOOR.search(words)), bool(_METRIC.search(words)))
 
     @classmethod
     def stated(cls, layer: BuildingLayer, name: str, option: int) -> AreaUnit:
-        """By the user, else by the source, else by the name."""
+        """Returns the unit that the user chose, else that of the layer's source, else that in the field's name."""
         word = layer.unit_of(name)
         option = option or (list(UNITS).index(word) if word in UNITS else 0)
         return cls.chosen(option) if option else cls.in_name(layer.label(name))
@@ -55,23 +59,26 @@ class AreaUnit:
 
     @property
     def option(self) -> int:
+        """Its index in UNITS."""
         return 1 + 2 * self.one_floor + self.metric
 
     def other_floors(self) -> AreaUnit:
+        """Returns the unit with one floor in place of the whole building, or the reverse."""
         return replace(self, one_floor=not self.one_floor)
 
     def other_measure(self) -> AreaUnit:
+        """Returns the unit with m² in place of ft², or the reverse."""
         return replace(self, metric=not self.metric)
 
     def plan_m2(self, values: np.ndarray, storeys: np.ndarray) -> np.ndarray:
-        """Unknown storeys count as one."""
+        """Returns the ground that buildings with these values cover. Unknown storeys count as one."""
         m2 = values if self.metric else values / FT2_PER_M2
         return m2 if self.one_floor else m2 / np.nan_to_num(storeys, nan=1)
 
 
 @dataclass(frozen=True)
 class AreaEvidence:
-    """`values` has one for each building, and NaN in its other rows."""
+    """What a floor area field can be compared with. `values` is NaN in all but the first row of each building."""
 
     layer: BuildingLayer
     name: str
@@ -81,7 +88,7 @@ class AreaEvidence:
     footprint_m2: np.ndarray
 
     def settle(self, stated: AreaUnit) -> AreaUnit:
-        """The unit that the evidence bears out. Doubts become warnings."""
+        """Returns the unit that the outlines or the typical size prove, or else the stated one."""
         named = AreaUnit.in_name(self.layer.label(self.name))
         found = self._by_outline(stated) or (None if stated.sure else self._by_size(stated))
         unit, evidence = found or (stated, f"so it is in {self.layer.source.name}")
@@ -93,6 +100,7 @@ class AreaEvidence:
         return replace(unit, sure=True) if found else unit
 
     def over_footprint(self, unit: AreaUnit, rows: np.ndarray) -> np.ndarray:
+        """Returns the plan area of these rows in this unit, divided by their footprint."""
         return unit.plan_m2(self.values[rows], self.storeys[rows]) / self.footprint_m2[rows]
 
     def _by_outline(self, stated: AreaUnit) -> tuple[AreaUnit, str] | None:
@@ -123,4 +131,5 @@ class AreaEvidence:
         return None
 
     def crowding(self, unit: AreaUnit) -> float:
+        """Returns the typical plan area in this unit, divided by the ground that there is for it."""
         return self.outlines.crowding(unit.plan_m2(self.values, self.storeys))

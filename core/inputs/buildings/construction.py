@@ -59,6 +59,7 @@ class ConstructionField:
 
 
 def class_of(text: str) -> int | None:
+    """Returns WOOD, MOBILE or NONCOMBUSTIBLE for a code or words, or None if it is unknown."""
     text = text.casefold()
     if _FRAME_FIRST.match(text):
         return WOOD
@@ -72,9 +73,9 @@ def class_of(text: str) -> int | None:
 def read_construction(
     layer: BuildingLayer, options: ReadingOptions, counted: np.ndarray
 ) -> tuple[np.ndarray, ConstructionField | None]:
-    """Each building's place in CLASSES. Only the rows under `counted` are warned of.
+    """Returns each building's index in CLASSES, and the field that it came from.
 
-    `codes_text` reads 'value=W; other value=NC' and goes before the built-in codes.
+    The user's own mapping goes before the built-in codes. Only the rows under `counted` are warned of.
     """
     table, notices = layer.table, layer.notices
     own, default = _own_codes(options.type_mapping), options.default_type
@@ -100,8 +101,11 @@ def read_construction(
             f"taken as {fallback} (`DEFAULT_TYPE`)."
         )
     elif name is None:
-        text = f"'{table.name}' has no construction field (`BUILDING_TYPE`); all were taken as {fallback}."
-        notices.warn(text, ROUTINE)
+        notices.warn(
+            f"'{table.name}' has no construction field, so all were taken as {fallback}. Name the field in "
+            "`BUILDING_TYPE` if there is one, or set `DEFAULT_TYPE` to the commonest construction.",
+            ROUTINE,
+        )
     elif unknown.any():
         labels, codes = layer.meanings(name)
         tally = np.bincount(codes[unknown], minlength=len(labels))
@@ -115,7 +119,7 @@ def read_construction(
 
 
 def classes_in(table: Table, name: str, codes_text: str | None) -> np.ndarray:
-    """From one field of any table, without defaults or notices: -1 for unknown."""
+    """Returns the index in CLASSES from one field of any table, with -1 for unknown. It adds no notices."""
     field = _classify(table, name, _own_codes(codes_text))
     return field.kinds[field.codes]
 

@@ -45,7 +45,7 @@ LARGEST_FT2 = 2e7  # a little above the largest building there is
 
 @dataclass(frozen=True)
 class AreaField:
-    """The values are as written, and NaN where unknown or where there is no such field."""
+    """A floor area field. Its values are as written, and NaN where unknown or where there is no such field."""
 
     name: str | None
     values: np.ndarray
@@ -53,10 +53,11 @@ class AreaField:
 
     @classmethod
     def missing(cls, length: int) -> AreaField:
+        """Returns the field of a layer that has none."""
         return cls(None, np.full(length, np.nan), AreaUnit(False, False, True))
 
     def by_building(self, groups: RowGroups) -> np.ndarray:
-        """In each building's first row. Left out where equal rows may either repeat it or add up."""
+        """Returns each building's total in its first row. It is NaN where equal rows may repeat it or add up."""
         if groups.leads.all():
             return self.values
         clear = groups.leads & ((groups.size == 1) | (groups.span(self.values) > 0))
@@ -159,6 +160,7 @@ def _storeys_or_default(buildings: Buildings, used: np.ndarray, default: float) 
 
 
 def read_area_field(layer: BuildingLayer, options: ReadingOptions) -> AreaField:
+    """Returns the floor area field as the layer states it, before its unit is checked."""
     table = layer.table
     name = number_field(table, options.building_area, layer.source.usual("floor_area"), layer.notices)
     if name is None:
@@ -167,7 +169,9 @@ def read_area_field(layer: BuildingLayer, options: ReadingOptions) -> AreaField:
     layer.flags.add("odd_area", odd)
     huge = values > LARGEST_FT2
     if 10 * huge.sum() <= (values > 0).sum():
-        problem = f"with more in the field '{name}' than any building has, taken as unknown"
+        problem = (
+            f"with more in the field '{name}' than any building has, taken as unknown. Correct those values"
+        )
         layer.flags.warn("odd_area", huge, layer.notices, problem)
         values[huge] = np.nan
     return AreaField(
@@ -275,7 +279,7 @@ def _state_repeats(layer: BuildingLayer, area: AreaField, repeated: np.ndarray, 
     if settled.any():
         layer.notices.correct(
             f"{about}, {table.where(settled)}: rows repeat their building's floor area, so it was counted "
-            "once. Added up, it would not fit on the ground (`SHARED_PLACE`).",
+            "once. Added up, it would not fit on the ground. `SHARED_PLACE` changes that.",
             (table, settled),
         )
     for rows, taken, other, mode in (

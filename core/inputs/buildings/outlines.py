@@ -27,7 +27,7 @@ _PROBE_M = 0.5  # an outline this near another abuts it
 
 
 class Outlines:
-    """Rough measures of a layer's shapes, to about 1%, which cost no more than their centres do."""
+    """A layer's shapes with their centers and rough areas, which are good to about 1% and quick to find."""
 
     def __init__(self, shapes: Shapes | None, length: int) -> None:
         self.shapes = Shapes.points(np.full((length, 2), np.nan)) if shapes is None else shapes
@@ -42,12 +42,12 @@ class Outlines:
             self.outline_m2 = np.where(area > 0, area * scale, np.nan)
 
     def typical_m2(self) -> float:
-        """The median outline, or NaN."""
+        """Returns the median area of the polygons, or NaN if there are none."""
         rows = sample(self.outline_m2 > 0)
         return float(np.median(self.outline_m2[rows])) if len(rows) else np.nan
 
     def metres(self, lonlat: np.ndarray) -> np.ndarray:
-        """East and north of the first feature."""
+        """Returns meters east and north of the first feature."""
         origin = self.centres[self.placed.argmax()]
         return (lonlat - origin) * M_PER_DEGREE * [np.cos(np.radians(origin[1])), 1]
 
@@ -61,7 +61,7 @@ class Outlines:
 
     @cached_property
     def patch(self) -> np.ndarray:
-        """The numbers of some rows that come with their neighbours, one for each spot."""
+        """The indices of a sample of rows that come with their neighbors, one for each spot."""
         rows = np.flatnonzero(self.placed)
         if len(rows) > _PATCH_ROWS:
             x, y = (self.centres[rows] / _PATCH_DEGREES).astype(np.int64).T
@@ -72,7 +72,7 @@ class Outlines:
 
     @cached_property
     def room_m2(self) -> np.ndarray | None:
-        """By row of `patch`: the ground for each building around it. At the patch's edge it is overstated."""
+        """The ground per building around each row of `patch`. It is overstated at the patch's edge."""
         if len(self.patch) <= _NEIGHBOURS:
             return None
         x, y = self.metres(self.centres[self.patch]).T
@@ -80,12 +80,12 @@ class Outlines:
         return np.pi * np.partition(squared, _NEIGHBOURS)[:, _NEIGHBOURS] / _NEIGHBOURS
 
     def crowding(self, plan_m2: np.ndarray) -> float:
-        """The typical plan area over the ground that there is for it. Above 1 it cannot be. NaN if unknown."""
+        """Returns the typical plan area over the ground that there is for it, or NaN. Above 1 is impossible."""
         ratio = np.zeros(0) if self.room_m2 is None else plan_m2[self.patch] / self.room_m2
         return float(np.median(ratio[ratio > 0])) if (ratio > 0).sum() > _NEIGHBOURS else np.nan
 
     def abutting(self) -> float:
-        """The share of the outlines' length that runs along another outline."""
+        """Returns the share of the outlines' length that runs along another outline."""
         shapes = self.shapes.take(self.patch[self.drawn[self.patch]])
         if len(shapes) < 3:
             return 0.0
@@ -127,7 +127,7 @@ def _refuse_areas(layer: BuildingLayer, outlines: Outlines) -> None:
 
 
 def are_lots(layer: BuildingLayer, outlines: Outlines, plan_m2: np.ndarray, storeys: np.ndarray) -> bool:
-    """Whether the outlines are lots. `plan_m2` is what the area field gives each outline."""
+    """Returns whether the polygons are lots and not footprints. `plan_m2` is what the area field gives each."""
     table, typical = layer.table, outlines.typical_m2()
     if np.isnan(typical):
         return False
@@ -162,7 +162,7 @@ def are_lots(layer: BuildingLayer, outlines: Outlines, plan_m2: np.ndarray, stor
     if lots:
         layer.notices.correct(
             f"The outlines of '{table.name}' are lots, not footprints: {evidence}. The buildings take their "
-            "size from their fields (`OUTLINES`)."
+            "size from their fields. `OUTLINES` changes that."
         )
     return bool(lots)
 

@@ -28,13 +28,16 @@ MOST_PAIRED = 1000  # rows that are compared pair by pair
 
 @dataclass(frozen=True)
 class RowGroups:
-    """`first` is by row: the number of the first row of its building. All that is returned is by row too."""
+    """Rows in groups, such as the flats of each building. Every array here has one value per row.
+
+    `first` is the index of the first row of the row's group.
+    """
 
     first: np.ndarray
 
     @classmethod
     def by(cls, key: np.ndarray, among: np.ndarray) -> RowGroups:
-        """Rows under the mask that have the same key."""
+        """Groups the rows under the mask `among` that have the same key."""
         first, rows = np.arange(len(key)), np.flatnonzero(among)
         rows = rows[np.argsort(key[rows])]
         ordered = key[rows]
@@ -45,27 +48,29 @@ class RowGroups:
 
     @cached_property
     def leads(self) -> np.ndarray:
+        """Which rows are the first of their group."""
         return self.first == np.arange(len(self.first))
 
     @cached_property
     def size(self) -> np.ndarray:
+        """The number of rows in each row's group."""
         return np.bincount(self.first)[self.first]
 
     @cached_property
     def shared(self) -> tuple[np.ndarray, np.ndarray]:
-        """The few rows that are not alone, which are all that need work, and their groups numbered from 0."""
+        """The indices of the few rows that are not alone, and their groups numbered from 0."""
         rows = np.flatnonzero(self.size > 1)
         return rows, np.unique(self.first[rows], return_inverse=True)[1]
 
     def total(self, values: np.ndarray) -> np.ndarray:
-        """Of the known values; NaN where there is none."""
+        """Returns the sum of each group's known values, or NaN where it has none."""
         (rows, group), total = self.shared, values.astype(float)
         known = np.bincount(group, ~np.isnan(total[rows])) > 0
         total[rows] = np.where(known, np.bincount(group, np.nan_to_num(total[rows])), np.nan)[group]
         return total
 
     def span(self, values: np.ndarray) -> np.ndarray:
-        """The largest known value less the smallest; NaN where there is none."""
+        """Returns each group's largest known value less its smallest, or NaN where it has none."""
         (rows, group), span = self.shared, values * 0.0
         low, high = np.full((2, len(rows)), np.nan)
         np.fmin.at(low, group, values[rows])
@@ -74,15 +79,16 @@ class RowGroups:
         return span
 
     def only(self, kept: np.ndarray) -> RowGroups:
-        """With the groups outside the mask broken up."""
+        """Returns the groups under the mask, with the others broken into single rows."""
         return RowGroups(np.where(kept, self.first, np.arange(len(kept))))
 
     def joined(self, other: RowGroups) -> RowGroups:
+        """Returns the groups of rows that are together in either grouping."""
         rows = np.flatnonzero(~other.leads)
         return self.linked(rows, other.first[rows])
 
     def linked(self, one: np.ndarray, other: np.ndarray) -> RowGroups:
-        """With the groups of each pair of rows merged."""
+        """Returns the groups after merging those of each pair of row indices."""
         first = self.first.copy()
         while (first[one] != first[other]).any():
             np.minimum.at(first, np.maximum(first[one], first[other]), np.minimum(first[one], first[other]))
@@ -94,7 +100,7 @@ class RowGroups:
 def find_groups(
     layer: BuildingLayer, outlines: Outlines, among: np.ndarray, storeys: np.ndarray, mode: int
 ) -> RowGroups:
-    """By their place, and by a building's id."""
+    """Returns the rows of each building: those that share a place or a building's id. `mode` is SHARED_PLACE."""
     table, spots = layer.table, RowGroups.by(outlines.spot, among)
     stacked = spots.size > 1
     if mode == SEPARATE:
@@ -135,7 +141,7 @@ def with_pieces(groups: RowGroups, outlines: Outlines, plan_m2: np.ndarray) -> R
 
 
 def copies(groups: RowGroups, key: np.ndarray) -> np.ndarray:
-    """How many rows of each row's building have its key."""
+    """Returns how many rows of each row's building have its key."""
     (rows, group), found = groups.shared, np.ones(len(key))
     code = np.unique(key[rows], return_inverse=True)[1]
     _, same, tally = np.unique(group * len(key) + code, return_inverse=True, return_counts=True)
@@ -144,6 +150,7 @@ def copies(groups: RowGroups, key: np.ndarray) -> np.ndarray:
 
 
 def state_groups(layer: BuildingLayer, outlines: Outlines, groups: RowGroups, mode: int) -> None:
+    """Flags the rows that share a building, and tells the user of them."""
     table, several = layer.table, groups.size > 1
     if not several.any():
         return

@@ -20,12 +20,15 @@ from quakefire.core.models.khorasani import CLASS_NAMES
 
 
 def building_layer(label: str = "Buildings", optional: bool = False, help: str = "") -> Any:
+    """Declares a tool's layer of buildings."""
     forms = "Points, footprints, or a table with longitude and latitude columns."
     return layer(label, optional=optional, help=f"{forms} {help}".strip())
 
 
 @dataclass(frozen=True)
 class ConstructionFields(Settings):
+    """How to class the buildings' construction."""
+
     building_type: str | None = field(
         "buildings", "Buildings: construction", names.CONSTRUCTION, help="Hazus codes, NSI letters or words."
     )
@@ -39,6 +42,8 @@ class ConstructionFields(Settings):
 
 @dataclass(frozen=True)
 class StoreyField(Settings):
+    """How to find the buildings' number of storeys."""
+
     storeys: str | None = field("buildings", "Buildings: storeys", names.STOREYS)
     building_height: str | None = field(
         "buildings", "Buildings: height", names.HEIGHT, help="Gives the storeys where they are missing."
@@ -51,6 +56,8 @@ class StoreyField(Settings):
 
 @dataclass(frozen=True)
 class AreaFields(StoreyField):
+    """How to find the buildings' floor area."""
+
     building_area: str | None = field(
         "buildings",
         "Buildings: floor area",
@@ -72,6 +79,8 @@ class AreaFields(StoreyField):
 
 @dataclass(frozen=True)
 class BuildingFields(ConstructionFields, AreaFields):
+    """How to find the buildings' construction and floor area, with a default number of storeys."""
+
     default_storeys: float = number(
         1.0, 0, MOST_STOREYS, "Buildings: storeys if unknown", above=True, assumed=True
     )
@@ -79,6 +88,8 @@ class BuildingFields(ConstructionFields, AreaFields):
 
 @dataclass(frozen=True)
 class TractField(Settings):
+    """How to tie buildings to their tracts."""
+
     building_tract: str | None = field(
         "buildings",
         "Buildings: tract id",
@@ -88,6 +99,8 @@ class TractField(Settings):
 
 @dataclass(frozen=True)
 class ValueField(Settings):
+    """Where to find the buildings' value."""
+
     building_value: str | None = field("buildings", "Buildings: value", names.VALUE)
 
 

@@ -12,7 +12,7 @@ from quakefire.core.inputs import names
 
 @dataclass(frozen=True)
 class Source:
-    """Its own fields go before the usual names, so that a field which the user added is still found."""
+    """A publisher's layout of fields. Its own names go before the usual ones, which still apply."""
 
     name: str
     signs: Sequence[Sequence[str]] = ()  # a layer has one name of each of these
@@ -26,6 +26,7 @@ class Source:
     parcels: bool = False  # its outlines may be lots
 
     def usual(self, meaning: str) -> list[str]:
+        """Returns the names to try for a key of names.USUAL."""
         common = (name for name in names.USUAL[meaning] if name not in self.misleading)
         return [*self.fields.get(meaning, ()), *common]
 
@@ -125,6 +126,7 @@ UNKNOWN = Source("")
 
 
 def recognise(table: Table, known: Sequence[Source], notices: Notices) -> Source:
+    """Returns the source of a table, and names it in the log."""
     source = source_of(table, known)
     if source.name:
         notices.info(f"'{table.name}' has the fields of {source.name}.")
@@ -132,6 +134,7 @@ def recognise(table: Table, known: Sequence[Source], notices: Notices) -> Source
 
 
 def source_of(table: Table, known: Sequence[Source]) -> Source:
+    """Returns the first source whose fields the table has, or UNKNOWN."""
     for source in known:
         if all(table.find(None, sign) for sign in source.signs):
             return source

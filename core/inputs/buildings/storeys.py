@@ -31,7 +31,7 @@ _HEIGHT = re.compile(rf"({_NUMBER})\s*(m|meters?|metres?|ft|feet|'(?:\s*\d+\")?)
 
 
 def storeys_in(text: str) -> float:
-    """'2;3', '2-3', '2,3', '<4', '3+' and 'three storeys' are 3. '1,5' and '1 1/2' are 1.5. Else NaN."""
+    """Returns the storeys in a text, or NaN. '2;3', '2-3', '<4', '3+' and 'three' are 3, and '1 1/2' is 1.5."""
     text = re.sub(r"[\s-]*(stor(e?ys?|ies)|sty|floors?|levels?|\+|or more)$", "", text.casefold())
     text = re.sub(r"^(\d+)(?:,50?|\s*½|[\s-]1/2)$", r"\1.5", text)
     text = re.sub(r"^(\d+),(0+|[27]5)$", r"\1.\2", text)
@@ -46,7 +46,7 @@ def storeys_in(text: str) -> float:
 
 
 def read_storeys(layer: BuildingLayer, chosen: str | None) -> np.ndarray:
-    """From the field alone."""
+    """Returns the storeys in the layer's field, with NaN for unknown."""
     table, notices = layer.table, layer.notices
     name = number_field(table, chosen, layer.source.usual("storeys"), notices, _storey_cells)
     if name is None:
@@ -73,7 +73,7 @@ def read_storeys(layer: BuildingLayer, chosen: str | None) -> np.ndarray:
 def read_heights(
     layer: BuildingLayer, options: ReadingOptions, storeys: np.ndarray, outline_m2: np.ndarray
 ) -> np.ndarray:
-    """In metres."""
+    """Returns the heights in meters, with NaN for unknown. The storeys and footprints tell feet from meters."""
     table, notices = layer.table, layer.notices
     unit = options.height_unit
     name = number_field(table, options.building_height, layer.source.usual("height"), notices, _height_cells)
@@ -101,7 +101,7 @@ def read_heights(
 def with_heights(
     layer: BuildingLayer, storeys: np.ndarray, height_m: np.ndarray, storey_m: float
 ) -> np.ndarray:
-    """The storeys that fit in the height, where there are none. The rest of the height is the roof."""
+    """Returns the storeys, with as many as fit in the height where they are unknown. The rest is the roof."""
     rows = np.isnan(storeys) & ~np.isnan(height_m)
     if rows.any():
         layer.flags.add("storeys_from_height", rows)
@@ -183,6 +183,6 @@ def _unknown_where(
 ) -> np.ndarray:
     if odd.any():
         value = as_text(layer.table[name][odd][0])[:40]
-        problem = f"with no possible {meaning} in the field '{name}', such as '{value}', taken as unknown"
+        problem = f"with no possible {meaning} in the field '{name}', such as '{value}', taken as unknown. Correct those values"
         layer.flags.warn(flag, odd, layer.notices, problem)
     return np.where(odd, np.nan, values)

@@ -30,12 +30,14 @@ _OSM_TAGS = ("building:levels", "height")
 
 @dataclass(frozen=True)
 class Uses:
+    """Masks of the rows that are buildings, and of the garages, sheds and roofs among them."""
+
     is_building: np.ndarray
     outbuilding: np.ndarray
 
 
 def with_osm_tags(table: Table) -> Table:
-    """GDAL packs the tags that it has no field for into `other_tags`."""
+    """Returns the table with fields for the storeys and height that GDAL packs into `other_tags`."""
     packed = table.named("other_tags")
     if packed is None:
         return table
@@ -50,6 +52,7 @@ def with_osm_tags(table: Table) -> Table:
 
 
 def read_uses(layer: BuildingLayer) -> Uses:
+    """Returns which rows are buildings and outbuildings, by their fields of use."""
     table = layer.table
     absent, minor = np.zeros(len(table), bool), np.zeros(len(table), bool)
     if layer.source.tagged:
@@ -84,7 +87,7 @@ def read_uses(layer: BuildingLayer) -> Uses:
 
 
 def used_as(layer: BuildingLayer, pattern: re.Pattern[str]) -> np.ndarray:
-    """The rows that any field of use or occupancy describes in this way."""
+    """Returns a mask of the rows whose use or occupancy matches the pattern."""
     found = np.zeros(len(layer.table), bool)
     for name in layer.table.all_named([*names.OCCUPANCY, *layer.source.usual("use")]):
         labels, codes = layer.meanings(name)
@@ -93,6 +96,7 @@ def used_as(layer: BuildingLayer, pattern: re.Pattern[str]) -> np.ndarray:
 
 
 def leave_out(layer: BuildingLayer, rows: np.ndarray, why: str) -> None:
+    """Flags these rows as no buildings, and tells the user why."""
     if rows.any():
         table = layer.table
         layer.flags.add("not_building", rows)

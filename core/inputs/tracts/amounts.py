@@ -21,7 +21,10 @@ _TOTALS = {plain_name(name) for name in (*names.POPULATION, "total", "all", "B01
 
 @dataclass(frozen=True)
 class TractRows:
-    """Rows of one `unit` belong to one census area. Rows of one `piece` cover the same ground; -1 is left out."""
+    """The rows of a tract layer or census table, each with the index of its tract.
+
+    Rows of one `unit` belong to one census area. Rows of one `piece` cover the same ground, and -1 is left out.
+    """
 
     table: Table
     tract: np.ndarray
@@ -32,13 +35,15 @@ class TractRows:
 
     @classmethod
     def of(cls, tracts: Tracts, notices: Notices) -> TractRows:
+        """Returns the features of a tract layer."""
         return cls(tracts.table, tracts.tract, tracts.unit, tracts.piece, len(tracts), notices)
 
     def read(self, field: str, whole: bool = False) -> np.ndarray:
+        """Returns a field's amount in each row, with NaN for unknown."""
         return amounts(self.table, field, self.notices, whole)
 
     def amount(self, field: str, meaning: str | None, whole: bool = False) -> np.ndarray:
-        """By tract. A value that the parts repeat counts once; different values add up."""
+        """Returns a field's amount in each tract. A value that its parts repeat counts once, and others add up."""
         if meaning:
             self.notices.took(self.table, field, meaning)
         values = self.read(field, whole)
@@ -57,7 +62,7 @@ class TractRows:
         return self._total(np.where(differ, values, parts.total(values) / known / parts.size), rows)
 
     def variable(self) -> str | None:
-        """The field that names each row's variable, in a long table of the census."""
+        """Returns the field that names each row's variable, if this is a census table in long form."""
         name = self.table.named("variable")
         return name if name and _TOTALS & set(map(plain_name, categories(self.table, name)[0])) else None
 
@@ -126,6 +131,6 @@ class TractRows:
         np.maximum.at(latest, groups.first[rows], year[rows])
         self.notices.warn(
             f"'{self.table.name}' has a row for each '{name}' of a tract. The latest, {latest.max()}, was used. "
-            f"For another, filter on '{name}'."
+            f"To use another, filter on '{name}'."
         )
         return rows & (year == latest[groups.first])

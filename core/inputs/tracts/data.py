@@ -37,7 +37,7 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class Estimate(Settings):
-    """The stock of a tract of which only the population is known."""
+    """How to estimate the building stock of a tract of which only the population is known."""
 
     ft2_per_resident: float = number(
         600.0, 0, np.inf, "Estimated stock: floor area a resident", unit="ft²", above=True, assumed=True
@@ -63,13 +63,15 @@ class Estimate(Settings):
             raise InputError("`MOBILE_PERCENT` and `NONCOMB_PERCENT` must be 100 at most together.")
 
     def shares(self) -> tuple[float, float, float]:
-        """Of wood, mobile homes and noncombustible buildings."""
+        """Returns the shares of wood buildings, mobile homes and noncombustible buildings."""
         wood = 100 - self.mobile_percent - self.noncomb_percent
         return wood / 100, self.mobile_percent / 100, self.noncomb_percent / 100
 
 
 @dataclass(frozen=True)
 class TractFields(Estimate):
+    """The tracts, and the fields of their population and building stock."""
+
     tracts: Table = layer("Census tracts", points=False)
     population: str | None = field("tracts", "Population field (detected if empty)", POPULATION, main=True)
     tract_id: str | None = field("tracts", "Tracts: id", TRACT_ID)
@@ -87,6 +89,8 @@ class TractFields(Estimate):
 
 @dataclass(frozen=True)
 class CensusFields(TractFields):
+    """The tracts, and a census table to join to them."""
+
     tract_table: Table | None = layer(
         "Census table to join",
         optional=True,
@@ -106,7 +110,7 @@ class CensusFields(TractFields):
 
 @dataclass(frozen=True)
 class TractData:
-    """By tract, with NaN where nothing is given."""
+    """What the user gave for each tract, with NaN where nothing is given. `density` is in people per km²."""
 
     population: np.ndarray
     density: np.ndarray
@@ -118,6 +122,7 @@ class TractData:
 
 
 def read_tract_data(tracts: Tracts, settings: CensusFields, notices: Notices) -> TractData:
+    """Returns each tract's people, land and given building stock, from its own fields and the joined table."""
     own, joined = TractRows.of(tracts, notices), settings.tract_table
     sheets = [own] if joined is None else [_join(tracts, joined, settings.table_id, notices), own]
     km2, no_land = _land(tracts, _find(sheets, settings.land_area, LAND_AREA))
@@ -127,7 +132,7 @@ def read_tract_data(tracts: Tracts, settings: CensusFields, notices: Notices) ->
 
 
 def read_population(tracts: Tracts, chosen: str | None, notices: Notices) -> np.ndarray | None:
-    """By tract, from the layer's own field, if it has one."""
+    """Returns each tract's population from the layer's own field, or None if it has none."""
     found = _find_population([TractRows.of(tracts, notices)], chosen)
     return found[0].amount(found[1], "the population", whole=True) if found else None
 

@@ -33,13 +33,14 @@ _AREAS = {
 def per_km2(
     table: Table, field: str, given: np.ndarray, counted: np.ndarray, option: int, notices: Notices
 ) -> np.ndarray:
-    """`counted` is the population over the land, in people/km², where both are known."""
+    """Returns a density field in people per km². `counted` is the population over the land, where known."""
     unit = list(_AREAS)[option - 1] if option else _settle(table, field, given, counted, notices)
     notices.took(table, field, f"people per {unit}")
     return given * 1e6 / _AREAS[unit][0]
 
 
 def land_m2(table: Table, field: str, land: np.ndarray, drawn_m2: np.ndarray, notices: Notices) -> np.ndarray:
+    """Returns a land area field in m². Its unit comes from its name, or from the polygons' area `drawn_m2`."""
     both = (land > 0) & (drawn_m2 > 0)
     ratio = land[both] / drawn_m2[both]
     typical = np.median(ratio) if both.any() else 1
@@ -60,6 +61,7 @@ def land_m2(table: Table, field: str, land: np.ndarray, drawn_m2: np.ndarray, no
 
 
 def refuse_as_population(table: Table, field: str) -> None:
+    """Raises InputError if the name of the population field says that it is a density."""
     if re.search("dens|sqmi|sqkm|km2$|mi2$|peracre", plain_name(field)):
         raise InputError(
             f"'{table.name}', field '{field}': by its name it is a density, not a number of people. Name it in "

@@ -40,7 +40,7 @@ _ZERO_STATES = {
 
 
 def id_field(table: Table, chosen: str | None) -> str | None:
-    """The chosen field, else our own, else the first with a usual name that holds whole census ids."""
+    """Returns the chosen field, else a result's own, else the first with a usual name that holds whole ids."""
     found = table.all_named(sources.source_of(table, sources.TRACTS).usual("tract_id"))
     if chosen or len(found) < 2 or is_result(table):
         return table.find(chosen, names.TRACT_ID)
@@ -49,11 +49,12 @@ def id_field(table: Table, chosen: str | None) -> str | None:
 
 
 def require_id_field(table: Table, chosen: str | None, fix: str) -> str:
+    """Returns the field of tract ids. Raises InputError, ending with `fix`, if there is none."""
     return id_field(table, chosen) or table.require(None, (), "the tract id", fix)
 
 
 def read_ids(table: Table, field: str, notices: Notices | None = None) -> tuple[list[str], np.ndarray]:
-    """The distinct ids in the census's spelling ('' for none), and each row's place among them."""
+    """Returns the distinct ids in the census's spelling ('' for none), and each row's index among them."""
     notices = notices or Notices()
     labels, codes = categories(table, field)
     rounded = np.array([bool(_ROUNDED.fullmatch(label)) for label in labels])[codes]
@@ -77,7 +78,7 @@ def read_ids(table: Table, field: str, notices: Notices | None = None) -> tuple[
 
 
 def tract_of(identifier: str) -> str:
-    """The tract of a block (15 digits) or block group (12). Any other id is its own tract."""
+    """Returns the tract of a block (15 digits) or block group (12). Any other id is its own tract."""
     census = identifier.isdecimal() and len(identifier) in (12, 15) and int(identifier[:2]) in _STATES
     return identifier[:TRACT_DIGITS] if census else identifier
 
@@ -91,12 +92,12 @@ def is_abroad(shapes: Shapes | None) -> bool:
 
 
 def is_census(identifier: str) -> bool:
-    """Whether it names its state and county too, and so no other place."""
+    """Returns whether an id includes its state and county, and so is unique."""
     return identifier.isdecimal() and len(identifier) in (11, 12, 15)
 
 
 def as_known(identifiers: list[str], tracts: np.ndarray) -> list[str]:
-    """With the leading zero put back on the block groups of these tracts."""
+    """Returns the ids, with the leading zero put back on block groups of these tracts."""
     known = set(tracts)
     return [
         "0" + one if len(one) == TRACT_DIGITS and one not in known and "0" + one[:-1] in known else one
@@ -105,7 +106,7 @@ def as_known(identifiers: list[str], tracts: np.ndarray) -> list[str]:
 
 
 def match(identifiers: list[str], tracts: np.ndarray) -> np.ndarray:
-    """Each id's place in `tracts`, or -1. An id without its state or county matches where only one can."""
+    """Returns each id's index in `tracts`, or -1. An id without its county matches where only one tract can."""
 
     def loose(text: str) -> str:
         return text.casefold().lstrip("0") or text

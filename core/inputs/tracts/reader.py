@@ -28,6 +28,7 @@ RUN_FIRST = "Give the tracts that 'Ignition risk' or 'Tract ignition' wrote."
 
 
 def result_layer(optional: bool = False) -> Any:
+    """Declares a layer of tracts that an ignition tool wrote."""
     return layer("Tracts with ignition results", optional=optional, points=False)
 
 
@@ -63,11 +64,11 @@ class Tracts:
         return numbers(self.table, self.table.require(None, [name], name, RUN_FIRST))
 
     def total(self, values: np.ndarray) -> np.ndarray:
-        """By tract. NaN if any of its features is."""
+        """Returns the sum over each tract's features. It is NaN if any of them is."""
         return np.bincount(self.tract, values, len(self)).astype(float)
 
     def mean(self, values: np.ndarray, weight: np.ndarray | float = 1.0) -> np.ndarray:
-        """By tract, by area, over the features that have a value. Equal values give just that value."""
+        """Returns each tract's mean by area, over the features that have a value."""
         known = ~np.isnan(values)
         size = np.maximum(self.share(), 1e-12) * weight * known
         reference = np.full(len(self), np.nan)
@@ -77,41 +78,42 @@ class Tracts:
             return reference + np.nan_to_num(excess / self.total(size))
 
     def any(self, mask: np.ndarray) -> np.ndarray:
-        """By tract."""
+        """Returns which tracts have a feature under the mask."""
         return self.total(mask) > 0
 
     def share(self) -> np.ndarray:
-        """Each feature's share of its tract's area; equal shares where there is no area."""
+        """Returns each feature's share of its tract's area, or equal shares where there is no area."""
         weight = np.where(self.total(self.area_m2)[self.tract] > 0, self.area_m2, 1.0)
         return weight / self.total(weight)[self.tract]
 
     def divide(self, by_tract: np.ndarray) -> np.ndarray:
-        """A tract's amount shared among its features by area."""
+        """Returns each tract's amount shared among its features by area."""
         return by_tract[self.tract] * self.share()
 
     def flag(self, name: str, by_tract: np.ndarray) -> None:
+        """Flags the features of the tracts under the mask."""
         self.flags.add(name, by_tract[self.tract])
 
     def warn(
         self, name: str, by_tract: np.ndarray, notices: Notices, problem: str, harm: float | None = None
     ) -> None:
-        """As `Flags.warn`, naming the tracts by their ids."""
+        """Flags the tracts under the mask, and names them by their ids in a warning that ends with `problem`."""
         if by_tract.any():
             self.flag(name, by_tract)
             notices.warn(f"{self.naming(by_tract)} {problem} (flag {name}).", harm, self.at(by_tract))
 
     def at(self, by_tract: np.ndarray) -> tuple[Table, np.ndarray]:
-        """The features of these tracts, for a notice."""
+        """Returns the features of the tracts under the mask, for a notice."""
         return self.table, by_tract[self.tract]
 
     def largest(self) -> np.ndarray:
-        """By tract: the row of its largest feature."""
+        """Returns the row of each tract's largest feature."""
         rows, by_size = np.zeros(len(self), int), np.argsort(self.area_m2, kind="stable")
         rows[self.tract[by_size]] = by_size
         return rows
 
     def outlines(self, chosen: np.ndarray) -> Shapes:
-        """One feature for each of these places in `ids`, with all its parts."""
+        """Returns one shape, with all its parts, for each of these indices into `ids`."""
         if self.shapes is None:
             raise InputError(f"'{self.table.name}' has no geometry. Give a layer of polygons.")
         place = np.full(len(self), -1)
@@ -124,7 +126,7 @@ class Tracts:
         return replace(parts, ring_feature=owner, dimension=np.where(drawn, POLYGON, NONE).astype(np.int8))
 
     def naming(self, by_tract: np.ndarray) -> str:
-        """For a message: '13 tracts (06001400100, 06001400200, ...)'."""
+        """Returns the tracts under the mask in words, such as '13 tracts (06001400100, 06001400200, ...)'."""
         ids = self.ids[by_tract]
         return f"{count(len(ids), 'tract')} ({', '.join(ids[:3])}{', ...' if len(ids) > 3 else ''})"
 
@@ -179,7 +181,8 @@ def _written_ids(
     nameless = written == ""
     if nameless.any():
         notices.warn(
-            f"'{table.name}', field '{name}', {table.where(nameless)}: no id, so each is a tract of its own.",
+            f"'{table.name}', field '{name}', {table.where(nameless)}: no id, so each is a tract of its own. Fill in "
+            "the ids.",
             at=(table, nameless),
         )
         written[nameless] = [f"{table.row_word} {number}" for number in table.ids[nameless]]

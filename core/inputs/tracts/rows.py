@@ -21,6 +21,7 @@ _MOST_PARTS = 200  # of one id, that are compared pair by pair
 
 
 def refuse_footprints(table: Table, area_m2: np.ndarray, tract: np.ndarray) -> None:
+    """Raises InputError if the polygons are as small as buildings or lots."""
     largest = np.zeros(tract.max() + 1)
     np.maximum.at(largest, tract, area_m2)
     if not largest.any():
@@ -35,7 +36,7 @@ def refuse_footprints(table: Table, area_m2: np.ndarray, tract: np.ndarray) -> N
 
 
 def outline_numbers(shapes: Shapes | None, area_m2: np.ndarray) -> np.ndarray:
-    """For each row, the first row with the same outline. Rows with none count as the same."""
+    """Returns, for each row, the first row with the same outline. Without geometry, all rows have the same."""
     if shapes is None:
         return np.zeros(len(area_m2), np.int64)
     key = np.column_stack([np.round(np.nan_to_num(geodesy.centres(shapes)) * 1e6), np.round(area_m2, -1)])
@@ -44,7 +45,7 @@ def outline_numbers(shapes: Shapes | None, area_m2: np.ndarray) -> np.ndarray:
 
 
 def covered(written: np.ndarray) -> np.ndarray:
-    """The block groups and blocks whose tract, or block group, has a row too."""
+    """Returns a mask of the block groups and blocks whose tract or block group has a row too."""
     ids = set(written)
     inside = {one for one in ids if tract_ids.tract_of(one) != one and {one[:11], one[:12]} - {one} & ids}
     return np.array([one in inside for one in written], bool)
@@ -53,7 +54,7 @@ def covered(written: np.ndarray) -> np.ndarray:
 def pieces(
     table: Table, written: np.ndarray, outline: np.ndarray, flags: Flags, notices: Notices
 ) -> np.ndarray:
-    """A number that rows of one id and one outline share, or -1 for a row of another level of the census."""
+    """Returns a number that rows of one id and one outline share, or -1 for another level of the census."""
     unit = np.unique(written, return_inverse=True)[1]
     piece = np.unique(unit * (outline.max() + 1) + outline, return_inverse=True)[1]
     wholes = {one[:digits] for one in set(written) if tract_ids.is_census(one) for digits in (2, 5)}
@@ -73,12 +74,12 @@ def pieces(
 
 
 def first_copies(piece: np.ndarray) -> np.ndarray:
-    """The rows that count."""
+    """Returns a mask of the rows that count: the first of each number that `pieces` gave."""
     return RowGroups.by(piece, piece >= 0).leads & (piece >= 0)
 
 
 def told_apart(table: Table, field: str, written: np.ndarray, shapes: Shapes, notices: Notices) -> np.ndarray:
-    """Features far apart that share a code without its county are different tracts."""
+    """Returns the ids, with a number added where features far apart share a code that lacks its county."""
     ids, group, tally = np.unique(written, return_inverse=True, return_counts=True)
     doubtful = [at for at in np.flatnonzero(tally > 1) if not tract_ids.is_census(ids[at])]
     box, written, moved = shapes.bounds(), written.copy(), np.zeros(len(written), bool)
