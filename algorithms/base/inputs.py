@@ -68,9 +68,12 @@ def read_source(
     if features is None:
         fallback = f"`{name}`: '{value}' cannot be opened as a layer or table. Check the path and the format."
         raise unreadable(Path(str(value))) or InputError(fallback)
-    return sources.from_layer(
-        layer, features, context.transformContext(), staging.scratch, progress, points, whole
-    )
+    transforms = context.transformContext()
+    found = sources.from_layer(layer, features, transforms, staging.scratch, progress, points, whole)
+    path, inner_name = (None, None) if layer is None else sources.file_of(layer)
+    if isinstance(value, str) and path and inner_name and found.table.name == path.name.partition(".")[0]:
+        found.table.name = inner_name  # QGIS names every layer of a file after the file
+    return found
 
 
 def has_own_crs(table: Table, path: Path) -> bool:

@@ -260,7 +260,7 @@ def _directions(table: Table, speed_ms: np.ndarray) -> tuple[str, np.ndarray]:
             return (start + (end - start) % 360 / 2) % 360
         if calm and (not text[:1].isdigit() or text == "999"):
             return 0.0
-        return 10.0 * int(text) if in_tens and text.isdigit() else text.rstrip("°")
+        return 10 * float(text) if in_tens and text.replace(".", "", 1).isdigit() else text.rstrip("°")
 
     return field, objects(map(degrees, texts(table, field), speed_ms == 0))
 

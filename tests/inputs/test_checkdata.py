@@ -1,6 +1,8 @@
 """The check of a city's data."""
 
 import gzip
+import re
+from pathlib import Path
 
 import geopandas
 import pandas as pd
@@ -55,7 +57,7 @@ def test_doubts_come_worst_first_and_points_lead_to_them():
 
 
 def test_what_would_stop_a_run_is_listed_and_the_rest_is_checked():
-    stations = toy.frame([Point(toy.WEST, toy.SOUTH), Point(0, 0)], engines=1)
+    stations = toy.frame([Point(toy.WEST, toy.SOUTH), Point(-121, 37)], engines=1)
     zones = toy.frame([toy.strip(0, 2), toy.strip(9, 10)], name=["West", "Far"])
     result = check(toy.tracts(), toy.tracts(), stations=stations, zones=zones)
     assert result.problems == 3
@@ -116,3 +118,44 @@ def test_berkeleys_plan_area_is_doubted_with_the_other_total(alameda):
     first = toy.quietly(api.ignition_risk, city, grid, real("buildings/berkeley.csv")).notices[0].text
     assert "'PlanArea'" in first
     assert "0.461 expected fires in place of 0.750" in first
+
+
+def test_logs_winds_and_water_layers_are_checked_and_every_problem_says_what_to_do():
+    cases = Path(__file__).with_name("cases")
+    hydrants = pd.DataFrame(
+        {"X": [-122.45, -122.451, 2.35], "Y": 37.76, "STATUS": ["Active", "Abandoned", "Active"]}
+    )
+    tracts = geopandas.read_file(cases / "town/tracts.geojson")
+    tracts.loc[:1, "population"] = [0, None]
+    result = check(
+        tracts,
+        cases / "town/houses.geojson",
+        stations=cases / "stations-not-stations/list.csv",
+        fires=cases / "fires-other-calls/words.csv",
+        wind_table=pd.DataFrame({"speed": [0, 10], "direction": 270, "probability": 0.5}),
+        pipes=cases / "pipes-out-of-use/mains.geojson",
+        hydrants=hydrants,
+        cisterns=pd.DataFrame({"lon": [-122.45], "lat": 37.76, "volume_l": 250_000}),
+    )
+    page = re.sub(r"(<[^>]*>|\s)+", " ", result.report())
+    for total in (
+        "Fire stations 3",
+        "Structure fires in the log 4",
+        "Mean wind (mph) 11",
+        "Water mains in use (km) 2",
+        "Hydrants in use 2",
+        "Water in cisterns (m³) 250",
+        "Vehicle Fire 1 No",
+    ):
+        assert total in page
+    texts = [doubt.text for doubt in result.doubts]
+    for problem in (
+        "states no unit",
+        "4 pipes left out",
+        "1 hydrant over 10 km",
+        "no_residents",
+        "partly_covered",
+    ):
+        assert any(problem in text for text in texts)
+    for text in texts:
+        assert re.search(r"\. (Add|Check|Fill|Name|To count|If [^.]*, give) ", text), text

@@ -117,8 +117,8 @@ def _totals(page: Page, check: DataCheck, tracts: Tracts, people: np.ndarray, co
         f"The buildings are those of {covered}. "
         * bool(basis.any())
         + "The usual stock is the estimate that a run makes where it has no buildings: an assumption, from "
-        "California as a whole. A resort or a downtown has more floor area per resident, and a city of apartments fewer "
-        "buildings."
+        "California as a whole. A resort or a downtown has more floor area per resident, and a city of "
+        "apartments has fewer buildings."
     )
 
 

@@ -73,9 +73,9 @@ CHECK_DATA = Tool(
         "earthquake.",
         needs="Census tracts with their population. Buildings, fire stations, zones, a dispatch log, winds, water "
         "mains, hydrants and cisterns are optional. No ShakeMap is needed.",
-        gives="One page that lists each problem and what to do about it, worst first. It also compares the totals with what "
-        "is usual for such a population, shows which tracts the buildings cover, and says how each field was "
-        "read. A layer of points marks the features in doubt.",
+        gives="One page that lists each problem and what to do about it, worst first. It also compares the totals "
+        "with what is usual for such a population, shows which tracts the buildings cover and which types of call "
+        "count as fires, and says how each field was read. A layer of points marks the features in doubt.",
         limits="It finds what the layers' own geometry and fields contradict. Data that are wrong but consistent "
         "pass. What would stop a run is listed as the worst problem, and does not stop the check.",
     ),

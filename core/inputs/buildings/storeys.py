@@ -183,6 +183,7 @@ def _unknown_where(
 ) -> np.ndarray:
     if odd.any():
         value = as_text(layer.table[name][odd][0])[:40]
-        problem = f"with no possible {meaning} in the field '{name}', such as '{value}', taken as unknown. Correct those values"
+        problem = f"with no possible {meaning} in the field '{name}', such as '{value}', taken as unknown"
+        problem += ". Correct those values"
         layer.flags.warn(flag, odd, layer.notices, problem)
     return np.where(odd, np.nan, values)
