@@ -253,8 +253,10 @@ def _material_names(
     )[code]
     unknown = names == ""
     found = f"in '{name}': {commonest(objects(labels)[code][unknown])}" if name else "(no `MATERIAL` field)"
-    problem = f"of unknown material {found}, taken as {default}. "
+    problem = (
+        f"of unknown material {found}, taken as {default}. "
         "Class them in `MATERIAL_MAPPING`, or set `DEFAULT_MATERIAL`"
+    )
     flags.warn("default_material", unknown, notices, problem)
     names[unknown] = default
     return names

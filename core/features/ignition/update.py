@@ -9,37 +9,35 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices, count
-from quakefire.core.base.settings import layer, number, whole
+from quakefire.core.base.settings import number, whole
 from quakefire.core.base.table import Columns, Table
 from quakefire.core.features.ignition.exposure import state_unknown
 from quakefire.core.features.ignition.fire_model import FireModel, Reports
 from quakefire.core.features.ignition.forecast import Forecast, forecast_of, mean_by_tract, tract_model
 from quakefire.core.features.ignition.places import TractPlaces, result_places
 from quakefire.core.inputs.earthquake import Earthquake, stored_earthquake
+from quakefire.core.inputs.fires import FireLogFields, ReportedFires, fire_layer, read_fires
 from quakefire.core.inputs.places import PlaceFields, read_places
 from quakefire.core.inputs.tracts.reader import Tracts, read_tracts, result_layer
 from quakefire.core.inputs.uncertainty import EventShape, Reporting, read_uncertainty
 from quakefire.core.models.event_factor import Counts
 from quakefire.core.models.start_times import ReportedShare
 from quakefire.core.spatial import geodesy, overlay
-from quakefire.core.spatial.coordinates import describe_extent, shapes_of
-from quakefire.core.spatial.shapes import POINT
+from quakefire.core.spatial.coordinates import describe_extent
+from quakefire.core.spatial.shapes import Shapes
 
 SAME_FIRE_M = 25  # reports this close may be of one fire
+OTHER_TOWN_M = 20_000  # fires that are all this far from the tracts are of another place, or in another CRS
 FAR_FEWER = 1 / 3  # of the fires that were due
 SURPRISE = 0.005  # a count so far into either tail calls the inputs into question
 
 
 @dataclass(frozen=True)
-class UpdateSettings(EventShape, Reporting, PlaceFields):
+class UpdateSettings(EventShape, Reporting, FireLogFields, PlaceFields):
     """The settings of 'Update with reported fires'."""
 
     tracts: Table = result_layer()
-    fires: Table | None = layer(
-        "Reported fires, in place of a count",
-        optional=True,
-        help="One point a fire, or a table with longitude and latitude columns.",
-    )
+    fires: Table | None = fire_layer("Reported fires, in place of a count")
     reported: int | None = whole(
         None,
         0,
@@ -111,21 +109,29 @@ class Update:
         return {**columns, "flags": tracts.flags.column()}
 
 
-def update_forecast(settings: UpdateSettings, notices: Notices) -> Update:
-    """Returns the fires still to come. The number reported decides how many, and their places decide where."""
+def update_forecast(settings: UpdateSettings, notices: Notices, fires: ReportedFires | None = None) -> Update:
+    """Returns the fires still to come. The number reported decides how many, and their places decide where.
+
+    `fires` is for a caller that has read the log already.
+    """
     tracts = read_tracts(settings.tracts, None, notices)
     unknown = np.isnan(mean_by_tract(tracts))
     state_unknown(tracts, unknown, notices)
     model = tract_model(tracts, read_uncertainty(tracts.table, notices, settings), notices)
     before, share = forecast_of(tracts, model), _share(settings, notices)
-    if settings.fires is None:
+    earthquake = stored_earthquake(tracts.table)
+    if fires is None and settings.fires is not None:
+        fires = read_fires(
+            settings.fires, settings, notices, event_time=earthquake.time, until_min=settings.elapsed
+        )
+    if fires is None:
         counted, lonlat, located = settings.reported or 0, np.empty((0, 2)), None
         notices.assume(
             f"The {count(counted, 'fire')} reported (`REPORTED`) are all those within the "
             f"{count(before.known, 'tract')} with a result, and none from outside them."
         )
     else:
-        lonlat, located = _locate(settings.fires, tracts, ~unknown, notices)
+        lonlat, located = _locate(fires, tracts, ~unknown, notices)
         counted = len(lonlat)
     if counted and not share.started_on_average:
         raise InputError(
@@ -140,7 +146,7 @@ def update_forecast(settings: UpdateSettings, notices: Notices) -> Update:
     updated = model.given(Reports(counted, lonlat, share))
     update = Update(
         tracts=tracts,
-        earthquake=stored_earthquake(tracts.table),
+        earthquake=earthquake,
         before=before,
         model=updated,
         counted=counted,
@@ -165,40 +171,39 @@ def _share(settings: UpdateSettings, notices: Notices) -> ReportedShare:
 
 
 def _locate(
-    fires: Table, tracts: Tracts, known: np.ndarray, notices: Notices
+    fires: ReportedFires, tracts: Tracts, known: np.ndarray, notices: Notices
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The places of the fires that count, and their number in each tract, or NaN where it has no result."""
-    for table in (fires, tracts.table):
-        if table.shapes is None:
-            raise InputError(
-                f"'{table.name}' has no geometry, so no fire can be placed. Give `REPORTED` instead."
-            )
-    polygons = tracts.outlines(np.arange(len(tracts)))
-    points, row = shapes_of(fires, notices, POINT).parts()
-    tract = overlay.locate(points.xy, polygons)
-    counted = np.append(known, False)[tract]
-    if not counted.any():
+    """The places of the fires that count, NaN for one with none, and their number in each tract that has a result."""
+    table, placed = fires.table, fires.placed
+    if tracts.shapes is None:
         raise InputError(
-            f"No fire of '{fires.name}' ({describe_extent(points.extent())}) lies in a tract with a result "
-            f"({describe_extent(polygons.extent())}). Check both layers and their CRS."
+            f"'{tracts.table.name}' has no geometry, so no fire can be placed. Give `REPORTED` instead."
         )
-    rows = np.arange(len(fires))
-    for lost, why in (
-        (~np.isin(rows, row), "with no place"),
-        (np.isin(rows, row[~counted]), "outside the tracts that have a result"),
-    ):
-        if lost.any():
-            notices.warn(
-                f"'{fires.name}', {fires.where(lost)}: {count(lost.sum(), 'fire')} {why}, not counted."
+    polygons = tracts.outlines(np.arange(len(tracts)))
+    tract = np.full(len(fires), -1)
+    tract[placed] = overlay.locate(fires.lonlat[placed], polygons)
+    inside = np.append(known, False)[tract]
+    outside = placed & ~inside
+    if outside.any() and not inside.any():
+        edges = spatial.cKDTree(geodesy.earth_centred(polygons.xy))
+        if edges.query(geodesy.earth_centred(fires.lonlat[placed]))[0].min() > OTHER_TOWN_M:
+            raise InputError(
+                f"No fire of '{table.name}' ({describe_extent(Shapes.points(fires.lonlat).extent())}) lies in a tract "
+                f"with a result ({describe_extent(polygons.extent())}). Check both layers and their CRS."
             )
-    positions = geodesy.earth_centred(points.xy[counted])
+    if outside.any():
+        notices.warn(
+            f"'{table.name}', {table.where(outside)}: {count(outside.sum(), 'fire')} outside the tracts that have a "
+            "result, not counted. Check their places, or add the tracts that they lie in."
+        )
+    positions = geodesy.earth_centred(fires.lonlat[inside])
     close = spatial.cKDTree(positions).query(positions, 2)[0][:, 1] < SAME_FIRE_M
     if close.any():
         notices.warn(
-            f"'{fires.name}', {fires.where(np.isin(rows, row[counted][close]))}: within {SAME_FIRE_M} m of another "
+            f"'{table.name}', {table.where(np.flatnonzero(inside)[close])}: within {SAME_FIRE_M} m of another "
             "fire, and each was counted. Remove second reports of one fire, and fires that spread from another."
         )
-    return points.xy[counted], np.where(known, np.bincount(tract[counted], minlength=len(tracts)), np.nan)
+    return fires.lonlat[~outside], np.where(known, np.bincount(tract[inside], minlength=len(tracts)), np.nan)
 
 
 def _warn_of_surprise(update: Update, forecast: Counts, share: float, notices: Notices) -> None:

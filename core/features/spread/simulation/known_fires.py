@@ -13,6 +13,7 @@ from quakefire.core.base.table import Table
 from quakefire.core.features.spread.projection import FARTHEST_M
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites
+from quakefire.core.inputs.earthquake import stored_earthquake
 from quakefire.core.inputs.fires import read_fires
 from quakefire.core.spatial import geodesy, neighbours
 from quakefire.core.spatial.shapes import Shapes
@@ -133,7 +134,12 @@ def _from_layer(
 
 def _read(table: Table, settings: SimulationSettings, notices: Notices) -> tuple[np.ndarray, ...]:
     fires = read_fires(
-        table, settings, notices, until_min=settings.elapsed, time_field=settings.find("ignition_time")
+        table,
+        settings,
+        notices,
+        event_time=stored_earthquake(settings.buildings).time,
+        until_min=settings.elapsed,
+        time_field=settings.find("ignition_time"),
     )
     return fires.lonlat, np.nan_to_num(fires.minutes), fires.fire_of_row
 
