@@ -149,9 +149,11 @@ def _text_rows(text: str, name: str) -> tuple[Rows, list[Block], str, str]:
     def reader(source: str, delimiter: str, strict: bool = False) -> Any:
         return csv.reader(lines_of(source), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
-    def evenness(delimiter: str) -> tuple[int, int]:
-        widths = [len(row) for row in islice(reader(text[:100_000], delimiter), _SAMPLE) if len(row) > 1]
-        return len(widths), max(Counter(widths).values(), default=0)
+    def evenness(delimiter: str) -> tuple[float, int]:
+        # A share, because a wrong separator splits a quoted cell of several lines into more rows.
+        sample = [len(row) for row in islice(reader(text[:100_000], delimiter), _SAMPLE) if row]
+        widths = [width for width in sample if width > 1]
+        return len(widths) / max(len(sample), 1), max(Counter(widths).values(), default=0)
 
     try:
         # On a tie the comma loses: it may be the decimal mark.

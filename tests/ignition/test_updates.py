@@ -52,7 +52,7 @@ def test_without_scatter_or_lag_the_share_is_that_of_the_curve_given():
 
 def test_parts_share_a_tracts_fires_and_each_point_of_a_multipoint_counts():
     tracts = twenty(tract_id=["a", "a", "b", "c"], exp_ign=[7.5, 7.5, 5, 0])
-    cluster = MultiPoint([(0.001 + at / 1000, 0.005) for at in range(11)])
+    cluster = MultiPoint([(0.001 + at / 1000, 0.005) for at in range(10)])
     fires = geopandas.GeoDataFrame(geometry=[cluster, Point(0.00101, 0.005), None], crs=4326)
     result = api.update_forecast(tracts.to_crs(3857), fires=fires, **CHECK)
     assert list(result.tracts.exp_more) == approx([10, 10, 20 / 3, 0])

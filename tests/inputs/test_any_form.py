@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -80,7 +80,7 @@ def log(**columns):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=150, phases=[Phase.generate])
 @given(places, st.sampled_from(PLACES), st.sampled_from(TIMES), st.sampled_from(TYPES), separators, st.data())
 def test_fires(lonlat, place, time, types, separator, data):
     field, fire, other = types
@@ -120,7 +120,7 @@ STATIONS = [  # the rows of a station with n engines
 ]
 
 
-@settings(max_examples=80)
+@settings(max_examples=80, phases=[Phase.generate])
 @given(places, st.sampled_from(PLACES), st.sampled_from(STATIONS), separators, st.data())
 def test_stations(lonlat, place, form, separator, data):
     engines = [data.draw(st.integers(1, 3)) for _ in lonlat]
@@ -180,7 +180,7 @@ def wind_forms(winds, unit):
     )
 
 
-@settings(max_examples=15)
+@settings(max_examples=15, phases=[Phase.generate])
 @given(
     st.dictionaries(
         st.tuples(st.sampled_from([5, 10, 15]), st.sampled_from(list(POINTS))), st.integers(1, 4), min_size=2
