@@ -176,7 +176,7 @@ def _rupture(settings: ScenarioSettings, fault: Table | None, notices: Notices) 
         return rupture.through(epicentre, settings.strike, length)
     if length > POINT_LIKE_KM or settings.rupture_km:
         notices.warn(
-            f"The earthquake was taken as a point, but its rupture is about {length:.2g} km long, so the "
+            f"The earthquake was taken as a point, but its rupture is about {length:.0f} km long, so the "
             "shaking along the fault is too low. Give `STRIKE` or `FAULT`."
         )
     return Shapes.points(np.array([epicentre]))
@@ -217,7 +217,7 @@ def _on_fault(settings: ScenarioSettings, fault: Table, length: float, notices: 
     notices.info(f"All of '{fault.name}' ruptures, {span:.3g} km from end to end.")
     if not length / 2 <= span <= length * 2:
         notices.warn(
-            f"'{fault.name}' spans {span:.3g} km, but this earthquake ruptures about {length:.2g} km. Change "
+            f"'{fault.name}' spans {span:.3g} km, but this earthquake ruptures about {length:.0f} km. Change "
             "`MAGNITUDE`, or give `EPICENTRE` and a line to take a stretch of that length."
         )
     return shapes
