@@ -162,7 +162,7 @@ def test_a_click_zooms_to_the_highest_tract(seen, demo):
 
 
 def test_blocks_and_engines_in_the_wind_given_in_mph(seen, run, demo):
-    wind = {"WIND_SPEED": 8.9408, "WIND_FROM": 270, "SPREAD_MODEL": 2}
+    wind = {"WIND_SPEED": 8.9408, "WIND_FROM": 270}
     assert run("firepotential", BUILDINGS=demo / "buildings.gpkg", **wind)["HEADLINE"] in seen["blocks"][0]
     assert "Street" in seen["blocks"][1][0][0]
     fought = run(
@@ -177,7 +177,7 @@ def test_blocks_and_engines_in_the_wind_given_in_mph(seen, run, demo):
 
 def test_a_fire_among_csv_buildings_plays_with_its_origin_wind_and_neighbours(seen, run, days):
     inputs = {"BUILDINGS": days[1] / "homes.csv", "IGNITIONS": layer([seen["ignition"]]), "DURATION": 90}
-    burned = run("firespread", **inputs, WIND_SPEED=8.9408, WIND_FROM=270, SPREAD_MODEL=2)["BURNED"]
+    burned = run("firespread", **inputs, WIND_SPEED=8.9408, WIND_FROM=270)["BURNED"]
     first, last = (int(re.search(r"burned: ([\d,]+)", one)[1].replace(",", "")) for one in seen["frames"])
     assert first < last == round(burned)
     assert [one for one in seen["with_fire"] if not one.startswith("city")] == [

@@ -58,8 +58,8 @@ def test_the_spread_simulation_starts_the_fires_that_ignition_expects(demo_town)
 def test_a_simulation_of_certain_fires_burns_what_one_spread_does(demo_town, seed):
     stock = demo_town.downtown
     lit = stock.index.isin(stock.sample(3, random_state=seed).index)
-    spread = api.fire_spread(stock, demo_town.fires(seed), duration=90, **WIND)
-    simulated = demo_town.burn(stock.assign(p_ig_bldg=lit * 1.0), runs=10, stations=None)
+    spread = api.fire_spread(stock, demo_town.fires(seed), duration=90, spread_model=0, **WIND)
+    simulated = demo_town.burn(stock.assign(p_ig_bldg=lit * 1.0), spread_model=0, runs=10, stations=None)
     assert spread.burned > 3
     assert simulated.buildings["ns_p_burn"].tolist() == spread.buildings["t_burn_min"].notna().tolist()
 
@@ -67,7 +67,9 @@ def test_a_simulation_of_certain_fires_burns_what_one_spread_does(demo_town, see
 def test_a_front_outruns_spread_between_buildings_since_no_street_stops_it(demo_town):
     fire, stock = demo_town.fires(1, 1), demo_town.downtown
     front = api.fire_front(fire, duration=120, front_rule="ellipse", **WIND).perimeters.unary_union
-    burned = api.fire_spread(stock, fire, duration=120, **WIND).buildings["t_burn_min"].notna()
+    burned = (
+        api.fire_spread(stock, fire, duration=120, spread_model=0, **WIND).buildings["t_burn_min"].notna()
+    )
     reached = stock.to_crs(4326).intersects(front)
     assert reached[burned].all() and reached.sum() > 2 * burned.sum() > 2
 

@@ -80,17 +80,18 @@ def test_a_higher_hazard_brings_no_fewer_fires_a_year(demo_town):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_more_wind_or_time_burns_no_fewer_buildings(demo_town, seed):
-    def burned(**options):
+@pytest.mark.parametrize("model", ["hamada", "radiation"])
+def test_more_wind_or_time_burns_no_fewer_buildings(demo_town, seed, model):
+    def burn(**options):
         options = {"duration": 60, "wind_speed": 8, "wind_from": 100 * seed, **options}
-        return (
-            api.fire_spread(demo_town.downtown, demo_town.fires(seed), **options)
-            .buildings["t_burn_min"]
-            .notna()
-        )
+        return api.fire_spread(demo_town.downtown, demo_town.fires(seed), spread_model=model, **options)
 
-    assert_never_falls([burned(wind_speed=speed).sum() for speed in rising(seed, 0, 25, 5)])
-    assert_never_falls([burned(duration=minutes) for minutes in rising(seed, 10, 240)])
+    # Brands land elsewhere in another wind, so radiation's mean rises only within its sampling error.
+    slack = 0.03 if model == "radiation" else 0
+    assert_never_falls([burn(wind_speed=speed).burned for speed in rising(seed, 0, 25, 5)], slack)
+    assert_never_falls(
+        [burn(duration=minutes).buildings["t_burn_min"].notna() for minutes in rising(seed, 10, 240)]
+    )
 
 
 @pytest.mark.parametrize("rule", ["component", "ellipse"])

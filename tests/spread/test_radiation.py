@@ -186,3 +186,11 @@ def test_a_gap_limit_that_radiation_ignores_is_warned_of():
     notices = Notices()
     spread(houses(row(2)), notices=notices, spread_model=1, gap_limit=30, runs=1)
     assert "Warning: A gap limit was changed" in log(notices)
+
+
+def test_fires_too_large_for_all_the_runs_keep_those_that_fit_and_say_so(monkeypatch):
+    monkeypatch.setattr("quakefire.core.features.spread.arrival.MOST_ARRIVALS", 100)
+    notices = Notices()
+    result = spread(houses(row(5)), notices=notices, runs=1000)
+    assert result.columns["p_burn"].tolist() == [1] * 5
+    assert "runs of radiation fit in memory" in log(notices)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.table import Columns, objects
@@ -21,7 +20,7 @@ from quakefire.core.inputs.winds import Wind, fixed_wind
 from quakefire.core.spatial import geometry, segments
 from quakefire.core.spatial.shapes import Shapes
 
-MOST_ARRIVALS = 20_000_000
+MOST_ARRIVALS = 10_000_000  # over all runs; with their sorting they take about 1 GB
 BAND = (0.05, 0.95)
 _SURROUNDINGS_M = 400.0
 _BATCH = 500  # footprints between two chances to cancel
@@ -204,10 +203,16 @@ def fire_spread(
     fires, piece = snap_ignitions(sites, ignitions, field, duration, settings.snap_distance, notices)
     runs = settings.runs_of_each()
     spreader = Spreader(sites.graph, runs, settings.seed)
-    found, repeats = [], []
+    found: list[Arrivals] = []
+    repeats = []
     if model != HAMADA:
-        found += _radiate(spreader, wind, piece, fires.start_min, duration, portion(progress, 0.7, 0.95))
+        found, runs = _radiate(spreader, wind, piece, fires.start_min, duration, portion(progress, 0.7, 0.95))
         repeats += [1] * runs
+        if runs < len(spreader.model):
+            notices.warn(
+                f"These fires are so large that only {count(runs, 'run')} of radiation fit in memory, so the chances "
+                "of burning are rougher than `RUNS` asks for. Shorten `DURATION` to allow more."
+            )
     if model != RADIATION:
         # Alone, Hamada's fire is followed to its end, so that the log can say how far it would go.
         limit = duration + 1e-6 if model == BOTH else np.inf
@@ -240,8 +245,8 @@ def _radiate(
     start_min: np.ndarray,
     duration: float,
     progress: Progress,
-) -> list[Arrivals]:
-    """Returns the arrivals of radiation's runs, a batch of runs at a time."""
+) -> tuple[list[Arrivals], int]:
+    """Returns the arrivals of radiation's runs in batches, and the number of runs, which memory may cut short."""
     routes = spreader.routes(RADIATION, wind, duration, portion(progress, 0, 0))
     runs, fires = len(spreader.model), len(piece)
     found: list[Arrivals] = []
@@ -255,12 +260,9 @@ def _radiate(
         )
         found.append(Arrivals(first + source // fires, reached, minutes, source % fires))
         first += batch
-        if sum(len(one.run) for one in found) * runs / first > MOST_ARRIVALS:
-            raise InputError(
-                f"These fires reach about {len(source) // batch:,} buildings per run, which is too many to keep for "
-                "all the runs. Lower `RUNS` or `DURATION`."
-            )
-    return found
+        if sum(len(one.run) for one in found) > MOST_ARRIVALS:
+            break
+    return found, first
 
 
 def _closed_outlines(footprints: Shapes, ends: np.ndarray, gap_m: float, progress: Progress) -> Shapes:

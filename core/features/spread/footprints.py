@@ -143,7 +143,7 @@ def _point_areas(
             guessed,
             notices,
             "with no area (`BUILDING_AREA`) took a size from the spacing of their neighbors, so their fires may be "
-            "half or twice as large as with footprints. Any loss of floor area counts "
+            "half or twice as large as with footprints, and further off in wind. Any loss of floor area counts "
             f"{settings.default_plan_area:g} m² per story for each (`DEFAULT_PLAN_AREA`)",
         )
     _warn_of_default(buildings, unknown & ~guessed, settings, notices)

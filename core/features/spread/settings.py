@@ -158,7 +158,7 @@ class BuildingSpreadSettings(BuildingFields, SpreadConditions):
         help="Use it where the areas are doubtful. If empty, there is no limit.",
     )
     point_squares: int = choice(
-        {"rows": "Along the row of its neighbors", "north": "North and east"},
+        {"rows": "Along the row of neighbors", "north": "North and east"},
         "Buildings: sides of a point's square",
     )
     longest_outline: float = number(
