@@ -234,12 +234,13 @@ def _spread(anchors: np.ndarray, symbols: Sequence[Symbol], low: np.ndarray, hig
         gaps = radius[at] + np.append(radius[:at] + 2, np.full(len(others), 4))
         steps = np.vstack([np.zeros(2), spiral]) if symbols[at].on_spot else spiral
         # Nearly every disc finds room close by, so the far spots are tried only if it does not.
-        for tried in (anchors[at] + steps[:40], anchors[at] + steps):
+        for start, end in ((0, 12), (12, 120), (120, 500), (500, None)):
+            tried = anchors[at] + steps[start:end]
             free = ((tried > low + radius[at]) & (tried < high - radius[at])).all(axis=1)
             free &= (np.linalg.norm(tried[:, None] - obstacles, axis=2) > gaps).all(axis=1)
             if free.any():
+                spots[at] = tried[free.argmax()]
                 break
-        spots[at] = tried[free.argmax()]
     return spots
 
 

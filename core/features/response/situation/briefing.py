@@ -161,12 +161,12 @@ def _fires_card(situation: Situation) -> Card:
     if fires.unknown and not wording.rounded(fires.to_come):
         to_come, span = "unknown", "unknown"
     if fires.counted is None:
-        lines = [f"The plausible range (90%) is {span}."]
+        lines = [f"The plausible range (90%) is {span}, over ten days."]
         if situation.event.real:
             lines.append("No reports of fires have been entered yet.")
         return Card("Fires", [(to_come, "expected from the shaking")], lines)
     lines = [
-        f"The plausible range (90%) is {span} more.",
+        f"The plausible range (90%) is {span} more, over ten days.",
         f"The shaking alone suggested {wording.about(fires.mean)} in all.",
     ]
     out = sum(fire.out for fire in situation.reported_fires)

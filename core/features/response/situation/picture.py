@@ -116,7 +116,8 @@ def _frame(shapes: Shapes, points: np.ndarray, top: np.ndarray, markers: list[Ma
     near = [
         one.lonlat for one in markers if ((one.lonlat > low - margin) & (one.lonlat < high + margin)).all()
     ]
-    return np.vstack([low, high, *near])
+    points = np.vstack([low, high, *near])
+    return np.array([points.min(axis=0), points.max(axis=0)])
 
 
 def _fire_markers(situation: Situation) -> list[Marker]:
