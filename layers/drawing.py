@@ -306,6 +306,8 @@ def _pen(colour: str, width: float) -> QPen:
 def _font(pixels: float, bold: bool) -> QFont:
     font = QFont()
     font.setFamilies(_FONTS)
+    # A ligature would keep a search for 'fire' from finding it.
+    font.setStyleStrategy(QFont.StyleStrategy.PreferNoShaping)
     font.setPixelSize(round(pixels * STEPS))
     font.setBold(bold)
     return font

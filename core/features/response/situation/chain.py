@@ -170,8 +170,7 @@ def _with_reports(chain: Chain, context: Context) -> Chain:
     counted = settings.reported if log is None else len(chain.fires_in_city())
     # A forecast of no fires at all cannot be scaled, but the fires that were reported still burn.
     if chain.risk.forecast().mean:
-        settings = replace(settings, fires=None, reported=counted)
-        update = update_forecast(settings, context.notices)
+        update = update_forecast(settings, context.notices, log)
     return replace(chain, counted=counted, update=update)
 
 
