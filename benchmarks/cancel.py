@@ -27,6 +27,7 @@ from types import FrameType
 from typing import Any
 
 import numpy as np
+from osgeo import ogr
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from quakefire.benchmarks.measure import measure
@@ -117,10 +118,13 @@ def enlarge(small: Path, large: Path) -> Callable[[], None]:
 
     def work() -> None:
         shutil.copytree(small, large, ignore=lambda *_: [f"{name}.gpkg" for name in TILED])
-        for name in TILED:
-            frame = geopandas.read_file(small / f"{name}.gpkg")
+        city = ogr.Open(str(small / "city.gpkg"))
+        in_city_file = [layer.GetName() for layer in city if layer.GetGeomType() != ogr.wkbNone]
+        layers = [(f"{name}.gpkg", name) for name in TILED] + [("city.gpkg", name) for name in in_city_file]
+        for file, name in layers:
+            frame = geopandas.read_file(small / file, layer=name)
             copies = [moved(frame, number) for number in range(SIDE**2)]
-            pandas.concat(copies, ignore_index=True).to_file(large / f"{name}.gpkg")
+            pandas.concat(copies, ignore_index=True).to_file(large / file, layer=name)
         with zipfile.ZipFile(small / "shape.zip") as archive:
             archive.extractall(small / "shape")
         for path in (small / "shape").glob("*.shp"):
