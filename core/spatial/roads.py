@@ -1,4 +1,4 @@
-"""Driving times over road lines in metres."""
+"""Driving times over road lines in meters."""
 
 from __future__ import annotations
 
@@ -26,7 +26,10 @@ def driving_minutes(
     limit_min: float,
     progress: Progress = silent,
 ) -> np.ndarray:
-    """(targets, origins) minutes, infinite past the limit. Every road is two-way; speed 0 closes one."""
+    """Returns the (targets, origins) minutes of driving, which are infinite past the limit.
+
+    `m_per_min` is by road. Every road is two-way, and a speed of 0 closes it.
+    """
     minutes = np.full((len(targets), len(origins)), np.inf, dtype=np.float32)
     start, end, road = segments.edges(roads)
     margin = limit_min * m_per_min.max(initial=0)
@@ -62,7 +65,7 @@ def driving_minutes(
 
 
 def _graph(xy: np.ndarray, first: np.ndarray, second: np.ndarray, speed: np.ndarray) -> sparse.csr_matrix:
-    """Both ways along each open link. Of repeated links the fastest stays, where scipy would add them."""
+    """Returns the minutes both ways along each open link. Of repeated links the fastest stays; scipy would add them."""
     rows = np.flatnonzero(speed > 0)
     rows = rows[np.argsort(-speed[rows], kind="stable")]
     low, high = np.minimum(first, second)[rows].astype(np.int64), np.maximum(first, second)[rows]
