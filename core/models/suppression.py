@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 from quakefire.core.base.libraries import sparse, spatial
 
 _TIE_MIN = 1e-10  # tells apart engines that would start work at the same moment
+_NEAREST = 100  # engines; the others are looked at only where one of them could come sooner
 _TICKS_PER_MIN = 1e6
 _TICK_BITS = 36  # enough for the longest duration
 # The water that a fire needs is worked out again after this share of its age, or these minutes if that is more.
@@ -244,16 +245,36 @@ def _soonest(
     at_work_min = np.full((len(run), plans, most + 1), np.inf)
     way_min = trip_min + (constants.turnout_min + constants.setup_min + _TIE_MIN * np.arange(fleet))
     for band, width in bands:
-        times = np.maximum(free_min[run, band, :width], reported_min[:, None, None])
-        times += way_min[:, None, :width]
-        if width > most:
-            best = times.argpartition(most - 1)[..., :most]
-            best = np.take_along_axis(best, np.take_along_axis(times, best, -1).argsort(), -1)
-        else:
-            best = times.argsort()
-        engine[:, band, : best.shape[-1]] = best
-        at_work_min[:, band, : best.shape[-1]] = np.take_along_axis(times, best, -1)
+        rows, found = np.arange(len(run)), slice(0, min(most, width))
+        if width > 2 * _NEAREST >= 2 * most:
+            # The soonest are nearly always among the nearest, and looking at those alone is much quicker.
+            order = way_min[:, :width].argpartition(_NEAREST)
+            near = order[:, :_NEAREST]
+            free = free_min[run[:, None, None], np.arange(plans)[band, None], near[:, None]]
+            best, times = _least(free, reported_min, way_min[rows[:, None], near], most)
+            engine[:, band], at_work_min[:, band, found] = near[rows[:, None, None], best], times
+            rival_min = reported_min + way_min[rows, order[:, _NEAREST]]
+            rows = np.flatnonzero(times[..., -1].max(axis=1) > rival_min)
+        if len(rows):
+            best, times = _least(free_min[run[rows], band, :width], reported_min[rows], way_min[rows, :width], most)
+            engine[rows, band, found], at_work_min[rows, band, found] = best, times
     return engine.reshape(len(run) * plans, most), at_work_min.reshape(-1, most + 1)
+
+
+def _least(
+    free_min: np.ndarray, reported_min: np.ndarray, way_min: np.ndarray, most: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the positions and times of the soonest of some engines, which are given as (fires, plans, engines)."""
+    fires, plans, width = free_min.shape
+    times = np.maximum(free_min, reported_min[:, None, None]) + way_min[:, None]
+    times, row = times.reshape(fires * plans, width), np.arange(fires * plans)[:, None]
+    if width > most:
+        best = times.argpartition(most - 1)[:, :most]
+        best = best[row, times[row, best].argsort()]
+    else:
+        best = times.argsort()
+    shape = (fires, plans, min(most, width))
+    return best.reshape(shape), times[row, best].reshape(shape)
 
 
 def _bands(ready_min: np.ndarray) -> list[tuple[slice, int]]:
@@ -262,7 +283,7 @@ def _bands(ready_min: np.ndarray) -> list[tuple[slice, int]]:
     A small plan is then spared the search through the engines of the largest.
     """
     widths = (np.isfinite(ready_min) * np.arange(1, ready_min.shape[1] + 1)).max(axis=1, initial=0)
-    size = np.ceil(np.log2(np.maximum(widths, 64)) * 2)
+    size = np.ceil(np.log2(np.maximum(widths, 128)))
     edges = [0, *(np.flatnonzero(np.diff(size)) + 1), len(widths)]
     return [(slice(low, high), int(widths[low:high].max())) for low, high in zip(edges, edges[1:])]
 

@@ -143,14 +143,14 @@ def test_each_plan_and_run_of_a_large_fleet_follows_the_rules(seed):
     rng = np.random.default_rng(seed)
     fires = [
         fire(
-            rng.uniform(0, 35, 150),
+            rng.uniform(0, 35, 450),
             ((0, edge), (1000, edge + 1)),
             reported_min=rng.uniform(0, 60),
             run=at % 3,
         )
-        for at, edge in enumerate(rng.uniform(50, 2300, 40))
+        for at, edge in enumerate(rng.uniform(50, 2300, 90))
     ]
-    plans = np.where(np.arange(150) < np.array([[15], [50], [90], [150]]), rng.choice([0, 45], 150), np.inf)
+    plans = np.where(np.arange(450) < np.array([[15], [50], [220], [450]]), rng.choice([0, 45], 450), np.inf)
     found = fought(*fires, plans=plans).contained_min
     assert 0.2 < np.isfinite(found).mean() < 0.9
     for run in range(3):

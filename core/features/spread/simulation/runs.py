@@ -21,7 +21,7 @@ from quakefire.core.spatial.shapes import offsets, ranges
 _BATCH_PIECES, _BATCH_ENGINES = 3_000_000, 4_000_000
 _FIRST_BATCH_FIRES = 300  # before anything is known of their size
 _FIRST_LOOK_MIN = 45.0  # for which a fire is followed past its report, until it proves to burn longer
-_LAZY_ROUNDS = 3  # after which every fire of an unsettled run is followed to its end
+_LAZY_ROUNDS = 1  # after which every fire of an unsettled run is followed to its end
 
 
 class Tally(NamedTuple):
