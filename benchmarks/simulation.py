@@ -111,10 +111,15 @@ def timings(folder: Path, count: int) -> None:
         "OUTPUT_REPORT": "report.html",
     }
     for name, wind in WINDS.items():
-        given = {key: folder / value if isinstance(value, str) else value for key, value in (files | wind).items()}
+        given = {
+            key: folder / value if isinstance(value, str) else value for key, value in (files | wind).items()
+        }
         found = measure(algorithm, "firesimulation", given, repeats=1)
         burned, unfought = found.result["MEAN_BURNED"], found.result["MEAN_BURNED_NO_SUPPRESSION"]
-        print(f"{count:,} buildings, {name}: {found}; {burned:,.0f} burn, or {unfought:,.0f} unfought", flush=True)
+        print(
+            f"{count:,} buildings, {name}: {found}; {burned:,.0f} burn, or {unfought:,.0f} unfought",
+            flush=True,
+        )
 
 
 def main() -> None:

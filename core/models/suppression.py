@@ -17,7 +17,6 @@ from numpy.typing import ArrayLike
 
 from quakefire.core.base.libraries import sparse, spatial
 
-_TIE_MIN = 1e-10  # tells apart engines that would start work at the same moment
 _NEAREST = 100  # engines; the others are looked at only where one of them could come sooner
 _TICKS_PER_MIN = 1e6
 _TICK_BITS = 36  # enough for the longest duration
@@ -241,40 +240,37 @@ def _soonest(
     """
     _, plans, fleet = free_min.shape
     most = min(int(constants.most_engines), fleet)
-    engine = np.zeros((len(run), plans, most), int)
-    at_work_min = np.full((len(run), plans, most + 1), np.inf)
-    way_min = trip_min + (constants.turnout_min + constants.setup_min + _TIE_MIN * np.arange(fleet))
+    way_min = trip_min + (constants.turnout_min + constants.setup_min)
+    # An engine's number takes the place of the last bits of its time. Sorting those is far quicker than sorting
+    # positions, and settles ties. Floats that are not negative sort as their bits do.
+    number_bits = (1 << fleet.bit_length()) - 1
+    soonest = np.full((len(run), plans, most + 1), np.inf).view(np.int64)
+
+    def keep_soonest(rows: np.ndarray, band: slice, free: np.ndarray, way: np.ndarray, number: np.ndarray) -> None:
+        np.maximum(free, reported_min[rows, None, None], out=free)
+        free += way[:, None]
+        keys = free.view(np.int64)
+        keys &= ~number_bits
+        keys |= number[..., None, :]
+        if keys.shape[-1] > most:
+            keys.partition(most - 1)
+        soonest[rows, band, : min(most, keys.shape[-1])] = np.sort(keys[..., :most])
+
     for band, width in bands:
-        rows, found = np.arange(len(run)), slice(0, min(most, width))
+        rows = np.arange(len(run))
         if width > 2 * _NEAREST >= 2 * most:
             # The soonest are nearly always among the nearest, and looking at those alone is much quicker.
             order = way_min[:, :width].argpartition(_NEAREST)
             near = order[:, :_NEAREST]
             free = free_min[run[:, None, None], np.arange(plans)[band, None], near[:, None]]
-            best, times = _least(free, reported_min, way_min[rows[:, None], near], most)
-            engine[:, band], at_work_min[:, band, found] = near[rows[:, None, None], best], times
+            keep_soonest(rows, band, free, way_min[rows[:, None], near], near)
             rival_min = reported_min + way_min[rows, order[:, _NEAREST]]
-            rows = np.flatnonzero(times[..., -1].max(axis=1) > rival_min)
+            last_min = (soonest[:, band, most - 1].max(axis=1) & ~number_bits).view(float)
+            rows = np.flatnonzero((last_min > rival_min - 1e-6) & np.isfinite(rival_min))
         if len(rows):
-            best, times = _least(free_min[run[rows], band, :width], reported_min[rows], way_min[rows, :width], most)
-            engine[rows, band, found], at_work_min[rows, band, found] = best, times
-    return engine.reshape(len(run) * plans, most), at_work_min.reshape(-1, most + 1)
-
-
-def _least(
-    free_min: np.ndarray, reported_min: np.ndarray, way_min: np.ndarray, most: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Returns the positions and times of the soonest of some engines, which are given as (fires, plans, engines)."""
-    fires, plans, width = free_min.shape
-    times = np.maximum(free_min, reported_min[:, None, None]) + way_min[:, None]
-    times, row = times.reshape(fires * plans, width), np.arange(fires * plans)[:, None]
-    if width > most:
-        best = times.argpartition(most - 1)[:, :most]
-        best = best[row, times[row, best].argsort()]
-    else:
-        best = times.argsort()
-    shape = (fires, plans, min(most, width))
-    return best.reshape(shape), times[row, best].reshape(shape)
+            keep_soonest(rows, band, free_min[run[rows], band, :width], way_min[rows, :width], np.arange(width))
+    soonest = soonest.reshape(-1, most + 1)
+    return soonest[:, :most] & number_bits, (soonest & ~number_bits).view(float)
 
 
 def _bands(ready_min: np.ndarray) -> list[tuple[slice, int]]:

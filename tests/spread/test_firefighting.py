@@ -152,3 +152,34 @@ def test_known_fires_that_are_all_far_from_the_buildings_are_refused():
 def test_a_table_of_constants_that_a_release_saved_is_still_read():
     saved = Table.of("saved", {"name": ["water_lpm_per_m"], "value": [40], "unit": ["L/min a metre"]})
     assert read_assumptions(saved, Notices())[0].water_lpm_per_m == 40
+
+
+def test_a_log_gives_the_time_of_the_call_and_the_fires_that_are_out():
+    log_rows = {
+        "incident_number": ["F1", "F1", "F2", "M3", "F4"],
+        "call_type": ["Structure Fire", "Structure Fire", "Structure Fire", "Medical", "Structure Fire"],
+        "received": ["2026-03-04 17:34"] * 5,
+        "status": ["active", "active", "extinguished", "active", "active"],
+        "address": ["1 Ash St", "1 Ash St", "2 Elm St", "3 Oak St", "4 Pier Rd"],
+    }
+    fires = points([[0, 0], [0, 0], [0, 200], [30, 0], [3000, 3000]], name="log", **log_rows)
+    options = {"event_time": "2026-03-04 17:04", "time_zone": "UTC", "runs": 1000, **STEADY}
+    result = simulate(
+        three_rows(), points([[0, 0]]), PROMPT | {"report_min": 3}, known_fires=fires, **options
+    )
+    assert set(result.quakes.fires.reported_min) == {30, np.inf}
+    # The fire had burned for an exponential time of mean 3 minutes, at a house every 3.
+    columns, mean = result.known_fires(), 1 / (1 - np.exp(-1))
+    assert columns["burned"] == pytest.approx([mean, mean, 1, np.nan, np.nan], rel=0.07, nan_ok=True)
+    assert columns["engines"] == pytest.approx([1, 1, 0, np.nan, np.nan], nan_ok=True)
+    assert columns["flags"].tolist() == ["", "same_fire", "put_out", "not_a_fire", "no_building"]
+    assert (result.summary()["MEAN_IGNITIONS"], result.summary()["P_UNCONTAINED"]) == (3, 0)
+    assert any("4 Pier Rd" in text for text in result.notices.texts(WARNING))
+    assert "F1, 1 Ash St" in simulation_report(result)
+
+
+def test_a_log_with_no_fires_yet_is_accepted():
+    nothing = points([[0, 0]]).take(np.zeros(0, int))
+    result = simulate(lit_row(), points([[0, 0]]), known_fires=nothing, elapsed=10, runs=20)
+    assert not len(result.known_fires()["p_escape"])
+    assert "The known fires" not in simulation_report(result)

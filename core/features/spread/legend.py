@@ -58,6 +58,7 @@ FLAGS = {
     "no_building": "The fire is far from every building, so it is counted but burns nothing",
     "no_place": "The fire has no place, so its own figures are unknown",
     "same_fire": "The row reports the same fire as an earlier one, and repeats its figures",
+    "put_out": "The fire has been put out, so it burns one building and takes no engines",
     "not_a_fire": "The row is not a structure fire since the earthquake, and was left out",
     "no_water": "No number of engines could contain the fire, because they would have no water",
     "not_used": "The row is not a station with engines and a place, so it gets no extra engines",

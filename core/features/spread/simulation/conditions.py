@@ -107,7 +107,8 @@ def _shaking(
     sites: Sites, constants: Assumptions, settings: SimulationSettings, notices: Notices
 ) -> np.ndarray:
     table, field = sites.table, settings.find("shaking_field")
-    pga_g = amounts(table, field, notices) if field else np.full(len(table), np.nan)
+    # The PGA is unknown where the chance of ignition is, which has a warning of its own.
+    pga_g = amounts(table, field, Notices()) if field else np.full(len(table), np.nan)
     if field is None or np.isnan(pga_g).all():
         notices.assume(
             "The buildings have no PGA (`SHAKING_FIELD`), so fires are reported and reached as quickly as in light "

@@ -86,7 +86,11 @@ def draw_earthquakes(
     pga_g = conditions.pga_g[site]
     delays = stream(seed, "delay").standard_exponential((len(run), 2))
     delay_min = delays @ [constants.discovery_min, constants.report_min] * (1 + constants.delay_per_g * pga_g)
-    reported_min = start_min + delay_min
+    # A log gives the time of the call, so its fire started earlier. The added False is for the forecast's fires.
+    called, out = np.append(known.called, False)[which], np.append(known.out, False)[which]
+    reported_min = np.where(called, start_min, start_min + delay_min)
+    start_min = np.where(called, np.maximum(start_min - delay_min, 0), start_min)
+    end_min = settings.duration + (np.zeros(len(run)) if isinstance(timing, Window) else start_min)
     if settings.elapsed is not None:
         # A known fire has been reported by now, and no other has.
         by_now = np.minimum(reported_min, np.maximum(settings.elapsed, start_min))
@@ -96,8 +100,8 @@ def draw_earthquakes(
     fires = Fires(
         run=run,
         start_min=start_min,
-        reported_min=reported_min,
-        end_min=settings.duration + (np.zeros(len(run)) if isinstance(timing, Window) else start_min),
+        reported_min=np.where(out, np.inf, reported_min),
+        end_min=np.where(out, start_min, end_min),
         xy=xy,
         # The roads' own speeds are those after the earthquake, so they are not slowed again.
         travel_factor=1 + (0.0 if settings.road_speed else constants.travel_per_g) * pga_g,
@@ -192,7 +196,7 @@ def _known_fires(
     rng = stream(settings.seed, "known")
     burning = np.flatnonzero((known.piece >= 0) | (known.placeless & chance.any()))
     which = np.tile(burning, settings.runs)
-    piece, start_min = known.piece[which], known.start_min[which]
+    piece, start_min = known.piece[which], known.minutes[which]
     placeless, untimed = piece < 0, np.isnan(start_min)
     if placeless.any():
         site = rng.choice(len(chance), placeless.sum(), p=chance / chance.sum())

@@ -24,7 +24,7 @@ from quakefire.core.spatial.shapes import LINE, NONE, Shapes
 _M_PER_MIN = 1000 / 60  # in a km/h
 _OUTSIDE_M = 1000  # a station this far from every building has others to protect
 _OFF_ROAD_M = 300
-_EXTRA = (0, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 750, 1000)  # on the curve
+_EXTRA = (0, 1, 2, 3, 5, 7, 10, 15, 20, 30, 40, 50, 75, 100, 150, 200, 300, 500, 750, 1000)  # on the curve
 _MOST_TRIPS = 25_000_000  # from a station to a site, that a city keeps: 100 MB
 _BLOCK = 5_000  # sites whose trips are looked at together
 

@@ -74,11 +74,8 @@ def _cases(result: Simulation) -> list[tuple[str, str]]:
     return cases if result.outcome.unfought is None else [*cases, ("ns", "No\xa0suppression")]
 
 
-def _names(table: Table, usual: tuple[str, ...]) -> list[str]:
-    """Returns what to call each row: the first of the usual fields, or else its number."""
-    field = table.find(None, usual)
-    given = texts(table, field) if field else [""] * len(table)
-    return [name or f"{table.row_word.capitalize()} {number}" for name, number in zip(given, table.ids)]
+def _numbered(table: Table, row: int) -> str:
+    return f"{table.row_word.capitalize()} {table.ids[row]}"
 
 
 def _headline(page: Page, result: Simulation) -> None:
@@ -118,15 +115,18 @@ def _known_fires(page: Page, result: Simulation) -> None:
     first_row = first_row[fires >= 0]
     # Those that could not be simulated come first, so that a long list never hides them.
     listed = first_row[order(np.nan_to_num(columns["burned"][first_row], nan=np.inf))][:_MOST_LISTED]
-    called, rows = _names(table, (*names.ADDRESS[:6], "name", "id")), []
+    rows = []
     for row in listed:
-        p_escape, burned, engines = (columns[name][row] for name in ("p_escape", "burned", "engines"))
+        name = result.known.names[result.known.fire_of_row[row]] or _numbered(table, row)
+        p_escape, burned, engines = (columns[field][row] for field in ("p_escape", "burned", "engines"))
         if np.isnan(burned):
             why = "It has no place." if "no_place" in columns["flags"][row] else "No building is near it."
-            rows.append(((called[row], why), "unknown", "unknown", "unknown"))
+            rows.append(((name, why), "unknown", "unknown", "unknown"))
+        elif "put_out" in columns["flags"][row]:
+            rows.append((name, "it is out", _amount(burned), "0"))
         else:
             needed = "no number is enough" if np.isnan(engines) else f"{engines:,.0f}"
-            rows.append((called[row], result.chance_in_words(p_escape), _amount(burned), needed))
+            rows.append((name, result.chance_in_words(p_escape), _amount(burned), needed))
     page.heading("The known fires")
     page.table(("Fire", "It gets away", "Mean buildings burned", "Engines needed"), rows)
     rest = (
@@ -179,9 +179,16 @@ def _stations(page: Page, result: Simulation) -> None:
     extra, fleet = columns["extra"], result.city.fleet
     own = dict(zip(fleet.rows.tolist(), fleet.engines.tolist()))
     listed = [row for row in order(extra, columns["fires"]) if extra[row]]
-    called = _names(table, names.ZONE_NAME)
+    field = table.find(None, names.ZONE_NAME)
+    called = texts(table, field) if field else [""] * len(table)
     rows = [
-        (called[row], f"{extra[row]:,}", f"{own[row]:,}", _amount(columns["fires"][row])) for row in listed
+        (
+            called[row] or _numbered(table, row),
+            f"{extra[row]:,}",
+            f"{own[row]:,}",
+            _amount(columns["fires"][row]),
+        )
+        for row in listed
     ]
     page.heading(f"Where to put {count(extra.sum(), 'more engine')}")
     if np.isnan(result.extra_needed()):

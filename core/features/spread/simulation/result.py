@@ -235,6 +235,7 @@ class Simulation:
         # Every run holds the placed fires in the same order.
         entries = np.flatnonzero(np.isin(which, placed)).reshape(runs, len(placed))
         engines = np.sort(outcome.fire_engines[entries], axis=0)[enough]
+        engines[self.known.out[placed]] = 0
         figures = {
             "p_escape": outcome.fire_escaped[entries].mean(axis=0),
             "burned": outcome.fire_burned[entries].mean(axis=0),
@@ -245,7 +246,7 @@ class Simulation:
             by_fire = np.full(len(self.known) + 1, np.nan)  # the last stands for a row that is no fire
             by_fire[placed] = values
             columns[name] = by_fire[self.known.fire_of_row]
-        flags = Flags.carried(self.settings.known_fires.with_columns({"flags": self.known.flags}))
+        flags = self.known.flags.copy()
         flags.add("no_water", np.isnan(columns["engines"]) & ~np.isnan(columns["burned"]))
         return {**columns, "flags": flags.column()}
 

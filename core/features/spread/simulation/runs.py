@@ -21,7 +21,7 @@ from quakefire.core.spatial.shapes import offsets, ranges
 _BATCH_PIECES, _BATCH_ENGINES = 3_000_000, 4_000_000
 _FIRST_BATCH_FIRES = 300  # before anything is known of their size
 _FIRST_LOOK_MIN = 45.0  # for which a fire is followed past its report, until it proves to burn longer
-_LAZY_ROUNDS = 1  # after which every fire of an unsettled run is followed to its end
+_OVERRUN_SHARE = 0.25  # of the fires of a run
 
 
 class Tally(NamedTuple):
@@ -165,19 +165,25 @@ class Simulator:
 
         followed_min = np.minimum(batch.reported_min - batch.start_min + _FIRST_LOOK_MIN, whole_min)
         burns = follow(every, followed_min)
-        result = fight(every, burns, engines)
-        for round_number in range(_LAZY_ROUNDS + 1):
-            outran = (np.isinf(result.contained_min) | (result.age_min > followed_min[:, None] - 1e-3)).any(
-                axis=1
-            )
-            outran &= followed_min < whole_min
-            if not outran.any():
-                break
-            unsettled = np.isin(batch.run, batch.run[outran])
-            rows = np.flatnonzero(outran if round_number < _LAZY_ROUNDS else unsettled)
+
+        def outran(result: suppression.Outcome) -> np.ndarray:
+            beyond = np.isinf(result.contained_min) | (result.age_min > followed_min[:, None] - 1e-3)
+            return beyond.any(axis=1) & (followed_min < whole_min)
+
+        def finish(burns: _Burns, rows: np.ndarray) -> _Burns:
             followed_min[rows] = whole_min[rows]
-            burns = burns.replaced(rows, follow(rows, whole_min[rows]))
-            rows = np.flatnonzero(unsettled)
+            return burns.replaced(rows, follow(rows, whole_min[rows])) if len(rows) else burns
+
+        # The plan with the fewest engines shows cheaply which fires burn on. In a run where many do, they keep
+        # engines from the others, so all are followed.
+        longer = outran(fight(every, burns, engines._replace(ready_min=engines.ready_min[:1])))
+        run = np.unique(batch.run, return_inverse=True)[1]
+        overrun = np.bincount(run, longer) > _OVERRUN_SHARE * np.bincount(run)
+        burns = finish(burns, np.flatnonzero(longer | overrun[run]))
+        result = fight(every, burns, engines)
+        rows = np.flatnonzero(np.isin(run, run[outran(result)]))
+        if len(rows):
+            burns = finish(burns, rows[followed_min[rows] < whole_min[rows]])
             for column, values in zip(result, fight(rows, burns.take(rows), engines)):
                 column[rows] = values
         return burns, result
@@ -210,7 +216,7 @@ class Simulator:
 
         if outcome.unfought is not None:
             add(outcome.unfought, slice(None))
-        escaped = np.isinf(result.contained_min) & (batch.start_min <= batch.end_min)[:, None]
+        escaped = np.isinf(result.contained_min) & (batch.start_min < batch.end_min)[:, None]
         for plan in range(reached.shape[1]):
             lit, lost = ranges(first, reached[:, plan]), np.zeros(len(keys), bool)
             lost[cell[lit]] = True
