@@ -246,7 +246,9 @@ def _soonest(
     number_bits = (1 << fleet.bit_length()) - 1
     soonest = np.full((len(run), plans, most + 1), np.inf).view(np.int64)
 
-    def keep_soonest(rows: np.ndarray, band: slice, free: np.ndarray, way: np.ndarray, number: np.ndarray) -> None:
+    def keep_soonest(
+        rows: np.ndarray, band: slice, free: np.ndarray, way: np.ndarray, number: np.ndarray
+    ) -> None:
         np.maximum(free, reported_min[rows, None, None], out=free)
         free += way[:, None]
         keys = free.view(np.int64)
@@ -268,7 +270,9 @@ def _soonest(
             last_min = (soonest[:, band, most - 1].max(axis=1) & ~number_bits).view(float)
             rows = np.flatnonzero((last_min > rival_min - 1e-6) & np.isfinite(rival_min))
         if len(rows):
-            keep_soonest(rows, band, free_min[run[rows], band, :width], way_min[rows, :width], np.arange(width))
+            keep_soonest(
+                rows, band, free_min[run[rows], band, :width], way_min[rows, :width], np.arange(width)
+            )
     soonest = soonest.reshape(-1, most + 1)
     return soonest[:, :most] & number_bits, (soonest & ~number_bits).view(float)
 

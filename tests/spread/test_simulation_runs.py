@@ -75,6 +75,8 @@ def test_the_standard_error_is_the_scatter_between_seeds_and_beats_independent_r
 @pytest.mark.parametrize("share", [0.25, 1])
 def test_following_fires_only_until_they_are_contained_changes_nothing(city, monkeypatch, share):
     monkeypatch.setattr(runs, "_OVERRUN_SHARE", share)
+    monkeypatch.setattr(runs, "_FIRST_BATCH_FIRES", 1)
+    monkeypatch.setattr(runs, "_LAZY_PIECES", 0)
     whole, lazy = simulate(city, duration=240), simulate(city, duration=240, unfought=False)
     assert 0 < (whole.escaped > 0).mean() < 1
     assert np.array_equal(whole.outcome.burned, lazy.outcome.burned)

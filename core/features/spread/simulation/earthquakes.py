@@ -129,8 +129,10 @@ def _forecast_fires(
     rate = rates_for_chances(uncertainty, chance)
     likely = np.flatnonzero(rate > _LIKELY_RATE)
     rate[likely] = 0
+    # The last bits of numpy's trigonometry can differ from call to call, and would give one seed different fires.
+    lonlat = sites.plane.degrees(graph.xy).round(5)
     model = _updated(
-        FireModel.at_points(uncertainty, rate, sites.plane.degrees(graph.xy)),
+        FireModel.at_points(uncertainty, rate, lonlat),
         known,
         timing,
         settings,

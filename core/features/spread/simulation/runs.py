@@ -21,6 +21,7 @@ from quakefire.core.spatial.shapes import offsets, ranges
 _BATCH_PIECES, _BATCH_ENGINES = 3_000_000, 4_000_000
 _FIRST_BATCH_FIRES = 300  # before anything is known of their size
 _FIRST_LOOK_MIN = 45.0  # for which a fire is followed past its report, until it proves to burn longer
+_LAZY_PIECES = 60  # fires that burn fewer are quicker to follow to their end than to fight twice
 _OVERRUN_SHARE = 0.25  # of the fires of a run
 
 
@@ -100,12 +101,15 @@ class Simulator:
         done = 0
         for model, wind in sorted(set(zip(design.model.tolist(), design.wind.tolist()))):
             pieces: list[int] = []
+            lazy = False
             for fires in self._batches((design.model == model) & (design.wind == wind), pieces):
                 check_cancelled = _creeping(
                     portion(progress, done / len(run), (done + len(fires)) / len(run))
                 )
-                burns, result = self._spread_and_fight(model, self.winds[wind], fires, check_cancelled)
+                burns, result = self._spread_and_fight(model, self.winds[wind], fires, lazy, check_cancelled)
                 self._record(outcome, fires, burns, result)
+                if not pieces and not self.unfought:
+                    lazy = len(burns.piece) > _LAZY_PIECES * len(fires)
                 pieces.append(len(burns.piece))
                 done += len(fires)
         return outcome
@@ -129,9 +133,9 @@ class Simulator:
             most_fires = min(len(fires) * _BATCH_PIECES // pieces[-1], 50 * most_fires, _BATCH_PIECES // 30)
 
     def _spread_and_fight(
-        self, model: int, wind: Wind, fires: np.ndarray, check_cancelled: Callable[[], None]
+        self, model: int, wind: Wind, fires: np.ndarray, lazy: bool, check_cancelled: Callable[[], None]
     ) -> tuple[_Burns, suppression.Outcome]:
-        """Follows each fire only as far as some plan lets it burn, unless the unfought results are wanted."""
+        """Returns the fires' growth and outcome. With `lazy`, a fire is followed only as far as a plan lets it burn."""
         batch, piece, engines = (
             self.quakes.fires.take(fires),
             self.quakes.piece[fires],
@@ -159,7 +163,7 @@ class Simulator:
             )
 
         every = np.arange(len(fires))
-        if self.unfought or not len(engines.station):
+        if not lazy:
             burns = follow(every, whole_min)
             return burns, fight(every, burns, engines)
 
