@@ -20,7 +20,7 @@ from quakefire.core.spatial.shapes import POINT, Shapes
 
 BEFORE, LATER = "before the earthquake", "after the time of this run"
 NO_FIRE = "a duplicate or a false alarm by its status"
-_NO_FIRE_STATUS = re.compile(r"\b(duplicate|dup|false|unfounded|no fire)\b")
+_NO_FIRE_STATUS = re.compile(r"\b(duplicate|dup|false (alarm|call)|unfounded|no fire)\b")
 _OUT_STATUS = re.compile(r"\b(extinguished|closed|cleared|completed?|resolved)\b|^(fire )?out$")
 _CLOCK_SLACK_MIN = 1  # a log that keeps no seconds can put a call just before the earthquake
 _REUSED_ID_MIN = 3 * 24 * 60  # rows this far apart are two incidents, as numbers start again each year

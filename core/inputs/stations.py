@@ -27,9 +27,13 @@ ONE_SITE_M = 30.0  # rows this close are one station
 _USUAL_ENGINES = 4  # few stations have more
 
 _ENGINE = re.compile(r"\b(?:(\d) )?(?:engine|eng|pumper|quint|e)(s| ?\d+)?\b")
+_OTHER_UNIT = re.compile(
+    r"\b(truck|ladder|tower|medic|ambulance|rescue|battalion|chief|squad|tender|boat|[tlmrb] ?\d*)\b"
+)
 _OTHER_SITE = re.compile(
     r"\b(training|academy|drill|admin\w*|offices?|warehouse|storage|shops?|garage|maintenance|fleet|logistics|supply|"
-    r"dispatch|communications?|prevention|museum|police|library|lifeguard|ambulance|ems|74027)\b"
+    r"dispatch|communications?|prevention|museum|police|library|lifeguard|74027)\b"
+    r"|^(?!.*\bfire\b).*\b(ambulance|ems)\b"  # 74027 is an ambulance service in The National Map
 )
 _STATION = re.compile(
     r"\b(fire ?(and |ems |rescue )*(station|house|hall)|engine|station (no )?\d+)\b|^station\b"
@@ -124,11 +128,12 @@ def _engines_in(label: str) -> int:
 
 
 def _engines_by_unit(table: Table, chosen: str | None, notices: Notices) -> np.ndarray | None:
-    """Returns the engines that each row names, if a field names units."""
+    """Returns the engines that each row names, if a field names units. It is NaN where a row names no known unit."""
     for name in table.all_named([*filter(None, [chosen]), *names.UNIT, *names.UNIT_LIST, "type"]):
         labels, codes = decoded(table, name)
-        engines = np.array([_engines_in(label) if label else np.nan for label in labels])
-        if (engines > 0).any():
+        engines = np.array([_engines_in(label) for label in labels], float)
+        if engines.any():
+            engines[(engines == 0) & ~matching(labels, _OTHER_UNIT)] = np.nan
             notices.took(table, name, "the units, of which engines, pumpers and quints count")
             return engines[codes]
     return None

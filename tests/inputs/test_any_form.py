@@ -293,3 +293,10 @@ def test_statuses_in_a_coded_domain_and_in_a_field_of_yes_and_no():
     notices = Notices()
     assert in_use(table, notices, "main").tolist() == [True, False, False, True, True]
     assert any("not known: '4'" in text for text in notices.texts("warning"))
+
+
+def test_a_site_is_left_out_only_if_nothing_says_that_it_is_a_fire_station():
+    names = ["Elm Fire and EMS", "Station 5 and Training Center", "County EMS Post", "Fire Administration"]
+    table = log(name=names, type=["Engine Company", "Fire Station", "", ""])
+    stations = read_stations(table, StationFields(default_engines=2), Notices())
+    assert stations.station_of_row.tolist() == [0, 1, -1, -1] and stations.engines.tolist() == [1, 2]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from quakefire.core.base.errors import REFERENCE
@@ -58,7 +60,12 @@ def _worded(notice: Notice, check: DataCheck) -> str:
     labels = {one.name: f"“{one.label}” ({one.name})" for one in check.settings.declared().values()}
     if notice.level in (ASSUMPTION, INFO):
         return notice.text
-    text = REFERENCE.sub(lambda found: labels.get(found[1], found[1]), notice.marked)
+
+    def label(found: re.Match[str]) -> str:
+        in_brackets = notice.marked[: found.start()].endswith("(")
+        return found[1] if in_brackets else labels.get(found[1], found[1])
+
+    text = REFERENCE.sub(label, notice.marked)
     return f"{text} If this reading is right, you need to do nothing." if notice.corrected else text
 
 
