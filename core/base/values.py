@@ -15,6 +15,7 @@ from quakefire.core.base.table import Table, objects
 
 _BLANKS = {"", "null", "none", "nan", "na", "n/a", "#n/a", "n", "-", "--", "–", "—", "(x)", "*", "**", "***"}
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")  # as East Asian keyboards type them
 _NINES = [10.0**digits - 1 for digits in range(5, 13)]
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _READS_WITH = {
@@ -225,6 +226,7 @@ def listing(labels: Sequence[str], tally: np.ndarray, most: int = 20) -> str:
 
 
 def _plain_digits(text: str) -> str:
+    text = text.translate(_FULL_WIDTH)
     return _SPACED_THOUSANDS.sub("", text).replace("−", "-").removeprefix("$")
 
 
