@@ -15,7 +15,9 @@ from quakefire.core.base.table import Table, objects
 
 _BLANKS = {"", "null", "none", "nan", "na", "n/a", "#n/a", "n", "-", "--", "–", "—", "(x)", "*", "**", "***"}
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
-_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")  # as East Asian keyboards type them
+_FULL_WIDTH = str.maketrans(
+    "０１２３４５６７８９．，－＋", "0123456789.,-+"
+)  # as East Asian keyboards type them
 _NINES = [10.0**digits - 1 for digits in range(5, 13)]
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _READS_WITH = {

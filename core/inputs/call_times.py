@@ -133,9 +133,11 @@ def _clock_field(table: Table, chosen: str | None, notices: Notices) -> tuple[st
             break
     for part, (field, _) in partial.items():
         notices.took(table, field, f"the {part} of the call")
+    if not partial:
+        return None, None
     if "time" not in partial:
-        field, dates = partial.get("date", (None, None))
-        return field, dates and replace(dates, seconds=np.full(len(table), np.nan))
+        field, dates = partial["date"]
+        return field, replace(dates, seconds=np.full(len(table), np.nan))
     field, times = partial["time"]
     dates = partial.get("date", partial["time"])[1]
     return field, replace(times, day=dates.day, other_day=dates.other_day)
@@ -153,7 +155,7 @@ def _clock_times(table: Table, field: str) -> ClockTimes:
 def _on_event_day(times: ClockTimes, event_s: float, zone: tzinfo | None) -> ClockTimes:
     """Gives times of day the earthquake's date, or the next where they are over 12 hours before its time."""
     if np.isnan(event_s):
-        day, start_s = 10_000, times.seconds[~np.isnan(times.seconds)][0]  # any day will do
+        day, start_s = 10_000.0, times.seconds[~np.isnan(times.seconds)][0]  # any day will do
     else:
         offset = clock.local_time(event_s, zone).utcoffset()
         day, start_s = divmod(event_s + (offset.total_seconds() if offset else 0), DAY_S)

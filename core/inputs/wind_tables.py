@@ -66,6 +66,8 @@ class WindRows:
 
 def read_wind_rows(table: Table, notices: Notices) -> WindRows:
     """Returns the winds of a list with chances, of a wind rose, or of records that each count once."""
+    if not len(table):
+        raise InputError(f"'{table.name}' has no rows. Give at least one wind.")
     table = _unpacked_isd(table)
     rose = _from_rose(table, notices)
     if rose is not None:
@@ -85,7 +87,12 @@ def read_wind_rows(table: Table, notices: Notices) -> WindRows:
         return _from_records(table, speed_ms, notices)
     weights = table.require(weights, (), "each wind's chance", "Name the column probability.")
     field, cells = _directions(table, speed_ms)
-    from_deg = complete(table.with_columns({field: cells}), field, 0, 360)
+    directions = table.with_columns({field: cells})
+    if (odd := readable(directions, field)[1]).any():
+        raise table.error(
+            field, odd, f"'{cells[odd][0]}' is no direction. Give degrees, or a compass point such as NNE."
+        )
+    from_deg = complete(directions, field, 0, 360)
     return WindRows(speed_ms, from_deg, _chances(table, weights, notices), rose is None)
 
 
@@ -141,17 +148,21 @@ def _from_rose(table: Table, notices: Notices) -> Table | None:
     for column in columns:
         shares = objects(as_text(cell).removesuffix("%").strip("-") or "0" for cell in table[column].tolist())
         shares = complete(table.with_columns({column: shares}), column, 0)
-        for label, share in zip(texts(table, heading), shares):
+        for row, label, share in zip(table.ids, texts(table, heading), shares):
             band, direction = (column, label) if len(bands) > 1 else (label, column)
             if share and plain_name(label) not in _TOTALS:
-                cells.append(("calm" if plain_name(direction).startswith("calm") else band, direction, share))
+                cells.append(
+                    ("calm" if plain_name(direction).startswith("calm") else band, direction, row, share)
+                )
     if not cells:
         raise InputError(f"'{table.name}' is a wind rose with no share above 0. Fill it in.")
-    winds = Table.of(table.name, dict(zip(("speed", "direction", "weight"), zip(*cells))))
+    speeds, directions, rows, weights = zip(*cells)
+    winds = Table.of(table.name, {"speed": speeds, "direction": directions, "weight": weights})
+    winds.ids, winds.row_word = np.array(rows), table.row_word
     winds.title = " ".join([*table.fields, *table.units.values(), table.title])
-    total = sum(share for *_, share in cells)
+    total = sum(weights)
     notices.info(f"'{table.name}' was read as a wind rose, whose cells add up to {total:g}.")
-    if 50 < total < 100 * (1 - _ROUNDING) and any(share % 1 for *_, share in cells):
+    if 50 < total < 100 * (1 - _ROUNDING) and not any(_band(speed) == (0, 0) for speed in speeds):
         notices.warn(
             f"The cells of '{table.name}' add up to {total:g}, and were scaled to 100%. If the rest is calm air, add "
             "a column named Calm, or the winds are too strong."

@@ -72,7 +72,7 @@ def _candidates(table: Table, drawn: list[Shapes], written: list[Shapes]) -> Ite
     if fields:
         xy = np.column_stack([_degrees(table, field) for field in fields])
         shapes = geodesy.on_earth(Shapes.points(xy))
-        if not len(shapes.xy) and np.isfinite(xy).any() and not others:
+        if not len(shapes.xy) and np.isfinite(xy).all(axis=1).any() and not others:
             raise InputError(
                 f"'{table.name}': no row of '{fields[0]}' and '{fields[1]}' is a place on Earth in degrees. "
                 "Swap the two if they are the wrong way round, or load the table as a layer with its CRS."

@@ -116,7 +116,7 @@ class AreaEvidence:
             if len(telling) and within(self.over_footprint(floor, telling), tolerance).mean() > 0.85:
                 return floor, "it equals the area of the outline"
             if telling is tall and within(self.over_footprint(whole, tall), 1.35).mean() > 0.5:
-                return whole, "it equals the area of the outline times the storeys"
+                return whole, "it equals the area of the outline times the stories"
             if not len(telling) and within(self.over_footprint(floor, rows), 1.35).mean() > 0.5:
                 return unit, "it equals the area of the outline"
         return None

@@ -104,7 +104,7 @@ def decide_floor_area(buildings: Buildings, stated: AreaField, options: ReadingO
         footprint_ft2 = geodesy.area_m2(outlines.shapes) * FT2_PER_M2 / copies(groups, outlines.spot)
         plan = np.where(drawn, footprint_ft2, plan)
         notices.info(
-            f"The floor area of {count(drawn.sum(), 'building')} is the footprint times the storeys."
+            f"The floor area of {count(drawn.sum(), 'building')} is the footprint times the stories."
         )
 
     # 4. The tool's default plan area.
@@ -153,8 +153,8 @@ def _storeys_or_default(buildings: Buildings, used: np.ndarray, default: float) 
     layer.flags.add("default_storeys", assumed)
     if assumed.any():
         layer.notices.assume(
-            f"{count(assumed.sum(), 'building')} of '{layer.table.name}' with no number of storeys (`STOREYS`) "
-            f"taken to have {default:g} (`DEFAULT_STOREYS`; flag default_storeys)."
+            f"'{layer.table.name}' has {count(assumed.sum(), 'building')} with no number of stories (`STOREYS`). "
+            f"Each was taken to have {default:g} (`DEFAULT_STOREYS`; flag default_storeys)."
         )
     return np.where(np.isnan(storeys), default, storeys)
 

@@ -188,7 +188,7 @@ def _disagreeing(layer: BuildingLayer, groups: RowGroups, storeys: np.ndarray) -
 def _warn_of_stacks(layer: BuildingLayer, outlines: Outlines, later: np.ndarray, one_point: bool) -> None:
     if later.any():
         table, noun = layer.table, "footprint" if outlines.drawn.any() else "point"
-        why = "most of the layer is at one point" if one_point else "their construction or storeys differ"
+        why = "most of the layer is at one point" if one_point else "their construction or stories differ"
         layer.notices.warn(
             f"'{table.name}': {count(later.sum(), noun)} repeating an earlier one ({table.where(later)}), each "
             f"counted as a building, since {why}. If they are one, set `SHARED_PLACE`.",

@@ -30,10 +30,13 @@ class ConstructionFields(Settings):
     """How to class the buildings' construction."""
 
     building_type: str | None = field(
-        "buildings", "Buildings: construction", names.CONSTRUCTION, help="Hazus codes, NSI letters or words."
+        "buildings",
+        "Buildings: construction",
+        names.CONSTRUCTION,
+        help="It may hold Hazus codes, the letters of the National Structure Inventory, or words.",
     )
     type_mapping: str | None = text(
-        None, "Buildings: classes of your own codes", help="Such as 'V-B=W; II-A=NC; park=MH'."
+        None, "Buildings: classes of your own codes", help="Write them as 'V-B=W; II-A=NC; park=MH'."
     )
     default_type: int = choice(
         dict(zip(("W", "MH", "NC"), CLASS_NAMES)), "Buildings: class if unknown", assumed=True
@@ -44,13 +47,22 @@ class ConstructionFields(Settings):
 class StoreyField(Settings):
     """How to find the buildings' number of storeys."""
 
-    storeys: str | None = field("buildings", "Buildings: storeys", names.STOREYS)
+    storeys: str | None = field("buildings", "Buildings: stories", names.STOREYS)
     building_height: str | None = field(
-        "buildings", "Buildings: height", names.HEIGHT, help="Gives the storeys where they are missing."
+        "buildings",
+        "Buildings: height",
+        names.HEIGHT,
+        help="The height gives the number of stories where that is missing.",
     )
     height_unit: int = choice(HEIGHT_UNITS, "Buildings: unit of height")
     metres_per_storey: float = number(
-        3.0, 0, 10, "Buildings: height of a storey", unit="m", assumed=True, help="0 leaves heights unused."
+        3.0,
+        0,
+        10,
+        "Buildings: height of a story",
+        unit="m",
+        assumed=True,
+        help="With 0, heights are not used.",
     )
 
 
@@ -62,7 +74,7 @@ class AreaFields(StoreyField):
         "buildings",
         "Buildings: floor area",
         names.FLOOR_AREA,
-        help="Without it, the footprint times the storeys.",
+        help="If there is none, the floor area is the footprint times the stories.",
     )
     building_area_unit: int = choice(UNITS, "Buildings: unit of floor area")
     outlines: int = choice(
@@ -73,7 +85,7 @@ class AreaFields(StoreyField):
     shared_place: int = choice(
         repeats.SHARED_PLACE,
         "Buildings: rows that share a place or an id",
-        help="Such as flats, tenants, the parts of an outline, or copies left by a join.",
+        help="These may be apartments, tenants, the parts of an outline, or copies left by a join.",
     )
 
 
@@ -82,7 +94,7 @@ class BuildingFields(ConstructionFields, AreaFields):
     """How to find the buildings' construction and floor area, with a default number of storeys."""
 
     default_storeys: float = number(
-        1.0, 0, MOST_STOREYS, "Buildings: storeys if unknown", above=True, assumed=True
+        1.0, 0, MOST_STOREYS, "Buildings: stories if unknown", above=True, assumed=True
     )
 
 
@@ -132,4 +144,6 @@ class ReadingOptions:
     @classmethod
     def of(cls, settings: Settings) -> ReadingOptions:
         """Returns the options that a tool's settings give."""
-        return cls(**{one.name: getattr(settings, one.name, one.default) for one in fields(cls)})
+        return cls(
+            **{one.name: getattr(settings, one.name) for one in fields(cls) if hasattr(settings, one.name)}
+        )

@@ -52,8 +52,8 @@ def read_storeys(layer: BuildingLayer, chosen: str | None) -> np.ndarray:
     if name is None:
         return np.full(len(table), np.nan)
     values, odd = _storey_cells(table, name)
-    _refuse_words(table, name, values, odd, "a number of storeys")
-    notices.took(table, name, "the number of storeys")
+    _refuse_words(table, name, values, odd, "a number of stories")
+    notices.took(table, name, "the number of stories")
     if table[name].dtype == object:
         labels, codes = categories(table, name)
         loose = np.array([bool(re.search(r"[;<>+]|\d\s*[,–-]\s*[1-46-9]$", text)) for text in labels])[codes]
@@ -61,13 +61,13 @@ def read_storeys(layer: BuildingLayer, chosen: str | None) -> np.ndarray:
         if loose.any():
             notices.correct(
                 f"'{table.name}', field '{name}', {table.where(loose)}: a list or a bound was read as the "
-                f"most storeys that it allows, so '{labels[codes[loose][0]]}' as {values[loose][0]:g}.",
+                f"most stories that it allows, so '{labels[codes[loose][0]]}' as {values[loose][0]:g}.",
                 (table, loose),
             )
     # 99 is a code too, unless the layer has other towers.
     lone_99 = (values == 99) & ~((values > 50) & (values < 99)).any()
     odd = odd | (values <= 0) | (values > MOST_STOREYS) | lone_99
-    return _unknown_where(layer, name, values, odd, "odd_storeys", "number of storeys")
+    return _unknown_where(layer, name, values, odd, "odd_storeys", "number of stories")
 
 
 def read_heights(
@@ -106,8 +106,8 @@ def with_heights(
     if rows.any():
         layer.flags.add("storeys_from_height", rows)
         layer.notices.assume(
-            f"{count(rows.sum(), 'building')} of '{layer.table.name}' with no number of storeys took it from "
-            f"the height, at {storey_m:g} m a storey (`METRES_PER_STOREY`; flag storeys_from_height)."
+            f"{count(rows.sum(), 'building')} of '{layer.table.name}' with no number of stories took it from "
+            f"the height, at {storey_m:g} m per story (`METRES_PER_STOREY`; flag storeys_from_height)."
         )
     return np.where(rows, np.maximum(np.floor(height_m / storey_m + 0.25), 1), storeys)
 
@@ -121,7 +121,7 @@ def _in_feet(
     both, houses = sample((heights > 0) & (storeys > 0)), sample((heights > 0) & (outline_m2 < HOUSE_M2))
     if len(both) >= 3:
         each = np.median(heights[both] / storeys[both])
-        feet, evidence = each > 7, f"it comes to {each:.3g} a storey"
+        feet, evidence = each > 7, f"it comes to {each:.3g} per story"
     elif len(houses) >= 5 and not stated:
         typical = np.median(heights[houses])
         feet, evidence = typical > _TALL_HOUSE_M, f"the typical house is {typical:.3g} high"

@@ -42,7 +42,7 @@ def check_floor_per_resident(floor: FloorArea, ft2_each: float, usual_ft2: float
     tall = len(rows) and np.average(evidence.storeys[rows], weights=evidence.values[rows]) > 1.25
     if not tall or _contradictions(evidence, unit) or _price_confirms(evidence, unit):
         return []
-    reason = f"that gives {ft2_each:,.0f} ft² a resident, beside the usual {usual_ft2:g}"
+    reason = f"that gives {ft2_each:,.0f} ft² per resident, beside the usual {usual_ft2:g}"
     return _other_unit(evidence, unit, unit.other_floors(), reason)
 
 
@@ -97,9 +97,9 @@ def _against_room(evidence: AreaEvidence, unit: AreaUnit) -> list[Finding]:
 def _against_price(evidence: AreaEvidence, unit: AreaUnit) -> list[Finding]:
     field, price, rise = _price_by_storeys(evidence)
     if unit.one_floor and abs(rise) < 0.3:
-        reason = f"'{field}' gives it the same price, {price:,.0f} a unit, however many the storeys"
+        reason = f"'{field}' gives it the same price, {price:,.0f} per unit, however many the stories"
     elif not unit.one_floor and abs(rise - 1) < 0.15:
-        reason = f"its price in '{field}' rises in step with the storeys"
+        reason = f"its price in '{field}' rises in step with the stories"
     else:
         return []
     return _other_unit(evidence, unit, unit.other_floors(), reason)

@@ -40,13 +40,13 @@ class Estimate(Settings):
     """How to estimate the building stock of a tract of which only the population is known."""
 
     ft2_per_resident: float = number(
-        600.0, 0, np.inf, "Estimated stock: floor area a resident", unit="ft²", above=True, assumed=True
+        600.0, 0, np.inf, "Estimated stock: floor area per resident", unit="ft²", above=True, assumed=True
     )
     buildings_per_resident: float = number(
         0.276,
         0,
         np.inf,
-        "Estimated stock: buildings a resident",
+        "Estimated stock: buildings per resident",
         above=True,
         assumed=True,
         help="California's 10.93 million buildings (USA Structures) over its 39.54 million people of 2020.",
