@@ -93,7 +93,7 @@ def test_too_much_floor_for_the_people_casts_doubt_on_a_plan_area():
     points = toy.as_points(blocks(PlanArea=30_000, stories=3))
     assert not warned(risk(buildings=points))
     crowded = risk(toy.tracts(1, population=1500), points)
-    assert "1,800 ft² a resident" in crowded.notices[0].text
+    assert "1,800 ft² per resident" in crowded.notices[0].text
     assert "BUILDING_AREA_UNIT" in crowded.notices[0].text
 
 
