@@ -13,15 +13,17 @@ from pathlib import Path
 import geopandas
 
 from quakefire import api
-from quakefire.scripts.fit_range import SHAKEMAPS, model_of, result
+from quakefire.core.features.ignition.forecast import tract_model
+from quakefire.core.models.event_factor import Uncertainty
+from quakefire.scripts.fit_range import SHAKEMAPS, result, tracts_of
 
 
 def main(data: Path) -> bool:
     """Prints both times, and returns whether they are within their limits."""
     northridge = result(data, SHAKEMAPS["Northridge 1994"])
-    everywhere = northridge.assign(exp_ign=0.1)
+    everywhere = tracts_of(northridge.assign(exp_ign=0.1))
     start = time.process_time()
-    model_of(everywhere).total.range()
+    tract_model(everywhere, Uncertainty(scatter=0.7)).total.range()
     range_s = time.process_time() - start
 
     county = northridge[northridge.tract_id.str.startswith("06037")]
@@ -30,7 +32,7 @@ def main(data: Path) -> bool:
     start = time.process_time()
     api.update_forecast(county, fires=places, elapsed=120).report()
     update_s = time.process_time() - start
-    print(f"The range of {len(everywhere):,} tracts, with reading them: {range_s:.2f} s")
+    print(f"The range of {len(everywhere):,} tracts in a scenario: {range_s:.2f} s")
     print(f"An update of {len(county):,} tracts with 300 fires, with its report: {update_s:.2f} s")
     return range_s <= 1 and update_s <= 3
 

@@ -26,7 +26,7 @@ from quakefire.core.base.notices import Notices
 from quakefire.core.features.ignition.fire_model import FireModel
 from quakefire.core.features.ignition.forecast import tract_model
 from quakefire.core.files.tables import RESOURCES
-from quakefire.core.inputs.tracts.reader import read_tracts
+from quakefire.core.inputs.tracts.reader import Tracts, read_tracts
 from quakefire.core.models.event_factor import CHANCE_ALONE, HIGH, LOW, Counts, Uncertainty
 from quakefire.core.models.start_times import LAST_MINUTE, StartCurve
 
@@ -96,12 +96,14 @@ def result(data: Path, shakemap: str) -> Any:
     return api.ignition_risk(tracts(data), data / "shakemap" / shakemap).tracts
 
 
+def tracts_of(frame: Any) -> Tracts:
+    """Returns the tracts of a result as the tools read them."""
+    return read_tracts(frames.read(frame, "tracts", Notices(), False).table, None, Notices())
+
+
 def model_of(frame: Any) -> FireModel:
-    """Returns the model of the tracts of a result, as the tools make it."""
-    notices = Notices()
-    return tract_model(
-        read_tracts(frames.read(frame, "tracts", notices, False).table, None, notices), Uncertainty()
-    )
+    """Returns the model of the fires in the tracts of a result."""
+    return tract_model(tracts_of(frame), Uncertainty())
 
 
 @cache

@@ -22,7 +22,7 @@ def update_headline(update: Update) -> str:
     """Returns the fires still to come, in words."""
     line = wording.qualified(f"{wording.fires(update.still_to_come, 'more fire')} to come", update.before)
     if update.lag_message:
-        return f"{line}; reports may lag, so there could be {update.range()[1]:,}"
+        return f"{line}; reports may lag, so there could be {wording.upper_end(update.range()[1])}"
     return line
 
 

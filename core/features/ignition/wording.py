@@ -41,8 +41,16 @@ def span(low: float, high: float) -> str:
     """Returns a range such as '11 to 77', with each end rounded outward to two digits."""
     if math.isnan(low + high):
         return "unknown"
-    low_step, high_step = (10 ** max(len(str(int(end))) - 2, 0) for end in (low, high))
-    return f"{math.floor(low / low_step) * low_step:,} to {math.ceil(high / high_step) * high_step:,}"
+    return f"{math.floor(low / _step(low)) * _step(low):,} to {upper_end(high)}"
+
+
+def upper_end(high: float) -> str:
+    """Returns the upper end of a range, rounded up to two digits."""
+    return f"{math.ceil(high / _step(high)) * _step(high):,}"
+
+
+def _step(end: float) -> int:
+    return 10 ** max(len(str(int(end))) - 2, 0)
 
 
 def range_line(low: float, high: float) -> str:
