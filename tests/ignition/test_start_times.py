@@ -58,7 +58,7 @@ def test_the_range_holds_nine_in_ten_simulated_earthquakes():
 def test_few_early_reports_leave_a_high_upper_end_and_the_answer_says_why(reported):
     result = api.update_forecast(HUNDRED, reported, 30)
     assert result.p95 > 40 > api.update_forecast(HUNDRED, reported, share_reported=0.37).p95
-    assert "reports may lag" in result.headline and "far fewer than the 37" in result.lag_message
+    assert "reports may lag" in result.headline and "about 40 fires were due" in result.lag_message
     assert result.lag_message in words(result.report()).split(" Where ")[0]
 
 

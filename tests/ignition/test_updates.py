@@ -60,7 +60,9 @@ def test_parts_share_a_tracts_fires_and_each_point_of_a_multipoint_counts():
     assert "About 25 more fires to come Plausible range (90%): 14 to 42 more" in words(result.report())
 
 
-@pytest.mark.parametrize(("reported", "warning"), [(400, "far more than the"), (0, "far fewer than the")])
+@pytest.mark.parametrize(
+    ("reported", "warning"), [(400, "far more than the"), (0, "about 50 fires were due")]
+)
 def test_a_surprising_count_is_questioned(reported, warning):
     assert warning in told(api.update_forecast(twenty(exp_ign=[150, 50, 0, 0]), reported, **CHECK))
 

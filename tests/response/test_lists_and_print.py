@@ -74,7 +74,12 @@ def test_the_kml(run, results, tmp_path):
 
 
 def test_the_pdf_has_a_page_for_each_zone(run, results, tmp_path):
-    assert run("printmap", **results, PAPER=1, AREA_UNIT=2, OUTPUT=tmp_path / "map.pdf")["PAGES"] == 3
+    assert (
+        run("printmap", **results, PAPER=1, AREA_UNIT=2, EVENT_SHAPE=3.67, OUTPUT=tmp_path / "map.pdf")[
+            "PAGES"
+        ]
+        == 3
+    )
     text = subprocess.check_output(["pdftotext", tmp_path / "map.pdf", "-"], text=True)
     pages = [" ".join(page.split()) for page in normalize("NFKC", text).split("\f")[:-1]]
     for page, fires, title in zip(
@@ -168,7 +173,12 @@ def test_the_pdf_names_its_places_and_their_streets(run, placed, tmp_path):
 
 def test_the_pdf_has_a_calibrations_own_wording(run, tmp_path):
     figures = {"exp_ign": [30.0, 10.0], "p_ig_tr": [0.9, 0.9], "pga_scale": [1.0, 1.0]}
-    run("printmap", TRACTS=village.tracts(**figures, ign_model=["Kobe"] * 2), OUTPUT=tmp_path / "map.pdf")
+    run(
+        "printmap",
+        TRACTS=village.tracts(**figures, ign_model=["Kobe"] * 2),
+        LOCAL_VARIANCE=0,
+        OUTPUT=tmp_path / "map.pdf",
+    )
     (page,) = pages_of(tmp_path / "map.pdf")
     low, high = stats.nbinom(3.67, 3.67 / 43.67).ppf([0.05, 0.95])
     assert f"About 40 fires Plausible range (90%): {low:.0f} to {high:.0f}" in page

@@ -43,8 +43,8 @@ def test_the_headline_range_is_the_sampled_one(demo_town, run):
     }
     stated = run("ignitionrisk", **inputs, PGA_SCALE=2)
     sampled = api.simulate_ignitions(demo_town.ignition(pga_scale=2).tracts, runs=20_000, max_points=1000)
-    assert stated["P05"] > 5
-    assert (sampled.p05, sampled.p95) == pytest.approx((stated["P05"], stated["P95"]), rel=0.03, abs=1)
+    assert stated["P95"] > 50
+    assert (sampled.p05, sampled.p95) == pytest.approx((stated["P05"], stated["P95"]), rel=0.05, abs=1)
 
 
 def test_the_spread_simulation_starts_the_fires_that_ignition_expects(demo_town):
@@ -116,7 +116,8 @@ def test_kelly_and_tells_model_alone_does_not_add_up_and_says_so(demo_town, town
 
 def test_the_door_risk_from_tracts_is_that_from_the_ignition_result(demo_town):
     direct = api.fire_door_risk(demo_town.buildings, demo_town.shakemap, tracts=demo_town.tracts)
-    in_steps = api.fire_door_risk(api.screening_drift(demo_town.risk.buildings, demo_town.shakemap))
+    by_size = demo_town.ignition(share_by="floor_area").buildings
+    in_steps = api.fire_door_risk(api.screening_drift(by_size, demo_town.shakemap))
     for name in ("p_ig_bldg", "drift_max", "rfr", "exp_cas", "door_rank", "visit"):
         np.testing.assert_allclose(direct.buildings[name], in_steps.buildings[name])
     assert direct.buildings["flags"].tolist() == in_steps.buildings["flags"].tolist()

@@ -152,6 +152,6 @@ def test_points_with_an_area_stand_in_for_footprints(demo_town):
     flat = demo_town.downtown.to_crs(32610)
     points = flat.assign(ftprnt_m2=flat.area, geometry=flat.centroid)
     area = {"building_area": "ftprnt_m2", "building_area_unit": "floor m2"}
-    doors = api.fire_door_risk(points, demo_town.shakemap, tracts=demo_town.tracts, **area)
+    doors = api.fire_door_risk(points, demo_town.shakemap, tracts=demo_town.tracts, share_by=0, **area)
     for name in ("p_ig_bldg", "exp_cas"):
         np.testing.assert_allclose(doors.buildings[name], demo_town.doors.buildings[name], rtol=0.01)

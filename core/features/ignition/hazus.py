@@ -53,13 +53,14 @@ def hazus_expected(
     state_unknown(tracts, np.isnan(expected), notices)
     if left_out.any():
         notices.warn(
-            f"{tracts.naming(left_out)} at or below {model.MIN_PGA_G:g} g or {model.MIN_PEOPLE_PER_KM2:,.0f} "
-            f"people/km², so with no fires (flag hazus_limits). With `LIMITS` off they would add "
+            f"The result has {tracts.naming(left_out)} at or "
+            f"below {model.MIN_PGA_G:g} g or {model.MIN_PEOPLE_PER_KM2:,.0f} "
+            f"people/km², which get no fires (flag hazus_limits). With `LIMITS` off they would add "
             f"{unlimited[left_out].sum():.3g} to the {np.nansum(expected):.3g} expected."
         )
     if falling.any():
         notices.warn(
-            f"{tracts.naming(falling)} above {model.PEAK_1999_G:.2f} g, where the Hazus 99 curve falls as shaking "
-            "grows (flag hazus_past_peak). Use the 2009 rate."
+            f"The result has {tracts.naming(falling)} above {model.PEAK_1999_G:.2f} g, where the Hazus 99 curve falls "
+            "as shaking grows (flag hazus_past_peak). Use the 2009 rate."
         )
     return expected

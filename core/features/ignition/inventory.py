@@ -134,8 +134,8 @@ def _add_estimate(
     contradicted = data.no_land & (people >= TRACT_POPULATION[0])
     if contradicted.any():
         notices.warn(
-            f"{tracts.naming(contradicted)} with a land area of 0 but many residents. The 0 was taken as missing, "
-            "and the polygon's area was used. Correct the land area.",
+            f"The layer has {tracts.naming(contradicted)} with a land area of 0 but many residents. The 0 was taken "
+            "as missing, and the polygon's area was used. Correct the land area.",
             at=tracts.at(contradicted),
         )
     water = data.no_land & ~contradicted & ~(housed > 0)

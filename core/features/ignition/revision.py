@@ -20,7 +20,7 @@ from quakefire.core.inputs.tracts.reader import Tracts, read_tracts
 from quakefire.core.inputs.uncertainty import read_uncertainty
 
 FLAGS = ("unknown_before", "unknown_after", "stock_changed")
-MOVED_KM = 1.0  # further than two drawings of one tract put its centre, unless it is large
+MOVED_KM = 1.0  # further than two drawings of one tract put its center, unless it is large
 OTHER_STOCK = 0.01  # a larger share is no rounding
 
 
@@ -96,8 +96,8 @@ def compare_runs(settings: RevisionSettings, notices: Notices) -> Revision:
     for tracts, fires, alone, which in ((new, new_fires, gained, "later"), (old, old_fires, lost, "earlier")):
         if alone.any():
             notices.warn(
-                f"{tracts.naming(alone)} with a result only in the {which} run, '{tracts.table.name}'. Their "
-                f"{fires[alone].sum():.3g} expected fires are in its total, but not in the change."
+                f"The layers have {tracts.naming(alone)} with a result only in the {which} run, '{tracts.table.name}'. "
+                f"Their {fires[alone].sum():.3g} expected fires are in its total, but not in the change."
             )
     pga_before, pga_after = earlier(_by_tract(old, "pga_g")), _by_tract(new, "pga_g")
     restocked = np.zeros(len(new), bool)

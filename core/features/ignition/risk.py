@@ -148,7 +148,8 @@ def ignition_risk(
     fields = {**shaken.fields(tracts), **inventory.fields(), **fires.fields(tracts), **range_fields}
     fields.update(earthquake.fields(tracts.table))
     result = tracts.with_fields(fields)
-    by_building = buildings and building_columns(buildings, result, fit, bool(settings.share_by), notices)
+    by_size = bool(settings.share_by)
+    by_building = building_columns(buildings, result, fit, by_size, notices) if buildings else None
     places, place_field = locate_tracts(settings, tracts, notices)
     if buildings and by_building:
         by_building.update(places.around.point_columns(buildings.table.shapes))

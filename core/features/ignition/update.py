@@ -11,6 +11,7 @@ from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.settings import number, whole
 from quakefire.core.base.table import Columns, Table
+from quakefire.core.features.ignition import wording
 from quakefire.core.features.ignition.exposure import state_unknown
 from quakefire.core.features.ignition.fire_model import FireModel, Reports
 from quakefire.core.features.ignition.forecast import Forecast, forecast_of, mean_by_tract, tract_model
@@ -22,6 +23,7 @@ from quakefire.core.inputs.tracts.reader import Tracts, read_tracts, result_laye
 from quakefire.core.inputs.uncertainty import EventShape, Reporting, read_uncertainty
 from quakefire.core.models.event_factor import Counts
 from quakefire.core.models.start_times import ReportedShare
+from quakefire.core.report.page import figure_text
 from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import describe_extent
 from quakefire.core.spatial.shapes import Shapes
@@ -91,9 +93,8 @@ class Update:
         if self.counted > FAR_FEWER * self.due or by_chance > SURPRISE:
             return ""
         return (
-            f"Reports may lag: {count(self.counted, 'fire')} is far fewer than the {self.due:,.0f} that were due by "
-            "now. If calls are not getting through, many fires may be burning unreported, so plan on the upper end "
-            "of the range."
+            f"Reports may lag: the count is {self.counted:,}, and {wording.fires(self.due)} were due by now. If calls "
+            "are not getting through, many fires may be burning unreported, so plan on the upper end of the range."
         )
 
     def range(self) -> tuple[int, int]:
@@ -211,7 +212,8 @@ def _warn_of_surprise(update: Update, forecast: Counts, share: float, notices: N
         notices.warn(f"{update.lag_message} Check also that the count covers all of these tracts.")
     elif update.counted > replace(forecast, means=share * forecast.means).quantile(1 - SURPRISE):
         notices.warn(
-            f"{count(update.counted, 'fire')} is far more than the {update.due:.2g} that were due by now. Check that "
-            "`ELAPSED` is in minutes, that each fire is counted once, and whether USGS has revised the ShakeMap. If "
-            "all is right, this earthquake is worse than the model allows for, and the figure to come is too low."
+            f"{count(update.counted, 'fire')} is far more than the {figure_text(update.due, 2)} that were due by "
+            "now. Check that `ELAPSED` is in minutes, that each fire is counted once, and whether USGS has revised the "
+            "ShakeMap. If all is right, this earthquake is worse than the model allows for, and the figure to come is "
+            "too low."
         )

@@ -60,7 +60,9 @@ def update_report(update: Update) -> str:
 def _where_to_come(page: Page, update: Update, top: np.ndarray) -> None:
     page.heading("Where")
     if update.model.moved_by_places:
-        page.paragraph("The forecast has risen near the reported fires, and fallen where there are none.")
+        page.paragraph(
+            "The forecast has moved toward the reported fires, and away from where there are none."
+        )
     else:
         page.paragraph(
             "These reports change how many fires are to come, but not which tracts are the likeliest."

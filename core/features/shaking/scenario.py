@@ -53,7 +53,7 @@ class ScenarioSettings(Settings):
         None,
         "Name of the scenario",
         main=True,
-        help="Every report that is made from this map shows the name, such as 'Hayward fault, north'.",
+        help="Every report that is made from this map shows this name.",
     )
     vs30: float = number(
         360.0,
@@ -101,6 +101,8 @@ class ScenarioSettings(Settings):
 
 @dataclass(frozen=True)
 class Scenario:
+    """A scenario's maps of median PGA (g), PGV (cm/s) and the sigma of ln PGA, with its rupture and facts."""
+
     pga: Grid
     pgv: Grid
     sigma: Grid
@@ -113,6 +115,7 @@ class Scenario:
 
 
 def scenario_shaking(settings: ScenarioSettings, notices: Notices, progress: Progress = silent) -> Scenario:
+    """Returns the median shaking of the earthquake that the settings describe, on a grid in longitude and latitude."""
     area, vs30 = settings.area, settings.vs30_raster.grid if settings.vs30_raster else None
     source = _rupture(settings, settings.fault, notices)
     west, north, dx, dy, columns, rows = _frame(settings, source, area, notices)

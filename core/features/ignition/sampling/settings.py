@@ -29,7 +29,14 @@ class SimulationSettings(ZoneFields, ConstructionFields, TractModel, EventShape,
     tracts: Table = result_layer()
     buildings: Table | None = building_layer(optional=True)
     model: int = choice(MODELS, "Ignition rate", main=True)
-    runs: int = whole(1000, 1, 1_000_000, "Runs", main=True)
+    runs: int = whole(
+        1000,
+        1,
+        1_000_000,
+        "Runs",
+        main=True,
+        help="These runs are quick because no fire is followed, so the default is not lowered for a large area.",
+    )
     seed: int = seed()
     coefficient_uncertainty: bool = switch(False, "Include the uncertainty of the coefficients", main=True)
     shaking_uncertainty: bool = switch(False, "Include the uncertainty of the shaking", main=True)

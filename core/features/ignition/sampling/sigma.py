@@ -50,7 +50,8 @@ def tract_sigma(
     notices.info(f"Sigma comes from {source}; its median is {np.nanmedian(values[needed]):.2f}.")
     if lacking.any():
         notices.warn(
-            f"{tracts.naming(lacking)} without a value in {source}, given a sigma of {default:g} (`SIGMA`)."
+            f"The layer has {tracts.naming(lacking)} without a value in {source}. They were given a sigma of "
+            f"{default:g} (`SIGMA`)."
         )
     return np.where(np.isnan(values), default, values)
 
