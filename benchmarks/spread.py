@@ -103,6 +103,12 @@ def long_outline(folder: Path, vertices: int) -> None:
     )
 
 
+def one_block(folder: Path, count: int) -> None:
+    """Writes bare points with no street between them."""
+    lots = np.column_stack(np.divmod(np.arange(count), int(np.sqrt(count))))
+    write(folder, Shapes.points(LOT_M * lots + np.random.default_rng(1).normal(0, 2, (count, 2))))
+
+
 def demo_town(folder: Path, _: int) -> None:
     """Writes the demo town."""
     from quakefire.scripts import headless
@@ -123,6 +129,7 @@ CASES: list[tuple[str, Town, int, dict[str, Any]]] = [
     ("firespread", demo_town, 4351, {**HIGHEST, "SPREAD_MODEL": 2}),
     ("firespread", long_outline, 100_000, {"WIND_SPEED": 10, "DURATION": 1440, "TIME_STEP": 360}),
     ("firepotential", long_outline, 100_000, {"WIND_SPEED": 10}),
+    ("firepotential", one_block, 150_000, {"WIND_SPEED": 10, "RUNS": 12}),
     ("firepotential", large_city, 150_000, {"WIND_SPEED": 10}),
     ("firepotential", large_city, 150_000, {"WIND_SPEED": 10, "SPREAD_MODEL": 2, "RUNS": 24}),
 ]

@@ -30,7 +30,7 @@ class RealFire(NamedTuple):
     wind_from: float
     duration: float
 
-    def conditions(self) -> dict[str, float]:
+    def conditions(self) -> dict[str, Any]:
         """Returns the wind and the duration as keywords of `fire_spread`."""
         return {"wind_speed": self.wind_speed, "wind_from": self.wind_from, "duration": self.duration}
 

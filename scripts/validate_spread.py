@@ -51,9 +51,9 @@ def print_row(
 
 def score(fire: RealFire, title: str, **settings: Any) -> np.ndarray:
     """Prints a model's row, and returns each building's chance of burning."""
-    result = api.fire_spread(fire.buildings, fire.ignitions, **{**fire.conditions(), **settings})
+    result: Any = api.fire_spread(fire.buildings, fire.ignitions, **{**fire.conditions(), **settings})
     minutes = result.buildings.t_burn_min.to_numpy()
-    chance = np.asarray(result.buildings.get("p_burn", np.isfinite(minutes)), float)
+    chance = np.asarray(result.buildings.get("p_burn", np.isfinite(minutes))).astype(float)
     rate = f"{real_fires.rate_m_per_hour(fire, minutes):.0f} m/h" if len(fire.ignitions) == 1 else ""
     print_row(
         fire,

@@ -6,6 +6,9 @@ That is quicker than buffering and merging, and neighbouring groups do not overl
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from quakefire.core.base.libraries import csgraph, sparse, spatial
@@ -19,18 +22,40 @@ _YARD_M2 = 1000.0  # a smaller hole is filled
 
 
 def hulls(footprints: Shapes, group: np.ndarray, gap_m: float, progress: Progress = silent) -> Shapes:
-    """A feature for each group, numbered from 0 with none missing, that bridges gaps of about `gap_m`."""
+    """Returns a feature for each group, numbered from 0 with none missing, that bridges gaps of about `gap_m`."""
     sizes = np.bincount(group)
     by_latitude = np.argsort(np.bincount(group, footprints.first_vertices()[:, 1]) / sizes)
     place = np.argsort(by_latitude)
     batch = (offsets(sizes[by_latitude])[:-1] // _BATCH)[place][group]
     found = []
     for each in np.unique(batch):
-        progress(each / (batch.max() + 1))
+        check_cancelled = partial(progress, each / (batch.max() + 1))
         rows = np.flatnonzero(batch == each)
         local = place[group[rows]]
-        found.append(_hulls(footprints.take(rows), local - local.min(), np.hypot(gap_m, _LONGEST_WALL_M)))
-    return geometry.repaired(Shapes.join(found).take(place))[0]
+        longest_m = np.hypot(gap_m, _LONGEST_WALL_M)
+        found.append(_hulls_by_strip(footprints.take(rows), local - local.min(), longest_m, check_cancelled))
+    return Shapes.join(found).take(place)
+
+
+def _hulls_by_strip(
+    footprints: Shapes, group: np.ndarray, longest_m: float, check_cancelled: Callable[[], None]
+) -> Shapes:
+    """Returns valid outlines. A huge group is drawn in overlapping strips, so that the work can be canceled."""
+    check_cancelled()
+    if len(footprints) <= 3 * _BATCH:
+        return geometry.repaired(_hulls(footprints, group, longest_m))[0]
+    y = footprints.first_vertices()[:, 1]
+    edges = np.quantile(y, np.linspace(0, 1, len(y) // _BATCH + 1))
+    parts: list[list[geometry.Geometry]] = [[] for _ in range(group.max() + 1)]
+    for south, north in zip(edges, edges[1:]):
+        check_cancelled()
+        rows = np.flatnonzero((y >= south - 2 * longest_m) & (y <= north + 2 * longest_m))
+        strip = geometry.repaired(_hulls(footprints.take(rows), group[rows], longest_m))[0]
+        for its_parts, outline in zip(parts, geometry.to_shapely(strip)):
+            if outline is not None:
+                its_parts.append(outline)
+    check_cancelled()
+    return geometry.from_shapely([geometry.ops.unary_union(some) if some else None for some in parts])
 
 
 def _hulls(footprints: Shapes, group: np.ndarray, longest_m: float) -> Shapes:

@@ -82,6 +82,14 @@ def test_a_blocks_outline_holds_its_houses_and_leaves_out_the_block_within():
     assert all(ring.contains(Point(one)) != inner.contains(Point(one)) for one in xy)
 
 
+def test_a_huge_block_drawn_in_strips_has_the_same_outline(monkeypatch):
+    monkeypatch.setattr("quakefire.core.spatial.hulls._BATCH", 100)
+    town = houses([*lattice(15, 15), [900, 0], [915, 0]])
+    large, small = geometry.to_shapely(PLANE.project(potential(town, spread_model=0).outlines[1]))
+    assert large.is_valid
+    assert (large.area, small.area) == pytest.approx((460**2, 250), rel=0.01)
+
+
 def test_a_town_with_no_block_has_a_report():
     assert "There are none" in potential_report(potential(houses(row(2, 99)), runs=2))
 

@@ -151,7 +151,7 @@ def _state_models(settings: BuildingSpreadSettings, notices: Notices) -> None:
     if model != HAMADA:
         notices.assume(
             f"Under radiation, {settings.opening_share:.0%} of a noncombustible wall is open (`OPENING_SHARE`). At "
-            f"9 m/s, each 100 m² of burning roof throws live brands: {settings.brands:g} near by (`BRANDS`) and "
+            f"9 m/s, each 100 m² of burning roof throws live brands: {settings.brands:g} nearby (`BRANDS`) and "
             f"{settings.far_brands:g} over a long range (`FAR_BRANDS`). A stronger wind throws more, and farther."
         )
     if model == RADIATION and limit != GapLimit():
