@@ -1,13 +1,14 @@
 """The situation report agrees with the separate tools, and says the same in its PDF, phone page and JSON."""
 
 import json
+import os
 import re
 import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
 from datetime import datetime, timedelta, timezone
-from html import unescape
+from html import escape, unescape
 
 import numpy as np
 import pytest
@@ -478,3 +479,49 @@ def test_python_gives_the_same_report_and_takes_its_last_one(demo, second):
     assert after.situation.changes[:-1] == second.json["changes"][:-1]
     assert after.headline in unescape(after.report())
     assert np.nansum(after.layers["tracts"].exp_more) == approx(second["STILL_TO_COME"])
+
+
+# A tap on the worst fire and a search for a station, with what the page then shows.
+USE_THE_PAGE = """<script>addEventListener("load", () => {
+  const page = document.querySelector("iframe").contentDocument, one = (css) => page.querySelector(css);
+  const svg = one(".map svg"), seen = { width: page.documentElement.scrollWidth, text: page.body.innerText };
+  seen.answer = one(".headline").getBoundingClientRect().bottom;
+  seen.fetched = page.defaultView.performance.getEntriesByType("resource").length;
+  seen.offset = new Date().getTimezoneOffset();
+  svg.scrollIntoView();
+  svg.setPointerCapture = () => {};
+  const disc = svg.querySelector("circle").getBoundingClientRect(), at = { clientX: disc.x + 8, clientY: disc.y + 8 };
+  for (const kind of ["pointerdown", "pointerup"]) svg.dispatchEvent(new PointerEvent(kind, at));
+  seen.tapped = one(".told").textContent;
+  one(".map input").value = "west station";
+  one(".map input").dispatchEvent(new Event("input"));
+  one(".found button").click();
+  seen.found = one(".told").textContent;
+  document.title = JSON.stringify(seen);
+});</script>"""
+
+
+def test_the_phone_page_works_offline_at_390_pixels_in_tokyo(report, demo, tmp_path):
+    chromium = shutil.which("chromium") or pytest.skip("needs Chromium")
+    log = log_of(tmp_path / "log.csv", demo, ("1 Alder St", "Working"), ("2 Birch St", "Working"))
+    made = report(SHAKEMAP=real_map(tmp_path / "grid.xml"), FIRES=log, ELAPSED=45, TIME_ZONE="America/Los_Angeles")
+    # Chromium's window cannot be as narrow as a phone, but a frame in it can.
+    frame = f'<iframe style="width:390px;height:700px;border:0" srcdoc="{escape(made.html)}"></iframe>'
+    path = tmp_path / "phone.html"
+    path.write_text(f'<!DOCTYPE html><meta charset="utf-8"><title></title>{frame}{USE_THE_PAGE}', "utf-8")
+    options = ["--headless", "--disable-gpu", "--hide-scrollbars", "--disable-background-networking", "--no-first-run"]
+    options += ["--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path}/p"]
+    options += ["--no-sandbox"] if os.geteuid() == 0 else []
+    shown = subprocess.run(
+        [chromium, *options, "--dump-dom", path.as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=180,
+        env={**os.environ, "TZ": "Asia/Tokyo"},
+    )
+    seen = json.loads(unescape(re.search("<title>(.*?)</title>", shown.stdout)[1]))
+    assert (seen["width"], seen["fetched"], seen["offset"]) == (390, 0, -540)
+    assert seen["answer"] < 300
+    assert all(words in seen["text"] for words in (made["HEADLINE"], "17:04 PST", "by 18:49 PST", "Where to send"))
+    assert seen["tapped"].startswith(made.json["reported_fires"][0]["address"])
+    assert f"Send {made.json['stations'][0]['extra']} extra engine" in seen["found"]

@@ -140,7 +140,7 @@ def briefing(situation: Situation) -> Briefing:
         cautions=situation.cautions,
         fires=_fires_card(situation),
         engines=_engines_card(situation, engines) if engines else _no_engines_card(situation),
-        send_to=_send_to(situation.stations),
+        send_to=send_to(situation.stations),
         reported=_reported_fires(situation),
         places=_places(situation),
         water=_water(situation),
@@ -212,7 +212,8 @@ def _buildings(mean: float) -> str:
     )
 
 
-def _send_to(stations: Sequence[Station]) -> list[tuple[str, str]]:
+def send_to(stations: Sequence[Station]) -> list[tuple[str, str]]:
+    """Returns lines of so many engines and the stations that get them, the most first."""
     served = sorted((one for one in stations if one.extra), key=lambda one: -(one.extra or 0))
     if len(served) <= _LISTED_SINGLY:
         return [(count(one.extra or 0, "engine"), station_words(one)) for one in served]

@@ -96,7 +96,7 @@ def stations(chain: Chain) -> list[Station]:
         chain.simulation.stations()["extra"][read.rows] if chain.simulation else np.full(len(table), np.nan)
     )
     found = []
-    for at, (name, label) in enumerate(zip(own_names, _station_labels(own_names))):
+    for at, (name, label) in enumerate(zip(own_names, station_labels(own_names))):
         name, address = f"Station {name}" if name.isdigit() else name, addresses[at]
         if name and not re.search(r"(?i)station|house|hall|engine|company|\d", name):
             name = f"{name} station"
@@ -108,8 +108,8 @@ def stations(chain: Chain) -> list[Station]:
     return found
 
 
-def _station_labels(own_names: Sequence[str]) -> list[str]:
-    """Each station's own number, or else the shortest start of its name that tells it apart, or nothing."""
+def station_labels(own_names: Sequence[str]) -> list[str]:
+    """Returns each station's own number, or else the start of its name. A made-up number would mislead."""
     numbers = [
         re.search(r"(?i)station\W*(?:no\W*)?(\d+)", name) or re.search(r"(\d+)", name) for name in own_names
     ]
