@@ -44,17 +44,27 @@ def write_city(folder: Path) -> Callable[[], None]:
         lines += [[[0, at], [5100, at]] for at in np.arange(0, SIDE_M, 79.0)]
         layers = {
             "tracts": (
-                {"GEOID": [f"99001{n:06}" for n in range(len(cells))], "population": np.full(len(cells), 3000)},
-                squares(cells * [0.81, 1], np.full(len(cells), 0.81 * (SIDE_M / TRACTS_ACROSS) ** 2), 0.0, 0.9),
+                {
+                    "GEOID": [f"99001{n:06}" for n in range(len(cells))],
+                    "population": np.full(len(cells), 3000),
+                },
+                squares(
+                    cells * [0.81, 1], np.full(len(cells), 0.81 * (SIDE_M / TRACTS_ACROSS) ** 2), 0.0, 0.9
+                ),
             ),
             "buildings": ({"StructureType": kinds, "NumberOfStories": rng.integers(1, 4, BUILDINGS)}, houses),
-            "streets": ({"name": [f"Street {n}" for n in range(len(lines))]}, Shapes.simple(np.array(lines), LINE)),
+            "streets": (
+                {"name": [f"Street {n}" for n in range(len(lines))]},
+                Shapes.simple(np.array(lines), LINE),
+            ),
             "stations": (
                 {"name": [f"Station {n + 1}" for n in range(16)], "engines": np.ones(16, int)},
                 Shapes.points(lattice(4) * [0.81, 1]),
             ),
         }
-        tables = {name: Table.of(name, fields, PLANE.unproject(shapes)) for name, (fields, shapes) in layers.items()}
+        tables = {
+            name: Table.of(name, fields, PLANE.unproject(shapes)) for name, (fields, shapes) in layers.items()
+        }
         write_layers(tables, folder / "city.gpkg", silent)
         for name, (magnitude, epicenter, fires) in EARTHQUAKES.items():
             scenario = {"MAGNITUDE": magnitude, "EPICENTRE": epicenter, "STRIKE": 325, "RADIUS_KM": 40}

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from qgis.PyQt.QtCore import QRectF
 
 from quakefire import __version__
+from quakefire.core.features.ignition import wording
 from quakefire.core.features.response.printing import PAPERS_MM
 from quakefire.core.features.response.situation.briefing import (
     RED,
@@ -18,7 +20,7 @@ from quakefire.core.features.response.situation.briefing import (
     Entry,
     Listing,
 )
-from quakefire.core.features.response.situation.record import Engines, FireCount
+from quakefire.core.features.response.situation.record import Engines, FireCount, Situation
 from quakefire.core.features.response.situation.report import SituationReport
 from quakefire.core.features.response.situation.words import whole
 from quakefire.core.report.picture import FIRE, FIRE_OUT, HATCH_INK, INK, RANK, Picture, Symbol
@@ -31,6 +33,7 @@ _MARGIN, _GAP, _HEADING, _FOOTER, _BULLET = 36, 14, 24, 40, 13
 _LIST_WIDTH, _ENTRY, _ROW, _KEY = 276, 31, 19, 50
 _NAVY, _PALE_NAVY, _GRAY, _RULE, _PANEL = "#14365c", "#c9d7e6", "#56616c", "#d5dae0", "#f1f4f7"
 _TO_COME, _WHITE = "#f2a36b", "#ffffff"
+_TABLE_ROW = 15
 _CAUTIONS_ON_FRONT, _SEND_TO_HEIGHT, _FEWEST_DISTRICTS = 3, 170, 8
 
 
@@ -39,7 +42,7 @@ def write_situation_pdf(report: SituationReport, path: Path) -> None:
     paper = report.chain.choices.label("paper")
     text, size_mm = report.briefing, PAPERS_MM[paper][::-1]
     with open_pdf(path, size_mm, f"{text.city}: {text.headline}") as (writer, painter, page):
-        canvas = Canvas(painter, None, metric=paper == "A4")
+        canvas = Canvas(painter, None, report.chain.choices.metric)
         body = page.adjusted(_MARGIN, 0, -_MARGIN, -_FOOTER)
         fires_shown, places_shown = _first_page(canvas, page, body, report)
         _footer(canvas, body, 1)
@@ -63,20 +66,8 @@ def _first_page(canvas: Canvas, page: QRectF, body: QRectF, report: SituationRep
     for caution in text.cautions[:_CAUTIONS_ON_FRONT]:
         top = _caution(canvas, QRectF(left, top, width, 0), caution)
 
-    fires_width = 0.38 * width
-    engines_box = QRectF(left + fires_width + 10, top, width - fires_width - 10, 0)
-    height = max(_card_height(canvas, text.engines, engines_box.width(), situation.engines is not None), 144)
-    fires_box = QRectF(left, top, fires_width, height)
-    engines_box.setHeight(height)
-    _card(canvas, fires_box, text.fires, 0)
-    _fires_bar(canvas, fires_box.adjusted(12, height - 34, -12, -6), situation.fires)
-    chart = 132 if situation.engines else 0
-    _card(canvas, engines_box, text.engines, chart)
-    if situation.engines:
-        _loss_curve(
-            canvas, engines_box.adjusted(engines_box.width() - chart - 8, 10, -12, -8), situation.engines
-        )
-    top = _send_to(canvas, QRectF(left, top + height + 10, width, 0), text.send_to)
+    top = _cards(canvas, QRectF(left, top, width, 0), text, situation)
+    top = _send_to(canvas, QRectF(left, top, width, 0), text.send_to)
 
     column = QRectF(left, top, _LIST_WIDTH, body.bottom() - top)
     fires_shown = min(len(text.reported.entries), int((column.height() - _HEADING - 28) // _ENTRY))
@@ -90,7 +81,10 @@ def _first_page(canvas: Canvas, page: QRectF, body: QRectF, report: SituationRep
     places_shown = top + needed <= body.bottom() + 10
     if places_shown:
         top = _listing(canvas, QRectF(left, top, _LIST_WIDTH, 0), text.places, slice(None), RANK)
-        _section(canvas, QRectF(left, top, _LIST_WIDTH, 0), "Water", water)
+        top = _section(canvas, QRectF(left, top, _LIST_WIDTH, 0), "Water", water)
+        rows = min(len(text.districts.rows), int((body.bottom() - top - _HEADING - _ROW) // _ROW))
+        if rows >= min(len(text.districts.rows), 3) > 0:
+            _districts(canvas, QRectF(left, top, _LIST_WIDTH, 0), text.districts, rows, brief=True)
     frame = QRectF(
         column.right() + _GAP, column.top() + 2, width - _LIST_WIDTH - _GAP, column.height() - _KEY - 2
     )
@@ -172,14 +166,35 @@ def _rule(canvas: Canvas, box: QRectF, y: float, color: str = _RULE, width: floa
     canvas.line([(box.left(), y), (box.right(), y)], color, width)
 
 
-def _card_height(canvas: Canvas, card: Card, width: float, has_chart: bool) -> float:
-    width -= 24 + (132 if has_chart else 0)
-    return 76 + sum(canvas.measure(line, 11, False, width).height() + 3 for line in card.lines)
+def _cards(canvas: Canvas, box: QRectF, text: Briefing, situation: Situation) -> float:
+    fires_width, chart = 0.36 * box.width(), 136 if situation.engines else 0
+    engines_width = box.width() - fires_width - 10
+    height = max(
+        _card_height(canvas, text.fires, fires_width - 24) + 32,
+        _card_height(canvas, text.engines, engines_width - 24 - chart),
+    )
+    fires_box = QRectF(box.left(), box.top(), fires_width, height)
+    engines_box = QRectF(box.right() - engines_width, box.top(), engines_width, height)
+    _card(canvas, fires_box, text.fires, 0)
+    _fires_bar(canvas, fires_box.adjusted(14, height - 42, -20, 0), situation.fires)
+    _card(canvas, engines_box, text.engines, chart)
+    if situation.engines:
+        _loss_curve(canvas, engines_box.adjusted(engines_width - chart, 10, -8, -8), situation.engines)
+    return fires_box.bottom() + 10
+
+
+def _card_height(canvas: Canvas, card: Card, width: float) -> float:
+    lines = sum(canvas.measure(line, _note_size(card), False, width).height() + 1 for line in card.lines)
+    return 82 + _TABLE_ROW * len(card.table) + lines
+
+
+def _note_size(card: Card) -> float:
+    return 9.5 if card.table else 11
 
 
 def _card(canvas: Canvas, box: QRectF, card: Card, chart_width: float) -> None:
     canvas.box(box, _PANEL, 6)
-    inner = box.adjusted(12, 8, -12 - chart_width, -6)
+    inner = box.adjusted(12, 8, -12 - chart_width, -2)
     canvas.write(card.title, inner, 13, True, _NAVY)
     left, top = inner.left(), inner.top() + 17
     for figure, caption in card.figures:
@@ -189,8 +204,15 @@ def _card(canvas: Canvas, box: QRectF, card: Card, chart_width: float) -> None:
             max(canvas.measure(figure, 28, True).width(), canvas.measure(caption, 11.5, True).width()) + 18
         )
     top += 49
+    for at, (name, *cells) in enumerate(card.table):
+        canvas.write(name, QRectF(inner.left(), top, 170, _TABLE_ROW), 11)
+        for column, cell in enumerate(cells):
+            place = QRectF(inner.right() - 72 * (2 - column), top + (0 if at else 1), 72, _TABLE_ROW)
+            canvas.write(cell, place, 11 if at else 9.5, bool(at), (_NAVY, RED)[column], RIGHT)
+        top += _TABLE_ROW
     for line in card.lines:
-        top += canvas.write(line, QRectF(inner.left(), top, inner.width(), inner.bottom() - top + 4), 11) + 1
+        room = QRectF(inner.left(), top + 2, inner.width(), inner.bottom() - top)
+        top += canvas.write(line, room, _note_size(card), colour=_GRAY if card.table else INK) + 1
 
 
 def _fires_bar(canvas: Canvas, box: QRectF, fires: FireCount) -> None:
@@ -206,8 +228,11 @@ def _fires_bar(canvas: Canvas, box: QRectF, fires: FireCount) -> None:
     canvas.box(QRectF(now, top, mean - now, 12), _TO_COME)
     canvas.box(QRectF(box.left(), top, now - box.left(), 12), RED)
     canvas.line([(low, top + 6), (high, top + 6)], INK, 1.1)
-    for x in (low, high):
+    for x, number in zip((low, high), wording.span(fires.low, fires.high).split(" to ")):
         canvas.line([(x, top + 2), (x, top + 10)], INK, 1.1)
+        if x == high or high - low > 24:
+            label = f"+{number}" if counted else number
+            canvas.write(label, QRectF(x - 25, top + 14, 50, 13), 9.5, colour=_GRAY, align=CENTER)
 
 
 def _loss_curve(canvas: Canvas, box: QRectF, engines: Engines) -> None:
@@ -227,6 +252,9 @@ def _loss_curve(canvas: Canvas, box: QRectF, engines: Engines) -> None:
     canvas.write("Extra engines", box.adjusted(0, box.height() - 12, 0, 2), 9.5, colour=_GRAY, align=CENTER)
     canvas.line([point(0, burned.max()), point(0, 0), point(extra[-1], 0)], "#9aa4ad", 0.8)
     canvas.line(list(map(point, extra, burned)), _NAVY, 1.8)
+    if engines.ask_for < 0.75 * extra[-1]:
+        end = QRectF(plot.right() - 20, plot.bottom() + 2, 40, 13)
+        canvas.write(f"{extra[-1]:,.0f}", end, 9.5, colour=_GRAY, align=CENTER)
     for added, loss in {0: engines.burned, engines.ask_for: engines.burned_after}.items():
         x, y = point(added, loss)
         color = RED if added else _NAVY
@@ -308,11 +336,17 @@ def _more_fires(canvas: Canvas, box: QRectF, listing: Listing, first: int, rows:
     return bottom
 
 
-def _districts(canvas: Canvas, box: QRectF, table: DistrictTable, rows: int) -> float:
-    top, cell = _heading(canvas, box, table.title), 82
+def _districts(canvas: Canvas, box: QRectF, table: DistrictTable, rows: int, brief: bool = False) -> float:
+    """A `brief` table has only the columns of fires, and fills spare room on the first page."""
+    top, cell = _heading(canvas, box, table.title), 68 if brief else 84
+    if brief:
+        columns = 1 + sum(title.startswith("Fires") for title in table.header)
+        table = replace(
+            table, header=table.header[:columns], rows=[row[:columns] for row in table.rows[:rows]]
+        )
     figures_left = box.right() - cell * (len(table.header) - 1)
     widest = max(canvas.measure(row[0], 11.5).width() for row in table.rows[:rows])
-    name_width = min(widest + 10, figures_left - box.left() - 60)
+    name_width = min(widest + 10, figures_left - box.left() - 10)
     for at, row in enumerate([table.header, *table.rows[:rows]]):
         size, color = (11.5, INK) if at else (9.5, _GRAY)
         canvas.write(row[0], QRectF(box.left(), top + 2, name_width, _ROW - 3), size, colour=color)

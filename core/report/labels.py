@@ -87,9 +87,6 @@ class LabelPlacer:
         anchors = view.pixels(np.array([one.lonlat for one in picture.markers]))
         seen = view.sees(Shapes.points(anchors), beyond)
         self._markers, self._anchors = list(compress(picture.markers, seen)), anchors[seen]
-        self._symbols = [
-            one.symbol if one.label else one.symbol._replace(radius=_DOT_PX) for one in self._markers
-        ]
         areas, streets = picture.around.areas, picture.around.streets
         self._places = [] if areas is None else self._names(areas.shapes, list(areas.names), beyond)
         self._zones = []
@@ -104,7 +101,12 @@ class LabelPlacer:
         """
         low, high = -self._margin * zoom, (self._view.size + self._margin) * zoom
         anchors = self._anchors * zoom
-        spots = _spread(anchors, self._symbols, low, high)
+        texts = ["" if one.minor and zoom < 1 else one.label for one in self._markers]
+        symbols = [
+            one.symbol if text else one.symbol._replace(radius=_DOT_PX)
+            for one, text in zip(self._markers, texts)
+        ]
+        spots = _spread(anchors, symbols, low, high)
         if zoom >= _ROOMY_ZOOM and not reserved:
             names = _clear_of(self._names_alone(zoom), spots)
         else:
@@ -112,14 +114,14 @@ class LabelPlacer:
             if reserved:
                 west, north, east, south = reserved
                 space.take(complex(west + east, north + south) / 2, east - west, south - north)
-            for spot, anchor, symbol in zip(spots, anchors, self._symbols):
+            for spot, anchor, symbol in zip(spots, anchors, symbols):
                 space.take(complex(*spot), 2 * symbol.radius, 2 * symbol.radius)
                 space.take(complex(*anchor), 4, 4)
             self._put_marked_names(space, anchors, zoom)
             names = self._put_other_names(space, zoom)
         discs = [
-            Disc(one.label, *spot / zoom, *anchor, one.row, symbol, one.tip)  # type: ignore[call-arg]
-            for one, spot, anchor, symbol in zip(self._markers, spots, self._anchors, self._symbols)
+            Disc(text, *spot / zoom, *anchor, one.row, symbol, one.tip)  # type: ignore[call-arg]
+            for one, text, spot, anchor, symbol in zip(self._markers, texts, spots, self._anchors, symbols)
         ]
         return PlacedLabels(discs, [one._replace(x=one.x / zoom, y=one.y / zoom) for one in names])
 

@@ -57,6 +57,7 @@ class Marker:
     place: Place = Place()  # its area and streets are labeled first
     outline: Shapes | None = None  # drawn on its close-up
     symbol: Symbol = RANK  # without a label, it is a small dot of that color
+    minor: bool = False  # it is only a dot while a live map is drawn smaller than its full size
     tip: str = ""  # what a tap tells, in place of the tip of its row
 
 

@@ -194,7 +194,7 @@ def test_the_pdf_the_phone_page_and_the_json_say_the_same_in_order(second):
         f"{told['ENGINES_TO_ASK']} engines",
         f"{told['fires']['low']} to {told['fires']['high']} more",
         "assumed to arrive by minute 90",
-        f"city's {engines['own']} engines",
+        f"City's {engines['own']} With {engines['ask_for']} more",
         f"{served['extra']} engines {served['name']}",
         worst["address"],
         f"{worst['p_escape']:.0%}",
@@ -209,7 +209,7 @@ def test_the_pdf_the_phone_page_and_the_json_say_the_same_in_order(second):
             assert words in text[position:]
             position = text.index(words, position)
         assert told["HEADLINE"] in text
-        burned = int(re.search(r"alone, about (\d+) buildings", text)[1])
+        burned = int(re.search(r"Buildings burned (\d+) \d+ Chance", text)[1])
         assert burned == approx(told["MEAN_BURNED"], rel=0.05, abs=0.5)
     assert len(second.pages) == 2
     assert all(one["name"] in second.pages[0] for one in told["stations"] if one["extra"])
@@ -504,13 +504,25 @@ USE_THE_PAGE = """<script>addEventListener("load", () => {
 def test_the_phone_page_works_offline_at_390_pixels_in_tokyo(report, demo, tmp_path):
     chromium = shutil.which("chromium") or pytest.skip("needs Chromium")
     log = log_of(tmp_path / "log.csv", demo, ("1 Alder St", "Working"), ("2 Birch St", "Working"))
-    made = report(SHAKEMAP=real_map(tmp_path / "grid.xml"), FIRES=log, ELAPSED=45, TIME_ZONE="America/Los_Angeles")
+    made = report(
+        SHAKEMAP=real_map(tmp_path / "grid.xml"), FIRES=log, ELAPSED=45, TIME_ZONE="America/Los_Angeles"
+    )
     # Chromium's window cannot be as narrow as a phone, but a frame in it can.
     frame = f'<iframe style="width:390px;height:700px;border:0" srcdoc="{escape(made.html)}"></iframe>'
     path = tmp_path / "phone.html"
     path.write_text(f'<!DOCTYPE html><meta charset="utf-8"><title></title>{frame}{USE_THE_PAGE}', "utf-8")
-    options = ["--headless", "--disable-gpu", "--hide-scrollbars", "--disable-background-networking", "--no-first-run"]
-    options += ["--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path}/p"]
+    options = [
+        "--headless",
+        "--disable-gpu",
+        "--hide-scrollbars",
+        "--disable-background-networking",
+        "--no-first-run",
+    ]
+    options += [
+        "--disable-component-update",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={tmp_path}/p",
+    ]
     options += ["--no-sandbox"] if os.geteuid() == 0 else []
     shown = subprocess.run(
         [chromium, *options, "--dump-dom", path.as_uri()],
@@ -522,6 +534,8 @@ def test_the_phone_page_works_offline_at_390_pixels_in_tokyo(report, demo, tmp_p
     seen = json.loads(unescape(re.search("<title>(.*?)</title>", shown.stdout)[1]))
     assert (seen["width"], seen["fetched"], seen["offset"]) == (390, 0, -540)
     assert seen["answer"] < 300
-    assert all(words in seen["text"] for words in (made["HEADLINE"], "17:04 PST", "by 18:49 PST", "Where to send"))
+    assert all(
+        words in seen["text"] for words in (made["HEADLINE"], "17:04 PST", "by 18:49 PST", "Where to send")
+    )
     assert seen["tapped"].startswith(made.json["reported_fires"][0]["address"])
     assert f"Send {made.json['stations'][0]['extra']} extra engine" in seen["found"]

@@ -24,7 +24,11 @@ def test_an_amount_is_within_five_percent(value):
 
 
 def test_a_chance_never_claims_certainty():
-    assert list(map(words.percent, (0, 0.004, 0.5, 0.996, 1))) == [*["under 1%"] * 2, "50%", *["over 99%"] * 2]
+    assert list(map(words.percent, (0, 0.004, 0.5, 0.996, 1))) == [
+        *["under 1%"] * 2,
+        "50%",
+        *["over 99%"] * 2,
+    ]
 
 
 @given(st.integers(0, 1000), st.floats(-4, 1))
@@ -36,14 +40,23 @@ def test_the_classes_tell_tracts_apart_however_strong_the_earthquake(seed, power
 
 
 def test_a_station_keeps_its_own_number_or_the_start_of_its_name():
-    names = ["Fire Station #7 - Division 3 Headquarters", "Division 2, Station 05", "Hill Fire Station", "Harbor"]
+    names = [
+        "Fire Station #7 - Division 3 Headquarters",
+        "Division 2, Station 05",
+        "Hill Fire Station",
+        "Harbor",
+    ]
     assert station_labels(names) == ["7", "5", "Hi", "Ha"]
 
 
 @given(st.lists(st.integers(0, 9), min_size=1, max_size=60))
 def test_every_engine_is_sent_to_a_named_station(extra):
     stations = [Station(str(n), f"Station {n}", "", 1, more, 0, 0) for n, more in enumerate(extra, 1)]
-    sent = {int(n): int(engines.split()[0]) for engines, names in send_to(stations) for n in re.findall(r"\d+", names)}
+    sent = {
+        int(n): int(engines.split()[0])
+        for engines, names in send_to(stations)
+        for n in re.findall(r"\d+", names)
+    }
     assert sent == {n: more for n, more in enumerate(extra, 1) if more}
 
 
@@ -75,7 +88,12 @@ def test_a_result_is_reused_only_for_the_same_arguments():
         scaled(values, names, 2)
     with reusing(Results(first.used)):
         numbers, texts = scaled(values.copy(), names, 2)
-        assert (numbers.tolist(), texts.tolist(), texts.dtype, len(calls)) == ([0, 2, 4, 6], ["a", "é"], object, 1)
+        assert (numbers.tolist(), texts.tolist(), texts.dtype, len(calls)) == (
+            [0, 2, 4, 6],
+            ["a", "é"],
+            object,
+            1,
+        )
         for other in ((values, names, 3), (values.reshape(2, 2), names, 2), (values, names[::-1], 2)):
             scaled(*other)
     assert len(calls) == 4

@@ -25,6 +25,7 @@ class Card:
     title: str
     figures: Sequence[tuple[str, str]]
     lines: Sequence[str]
+    table: Sequence[Sequence[str]] = ()  # stands above the lines; its first row and column are headings
 
 
 @dataclass(frozen=True)
@@ -175,23 +176,24 @@ def _fires_card(situation: Situation) -> Card:
 
 
 def _engines_card(situation: Situation, engines: Engines) -> Card:
-    spread = f"{whole(engines.burned_low)} to {whole(engines.burned_high)}"
-    lines = [
-        f"With the city's {count(engines.own, 'engine')} alone, {_buildings(engines.burned)} ({spread}) would burn "
-        f"in each fire's first {words.span_of_time(engines.duration_min)}."
+    table = [
+        ["", f"City's {engines.own:,}", f"With {engines.ask_for:,} more"],
+        ["Buildings burned", whole(engines.burned), whole(engines.burned_after)],
+        ["Chance that a fire gets away", percent(engines.p_escape), percent(engines.p_escape_after)],
     ]
-    escape = f"The chance that a fire gets away is {percent(engines.p_escape)}"
+    lines = [
+        f"Losses are averages for each fire's first {words.span_of_time(engines.duration_min)}. With the city's own "
+        f"engines, {whole(engines.burned_low)} to {whole(engines.burned_high)} buildings is plausible."
+    ]
     if not engines.ask_for:
-        return Card("Engines to ask for", [("None", "for now")], [*lines, f"{escape}."])
-    if percent(engines.p_escape) != percent(engines.p_escape_after):
-        escape = f"{escape}, and {percent(engines.p_escape_after)} with them"
-    lines.append(f"With {engines.ask_for:,} more, {_buildings(engines.burned_after)} would. {escape}.")
+        return Card("Engines to ask for", [("None", "for now")], lines, [row[:2] for row in table])
     arrival = f"by minute {engines.ready_min:,.0f}"
     if engines.ready_at:
         arrival = f"by {words.time_of_day(engines.ready_at)} {situation.time_zone}"
-    in_all = " in all" if situation.number > 1 else ""
-    figure = f"{engines.ask_for:,} or more" if _more_would_help(engines) else f"{engines.ask_for:,}"
-    return Card("Engines to ask for", [(figure, f"extra{in_all}, assumed to arrive {arrival}")], lines)
+    if situation.number > 1:
+        lines[0] += " The request includes any engines that you have asked for already."
+    figure = f"{engines.ask_for:,}+" if _more_would_help(engines) else f"{engines.ask_for:,}"
+    return Card("Engines to ask for", [(figure, f"from outside, assumed to arrive {arrival}")], lines, table)
 
 
 def _more_would_help(engines: Engines) -> bool:
@@ -200,16 +202,8 @@ def _more_would_help(engines: Engines) -> bool:
 
 
 def _no_engines_card(situation: Situation) -> Card:
-    lacking = "buildings" if situation.stations else "buildings and fire stations"
+    lacking = "buildings" if situation.stations else "fire stations and buildings"
     return Card("Engines to ask for", [("Not known", "")], [f"Working this out takes the city's {lacking}."])
-
-
-def _buildings(mean: float) -> str:
-    return (
-        "under 1 building"
-        if mean < 0.5
-        else f"about {whole(mean)} building{'' if whole(mean) == '1' else 's'}"
-    )
 
 
 def send_to(stations: Sequence[Station]) -> list[tuple[str, str]]:
@@ -217,18 +211,33 @@ def send_to(stations: Sequence[Station]) -> list[tuple[str, str]]:
     served = sorted((one for one in stations if one.extra), key=lambda one: -(one.extra or 0))
     if len(served) <= _LISTED_SINGLY:
         return [(count(one.extra or 0, "engine"), station_words(one)) for one in served]
-    lines, labels = [], [one.label for one in stations]
+    lines, short_names = [], _numbered(stations)
     for extra, members in groupby(served, lambda one: one.extra or 0):
         group = list(members)
-        numbered = all(one.label.isdigit() and labels.count(one.label) == 1 for one in group)
+        numbered = all(one.name in short_names for one in group)
         if len(group) == 1:
-            lines.append((count(extra, "engine"), f"Station {group[0].label}" if numbered else group[0].name))
+            lines.append(
+                (
+                    count(extra, "engine"),
+                    station_words(group[0]) if not numbered else short_names[group[0].name],
+                )
+            )
         elif numbered:
             numbers = sorted((one.label for one in group), key=int)
             lines.append((f"{count(extra, 'engine')} each", f"Stations {words.listed(numbers)}"))
         else:
             lines.append((f"{count(extra, 'engine')} each", words.listed([one.name for one in group])))
     return lines
+
+
+def _numbered(stations: Sequence[Station]) -> dict[str, str]:
+    """'Station 7' by the full name of each station that has a number of its own."""
+    labels = [one.label for one in stations]
+    return {
+        one.name: f"Station {one.label}"
+        for one in stations
+        if one.label.isdigit() and labels.count(one.label) == 1
+    }
 
 
 def station_words(station: Station) -> str:
@@ -282,18 +291,20 @@ def _water(situation: Situation) -> str:
     overall = f"Expect {percent(water.p_dry)} of the buildings to have no hydrant water."
     if not water.dry_areas:
         return f"{overall} No area is more likely to be dry than not."
-    where = words.listed(water.dry_places, separator="; ")
+    where = words.listed(
+        water.dry_places, separator="; " if "and" in " ".join(water.dry_places).split() else ", "
+    )
     return (
-        f"{overall} The worst of the hatched areas: {where}."
+        f"{overall} The worst dry areas, hatched on the map: {where}."
         if where
         else f"{overall} The map hatches the worst areas."
     )
 
 
 def _districts(situation: Situation) -> DistrictTable:
-    districts = situation.districts
+    districts, short_names = situation.districts, _numbered(situation.stations)
     columns = {
-        "District": [one.name for one in districts],
+        "District": [short_names.get(one.name, one.name) for one in districts],
         "Fires reported": [_counted(one.reported) for one in districts],
         "Fires to come" if situation.fires.counted else "Fires expected": [
             amount(one.to_come) for one in districts

@@ -11,12 +11,13 @@ from quakefire.core.base.units import WIND_MS
 from quakefire.core.features.ignition.forecast import mean_by_tract
 from quakefire.core.features.response.situation import words
 from quakefire.core.features.response.situation.chain import PGV, Chain
+from quakefire.core.features.response.situation.city import step_settings
 from quakefire.core.features.response.situation.record import Fire
 from quakefire.core.features.spread.simulation.settings import DEFAULT_WATER
 from quakefire.core.inputs.stations import find_stations
 from quakefire.core.inputs.uncertainty import mean_fires
+from quakefire.core.inputs.winds import WindSettings
 
-_COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 _HELD = 0.8  # buildings that hold a smaller share of the forecast make the losses clearly too low
 _UNKNOWN_SHARE = 0.05  # of the tracts; a few, such as an airport, are unknown in every city
 
@@ -28,7 +29,7 @@ def wind_words(chain: Chain) -> str:
     if "WIND_SPEED" not in chain.values:
         return ""
     unit, speed = chain.choices.label("wind_unit"), chain.values["WIND_SPEED"]
-    direction = _COMPASS[round(chain.values.get("WIND_FROM", 270) / 45) % len(_COMPASS)]
+    direction = words.compass(step_settings(WindSettings, chain.values).wind_from)
     return f"{speed / WIND_MS[unit]:.0f} {unit} from the {direction}" if speed else "calm"
 
 

@@ -71,7 +71,7 @@ def _moved(now: float, before: float) -> str:
 
 def _shaking(now: Situation, before: Situation) -> list[str]:
     moved = _moved(now.fires.mean, before.fires.mean)
-    effect = f"The fires expected from the shaking are {moved}."
+    effect = f"The fires expected from the shaking are {moved} before rounding."
     if now.event.version and before.event.version and now.event.version != before.event.version:
         revised = f"The ShakeMap is now version {now.event.version}, and was version {before.event.version}."
         return [f"{revised} {effect if moved else 'The forecast hardly changes.'}"]
@@ -92,7 +92,7 @@ def _fires(now: Situation, before: Situation, new: list[Fire]) -> list[str]:
         lines.append(f"Now out: {words.listed(out, _NAMED_FIRES, '; ')}.")
     moved = _moved(now.fires.to_come, before.fires.to_come)
     if moved and now.fires.counted is not None:
-        lines.append(f"The fires still to come are {moved}.")
+        lines.append(f"The fires still to come are {moved} before rounding.")
     return lines
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from quakefire.core.base import ranks
 from quakefire.core.base.notices import Notices
 from quakefire.core.base.table import objects
+from quakefire.core.base.units import M_PER_MILE
 from quakefire.core.base.values import texts
 from quakefire.core.features.ignition import wording
 from quakefire.core.features.ignition.forecast import mean_by_tract
@@ -27,15 +28,17 @@ from quakefire.core.features.response.situation.record import (
     Station,
     Water,
 )
+from quakefire.core.features.response.situation.words import compass
 from quakefire.core.features.response.zones import share_out
 from quakefire.core.inputs import names
-from quakefire.core.inputs.places import Gazetteer, words_in
+from quakefire.core.inputs.places import Gazetteer, Located, words_in
 from quakefire.core.inputs.stations import StationFields, read_stations
-from quakefire.core.spatial import geodesy, overlay
+from quakefire.core.spatial import geodesy, geometry, overlay
 from quakefire.core.spatial.shapes import Shapes
 
 _PLACE_LABELS = "ABCDE"
-_DRY_PLACES = 3
+_DRY_PLACES, _SMALL_AREA = 3, 0.03
+_APART_M = 450.0  # between the places listed, so that a few small tracts side by side do not fill the list
 
 
 def to_come_by_tract(chain: Chain) -> np.ndarray:
@@ -212,35 +215,59 @@ def reported_fires(chain: Chain, zones: Districts | None) -> list[Fire]:
 
 
 def highest_tracts(chain: Chain) -> np.ndarray:
-    """Returns the tracts with the most fires to come, of those that have a place."""
-    placed = ~np.isnan(chain.risk.places.located.lonlat[:, 0])
-    return ranks.highest(np.nan_to_num(to_come_by_tract(chain)) * placed, len(_PLACE_LABELS))
+    """Returns the tracts with the most fires to come, without any that is next to a higher one."""
+    xyz = geodesy.earth_centred(chain.risk.places.located.lonlat)
+    left, top = np.where(np.isnan(xyz[:, 0]), 0, np.nan_to_num(to_come_by_tract(chain))), []
+    while len(top) < len(_PLACE_LABELS) and left.max() > 0:
+        top.append(int(left.argmax()))
+        left[np.linalg.norm(xyz - xyz[top[-1]], axis=1) < _APART_M] = 0
+    return np.array(top, int)
 
 
-def high_places(chain: Chain, zones: Districts | None) -> list[HighPlace]:
-    """Returns the highest tracts in words. One that no street is near is told by its district or its position."""
-    located, fires = chain.risk.places.located.take(highest_tracts(chain)), to_come_by_tract(chain)
-    words, own_name = located.words, chain.city.name(chain.values).partition(",")[0]
-    zone = np.full(len(words), -1) if zones is None else overlay.locate(located.lonlat, zones.shapes)
-    for at, area in enumerate(located.area_words):
-        corner = located.corner_words[at]
-        if area in ("", own_name):  # the city's own name tells nothing
-            district = f"{zones.titles[zone[at]]} area, " if zones is not None and zone[at] >= 0 else ""
-            words[at] = f"Near {corner}" if corner else f"{district}{_position(located.lonlat[at])}"
-    rows = zip(_PLACE_LABELS, words, fires[highest_tracts(chain)].tolist(), located.lonlat.tolist())
+def high_places(chain: Chain, served: Sequence[Station]) -> list[HighPlace]:
+    """Returns the highest tracts in words."""
+    top = highest_tracts(chain)
+    located = chain.risk.places.located.take(top)
+    names = _short_words(chain, located, served, located.words)
+    rows = zip(_PLACE_LABELS, names, to_come_by_tract(chain)[top].tolist(), located.lonlat.tolist())
     return [HighPlace(label, place, to_come, *lonlat) for label, place, to_come, lonlat in rows]
 
 
-def water(chain: Chain) -> Water | None:
+def water(chain: Chain, served: Sequence[Station]) -> Water | None:
     """Returns where the hydrants are likely to be dry, or None where the water was not worked out."""
     if chain.water is None or np.isnan(chain.water.p_water).all():
         return None
-    known = chain.water.p_water[~np.isnan(chain.water.p_water)]
-    own_name = chain.city.name(chain.values).partition(",")[0]
-    places = [place for place in words_in(chain.water.dry_areas, "place") if place not in ("", own_name)]
-    return Water(
-        float(1 - known.mean()), len(chain.water.dry_areas), list(dict.fromkeys(places))[:_DRY_PLACES]
-    )
+    areas, names = chain.water.dry_areas, []
+    if len(areas):
+        # A few houses across the city limit make an area too, but not one worth naming.
+        large = np.flatnonzero(areas["buildings"] >= _SMALL_AREA * areas["buildings"].max())
+        worst = areas.shapes.take(large[: 3 * _DRY_PLACES])
+        located = chain.risk.places.around.locate(Shapes.points(geometry.points_within(worst)))
+        names = list(dict.fromkeys(_short_words(chain, located, served, located.area_words)))
+    return Water(float(1 - np.nanmean(chain.water.p_water)), len(areas), names[:_DRY_PLACES])
+
+
+def _short_words(chain: Chain, located: Located, served: Sequence[Station], usual: np.ndarray) -> list[str]:
+    """The `usual` words, except where the only named place is the city itself, which tells nothing."""
+    own_name, found = chain.city.name(chain.values).partition(",")[0], []
+    for words, area, corner, lonlat in zip(usual, located.area, located.corner_words, located.lonlat):
+        if area in ("", own_name):
+            words = f"Near {corner}" if corner else _from_station(lonlat, served, chain.choices.metric)
+        found.append(words)
+    return found
+
+
+def _from_station(lonlat: np.ndarray, served: Sequence[Station], metric: bool) -> str:
+    """'0.6 mi northeast of Station 5', or the position where there is no station."""
+    placed = [one for one in served if one.lon is not None]
+    if not placed:
+        return _position(lonlat)
+    east, north = -geodesy.LocalPlane(*lonlat).metres(np.array([[one.lon, one.lat] for one in placed])).T
+    nearest = np.hypot(east, north).argmin()
+    distance = np.hypot(east, north)[nearest] / (1000 if metric else M_PER_MILE)
+    direction = compass(np.degrees(np.arctan2(east[nearest], north[nearest])))
+    way = "Around" if distance < 0.15 else f"{distance:.1f} {'km' if metric else 'mi'} {direction} of"
+    return f"{way} {placed[nearest].name}"
 
 
 def _in_words(around: Gazetteer, lonlat: np.ndarray) -> list[str]:

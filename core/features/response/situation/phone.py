@@ -55,8 +55,16 @@ def _tag(name: str, text: str, kind: str = "") -> str:
 
 def _card(card: Card) -> str:
     figures = (f"<div>{_tag('b', figure)} {escape(caption)}</div>" for figure, caption in card.figures)
-    lines = (_tag("p", line) for line in card.lines)
+    lines = [_table(card.table, "effect"), *(_tag("p", line) for line in card.lines)]
     return f'<section>{_tag("h2", card.title)}<div class="figures">{"".join(figures)}</div>{"".join(lines)}</section>'
+
+
+def _table(rows: Sequence[Sequence[str]], kind: str) -> str:
+    """The first row is the heading."""
+    cells = [[f"<th>{escape(cell)}</th>" for cell in row] for row in rows[:1]]
+    cells += [[f"<td>{escape(cell)}</td>" for cell in row] for row in rows[1:]]
+    lines = "".join(f"<tr>{''.join(row)}</tr>" for row in cells)
+    return f'<div class="wide"><table class="{kind}">{lines}</table></div>' if rows else ""
 
 
 def _send_to(lines: Sequence[tuple[str, str]]) -> str:
@@ -84,14 +92,10 @@ def _entry(entry: Entry, kind: str) -> str:
 def _districts(table: DistrictTable) -> str:
     if not table.rows:
         return ""
-
-    def part(rows: Sequence[Sequence[str]]) -> str:
-        header = "".join(_tag("th", title) for title in table.header)
-        lines = "".join(f"<tr>{''.join(_tag('td', cell) for cell in row)}</tr>" for row in rows)
-        return f'<div class="wide"><table class="districts"><tr>{header}</tr>{lines}</table></div>'
-
-    rest = table.rows[_SHOWN:]
-    return _tag("h2", table.title) + part(table.rows[:_SHOWN]) + _folded(part(rest), len(rest))
+    first, rest = (
+        _table([table.header, *rows], "districts") for rows in (table.rows[:_SHOWN], table.rows[_SHOWN:])
+    )
+    return _tag("h2", table.title) + first + _folded(rest, len(table.rows) - _SHOWN)
 
 
 def _folded(html: str, rows: int) -> str:

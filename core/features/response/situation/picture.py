@@ -26,6 +26,7 @@ from quakefire.core.spatial.shapes import POLYGON, Shapes
 _COLORS = ("#fffdf0", "#fef0bd", "#fdd692", "#f9ad6a", "#ee7f45")
 _CLASS_SHARES = (0.25, 0.5, 0.75, 0.92)  # of the tracts that lie below each break
 _NUMBERED_FIRES = 40  # the others are dots
+_MAJOR_MARKERS = 10  # so many fires, and so many stations, keep their labels on a phone before it zooms in
 _ROUNDING_M = 0.45 * CELL_M  # under half a square, so that none vanishes
 _NEAR_FRAME = 0.25  # a marker within this share of the frame's size widens the frame
 
@@ -131,16 +132,25 @@ def _fire_markers(situation: Situation) -> list[Marker]:
             )
             tip = f"{fire.address}\nReported fire{', now out' if fire.out else ''}. {chance}{entry.detail}"
             markers.append(
-                replace(marker, tip=tip, label=entry.label if fire.rank <= _NUMBERED_FIRES else "")
+                replace(
+                    marker,
+                    tip=tip,
+                    minor=fire.rank > _MAJOR_MARKERS,
+                    label=entry.label if fire.rank <= _NUMBERED_FIRES else "",
+                )
             )
     return markers
 
 
 def _station_markers(situation: Situation) -> list[Marker]:
-    markers = []
+    markers, major = [], sorted(situation.stations, key=lambda one: -(one.extra or 0))[:_MAJOR_MARKERS]
     for one in situation.stations:
         if one.lon is not None:
             extra = f" Send {count(one.extra, 'extra engine')} here." if one.extra else ""
             tip = f"{station_words(one)}\nIt has {count(one.engines, 'engine')}.{extra}"
-            markers.append(Marker(one.label, np.array([one.lon, one.lat]), symbol=STATION, tip=tip))
+            markers.append(
+                Marker(
+                    one.label, np.array([one.lon, one.lat]), symbol=STATION, minor=one not in major, tip=tip
+                )
+            )
     return markers

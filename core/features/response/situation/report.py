@@ -106,11 +106,11 @@ def report_of(
         engines=figures.engines(chain, stations),
         stations=stations,
         reported_fires=fires,
-        places=figures.high_places(chain, zones),
+        places=figures.high_places(chain, stations),
         districts=[
             districts[at] for at in order if districts[at].to_come is not None or districts[at].reported
         ],
-        water=figures.water(chain),
+        water=figures.water(chain, stations),
         assumptions=caveats.assumptions(chain),
         cautions=caveats.cautions(chain, fires),
         missing=caveats.missing(chain),

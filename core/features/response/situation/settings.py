@@ -35,12 +35,17 @@ class ReportChoices(Settings):
     wind_unit: int = choice(
         ["mph", *(unit for unit in WIND_MS if unit != "mph")], "Unit of wind in the report"
     )
-    paper: int = choice(list(PAPERS_MM), "Paper", help="With A4, the map's scale is metric.")
+    paper: int = choice(list(PAPERS_MM), "Paper", help="With A4, distances are metric.")
     drive_on_streets: bool = switch(
         False,
         "Drive engines along the streets",
         help="Otherwise they travel by the straight line, with a detour.",
     )
+
+    @property
+    def metric(self) -> bool:
+        """Whether distances are in kilometers."""
+        return self.label("paper") == "A4"
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from datetime import datetime
 from quakefire.core.base.notices import count
 
 UNKNOWN = "–"
+_COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 
 
 def percent(chance: float | None) -> str:
@@ -59,6 +60,11 @@ def date_and_time(iso: str, zone: str) -> str:
     # Not %b, which follows the computer's language.
     month = "JanFebMarAprMayJunJulAugSepOctNovDec"[3 * moment.month - 3 :][:3]
     return f"{month} {moment.day}, {moment.year}, {moment:%H:%M} {zone}"
+
+
+def compass(degrees: float) -> str:
+    """Returns the nearest of the eight directions to a bearing from north."""
+    return _COMPASS[round(degrees / 45) % len(_COMPASS)]
 
 
 def listed(names: Sequence[str], most: int | None = None, separator: str = ", ") -> str:
