@@ -44,7 +44,8 @@ class Ground:
         lonlat = np.where(
             placed[:, None], lonlat, lonlat[np.argmax(np.where(placed, rate[site] * share, -1))]
         )
-        cell = np.round(lonlat / _PATCH_DEGREES).astype(np.int64)
+        # The first rounding keeps a point on the edge of a patch from changing sides with its last bit.
+        cell = np.round(lonlat.round(9) / _PATCH_DEGREES).astype(np.int64)
         patch = np.unique(cell[:, 0] * 100_000 + cell[:, 1], return_inverse=True)[1]
         centers = np.column_stack([np.bincount(patch, axis) / np.bincount(patch) for axis in lonlat.T])
         ids, weights = local_factor.kernel(centers)
