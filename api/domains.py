@@ -26,6 +26,7 @@ def layers_in(path: Path) -> dict[str, bool]:
             found = geopandas.list_layers(path)
             return dict(zip(found["name"], found["geometry_type"].notna()))
         fiona, layers = importlib.import_module("fiona"), {}  # the engine of geopandas before 1.0
+        fiona.supported_drivers.setdefault("LIBKML", "r")  # which it has, but leaves off
         source = f"zip://{path}" if path.suffix.lower() == ".zip" else str(path)
         for name in fiona.listlayers(source):
             with fiona.open(source, layer=name) as layer:

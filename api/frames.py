@@ -70,7 +70,8 @@ def read(data: Data, name: str, notices: Notices, points: bool = True, may_be_em
             frame = pandas.DataFrame({field: table[field] for field in table.fields})
         else:
             refuse_misnamed(path)
-            layer = layer or choose_layer(path.name, layers_in(path), name, notices)
+            layers = layers_in(path)
+            layer = layer or choose_layer(path.name, layers, name, notices)
             frame = _read_file(path, layer)
             table = as_table(frame, layer or path.name)
             table.domains = coded_domains(path, table.fields)

@@ -15,7 +15,7 @@ from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.table import Table, name_words, plain_name
 from quakefire.core.base.values import as_text, categories, mostly_numbers, numbers, readable
 from quakefire.core.spatial import geodesy, geometry
-from quakefire.core.spatial.shapes import NONE, POINT, Shapes
+from quakefire.core.spatial.shapes import LINE, NONE, POINT, Shapes
 
 LONGITUDE = ("longitude", "lon", "long", "lng", "lon_dd", "long_dd")
 LATITUDE = ("latitude", "lat", "lat_dd")
@@ -61,6 +61,8 @@ def with_points(table: Table, points: bool = True) -> Table:
         found = shapes
         if (found.dimension != NONE).all():
             break
+    if found is not None and 2 * (found.dimension == LINE).sum() > len(table):
+        found = found.without(found.dimension != LINE)  # no layer can hold both lines and a stray point
     return table if found is None else table.with_shapes(found)
 
 

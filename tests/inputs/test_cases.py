@@ -108,8 +108,7 @@ def test_a_log_gives_its_distinct_structure_fires(update, cases, forecast, name,
     results = update(name)
     assert results["COUNTED"] == fires and said in results.log
     assert ("no place" in results.log) == ("no-place" in name)
-    if name.endswith(".csv"):
-        assert api.update_forecast(forecast, fires=cases / name, elapsed=180).counted == fires
+    assert api.update_forecast(forecast, fires=cases / name, elapsed=180).counted == fires
 
 
 def test_the_earthquakes_time_leaves_out_earlier_calls(update):
@@ -124,18 +123,18 @@ def test_the_simulation_counts_a_log_as_the_update_does(simulate, name):
 
 def test_clock_times_start_fires_as_minutes_do(spread):
     by_clock, control = (spread(fires=f"fires-clock-times/{name}.csv") for name in ("log", "control"))
-    assert by_clock["BURNED"] == control["BURNED"] and "field 'received'" in by_clock.log
+    assert by_clock["BURNED"] == control["BURNED"] == 21 and "field 'received'" in by_clock.log
 
 
 @pytest.mark.parametrize(
-    ("name", "control"),
+    ("name", "control", "burned"),
     [
-        ("place-columns/houses-wkt.csv", "town/houses.geojson"),
-        ("outline-beside-point/buildings.csv", "outline-beside-point/control.geojson"),
+        ("place-columns/houses-wkt.csv", "town/houses.geojson", 108),
+        ("outline-beside-point/buildings.csv", "outline-beside-point/control.geojson", 57),
     ],
 )
-def test_outlines_in_a_column_are_footprints(spread, name, control):
-    assert spread(name)["BURNED"] == spread(control)["BURNED"] > 4
+def test_outlines_in_a_column_are_footprints(spread, name, control, burned):
+    assert spread(name)["BURNED"] == spread(control)["BURNED"] == burned
 
 
 def test_projected_coordinates_ask_for_their_crs(spread, cases):
@@ -162,7 +161,9 @@ def test_a_collection_of_a_point_and_an_outline_is_its_outline(run, cases):
     assert fires == approx(0.184, abs=5e-4) and len(read(cases / "collections.gpkg")["p_ig_bldg"]) == 30
 
 
-def test_a_file_with_several_layers_lists_them(update):
+def test_a_file_with_several_layers_lists_them(update, cases, forecast):
+    with pytest.raises(InputError, match="'Battalion 1', 'Battalion 2'"):
+        api.update_forecast(forecast, fires=cases / "several-layers/fires.kmz", elapsed=180)
     with pytest.raises(QgsProcessingException, match="'Battalion 1', 'Battalion 2'"):
         update("several-layers/fires.kmz")
 
