@@ -283,22 +283,22 @@ def _in_time(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Returns each incident's minutes since the earthquake, and which came before it and after `until_min`."""
     about, none = f"'{table.name}', field '{times.field}'", np.zeros(len(minutes), bool)
-    if np.isnan(minutes[fires]).all() and not times.anchored:
-        return np.full(len(minutes), np.nan), none, none
+    unknown = np.full(len(minutes), np.nan)
+    if not times.anchored and np.isnan(minutes[fires]).all():
+        return unknown, none, none
     if not times.anchored:
         # The last call cannot be later than now, so calls over `until_min` before it came before the earthquake.
         before = minutes < np.nanmax(minutes) - (np.inf if until_min is None else until_min)
-        minutes = minutes - np.nanmin(minutes[fires & ~before], initial=np.nanmax(minutes))
-        spread_out = before.any() or np.nanmax(minutes) > 24 * 60
-        left_out = (
-            f" Calls over {until_min:g} minutes before the last one were left out." if before.any() else ""
-        )
+        span_min = np.nanmax(minutes[fires]) - np.nanmin(minutes[fires])
+        outcome = "any older fire is counted too"
+        if before.any():
+            outcome = f"only the calls within {until_min:g} minutes of the last one were kept"
         notices.warn(
-            f"{about}: it holds clock times, but the time of the earthquake is not known, so minutes count from the "
-            f"first fire and older fires may be counted.{left_out} Give `EVENT_TIME`.",
-            SERIOUS if spread_out else ROUTINE,
+            f"{about}: it holds clock times, but the time of the earthquake is not known. So every fire starts at "
+            f"minute 0, and {outcome}. Give `EVENT_TIME`.",
+            SERIOUS if span_min > 60 else ROUTINE,
         )
-        return np.where(times.day_only, np.nan, minutes), before, none
+        return unknown, before, none
     before = minutes < (-_CLOCK_SLACK_MIN if times.by_clock else 0)
     start = minutes - 24 * 60 if times.day_only else minutes
     later = start > (np.inf if until_min is None else until_min)
@@ -307,7 +307,7 @@ def _in_time(
             f"{about}: it holds dates without times, so fires from earlier on the day of the earthquake were counted "
             "too. Add the times, or name their field in `CALL_TIME_FIELD`."
         )
-        return np.full(len(minutes), np.nan), before, later
+        return unknown, before, later
     missed = fires & (before | later)
     near = (minutes > -_ZONE_ERROR_MIN) & (minutes < (until_min or 0) + _ZONE_ERROR_MIN)
     surprising = missed.sum() == fires.sum() or (times.zone_assumed and (missed & near).any())

@@ -52,9 +52,9 @@ def update(run, cases, forecast):
 
 @pytest.fixture
 def spread(run, cases):
-    def call(buildings="town/houses.geojson", fires="town/fires.csv"):
+    def call(buildings="town/houses.geojson", fires="town/fires.csv", **more):
         layers = {"BUILDINGS": cases / buildings, "IGNITIONS": cases / fires}
-        return run("firespread", **layers, SPREAD_MODEL=0, DURATION=40, OUTPUT=cases / "burned.gpkg")
+        return run("firespread", **layers, SPREAD_MODEL=0, DURATION=40, OUTPUT=cases / "burned.gpkg", **more)
 
     return call
 
@@ -122,8 +122,9 @@ def test_the_simulation_counts_a_log_as_the_update_does(simulate, name):
 
 
 def test_clock_times_start_fires_as_minutes_do(spread):
-    by_clock, control = (spread(fires=f"fires-clock-times/{name}.csv") for name in ("log", "control"))
-    assert by_clock["BURNED"] == control["BURNED"] == 21 and "field 'received'" in by_clock.log
+    by_clock = spread(fires="fires-clock-times/log.csv", EVENT_TIME="2026-03-04 17:10")
+    assert by_clock["BURNED"] == spread(fires="fires-clock-times/control.csv")["BURNED"] == 21
+    assert "field 'received': it holds clock times" in spread(fires="fires-clock-times/log.csv").log
 
 
 @pytest.mark.parametrize(

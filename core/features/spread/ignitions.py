@@ -53,8 +53,9 @@ def logged_ignitions(settings: Timing, notices: Notices) -> tuple[Table, str | N
             f"'{table.name}' holds no structure fire with a place, so nothing burns. Check its coordinates, "
             "`CALL_TYPES`, `EVENT_TIME` and `TIME_ZONE`."
         )
-    minutes = {fires.time_field: np.nan_to_num(fires.minutes)} if fires.time_field else {}
-    return fires.table.with_columns(minutes).take(np.flatnonzero(fires.placed)), fires.time_field
+    field = None if np.isnan(fires.minutes).all() else fires.time_field
+    minutes = {field: np.nan_to_num(fires.minutes)} if field else {}
+    return fires.table.with_columns(minutes).take(np.flatnonzero(fires.placed)), field
 
 
 def read_ignitions(

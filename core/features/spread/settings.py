@@ -55,7 +55,7 @@ class Timing(SpreadConditions, FireLogFields):
         "Ignitions: start time",
         ("t_ign_min", "start_min", "t_min", "time_min"),
         unit="minutes",
-        help="It may also hold clock times. Without it, all fires start at minute 0.",
+        help="It may also hold clock times, if `EVENT_TIME` is given. Without it, all fires start at minute 0.",
     )
     duration: float = number(
         240.0,
