@@ -337,7 +337,15 @@ class FrontSettings(Timing):
         main=True,
         help="The default suits a close-built wooden district, where a front is a fair picture of a fire.",
     )
-    resistant_share: float = number(0.0, 0, 1, "Share of buildings that resist fire", assumed=True, main=True)
+    resistant_share: float = number(
+        0.0,
+        0,
+        1,
+        "Share of buildings that resist fire",
+        assumed=True,
+        main=True,
+        help="The default is a district built wholly of wood, which burns fastest.",
+    )
     size_field: str | None = field(
         "districts", "Districts: side of a building", ("size_m", "bldg_size", "building_size"), unit="m"
     )
