@@ -30,10 +30,7 @@ from quakefire.core.features.spread.simulation.settings import SimulationSetting
 
 STREET_M = 10.0
 SEEDS = 30
-WIND_TABLES = {
-    "winds.csv": "0,0,20\n3,270,20\n5,225,15\n5,315,15\n8,270,10\n10,290,10\n14,180,5\n18,45,5\n",
-    "breezes.csv": "0,0,20\n3,270,20\n5,225,20\n5,315,20\n8,270,10\n10,290,10\n",
-}
+BREEZES = "speed_ms,wind_from,percent\n0,0,20\n3,270,20\n5,225,20\n5,315,20\n8,270,10\n10,290,10\n"
 WINDS: dict[str, dict[str, Any]] = {
     "six winds up to 10 m/s": {"WIND_TABLE": "breezes.csv"},
     "10 m/s": {"WIND_SPEED": 10},
@@ -51,7 +48,7 @@ def berkeley() -> None:
     data = Path(os.environ["QUAKEFIRE_DATA"])
     warnings.simplefilter("ignore", api.QuakeFireWarning)
     for scale, water in ((1.0, 1.0), (4.5, None)):
-        risk = api.ignition_risk(
+        risk: Any = api.ignition_risk(
             tracts=data / "tracts/2000/ca_tracts_2000.gpkg",
             shakemap=data / "shakemap/lomaprieta1989_v35_grid/grid.xml",
             buildings=data / "buildings/berkeley.csv",
@@ -76,7 +73,7 @@ def precision(folder: Path) -> None:
     from quakefire.api.host import PythonHost
 
     read = PythonHost(Notices()).read_layer
-    layers = {name: read(folder / f"{name}.gpkg") for name in ("buildings", "stations")}
+    layers: dict[str, Any] = {name: read(folder / f"{name}.gpkg") for name in ("buildings", "stations")}
     usual = SimulationSettings(**layers, wind_table=read(folder / "winds.csv", points=False))
     prepared = prepare_city(usual, Notices())
     cases = {"eight winds up to 18 m/s": usual}
@@ -134,8 +131,7 @@ def main() -> None:
             folder = Path(name)
             # The city is made in a process of its own, so that its memory is not counted.
             measure(city, folder, count, STREET_M, repeats=1)
-            for file, rows in WIND_TABLES.items():
-                (folder / file).write_text(f"speed_ms,wind_from,probability\n{rows}")
+            (folder / "breezes.csv").write_text(BREEZES)
             if "precision" in wanted:
                 precision(folder)
             if wanted - {"precision"}:

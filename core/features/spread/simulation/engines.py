@@ -111,6 +111,7 @@ def deploy(
     fleet: Fleet,
     site_xy: np.ndarray,
     burning: np.ndarray,
+    wants_engines: np.ndarray,
     constants: Assumptions,
     settings: SimulationSettings,
     progress: Progress,
@@ -119,10 +120,12 @@ def deploy(
 ) -> Deployment:
     """Returns a plan for each point of the curve of extra engines. `burning` is the site of every fire of every run.
 
-    Every plan has `extra_engines` to begin with. Without `curve`, there is only the first.
+    `wants_engines` is false for those that are out. Every plan has `extra_engines` to begin with. Without `curve`,
+    there is only the first plan.
     """
     stations = len(fleet.xy)
-    sites, times = np.unique(burning, return_counts=True)
+    sites, site = np.unique(burning, return_inverse=True)
+    times = np.bincount(site, wants_engines, len(sites))
     travel_min = _travel(fleet, site_xy, sites, constants, progress)
     if not stations:
         nobody = Engines(np.zeros(0, int), np.zeros((1, 0)))

@@ -63,6 +63,7 @@ def simulate(
         city.fleet,
         sites.graph.xy,
         burning,
+        np.isfinite(quakes.fires.reported_min),
         constants,
         settings,
         portion(progress, 0.04, 0.08),

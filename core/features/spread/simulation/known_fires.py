@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class KnownFires:
             "piece": -1,
             "names": "",
         }
-        columns = {
+        columns: dict[str, Any] = {
             name: np.concatenate([getattr(self, name), [value] * more]) for name, value in unknown.items()
         }
         return replace(self, **columns)

@@ -115,7 +115,7 @@ def _known_fires(page: Page, result: Simulation) -> None:
     first_row = first_row[fires >= 0]
     # Those that could not be simulated come first, so that a long list never hides them.
     listed = first_row[order(np.nan_to_num(columns["burned"][first_row], nan=np.inf))][:_MOST_LISTED]
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for row in listed:
         name = result.known.names[result.known.fire_of_row[row]] or _numbered(table, row)
         p_escape, burned, engines = (columns[field][row] for field in ("p_escape", "burned", "engines"))
