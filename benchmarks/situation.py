@@ -1,6 +1,6 @@
 """The situation report on a city of 100,000: scripts/dev.sh python -m quakefire.benchmarks.situation
 
-It fails if a first report takes 20 s of CPU or more, or an update with new fires takes half of that or more.
+It fails if a first report takes 20 s of CPU or more, or an update with new fires takes 10 s or more.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def write_city(folder: Path) -> Callable[[], None]:
         cells = lattice(TRACTS_ACROSS)
         lines = [[[at, 0], [at, SIDE_M]] for at in np.arange(0, 5100, 159.5)]
         lines += [[[0, at], [5100, at]] for at in np.arange(0, SIDE_M, 79.0)]
-        layers = {
+        layers: dict[str, tuple[dict[str, Any], Shapes]] = {
             "tracts": (
                 {
                     "GEOID": [f"99001{n:06}" for n in range(len(cells))],

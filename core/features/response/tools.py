@@ -6,7 +6,7 @@ from quakefire.core.base.errors import InputError
 from quakefire.core.base.outputs import Added, File, Layer, New, Number
 from quakefire.core.base.tool import Context, Help, Tool, plain
 from quakefire.core.features.response import legend
-from quakefire.core.features.response.lists import CrewLists, HandoutFields, ListSettings, crew_lists
+from quakefire.core.features.response.lists import CrewLists, ListSettings, crew_lists
 from quakefire.core.features.response.printing import PrintSettings, printed_sheets
 from quakefire.core.features.response.sheets import Sheet
 from quakefire.core.features.response.zones import ZoneSettings, ZoneSummary, zone_summary
@@ -50,7 +50,7 @@ ZONE_SUMMARY = Tool(
 )
 
 
-def _event(settings: HandoutFields, context: Context) -> str:
+def _event(settings: ListSettings | PrintSettings, context: Context) -> str:
     noted = context.host.noted_event("tracts") or context.host.noted_event("buildings")
     stored = (
         event_line(stored_earthquake(one)) for one in (settings.tracts, settings.buildings) if one is not None

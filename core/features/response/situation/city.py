@@ -39,7 +39,14 @@ LAYERS = {
     "hydrants": "HYDRANTS",
     "cisterns": "CISTERNS",
 }
-_STEPS = (ReportChoices, IgnitionSettings, UpdateSettings, SimulationSettings, WaterSettings, DistrictFields)
+_STEPS: tuple[type[Settings], ...] = (
+    ReportChoices,
+    IgnitionSettings,
+    UpdateSettings,
+    SimulationSettings,
+    WaterSettings,
+    DistrictFields,
+)
 _SET_BY_THE_CHAIN = ("SHAKEMAP", "PGA_LAYER", "PGA_FIELD", "KNOWN_FIRES", "P_IGNITION", "UNFOUGHT")
 _YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _NO_LAYER = "none"
@@ -153,7 +160,7 @@ class CityFile:
         if setting.kind == "switch":
             return _YES_OR_NO.get(value.strip().casefold(), value)
         parts = [part.strip() for part in (value.split(",") if setting.several else [value])]
-        read = parts if setting.kind == "field" else list(map(_number_or_word, parts))
+        read = [part if setting.kind == "field" else _number_or_word(part) for part in parts]
         return read if setting.several else read[0]
 
     def _data(self, setting: Setting, written: str) -> Table | Path | None:

@@ -95,9 +95,8 @@ def stations(chain: Chain) -> list[Station]:
     own_names = [""] * len(table) if field is None else texts(table, field).tolist()
     addresses = words_in(table, table.find(None, names.CALL_ADDRESS) or "address")
     nearby = _in_words(chain.risk.places.around, lonlat)
-    extra = (
-        chain.simulation.stations()["extra"][read.rows] if chain.simulation else np.full(len(table), np.nan)
-    )
+    plan = chain.simulation.stations() if chain.simulation else None
+    extra = plan["extra"][read.rows] if plan else np.full(len(table), np.nan)
     found = []
     for at, (name, label) in enumerate(zip(own_names, station_labels(own_names))):
         name, address = f"Station {name}" if name.isdigit() else name, addresses[at]
@@ -182,10 +181,9 @@ def reported_fires(chain: Chain, zones: Districts | None) -> list[Fire]:
     if log is None or not len(chain.fires_in_city()):
         return []
     p_escape = burned = needed = p_water = np.full(len(log), np.nan)
-    if chain.simulation:
-        fought = chain.simulation.known_fires()
+    if fought := chain.simulation.known_fires() if chain.simulation else None:
         p_escape, burned, needed = (fought[name][log.rows] for name in ("p_escape", "burned", "engines"))
-    if chain.water:
+    if chain.water and chain.water.cells.shapes:
         cell = overlay.locate(log.lonlat, chain.water.cells.shapes)
         p_water = np.where(cell >= 0, chain.water.cells["p_water"][cell], np.nan)
     district = np.full(len(log), "", object)
@@ -217,7 +215,8 @@ def reported_fires(chain: Chain, zones: Districts | None) -> list[Fire]:
 def highest_tracts(chain: Chain) -> np.ndarray:
     """Returns the tracts with the most fires to come, without any that is next to a higher one."""
     xyz = geodesy.earth_centred(chain.risk.places.located.lonlat)
-    left, top = np.where(np.isnan(xyz[:, 0]), 0, np.nan_to_num(to_come_by_tract(chain))), []
+    left = np.where(np.isnan(xyz[:, 0]), 0, np.nan_to_num(to_come_by_tract(chain)))
+    top: list[int] = []
     while len(top) < len(_PLACE_LABELS) and left.max() > 0:
         top.append(int(left.argmax()))
         left[np.linalg.norm(xyz - xyz[top[-1]], axis=1) < _APART_M] = 0
@@ -238,7 +237,7 @@ def water(chain: Chain, served: Sequence[Station]) -> Water | None:
     if chain.water is None or np.isnan(chain.water.p_water).all():
         return None
     areas, names = chain.water.dry_areas, []
-    if len(areas):
+    if areas.shapes:
         # A few houses across the city limit make an area too, but not one worth naming.
         large = np.flatnonzero(areas["buildings"] >= _SMALL_AREA * areas["buildings"].max())
         worst = areas.shapes.take(large[: 3 * _DRY_PLACES])

@@ -64,11 +64,8 @@ def situation_picture(chain: Chain, situation: Situation) -> tuple[Picture, list
     symbols = [(FIRE, "1", "Reported fire")] if burning else []
     symbols += [(STATION, stations[0].label, "Fire station")] if stations else []
     symbols += [(RANK, "A", "Likeliest place")] if places else []
-    dry = (
-        _smoothed(chain.water.dry_areas.shapes, shapes)
-        if chain.water and len(chain.water.dry_areas)
-        else None
-    )
+    dry_areas = chain.water.dry_areas.shapes if chain.water else None
+    dry = _smoothed(dry_areas, shapes) if dry_areas else None
     around = chain.risk.places.around
     picture = Picture(
         shapes,

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timezone
 from functools import cached_property
 
+import numpy as np
+
 from quakefire.core.base import ranks
 from quakefire.core.base.notices import WARNING, Notices
 from quakefire.core.base.reuse import Results, reusing
@@ -82,10 +84,10 @@ def report_of(
     zones, stations = figures.districts_of(chain, notices), figures.stations(chain)
     districts = [] if zones is None else figures.districts(chain, zones, stations, notices)
     fires = figures.reported_fires(chain, zones)
-    order = ranks.order([(one.reported or 0) + (one.to_come or 0) for one in districts])
+    order = ranks.order(np.array([(one.reported or 0) + (one.to_come or 0) for one in districts]))
     facts = chain.shakemap.facts
     event = Event(
-        name=facts.get("Event") or f"The earthquake of {chain.shakemap.name}",
+        name=facts.get("Event") or f"The ShakeMap ({chain.shakemap.name}) does not name its earthquake",
         magnitude=facts.get("Magnitude", ""),
         time=began.isoformat(timespec="seconds") if began else "",
         id=facts.get("Event id", ""),
