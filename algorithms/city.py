@@ -100,7 +100,7 @@ class DemoTown(Algorithm):
         return {"OUTPUT": str(folder)}
 
 
-ALGORITHMS = [
+ALGORITHMS: list[type[Algorithm]] = [
     SetUpCity,
     algorithm_of(tools.CHECK_DATA, groups.CITY),
     algorithm_of(

@@ -55,7 +55,7 @@ def parameters(kind: type[Settings]) -> Iterator[Any]:
 
 def _parameter(setting: Setting, title: str, kind: type[Settings]) -> Any:
     name, default = setting.name, None if setting.default == () else setting.default
-    shapes = [_GEOMETRIES[one] for one in setting.shapes or [TABLE]]
+    shapes = [_GEOMETRIES[one] for one in setting.shapes] or [_GEOMETRIES[TABLE]]
     if setting.kind == "number":
         return _number(setting, title)
     if setting.kind == "choice":

@@ -51,7 +51,8 @@ class ToolAlgorithm(Algorithm):
             if isinstance(output, Layer):
                 self._write_layer(output, result, run)
             elif isinstance(output, RasterFile):
-                raster, style = output.value(result), output.legend and classed_raster(output.legend)
+                raster = output.value(result)
+                style = classed_raster(output.legend) if output.legend else None
                 run.write_raster(output.name, raster.grid, raster.unit, style, dict(raster.facts))
             elif output.name in self.WRITERS:
                 self.WRITERS[output.name](result, run.output_path(output.name), run)

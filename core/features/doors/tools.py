@@ -23,6 +23,11 @@ def _door_risk(settings: DoorSettings, context: Context) -> DoorRisk:
     return door_risk(settings, partial(read_shaking, settings, context), context.notices, context.progress)
 
 
+def _inspection_list(risk: DoorRisk) -> New:
+    columns, points = risk.inspection_list()
+    return New(columns, points, crs_of="buildings")
+
+
 FIRE_DOOR_RISK = Tool(
     id="firedoorrisk",
     title="Fire door risk",
@@ -53,7 +58,7 @@ FIRE_DOOR_RISK = Tool(
         Layer(
             "OUTPUT_LIST",
             "Buildings to inspect first",
-            lambda risk: New(*risk.inspection_list(), crs_of="buildings"),
+            _inspection_list,
             "inspection_list",
             TABLE,
         ),
