@@ -1,4 +1,4 @@
-"""The situation report."""
+"""The situation report, and the comparison of cases that is built on it."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from quakefire.algorithms.base.outputs import style_on_load
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.progress import portion
 from quakefire.core.features import aliases
+from quakefire.core.features.response.compare.tool import COMPARE_CASES
 from quakefire.core.features.response.situation.layers import LAYERS
 from quakefire.core.features.response.situation.report import SituationReport
 from quakefire.core.features.response.situation.tool import SITUATION_REPORT
@@ -48,5 +49,6 @@ ALGORITHMS = [
             "OUTPUT": _write_and_open_layers,
             "OUTPUT_PDF": lambda report, path, run: write_situation_pdf(report, path),
         },
-    )
+    ),
+    algorithm_of(COMPARE_CASES, groups.PLANNING),
 ]

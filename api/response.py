@@ -7,6 +7,7 @@ from typing import Any
 from quakefire.api import frames
 from quakefire.api.tools import publish, result_class
 from quakefire.core.features.response import tools
+from quakefire.core.features.response.compare.tool import COMPARE_CASES
 from quakefire.core.features.response.situation import layers, report, tool
 
 
@@ -28,6 +29,8 @@ situation_report = publish(
     note="The result's `situation` holds all that the report says, and can be given as `previous`. Its `layers` are "
     "frames in EPSG:4326, by name. `settings` may be a dictionary. The PDF and the GeoPackage need QGIS.",
 )
+CaseComparison = result_class("CaseComparison", COMPARE_CASES)
+compare_cases = publish("compare_cases", COMPARE_CASES, "city", "cases", returns=CaseComparison)
 zone_summary = publish(
     "zone_summary",
     tools.ZONE_SUMMARY,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,7 @@ class Table:
         self.domains: dict[str, dict[str, str]] = {}  # by field: what each of its codes means
         self.units: dict[str, str] = {}  # by field, as a row under the header gives them
         self.title = ""  # the text that a file has above its header
+        self.folder: Path | None = None  # of a CSV file or workbook, for the paths that its cells hold
         self._load = load
         self._columns: Columns = {}
 

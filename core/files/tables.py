@@ -74,6 +74,7 @@ def read_table(path: str | Path, notices: Notices, sheet: str | None = None) -> 
     numbers = np.concatenate([_numbers(first), *(block.numbers for block in blocks), _numbers(last)])
     table = Table(path.name, header, len(numbers), load, None, numbers, "row", _decimal_mark(rows, delimiter))
     table.units, table.title = units, f"{comments} {title}".strip()
+    table.folder = path.parent
     return table
 
 

@@ -101,10 +101,9 @@ class CityFile:
         chosen: dict[str, Any] = {LAYERS[name]: name for name in LAYERS if name in self._stored}
         chosen.update(self._choices)
         for name, value in (choices or {}).items():
-            if _parameter(name) is None:
-                raise InputError(f"'{name}' is not a setting of the chain. {_nearest(name)}")
+            parameter = parameter_named(name)
             if value is not None and not (isinstance(value, str) and not value.strip()):
-                chosen[str(_parameter(name))] = value
+                chosen[parameter] = value
         values = {name: self._value(chain_parameters()[name], value) for name, value in chosen.items()}
         return {name: value for name, value in values.items() if value is not None}
 
@@ -185,6 +184,14 @@ class CityFile:
             self._context.notices.warn(f"The layer '{written}' is empty, so the report goes without it.")
             return None
         return self._tables[source]
+
+
+def parameter_named(name: str) -> str:
+    """Returns the chain's parameter for a name in any case, or for a city's layer. Raises InputError if it has none."""
+    parameter = _parameter(name)
+    if parameter is None:
+        raise InputError(f"'{name}' is not a setting of the chain. {_nearest(name)}")
+    return parameter
 
 
 def _parameter(name: str) -> str | None:

@@ -48,7 +48,7 @@ def to_come_legend(fires: np.ndarray, title: str) -> Legend:
 def situation_picture(chain: Chain, situation: Situation) -> tuple[Picture, list[str]]:
     """Returns the map, and what a tap on each tract tells."""
     fires, located = figures.to_come_by_tract(chain), chain.risk.places.located
-    shapes, top = _on_land(chain), figures.highest_tracts(chain)
+    shapes, top = tracts_on_land(chain), figures.highest_tracts(chain)
     noun = "Fires to come" if situation.fires.counted else "Fires expected"
     burning, stations = _fire_markers(situation), _station_markers(situation)
     places = [
@@ -85,7 +85,7 @@ def situation_picture(chain: Chain, situation: Situation) -> tuple[Picture, list
     return picture, tips
 
 
-def _on_land(chain: Chain) -> Shapes:
+def tracts_on_land(chain: Chain) -> Shapes:
     """The tracts without the waters that census tracts reach into, as far as the boundary tells."""
     tracts, boundary = whole_tracts(chain.risk.tracts), chain.values.get("AREA")
     if boundary is None or len(boundary) != 1:
