@@ -57,7 +57,8 @@ def write_situation_layers(
             whole = layer.whole()
             output = Output.new(whole.columns, whole.shapes, dimension=0 if name in _MARKERS else POLYGON)
         style = with_event(_style(name, layer), event_line(report.situation))
-        styles[name] = readable(titled(style, aliases), layer.columns)
+        titles = aliases if name == "fires" else {**aliases, "engines": "Own engines"}
+        styles[name] = readable(titled(style, titles), layer.columns)
         single = path.with_name(f"{path.stem}.{name}.gpkg")
         write_file(
             output,

@@ -33,7 +33,7 @@ _MARGIN, _GAP, _HEADING, _FOOTER, _BULLET = 36, 14, 24, 40, 13
 _LIST_WIDTH, _ENTRY, _ROW, _KEY = 276, 31, 19, 50
 _NAVY, _PALE_NAVY, _GRAY, _RULE, _PANEL = "#14365c", "#c9d7e6", "#56616c", "#d5dae0", "#f1f4f7"
 _TO_COME, _WHITE = "#f2a36b", "#ffffff"
-_TABLE_ROW = 15
+_TABLE_ROW, _DISTRICTS_ON_FRONT, _MOST_DISTRICTS = 15, 12, 25
 _CAUTIONS_ON_FRONT, _SEND_TO_HEIGHT, _FEWEST_DISTRICTS = 3, 170, 8
 
 
@@ -59,7 +59,8 @@ def _first_page(canvas: Canvas, page: QRectF, body: QRectF, report: SituationRep
     canvas.write(text.city, QRectF(left, 39, width - 270, 35), 28, True, _WHITE)
     canvas.write(text.event, QRectF(left, 76, width, 18), 13.5, colour=_WHITE)
     canvas.write(text.issued, QRectF(body.right() - 270, 24, 270, 17), 13, True, _WHITE, RIGHT)
-    canvas.write(text.as_of, QRectF(body.right() - 270, 42, 270, 16), 12, False, _PALE_NAVY, RIGHT)
+    conditions = "\n".join(filter(None, [text.as_of, text.wind]))
+    canvas.write(conditions, QRectF(body.right() - 270, 42, 270, 32), 12, False, _PALE_NAVY, RIGHT)
     top = _banner(canvas, page, 102, text.banner) + 12
     size = np.clip(0.99 * 24 * width / canvas.measure(text.headline, 24, True).width(), 18, 24)
     top += canvas.write(text.headline, QRectF(left, top, width, 56), float(size), True, text.color) + 8
@@ -82,7 +83,11 @@ def _first_page(canvas: Canvas, page: QRectF, body: QRectF, report: SituationRep
     if places_shown:
         top = _listing(canvas, QRectF(left, top, _LIST_WIDTH, 0), text.places, slice(None), RANK)
         top = _section(canvas, QRectF(left, top, _LIST_WIDTH, 0), "Water", water)
-        rows = min(len(text.districts.rows), int((body.bottom() - top - _HEADING - _ROW) // _ROW))
+        rows = min(
+            len(text.districts.rows),
+            _DISTRICTS_ON_FRONT,
+            int((body.bottom() - top - _HEADING - _ROW) // _ROW),
+        )
         if rows >= min(len(text.districts.rows), 3) > 0:
             _districts(canvas, QRectF(left, top, _LIST_WIDTH, 0), text.districts, rows, brief=True)
     frame = QRectF(
@@ -122,7 +127,7 @@ def _second_page(
         bottom = _more_fires(canvas, QRectF(left, top, width, 0), text.reported, fires_shown, rows)
         room, top = room - (bottom - top), bottom
     if districts:
-        rows = int(np.clip((room - table_frame) // _ROW, 1, districts))
+        rows = int(np.clip((room - table_frame) // _ROW, 1, min(districts, _MOST_DISTRICTS)))
         top = _districts(canvas, QRectF(left, top, width, 0), text.districts, rows)
     if not places_shown:
         _listing(canvas, QRectF(left, top, half, 0), text.places, slice(None), RANK)

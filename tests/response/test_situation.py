@@ -450,7 +450,8 @@ def test_the_layers_keep_their_styles_and_serve_the_other_tools(run, demo, secon
         return QgsVectorLayer(f"{second['OUTPUT']}|layername={name}")
 
     assert all(opened(name).labelsEnabled() for name in ("fires", "stations", "places"))
-    assert all(opened(name).renderer().type() == "RuleRenderer" for name in ("tracts", "buildings"))
+    for classed in map(opened, ("tracts", "buildings")):
+        assert classed.renderer().type() == "RuleRenderer"
     assert read(opened("fires"))["rank"] == [1, 2, 3]
     assert read(opened("buildings"))["address"] == read(demo / "buildings.gpkg")["address"]
     summed = run(

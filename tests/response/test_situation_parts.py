@@ -24,7 +24,7 @@ def test_an_amount_is_within_five_percent(value):
 
 
 def test_a_chance_never_claims_certainty():
-    assert list(map(words.percent, (0, 0.004, 0.5, 0.996, 1))) == [
+    assert list(map(words.percent, (0, 0.005, 0.5, 0.995, 1))) == [
         *["under 1%"] * 2,
         "50%",
         *["over 99%"] * 2,

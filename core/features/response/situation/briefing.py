@@ -69,6 +69,7 @@ class Briefing:
     event: str
     issued: str
     as_of: str
+    wind: str
     banner: str  # for a scenario or an exercise
     headline: str
     color: str  # of the headline: red if engines are needed, green if no fire is expected
@@ -135,6 +136,7 @@ def briefing(situation: Situation) -> Briefing:
         event=event_line(situation),
         issued=f"Issued {words.date_and_time(situation.issued, situation.issued_zone)}",
         as_of="" if elapsed is None else f"As of {words.span_of_time(elapsed)} after the earthquake",
+        wind=f"Wind: {situation.wind}" if situation.wind and engines else "",
         banner=_banner(situation),
         headline=headline(situation),
         color=RED if engines and engines.ask_for else GREEN if quiet else AMBER,

@@ -48,6 +48,8 @@ def cautions(chain: Chain, fires: Sequence[Fire]) -> list[str]:
         )
     if chain.update and chain.update.lag_message:
         found.append(chain.update.lag_message)
+    if chain.simulation and not wind_words(chain) and (forecast.mean or chain.counted):
+        found.append("No wind was given, so these figures are for calm air. Any wind makes them worse.")
     found += chain.risk.cautions
     if chain.simulation and forecast.mean:
         held = np.nansum(mean_fires(chain.simulation.settings.buildings, "p_ig_bldg"))

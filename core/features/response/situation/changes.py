@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 
@@ -61,12 +62,16 @@ def _identity(fire: Fire) -> tuple[object, ...]:
     return (fire.id,) if fire.id else (fire.address, fire.lon, fire.lat)
 
 
-def _moved(now: float, before: float) -> str:
+def _fire_count(mean: float) -> str:
+    return f"{mean:,.0f}" if mean >= 10 else words.amount(mean)
+
+
+def _moved(now: float, before: float, shown: Callable[[float], str] = _fire_count) -> str:
     """'up 27% from 73 to 92', or '' for a change too small to act on."""
-    if abs(now - before) <= _NOTICEABLE * before or words.amount(now) == words.amount(before):
+    if abs(now - before) <= _NOTICEABLE * before or shown(now) == shown(before):
         return ""
     share = f" {abs(now / before - 1):.0%}" if before and now < 3 * before else ""
-    return f"{'up' if now > before else 'down'}{share}, from {words.amount(before)} to {words.amount(now)}"
+    return f"{'up' if now > before else 'down'}{share}, from {shown(before)} to {shown(now)}"
 
 
 def _shaking(now: Situation, before: Situation) -> list[str]:
@@ -104,6 +109,6 @@ def _engines(now: Situation, before: Situation) -> list[str]:
     if asked != earlier:
         difference = f"{abs(asked - earlier):,} {'more' if asked > earlier else 'fewer'}"
         lines.append(f"The request is now {count(asked, 'engine')} in all, {difference} than before.")
-    if moved := _moved(now.engines.burned, before.engines.burned):
+    if moved := _moved(now.engines.burned, before.engines.burned, words.whole):
         lines.append(f"The buildings expected to burn are {moved}.")
     return lines

@@ -21,7 +21,7 @@ def phone_page(briefing: Briefing, picture: Picture, tips: Sequence[str]) -> str
         _tag("p", briefing.title, "kind"),
         _tag("h1", briefing.city),
         _tag("p", briefing.event),
-        _tag("p", " · ".join(filter(None, [briefing.issued, briefing.as_of])), "issued"),
+        _tag("p", " · ".join(filter(None, [briefing.issued, briefing.as_of, briefing.wind])), "issued"),
     ]
     body = [
         f'<p class="headline" style="color:{briefing.color}">{escape(briefing.headline)}</p>',
@@ -84,8 +84,8 @@ def _entry(entry: Entry, kind: str) -> str:
     bar = "" if entry.share is None else f'<u><i style="width:{entry.share:.0%}"></i></u>'
     return (
         f'<div class="entry">{_tag("span", entry.label, "out" if entry.out else kind)}'
-        f"<div>{_tag('b', entry.title)} {_tag('em', entry.tag)} {_tag('small', entry.detail)}</div>"
-        f'<div class="figure">{escape(entry.figure)}{bar}</div></div>\n'
+        f"<div>{_tag('b', entry.title)} {_tag('em', entry.tag)}</div>"
+        f'<div class="figure">{escape(entry.figure)}{bar}</div>{_tag("small", entry.detail)}</div>\n'
     )
 
 

@@ -15,9 +15,9 @@ def percent(chance: float | None) -> str:
     """Returns a chance as a whole percentage, which never claims certainty."""
     if chance is None:
         return UNKNOWN
-    if chance < 0.005:
+    if chance <= 0.005:
         return "under 1%"
-    return "over 99%" if chance >= 0.995 else f"{chance:.0%}"
+    return "over 99%" if chance > 0.994 else f"{chance:.0%}"
 
 
 def amount(value: float | None) -> str:
