@@ -27,6 +27,7 @@ class QuakeFirePlugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
+        """Adds the provider, the panel and the menu in desktop QGIS."""
         # Late, since qgis_process has no use for widgets.
         from quakefire.ui.menu import Menu
 
@@ -35,6 +36,7 @@ class QuakeFirePlugin:
         self.menu = Menu(self.iface)
 
     def unload(self) -> None:
+        """Removes all that was added."""
         if self.menu is not None:
             self.menu.remove()
         if self.provider is not None:

@@ -1,4 +1,4 @@
-"""The tab that prepares the city, once: by its name, from the user's own layers, or as the demo town."""
+"""The tab that prepares the city, once: by its name, from a city file, from the user's layers, or as the demo town."""
 
 from __future__ import annotations
 
@@ -6,197 +6,287 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProcessingUtils, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt import QtWidgets
-from qgis.PyQt.QtCore import QLocale
 
+from quakefire.core.base.errors import InputError
 from quakefire.core.base.units import AREA_M2
-from quakefire.layers.city import LAYERS, plain_style
+from quakefire.core.features.spread.settings import Timing
+from quakefire.layers import city as city_styles
 from quakefire.layers.translation import tr
-from quakefire.ui import groups, widgets
-from quakefire.ui.desk import Desk
-from quakefire.ui.jobs import Results
+from quakefire.ui import city_file, folders, groups, memory, status, widgets
+from quakefire.ui.conditions import Conditions
+from quakefire.ui.context import PanelContext
+from quakefire.ui.jobs import Job, Step
 from quakefire.ui.more import MoreSettings
-from quakefire.ui.widgets import KINDS, layer_box, layer_id
+from quakefire.ui.widgets import KINDS
+
+_MAIN_LAYERS = 5  # the others are under More settings
+_TOP_DOWN = ("STATIONS", "ZONES", "AREA", "ROADS", "TRACTS", "BUILDINGS", "PLACES")  # the others start hidden
+# Where a project's key is not the name of the layer in a city file.
+_KEYS = {"ZONES": "zones", "AREA": "area", "TRACT_TABLE": "table"}
 
 
-def is_metric() -> bool:
-    return QLocale().measurementSystem() == QLocale.MeasurementSystem.MetricSystem
+def _layer_choices() -> dict[str, tuple[str, Any]]:
+    """The label and the kinds of layer of each box, by parameter name."""
+    table = KINDS.PointLayer | KINDS.NoGeometry
+    return {
+        "TRACTS": (tr("Census tracts"), KINDS.PolygonLayer),
+        "BUILDINGS": (tr("Buildings"), table | KINDS.PolygonLayer),
+        "STATIONS": (tr("Fire stations"), table),
+        "ZONES": (tr("Districts"), KINDS.PolygonLayer | KINDS.PointLayer),
+        "ROADS": (tr("Streets"), KINDS.LineLayer),
+        "PLACES": (tr("Named places"), KINDS.PolygonLayer),
+        "AREA": (tr("City boundary"), KINDS.PolygonLayer),
+        "TRACT_TABLE": (tr("Census table"), KINDS.VectorLayer),
+        "SUSCEPTIBILITY": (tr("Liquefaction"), KINDS.PolygonLayer),
+        "PIPES": (tr("Water mains"), KINDS.LineLayer | KINDS.NoGeometry),
+        "HYDRANTS": (tr("Hydrants"), table),
+        "CISTERNS": (tr("Cisterns"), table | KINDS.PolygonLayer),
+    }
 
 
 class CityTab:
-    def __init__(self, desk: Desk, prepared: Callable[[Path | None], None]) -> None:
+    """The city's layers and settings. The report is run on a city file that is written from them."""
+
+    def __init__(
+        self, context: PanelContext, conditions: Conditions, prepared: Callable[[Path | None], None]
+    ) -> None:
         """`prepared` is called once a city is loaded, with the demo's ShakeMap if it is the demo town."""
-        self._desk, self._prepared, self._lost = desk, prepared, ""
+        self._context, self._conditions, self._prepared = context, conditions, prepared
+        self._lost = ""
+        self._working_file: tuple[str, Path] | None = None
         self.name = QtWidgets.QLineEdit()
-        self.name.setPlaceholderText(tr("Such as Berkeley, CA"))
-        self.name.returnPressed.connect(self._set_up)
-        self.set_up = desk.when_idle(widgets.button(tr("Set up"), self._set_up))
-        self.demo = desk.when_idle(widgets.button(tr("Load demo town"), self.load_demo))
-        self.check = desk.when_idle(widgets.button(tr("Check my data"), self._check))
-        self.tracts, self.area, self.places = (layer_box(KINDS.PolygonLayer) for _ in range(3))
-        self.buildings = layer_box(KINDS.PointLayer | KINDS.PolygonLayer | KINDS.NoGeometry)
-        self.stations = layer_box(KINDS.PointLayer | KINDS.NoGeometry)
-        self.zones = layer_box(KINDS.PolygonLayer | KINDS.PointLayer)
-        self.zones.setToolTip(tr("If empty, each fire station gets the ground nearest to it."))
-        self.streets, self.table = layer_box(KINDS.LineLayer), layer_box(KINDS.VectorLayer)
-        self._boxes = {
-            "TRACTS": (tr("Census tracts"), self.tracts),
-            "BUILDINGS": (tr("Buildings"), self.buildings),
-            "STATIONS": (tr("Fire stations"), self.stations),
-            "ZONES": (tr("Districts"), self.zones),
-            "ROADS": (tr("Streets"), self.streets),
-            "PLACES": (tr("Named places"), self.places),
-            "AREA": (tr("City boundary"), self.area),
-            "TRACT_TABLE": (tr("Census table"), self.table),
-        }
-        for _, box in self._boxes.values():
+        self.name.setPlaceholderText(tr("A US city or county, such as Berkeley, CA"))
+        self.set_up = context.job_button(tr("Set up"), "city", self._set_up, tr("Downloads its layers."))
+        self.name.returnPressed.connect(self.set_up.click)
+        self.open = context.job_button(tr("Open city file…"), "city", self._open)
+        self.demo = context.job_button(tr("Load demo town"), "city", self._load_demo)
+        self.check = context.job_button(tr("Check my data"), "check", self._check)
+        keeps = tr("Keeps these layers and settings in one file, for the day and for the toolbox.")
+        self.save = context.job_button(tr("Save city file…"), "export", self._save, keeps)
+        self.boxes = {name: widgets.layer_box(kinds) for name, (_, kinds) in _layer_choices().items()}
+        self.boxes["ZONES"].setToolTip(tr("If empty, each fire station gets the ground nearest to it."))
+        for box in self.boxes.values():
             box.layerChanged.connect(self.forget_loss)
-        self.area_unit = widgets.choice_box(AREA_M2, "ha" if is_metric() else "acres")
-        self.more = MoreSettings({name.lower(): box for name, (_, box) in self._boxes.items()})
-        further, layers = QgsCollapsibleGroupBoxBasic(tr("More settings")), list(self._boxes.values())
+        self.area_unit = widgets.choice_box(AREA_M2, "ha" if widgets.is_metric() else "acres")
+        self.duration = widgets.number_box(Timing.duration, 10, Timing.declared()["duration"].high, " min")
+        self.more = MoreSettings(self.boxes)
+        self.more.controls["PAPER"].setCurrentIndex(int(widgets.is_metric()))
+        self.warnings = status.Warnings("city", "check", "export")
+        context.changed.connect(self.warnings.refresh)
+        self.page = self._lay_out()
+
+    def _lay_out(self) -> QtWidgets.QWidget:
+        layers = [(label, self.boxes[name]) for name, (label, _) in _layer_choices().items()]
+        further = QgsCollapsibleGroupBoxBasic(tr("More settings"))
         own = widgets.rows(
-            *layers[6:], (tr("Show areas in"), self.area_unit), (tr("Keep results in"), desk.folder)
+            *layers[_MAIN_LAYERS:],
+            (tr("Follow fires for"), self.duration),
+            (tr("Show areas in"), self.area_unit),
+            (tr("Keep results in"), self._context.folder),
         )
         widgets.form(further, (own,), (self.more,))
         further.setCollapsed(True)
-        self.page = widgets.page(
-            widgets.text_label(tr("On a quiet day, type a US city or county to download its layers.")),
+        return widgets.page(
             widgets.row(self.name, self.set_up),
-            widgets.rows(*layers[:6]),
-            widgets.row(self.demo, self.check),
+            widgets.row(self.open, self.demo),
+            widgets.rows(*layers[:_MAIN_LAYERS]),
+            widgets.row(self.check, self.save),
+            self.warnings,
             further,
         )
 
     def remembered(self) -> dict[str, Any]:
-        names = ("name", "tracts", "buildings", "stations", "zones", "streets", "places", "area", "table")
+        """Returns the controls that a project keeps, by their keys."""
+        keys = city_file.LAYER_NAMES | _KEYS
         return {
-            **{f"city/{name}": getattr(self, name) for name in (*names, "area_unit")},
-            "city/folder": self._desk.folder,
+            **{f"city/{keys[name]}": box for name, box in self.boxes.items()},
             **{f"city/{name.lower()}": control for name, control in self.more.controls.items()},
+            "city/name": self.name,
+            "city/area_unit": self.area_unit,
+            "city/folder": self._context.folder,
+            "city/others": self.more.others,
+            "fire/duration": self.duration,
         }
 
     def labels(self) -> dict[str, str]:
-        further = tr("City > More settings > {}")
-        shown = {name: label for name, (label, _) in self._boxes.items()} | {"PLACE": tr("City")}
-        return shown | {name: further.format(label) for name, label in self.more.labels.items()}
+        """Returns how a message should name each of this tab's parameters."""
+        boxes = {name: label for name, (label, _) in _layer_choices().items()}
+        return self.more.labels() | boxes | {"PLACE": tr("City"), "DURATION": tr("Follow fires for")}
+
+    def layers(self) -> dict[str, Any]:
+        """Returns the chosen layers by parameter name."""
+        return {
+            name: box.currentLayer() for name, box in self.boxes.items() if box.currentLayer() is not None
+        }
+
+    def settings(self) -> dict[str, str]:
+        """Returns the settings that the user chose, by parameter name."""
+        duration = (
+            {} if self.duration.value() == Timing.duration else {"DURATION": f"{self.duration.value():g}"}
+        )
+        return duration | self.more.chosen()
 
     def parameters(self) -> dict[str, Any]:
-        """For any algorithm that reads the city's own layers."""
-        return {name: layer_id(box) for name, (_, box) in self._boxes.items()} | self.more.parameters()
+        """Returns the layers and settings for any algorithm that reads the city itself."""
+        self.more.check()
+        return {name: layer.id() for name, layer in self.layers().items()} | self.settings()
 
-    def surroundings(self) -> dict[str, Any]:
-        """For the algorithms that say where a result is."""
-        chosen = self.parameters()
-        wanted = {name: chosen.get(name) for name in ("PLACES", "PLACE_NAME", "ROADS", "ROAD_NAME")}
-        zones = chosen["ZONES"] or chosen["STATIONS"]
-        area = chosen["AREA"] or (groups.layer_id("city/boundary") if self._is_set_up() else None)
-        return {**wanted, "ZONES": zones, "AREA": area, "AREA_UNIT": self.area_unit.currentIndex()}
+    def digest(self) -> str:
+        """Returns a text that changes with any layer or setting."""
+        stamps = {name: city_file.stamp(layer) for name, layer in self.layers().items()}
+        # Paths as the project keeps them, so that moving it changes nothing.
+        settings = {
+            name: memory.to_project(one) if Path(one).is_absolute() else one
+            for name, one in self.settings().items()
+        }
+        return folders.digest([stamps, settings])
 
-    def is_empty(self) -> bool:
-        return not any(layer_id(box) for _, box in self._boxes.values())
-
-    def missing(self) -> str:
-        """With no layer at all, a run takes the region's tracts. A lost layer stops one run, so that it is seen."""
+    def require_tracts(self, or_nothing: bool = False) -> None:
+        """Raises InputError without tracts. A lost layer stops one run, so that the loss is seen."""
         lost, self._lost = self._lost, ""
-        return lost or (
-            "" if layer_id(self.tracts) or self.is_empty() else tr("Choose the census tracts under City.")
-        )
+        if lost or not ("TRACTS" in self.layers() or (or_nothing and not self.layers())):
+            raise InputError(lost or tr("Choose the census tracts under City."))
+        self.more.check()
+
+    def working_file(self) -> Job[Path]:
+        """Returns a temporary city file of the present choices, which is written anew when they have changed."""
+        layers, key = self.layers(), self.digest()
+        in_files = all(layer.providerType() == "ogr" and not layer.isModified() for layer in layers.values())
+        if not (
+            in_files
+            and self._working_file
+            and self._working_file[0] == key
+            and self._working_file[1].exists()
+        ):
+            # Without a name or a boundary, a report names its city after the file.
+            name = folders.safe(self.name.text().strip() or tr("Your city")) + ".gpkg"
+            path = Path(QgsProcessingUtils.generateTempFilename("city.gpkg")).with_name(name)
+            # The panel reads the dispatch log itself, and hands the report a plain list of fires.
+            settings = {
+                name: value for name, value in self.settings().items() if not name.startswith("CALL_")
+            }
+            yield from city_file.write_city_file(path, layers, settings)
+            self._working_file = (key, path)
+        return self._working_file[1]
 
     def layers_going(self, ids: list[str]) -> None:
-        """QGIS would move each box on to the next layer."""
-        for label, box in self._boxes.values():
-            if layer_id(box) in ids:
+        """Empties the boxes of layers that are being removed, which QGIS would move on to the next layer."""
+        for name, box in self.boxes.items():
+            if widgets.layer_id(box) in ids:
                 lost = tr("The layer '{}' was removed, so “{}” under City is now empty.")
-                lost = lost.format(box.currentText(), label)
+                lost = lost.format(box.currentText(), _layer_choices()[name][0])
                 box.setLayer(None)
                 self._lost = lost
-                self._desk.status.complain(self._lost)
+                self._context.status.complain(lost)
 
     def forget_loss(self, *_: Any) -> None:
+        """Lets the next run go ahead."""
         self._lost = ""
 
     def hide_inputs(self) -> None:
-        """Their colours would pass for a result's."""
-        for box in (self.tracts, self.buildings):
-            groups.show(box.currentLayer(), False)
-        for box in (self.zones, self.places, self.area):
-            if box.currentLayer() is not None and not groups.group_of(box.currentLayer()):
-                groups.show(box.currentLayer(), False)
+        """Hides the layers whose colors would pass for a result's. The panel's own outlines stay."""
+        for name, layer in self.layers().items():
+            filled = name in ("ZONES", "PLACES", "AREA", "SUSCEPTIBILITY") and not groups.group_of(layer)
+            if filled or name in ("TRACTS", "BUILDINGS"):
+                groups.show(layer, False)
 
-    def load_demo(self) -> None:
-        if not self._desk.jobs.busy and self._may_replace():
+    def load(self, path: Path, title: str = "") -> None:
+        """Puts a city file's layers on the map, and its settings in the controls."""
+        values = self._conditions.take(city_file.read_city_file(path))
+        title = values.get("CITY_NAME") or title or path.stem.replace("_", " ").title()
+        names = [name for name in dict.fromkeys([*_TOP_DOWN, *self.boxes]) if name in values]
+        layers = {
+            name: QgsVectorLayer(values.pop(name), f"{title}: {city_file.LAYER_NAMES[name]}")
+            for name in names
+        }
+        for layer in layers.values():
+            if not layer.isValid():
+                raise InputError(
+                    tr("'{}' cannot be opened. Check the city file's settings.").format(layer.source())
+                )
+        for box in self.boxes.values():
+            box.setLayer(None)
+        groups.clear(*groups.MAPS, "demo", "markers")
+        status.forget_warnings(*groups.MAPS)
+        groups.load(
+            "city", title, [(city_file.LAYER_NAMES[name], one.name(), one) for name, one in layers.items()]
+        )
+        for name, layer in layers.items():
+            _style(name, layer)
+            groups.show(layer, name in _TOP_DOWN)
+            self.boxes[name].setLayer(layer)
+            if self.boxes[name].currentLayer() is not layer:  # of a kind that the box does not list
+                values[name] = layer.source()
+        widgets.take_number(self.duration, values, "DURATION", Timing.duration)
+        self.more.choose({"PAPER": str(int(widgets.is_metric())), **values, "CITY_NAME": title})
+        if "TRACTS" in layers:
+            self._context.frame(layers["TRACTS"], "population")
+
+    def _set_up(self) -> Job[None]:
+        name = self.name.text().strip()
+        if not name:
+            raise InputError(tr("Type the city's name, such as Berkeley, CA."))
+        if self._may_replace():
+            path = self._context.new_folder(name) / "city.gpkg"
+            city = yield Step("setupcity", {"PLACE": name, "OUTPUT": path})
+            self.load(path, city["NAME"])
+            self._prepared(None)
+            told = tr("{} is ready, with {:,.0f} people.").format(city["NAME"], city["POPULATION"] or 0)
+            lacking = tr("It lacks {}. See the warnings under City.").format(city["MISSING"])
+            advice = lacking if city["MISSING"] else tr("Save the project to keep it.")
+            self._context.status.say(f"{told} {advice}")
+
+    def _open(self) -> Job[None]:
+        path = widgets.ask_path(self.page, tr("Open a city file"), self._context.root(), "*.gpkg")
+        if path and self._may_replace():
+            self.load(path)
+            self._prepared(None)
+        yield from ()
+
+    def _load_demo(self) -> Job[None]:
+        if self._may_replace():
             # In the profile, so that a saved project finds it again.
             folder = Path(QgsApplication.qgisSettingsDirPath(), "quakefire", "demo")
-            self._desk.jobs.run("demotown", {"OUTPUT": folder}, lambda _: self._show_demo(folder), "city")
+            yield Step("demotown", {"OUTPUT": folder})
+            self.load(folder / "city.gpkg", tr("Demo town"))
+            self._prepared(folder / "shape.zip")
+            self._context.status.say(tr("The demo town is made up. Now press Update report."))
 
-    def _show_demo(self, folder: Path) -> None:
-        names = ("stations", "districts", "streets", "tracts", "buildings")
-        self._show(
-            tr("Demo town (synthetic)"), tr("Demo {}"), {name: str(folder / f"{name}.gpkg") for name in names}
-        )
-        for name in names:
-            plain_style("boundary" if name == "districts" else name)(groups.find(f"city/{name}"))
-        self._prepared(folder / "shape.zip")
-        self._desk.status.say(tr("The demo town is made up. Now press Run."))
-
-    def _set_up(self) -> None:
-        name = self.name.text().strip()
-        if name and (self._desk.jobs.busy or not self._may_replace()):
-            return
-        folder = self._desk.begin("" if name else tr("Type the city's name, such as Berkeley, CA."), name)
-        if folder:
-            self._desk.jobs.run(
-                "setupcity", {"PLACE": name, "OUTPUT": folder / "city.gpkg"}, self._show_city, "city"
+    def _save(self) -> Job[None]:
+        self.require_tracts()
+        name = self.settings().get("CITY_NAME") or self.name.text().strip() or tr("City")
+        offered = folders.unused(self._context.root(), name, ".gpkg")
+        if path := widgets.ask_path(self.page, tr("Save the city file"), offered, "*.gpkg", saving=True):
+            yield from city_file.write_city_file(
+                path, self.layers(), self._conditions.settings() | self.settings()
             )
-
-    def _show_city(self, city: Results) -> None:
-        self._show(
-            city["NAME"], f"{city['NAME']}: {{}}", {name: city[name.upper()] for name in reversed(LAYERS)}
-        )
-        self._prepared(None)
-        told = tr("{} is ready, with {:,.0f} people.").format(city["NAME"], city["POPULATION"] or 0)
-        lacking = tr("Missing: {}. See the warnings.").format(city["MISSING"]) if city["MISSING"] else ""
-        self._desk.status.say(f"{told} {lacking or tr('Save the project to keep it.')}")
-
-    def _show(self, title: str, naming: str, sources: dict[str, str | None]) -> None:
-        for _, box in self._boxes.values():
-            box.setLayer(None)
-        self._desk.drop(*groups.MAPS, "demo", "zones")
-        groups.load(
-            "city", title, [(role, naming.format(role), path or None) for role, path in sources.items()]
-        )
-        for role in ("tracts", "buildings", "stations", "streets", "places"):
-            getattr(self, role).setLayer(groups.find(f"city/{role}"))
-        self.zones.setLayer(groups.find("city/districts"))
-        tracts = self.tracts.currentLayer()
-        if tracts is not None:
-            self._desk.frame(tracts, "population")
-        self._desk.changed.emit()
-
-    def _is_set_up(self) -> bool:
-        return layer_id(self.tracts) == groups.layer_id("city/tracts")
+            self._context.status.say(tr("Saved {} with these layers and settings.").format(path.name))
 
     def _may_replace(self) -> bool:
-        if self.is_empty():
-            return True
-        question = tr(
-            "Replace the layers chosen under City, and take their results off the map? No file is deleted."
-        )
-        answer = QtWidgets.QMessageBox.question(self.page, "QuakeFire", question)
-        return answer == QtWidgets.QMessageBox.StandardButton.Yes
+        question = tr("Replace the layers and settings under City, and take their results off the map?")
+        return not self.layers() or widgets.confirm(self.page, f"{question} {tr('No file is deleted.')}")
 
-    def _check(self) -> None:
-        missing = "" if layer_id(self.tracts) else tr("Choose the census tracts first.")
-        folder = self._desk.begin(missing, tr("Data check"))
-        if folder:
-            files = {"OUTPUT_REPORT": folder / "check.html", "OUTPUT": folder / "doubts.gpkg"}
-            self._desk.jobs.run("checkdata", self.parameters() | files, self._show_check, "check")
-
-    def _show_check(self, check: Results) -> None:
-        self._desk.drop("check")
+    def _check(self) -> Job[None]:
+        self.require_tracts()
+        folder = self._context.new_folder(tr("Data check"))
+        files = {"OUTPUT_REPORT": folder / "check.html", "OUTPUT": folder / "findings.gpkg"}
+        check = yield Step("checkdata", self.parameters() | files)
+        groups.clear("check")
         if check["PROBLEMS"]:
-            groups.load("check", tr("Data check"), [("doubts", tr("Features in doubt"), check["OUTPUT"])])
-        self._desk.status.say(tr("Doubts and corrected readings: {}.").format(check["PROBLEMS"]))
+            groups.load("check", tr("Data check"), [("doubts", tr("Features to check"), check["OUTPUT"])])
+        self._context.status.say(
+            tr("Findings of the check: {}. Its report lists them.").format(check["PROBLEMS"])
+        )
         widgets.open_file(check["OUTPUT_REPORT"])
+
+
+def _style(name: str, layer: Any) -> None:
+    """Gives a layer the plain style of its kind, so that no color competes with a result's."""
+    style = city_file.LAYER_NAMES[name]
+    if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry and name in ("ZONES", "BUILDINGS"):
+        style = "tracts" if name == "BUILDINGS" else "boundary"
+    if style in city_styles.LAYERS and layer.isSpatial():
+        city_styles.plain_style(style)(layer)

@@ -10,9 +10,9 @@ from qgis.core import QgsProject, QgsVectorLayer
 from quakefire.layers.styles import show_by_scale
 
 ROLE = "quakefire/role"
-# These share their colours, so only one is shown at a time.
-MAPS = ("result", "more", "change", "potential", "burn", "fire", "check")
-_ON_TOP = ("city", "reported")  # streets, stations and fires, which no result may cover
+# These share their colors, so only one is shown at a time.
+MAPS = ("result", "potential", "fire", "check", "more", "change", "burn")  # release 0.2.0 made the last three
+_ON_TOP = ("markers", "reported", "city")  # from the top down; no result may cover them
 
 
 def find(role: str) -> Any:
@@ -22,23 +22,29 @@ def find(role: str) -> Any:
 
 
 def layer_id(role: str) -> str | None:
+    """Returns the id of the layer of this role, or None."""
     return None if find(role) is None else find(role).id()
 
 
 def show(layer: Any, visible: bool) -> None:
+    """Checks or unchecks a layer, which may be None, in the layer tree."""
     node = None if layer is None else QgsProject.instance().layerTreeRoot().findLayer(layer.id())
     if node is not None:
         node.setItemVisibilityChecked(visible)
 
 
 def folder_of(group: str) -> Any:
+    """Returns the group's node in the layer tree, or None."""
     folders = QgsProject.instance().layerTreeRoot().findGroups()
     return next((one for one in folders if one.customProperty(ROLE) == group), None)
 
 
 def show_only(group: str) -> None:
-    """Does nothing if there is no such map."""
+    """Shows one of `MAPS` and hides the others. It does nothing if there is no such map."""
     if folder_of(group) is not None:
+        if (markers := folder_of("markers")) is not None:
+            markers.setItemVisibilityChecked(group == "result")
+        show(find("city/stations"), group != "result" or find("markers/stations") is None)
         for name in MAPS:
             if (folder := folder_of(name)) is not None:
                 folder.setItemVisibilityChecked(name == group)
@@ -49,21 +55,22 @@ def load(group: str, title: str, layers: Sequence[tuple[str, str, Any]]) -> None
     """Loads each role, name and path or layer, from the top down, in place of what the group had."""
     clear(group)
     root = QgsProject.instance().layerTreeRoot()
-    above = [at + 1 for at, one in enumerate(root.children()) if one.customProperty(ROLE) in _ON_TOP]
+    higher = _ON_TOP[: _ON_TOP.index(group)] if group in _ON_TOP else _ON_TOP
+    above = [at + 1 for at, one in enumerate(root.children()) if one.customProperty(ROLE) in higher]
     folder = folder_of(group)
     if folder is None:
-        folder = root.insertGroup(max(above, default=0) if group in MAPS else 0, title)
+        folder = root.insertGroup(max(above, default=0), title)
         folder.setCustomProperty(ROLE, group)
     folder.setName(title)
-    show_by_scale([add(group, role, name, source) for role, name, source in layers if source is not None])
+    show_by_scale([_add(group, role, name, source) for role, name, source in layers if source is not None])
     # A group that was made empty starts folded in the view, whatever its node says.
     folder.setExpanded(False)
-    folder.setExpanded(group != "city")
+    folder.setExpanded(group in MAPS)
     if group in MAPS:
         show_only(group)
 
 
-def add(group: str, role: str, name: str, source: Any) -> Any:
+def _add(group: str, role: str, name: str, source: Any) -> Any:
     layer = QgsVectorLayer(source, name) if isinstance(source, str) else source
     layer.setCustomProperty(ROLE, f"{group}/{role}")
     QgsProject.instance().addMapLayer(layer, False)
@@ -72,7 +79,7 @@ def add(group: str, role: str, name: str, source: Any) -> Any:
 
 
 def clear(*names: str) -> None:
-    """Layers that the user put in a group stay, and so do all files."""
+    """Removes these groups. Layers that the user put in a group stay, and so do all files."""
     project = QgsProject.instance()
     layers = project.mapLayers().items()
     project.removeMapLayers([key for key, one in layers if group_of(one) in names])
@@ -82,5 +89,5 @@ def clear(*names: str) -> None:
 
 
 def group_of(layer: Any) -> str:
-    """'' for a layer of the user's own."""
+    """Returns the name of the layer's group, or '' for a layer of the user's own."""
     return str(layer.customProperty(ROLE, "")).partition("/")[0]

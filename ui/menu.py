@@ -17,6 +17,8 @@ MENU = "&QuakeFire"
 
 
 class Menu:
+    """Adds the panel, its toolbar button and the menu to QGIS's window."""
+
     def __init__(self, iface: Any) -> None:
         self._iface, self.panel = iface, Panel(iface)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
@@ -33,6 +35,7 @@ class Menu:
             iface.addPluginToMenu(MENU, action)
 
     def remove(self) -> None:
+        """Takes all of them out again."""
         self.panel.shut()
         self._iface.removeToolBarIcon(self.toggle)
         for action in self._actions:
@@ -43,7 +46,7 @@ class Menu:
 
     def _load_demo(self) -> None:
         self.panel.setUserVisible(True)
-        self.panel.city.load_demo()
+        self.panel.city.demo.click()
 
     def _ask_address(self) -> None:
         question = tr(

@@ -1,4 +1,4 @@
-"""The dock panel, with a tab for each step of the day. It calls the algorithms, and works out nothing itself."""
+"""The dock panel: the current answer, one button to bring it up to date, and a tab for each thing it rests on."""
 
 from __future__ import annotations
 
@@ -8,123 +8,176 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt import QtWidgets
+from qgis.PyQt.QtCore import QTimer
 
+from quakefire.core.base.errors import InputError
 from quakefire.layers.translation import tr
-from quakefire.ui import forecast, groups, widgets
+from quakefire.ui import groups, memory, report, widgets
+from quakefire.ui.answer import Headline, ReportTab, earlier_forecast
 from quakefire.ui.city import CityTab
-from quakefire.ui.desk import Desk
+from quakefire.ui.conditions import Conditions
+from quakefire.ui.context import PanelContext
 from quakefire.ui.earthquake import EarthquakeTab
+from quakefire.ui.fires import FiresTab
 from quakefire.ui.handouts import Handouts
-from quakefire.ui.memory import Memory
-from quakefire.ui.reported import ReportedTab
-from quakefire.ui.revision import RevisionTab
-from quakefire.ui.runaway import RunawayTab
+from quakefire.ui.incident import History
+from quakefire.ui.planning import PlanningTab
+from quakefire.ui.usgs import UsgsChecks
 
-CITY, EARTHQUAKE, FORECAST, REPORTED, RUNAWAY, REVISED = range(6)
-# The maps that each tab shows; of several, the last that exists.
-_MAPS = {
-    FORECAST: ["result"],
-    REPORTED: ["result", "more"],
-    RUNAWAY: ["burn", "potential"],
-    REVISED: ["change"],
-}
+CITY, EARTHQUAKE, FIRES, REPORT, PLANNING = range(5)
+_MAPS = {FIRES: report.TOPIC, REPORT: report.TOPIC, PLANNING: "potential"}  # the map that a tab shows
+_TICK_MS = 10_000  # how often the clock and the files are looked at
 
 
 class Panel(QgsDockWidget):
+    """It calls the Processing algorithms and works out no figure itself."""
+
     def __init__(self, iface: Any) -> None:
         super().__init__("QuakeFire", iface.mainWindow())
         self.setObjectName("QuakeFirePanel")
         # Before the layer boxes exist, so that we hear of a removal before they move on to another layer.
         project = QgsProject.instance()
         self._links = [
-            (project.writeProject, self._save_choices),
+            (project.writeProject, self._save),
             (project.cleared, self._restore),
             (iface.projectRead, self._restore),
-            (project.layersRemoved, self._layers_removed),
+            (project.layersRemoved, self._choice_changed),
             (project.layersWillBeRemoved, self._layers_going),
         ]
         for signal, slot in self._links:
             signal.connect(slot)
-
-        desk = self.desk = Desk(iface, self)
-        self.jobs, self.status, self.tabs = desk.jobs, desk.status, QtWidgets.QTabWidget()
-        self.city = CityTab(desk, self._city_prepared)
-        self.earthquake = EarthquakeTab(desk, self.city, self._run)
-        self.forecast = forecast.Forecast(desk, self.city, lambda: self.tabs.setCurrentIndex(FORECAST))
-        self.reported = ReportedTab(desk)
-        self.runaway = RunawayTab(desk, self.city, self.reported)
-        self.revision = RevisionTab(desk, self.forecast, lambda: self.tabs.setCurrentIndex(REVISED))
-        self.handouts = Handouts(desk, self.city)
-        choices = {"revision/repeat": self.revision.repeat, "handouts/base_map": self.handouts.base_map}
-        for tab in (self.city, self.earthquake, self.reported, self.runaway):
-            choices.update(tab.remembered())
-            self.jobs.labels.update(tab.labels())
-        self._memory = Memory(choices)
+        self._unreadable = False  # whether the project holds a history that this release must leave as it is
+        self._make_parts(iface)
+        choices = {"handouts/base_map": self.handouts.base_map, **self.usgs.remembered()}
+        for part in (self.city, self.conditions, self.earthquake):
+            choices.update(part.remembered())
+        for labeled in (self.city, self.conditions, self.earthquake, self.fires):
+            self.jobs.labels.update(labeled.labels())
+        self._memory = memory.Memory(choices, self._choice_changed)
         self._lay_out()
-
-        self.jobs.started.connect(self._save_choices)
+        # Many choices change at once when a city is loaded, and one refresh follows them all.
+        self._soon = QTimer(self)
+        self._soon.setSingleShot(True)
+        self._soon.timeout.connect(self.context.changed)
+        self.clock = QTimer(self)
+        self.clock.timeout.connect(self._choice_changed)
+        self.clock.start(_TICK_MS)
+        self.context.changed.connect(self._save_history)
+        self.jobs.started.connect(self._save)
         self._restore()
 
+    def _make_parts(self, iface: Any) -> None:
+        context = self.context = PanelContext(iface, self)
+        self.jobs, self.status = context.jobs, context.status
+        self.tabs = QtWidgets.QTabWidget()
+        self.conditions = Conditions()
+        self.city = CityTab(context, self.conditions, self._city_prepared)
+        self.earthquake = EarthquakeTab(context, self.city)
+        self.usgs = UsgsChecks(context, self.city, self.earthquake, self.conditions)
+        self.fires = FiresTab(context, self.city, self.earthquake, self.conditions)
+        self.reporter = report.Reporter(
+            context, self.city, self.earthquake, self.fires, self.conditions, self.usgs, self._show_report
+        )
+        self.headline = Headline(self.reporter)
+        self.update_report = context.job_button(tr("Update report"), report.TOPIC, self.reporter.update)
+        self.update_report.setStyleSheet("font-weight: bold;")
+        self.earthquake.event_id.returnPressed.connect(self.update_report.click)
+        self.handouts = Handouts(self.reporter)
+        self.report = ReportTab(self.reporter, self.handouts.further)
+        self.planning = PlanningTab(context, self.city, self.conditions)
+
     def shut(self) -> None:
-        """Before the panel is deleted."""
+        """Stops every job and timer, and saves the choices. Call it before the panel is deleted."""
         self.jobs.abandon()
-        self.runaway.player.stop()
-        self.revision.timer.stop()
-        self._memory.save()
-        for picker in (self.earthquake.pick, self.reported.mark, self.runaway.start):
+        self.planning.player.stop()
+        self.usgs.reset()
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        self._save()
+        for picker in (self.earthquake.pick, self.fires.mark, self.planning.start):
             picker.put_away()
         for signal, slot in self._links:
             signal.disconnect(slot)
+        self.context.blockSignals(True)
 
     def _lay_out(self) -> None:
-        where = widgets.page(self.forecast.lists, self.handouts.base_map, grows=self.forecast.lists)
+        earthquake = self.earthquake
+        note = widgets.text_label(tr("With no layers under City, the report covers the whole shaken region."))
+        self.city.boxes["TRACTS"].layerChanged.connect(lambda layer: note.setVisible(layer is None))
+        parts = (earthquake.choosers, earthquake.recent, note, earthquake.exercise, *self.usgs.parts)
         for title, page in (
             (tr("City"), self.city.page),
-            (tr("Quake"), self.earthquake.page),
-            (tr("Forecast"), where),
-            (tr("Reported"), self.reported.page),
-            (tr("Runaway"), self.runaway.page),
-            (tr("Revised"), self.revision.page),
+            (tr("Earthquake"), widgets.page(*parts, grows=earthquake.recent)),
+            (tr("Fires"), self.fires.page),
+            (tr("Report"), self.report.page),
+            (tr("Planning"), self.planning.page),
         ):
             self.tabs.addTab(page, title)
         self.tabs.setUsesScrollButtons(False)
-        self.tabs.tabBarClicked.connect(self._show_map)
+        self.tabs.tabBarClicked.connect(lambda tab: groups.show_only(_MAPS.get(tab, "")))
+        buttons = widgets.row(self.update_report, self.handouts.pdf, self.handouts.phone)
+        buttons.setStretch(0, 1)
         whole = QtWidgets.QWidget()
         column = QtWidgets.QVBoxLayout(whole)
         column.setContentsMargins(4, 2, 4, 2)
         column.setSpacing(4)
-        for part in (self.forecast.headline, self.tabs, self.handouts, self.status):
-            column.addWidget(part, int(part is self.tabs))
+        column.addWidget(self.headline)
+        column.addLayout(buttons)
+        column.addWidget(self.tabs, 1)
+        column.addWidget(self.status)
         self.setWidget(whole)
 
-    def _show_map(self, tab: int) -> None:
-        for group in _MAPS.get(tab, ()):
-            groups.show_only(group)
+    def _show_report(self) -> None:
+        self.tabs.setCurrentIndex(REPORT)
+        self.report.page.verticalScrollBar().setValue(0)
 
     def _city_prepared(self, shakemap: Path | None) -> None:
         self.earthquake.city_changed(shakemap)
-        self.reported.reset()
         self.tabs.setCurrentIndex(EARTHQUAKE)
         self.earthquake.event_id.setFocus()
 
-    def _run(self) -> None:
-        self.forecast.run(self.earthquake.missing(), self.earthquake.shakemap, self.earthquake.usgs_id())
+    def _choice_changed(self, *_: Any) -> None:
+        self._soon.start(0)
 
-    def _save_choices(self, *_: Any) -> None:
+    def _save(self, *_: Any) -> None:
         self._memory.save()
+        self._save_history()
+        if (total := self.fires.incident.total()) is not None:
+            # Where release 0.2.0 looks for them.
+            memory.remember("reports/count", str(float(total)))
+            memory.remember("reports/elapsed", str(float(self.fires.incident.now())))
+
+    def _save_history(self) -> None:
+        history = self.context.history
+        if history.in_use() or (memory.recall("history") and not self._unreadable):
+            memory.remember("history", history.written())
 
     def _restore(self) -> None:
         self.jobs.abandon()
-        self.runaway.player.stop()
-        self.reported.show_marks()
+        self.planning.player.stop()
+        self.usgs.reset()
         self._memory.restore()
         self.city.forget_loss()
-        self.forecast.headline.stale = ""
-        self.desk.changed.emit()
-        self.status.reset()
-        self.tabs.setCurrentIndex(
-            FORECAST if forecast.current() else CITY if self.city.is_empty() else EARTHQUAKE
+        self.status.say("")
+        try:
+            self.context.history, self._unreadable = self._stored_history(), False
+        except InputError as error:
+            self.context.history, self._unreadable = History(), True
+            self.status.complain(str(error))
+        self.fires.redraw()
+        self.context.changed.emit()
+        answered = self.reporter.current() or earlier_forecast()
+        self.tabs.setCurrentIndex(REPORT if answered else EARTHQUAKE if self.city.layers() else CITY)
+
+    def _stored_history(self) -> History:
+        if memory.recall("history"):
+            return History.read(memory.recall("history"))
+        marks = memory.stored("reported").get("fires", [])
+        count, elapsed = (
+            float(memory.recall("reports/count", "0")),
+            float(memory.recall("reports/elapsed", "60")),
         )
+        return History.of_release_0_2(self.earthquake.choice(), marks, count, elapsed)
 
     def _layers_going(self, layers: list[Any]) -> None:
         ids = [one if isinstance(one, str) else one.id() for one in layers]
@@ -133,6 +186,3 @@ class Panel(QgsDockWidget):
         self.city.layers_going(ids)
         if widgets.layer_id(self.earthquake.fault) in ids:
             self.earthquake.fault.setLayer(None)
-
-    def _layers_removed(self, *_: Any) -> None:
-        self.desk.changed.emit()

@@ -11,18 +11,19 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from quakefire.core.base.units import AREA_M2
 from quakefire.core.report.page import figure_text
 from quakefire.layers.translation import tr
-from quakefire.ui import groups, widgets
-from quakefire.ui.desk import Desk
+from quakefire.ui import groups, status, widgets
+from quakefire.ui.context import PanelContext
 from quakefire.ui.jobs import Results
-from quakefire.ui.listing import rows_of
 
 FRAME_MS = 300
 
 
 class Player(QtWidgets.QWidget):
-    def __init__(self, desk: Desk, area_unit: QtWidgets.QComboBox) -> None:
+    """A slider through the minutes of one fire. It is hidden while there is none."""
+
+    def __init__(self, context: PanelContext, area_unit: QtWidgets.QComboBox) -> None:
         super().__init__()
-        self._desk, self._area_unit = desk, area_unit
+        self._context, self._area_unit = context, area_unit
         self._frames: list[tuple[Any, ...]] = []
         self.slider, self.state = QtWidgets.QSlider(Qt.Orientation.Horizontal), widgets.text_label()
         self.slider.valueChanged.connect(self._show_frame)
@@ -33,9 +34,10 @@ class Player(QtWidgets.QWidget):
         play, clear = widgets.button(tr("Play"), self._play), widgets.button(tr("Clear"), self._clear)
         widgets.form(self, (widgets.row(play, self.slider, clear),), (self.state,), flush=True)
         self.hide()
-        desk.changed.connect(self._stop_if_gone)
+        context.changed.connect(self._stop_if_gone)
 
     def load(self, title: str, fire: Results) -> None:
+        """Puts the results of `firespread` on the map and plays them."""
         self.stop()
         names = {
             "origins": tr("Origin and wind"),
@@ -47,29 +49,32 @@ class Player(QtWidgets.QWidget):
         )
         layer = groups.find("fire/perimeters")
         self._frames = sorted(
-            row[1:] for row in rows_of(layer, "t_min", "area_m2", "burn_bldgs", "burn_low", "burn_high")
+            row[1:]
+            for row in widgets.rows_of(layer, "t_min", "area_m2", "burn_bldgs", "burn_low", "burn_high")
         )
-        widgets.zoom(self._desk.canvas, layer, layer.extent(), 2.5)
+        widgets.zoom(self._context.canvas, layer, layer.extent(), 2.5)
         self.slider.setMaximum(len(self._frames) - 1)
         self.show()
         self._play()
 
     def stop(self) -> None:
+        """Hides the player, and leaves the whole fire on the map."""
         self.timer.stop()
         self._frames = []
         self.hide()
         _draw_until(None)
 
     def _stop_if_gone(self) -> None:
-        if groups.find("fire/perimeters") is None:
+        if self._frames and groups.find("fire/perimeters") is None:
             self.stop()
 
     def _clear(self) -> None:
         self.stop()
-        self._desk.drop("fire")
+        groups.clear("fire")
+        status.forget_warnings("fire")
         for group in ("result", "potential"):
             groups.show_only(group)
-        self._desk.canvas.refresh()
+        self._context.canvas.refresh()
 
     def _play(self) -> None:
         groups.show_only("fire")
@@ -80,7 +85,7 @@ class Player(QtWidgets.QWidget):
     def _next_frame(self) -> None:
         if self.slider.value() == self.slider.maximum():
             self.timer.stop()
-        elif not self._desk.canvas.isDrawing():
+        elif not self._context.canvas.isDrawing():
             self.slider.setValue(self.slider.value() + 1)
 
     def _show_frame(self, *_: Any) -> None:

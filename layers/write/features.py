@@ -147,7 +147,7 @@ class Output:
         first_escaped = len(kept) if is_copy else 0
         for start in range(0, len(self), _BLOCK):
             added = zip(*(attributes(column[start : start + _BLOCK]) for column in self.columns.values()))
-            for values, (geometry, cells) in zip(added, rows):
+            for values, (geometry, cells) in zip(added if self.columns else repeat((), _BLOCK), rows):
                 for at in texts:
                     cells[at] = text_of(cells[at])
                 feature = QgsFeature(fields)
