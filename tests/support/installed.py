@@ -42,9 +42,26 @@ class Profile:
         self.environment = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "VIRTUAL_ENV")}
         self.environment.update(HOME=str(home), QGIS_CUSTOM_CONFIG_PATH=str(home / "config"), PATH=PATH)
 
-    def desktop(self, script, out, settings):
-        """Runs a script of support/desktop in QGIS on a laptop's screen, and returns what it saw."""
-        (out / "tour.json").unlink(missing_ok=True)
+    def desktop(self, script, scenes, out, settings):
+        """Plays scenes of a script of support/desktop on a laptop's screen, and returns what each saw.
+
+        They share one QGIS, for speed. If a scene brings it down, the others go on in a new one.
+        """
+        seen = {}
+        while left := [name for name in scenes if name not in seen]:
+            files = {name: out / f"{name}.json" for name in left}
+            for file in files.values():
+                file.unlink(missing_ok=True)
+            log = self._play(script, left, out, settings)
+            played = {name: json.loads(file.read_text()) for name, file in files.items() if file.exists()}
+            assert played, log[-4000:]
+            last = played[list(played)[-1]]
+            if "clicks" not in last or "Traceback" in log:
+                last["errors"].append(log[-4000:])
+            seen.update(played)
+        return seen
+
+    def _play(self, script, scenes, out, settings):
         scratch = self.home / "scratch"  # anew each time, as QGIS's temporary files are
         shutil.rmtree(scratch, ignore_errors=True)
         scratch.mkdir()
@@ -55,6 +72,7 @@ class Profile:
             "TMPDIR": str(scratch),
             "PYTHONPATH": str(TOURS),
             "PYTHONDONTWRITEBYTECODE": "1",
+            "TOUR_SCENES": " ".join(scenes),
             "TOUR_OUTPUT": str(out),
             "TOUR_SETTINGS": json.dumps(settings),
         }
@@ -68,11 +86,7 @@ class Profile:
         ]
         command = ["timeout", "1800", "xvfb-run", "-a", "-s", "-screen 0 1366x768x24", DESKTOP, *options]
         done = subprocess.run(command, env=environment, cwd=self.home, capture_output=True, text=True)
-        assert (out / "tour.json").exists(), done.stderr[-4000:]
-        seen = json.loads((out / "tour.json").read_text())
-        assert not seen["errors"], seen["errors"][0]
-        assert "Traceback" not in done.stderr
-        return seen
+        return done.stderr
 
     def process(self, algorithm, parameters):
         """Runs qgis_process and returns its results."""

@@ -1,4 +1,8 @@
-"""Presses real buttons inside desktop QGIS. What it sees goes to tour.json in the folder TOUR_OUTPUT."""
+"""Presses real buttons inside desktop QGIS, and plays the scenes named in TOUR_SCENES.
+
+Each scene begins in a new project, and its outcome goes to <scene>.json in the folder TOUR_OUTPUT.
+Nothing waits for a fixed time: `wait` returns when its condition holds.
+"""
 
 import faulthandler
 import json
@@ -7,21 +11,24 @@ import sys
 import threading
 import time
 import traceback
-from collections import Counter
+from collections import Counter, namedtuple
 from pathlib import Path
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsMapRendererSequentialJob, QgsMapSettings, QgsProject, QgsSettings
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QEventLoop, QObject, QPoint, QRect, QSize, Qt, QTimer, QUrl, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtGui import QDesktopServices, QTextDocumentFragment
 from qgis.PyQt.QtTest import QTest
 
 OUT = Path(os.environ["TOUR_OUTPUT"])
 LEFT, SCREEN = Qt.MouseButton.LeftButton, QRect(0, 0, 1366, 768)
 iface, project = qgis.utils.iface, QgsProject.instance()
 window, canvas = iface.mainWindow(), iface.mapCanvas()
-seen = {"errors": [], "opened": [], "clicks": 0}
+seen = {}  # of the running scene
+_answers = []  # for the dialogs that are expected, in their order
+_PATIENCE_S = 400
+Headline = namedtuple("Headline", "text bold detail stale")
 
 
 class Browser(QObject):
@@ -35,11 +42,11 @@ def wait(done=lambda: True):
 
     def tick():
         ticks.append(time.monotonic())
-        if (len(ticks) > 5 and done() and not canvas.isDrawing()) or ticks[-1] - ticks[0] > 900:
+        if (len(ticks) > 3 and done() and not canvas.isDrawing()) or ticks[-1] - ticks[0] > _PATIENCE_S:
             loop.quit()
 
     timer.timeout.connect(tick)
-    timer.start(50)
+    timer.start(30)
     loop.exec()
     timer.stop()
     assert done(), f"timed out: {panel().status.message.text()}"
@@ -56,15 +63,23 @@ def in_sight(widget):
 
 
 def press(button):
+    wait()
     assert in_sight(button) and button.isEnabled(), button.text()
     pressed = []
-    QTimer.singleShot(60, lambda: (QTest.mouseClick(button, LEFT), pressed.append(1)))
+    QTimer.singleShot(0, lambda: (QTest.mouseClick(button, LEFT), pressed.append(1)))
     wait(lambda: pressed and not panel().jobs.busy)
     seen["clicks"] += 1
 
 
+def reveal(widget):
+    """Scrolls the tab to a control that is not meant to be in sight at first."""
+    panel().tabs.currentWidget().ensureWidgetVisible(widget)
+    return widget
+
+
 def open_panel():
-    press(iface.pluginToolBar().widgetForAction(qgis.utils.plugins["quakefire"].menu.toggle))
+    if not panel().isVisible():
+        press(iface.pluginToolBar().widgetForAction(qgis.utils.plugins["quakefire"].menu.toggle))
 
 
 def tab(title):
@@ -75,6 +90,7 @@ def tab(title):
 
 
 def type_in(line, text):
+    wait()
     assert in_sight(line)
     line.clear()
     QTest.mouseClick(line, LEFT)
@@ -82,26 +98,73 @@ def type_in(line, text):
     seen["clicks"] += 1
 
 
-def answering(kind, answer):
-    """Does `answer` to the next dialog of this kind."""
+def _answer_dialog():
+    """A dialog that no scene expects is an error, and must not stop the tour."""
+    dialog = QtWidgets.QApplication.activeModalWidget()
+    if dialog is None:
+        return
+    seen["clicks"] += 1
+    if _answers and isinstance(dialog, _answers[0][0]):
+        _answers.pop(0)[1](dialog)
+    else:
+        seen["errors"].append(f"Unexpected dialog: {dialog.windowTitle()} {getattr(dialog, 'text', str)()}")
+        dialog.reject()
 
-    def look():
-        dialog = QtWidgets.QApplication.activeModalWidget()
-        if isinstance(dialog, kind):
-            seen["clicks"] += 1
-            answer(dialog)
-        else:
-            QTimer.singleShot(50, look)
 
-    QTimer.singleShot(50, look)
+def press_and_say(button, yes):
+    """Answers the question that the button asks, and returns it."""
+    asked, choices = [], QtWidgets.QMessageBox.StandardButton
 
+    def answer(box):
+        asked.append(box.text())
+        box.button(choices.Yes if yes else choices.No).click()
 
-def save_with(button):
-    """Takes the name that is offered, and returns it."""
-    chosen = []
-    answering(QtWidgets.QFileDialog, lambda dialog: (chosen.extend(dialog.selectedFiles()), dialog.accept()))
+    _answers.append((QtWidgets.QMessageBox, answer))
     press(button)
-    return chosen[0]
+    return asked[0]
+
+
+def press_for_file(button, path=None):
+    """Chooses `path`, or else the name that is offered, and returns it."""
+    chosen = []
+
+    def answer(dialog):
+        if path:
+            dialog.findChild(QtWidgets.QLineEdit, "fileNameEdit").setText(str(path))
+        chosen.extend(dialog.selectedFiles())
+        dialog.accept()
+
+    _answers.append((QtWidgets.QFileDialog, answer))
+    press(button)
+    return Path(chosen[0])
+
+
+def message():
+    return panel().status.message.text()
+
+
+def headline():
+    """The headline, whether it is bold, the lines beneath it, and why it is out of date."""
+    wait()
+    shown = panel().headline
+    return Headline(shown.text.text(), shown.text.font().bold(), shown.detail.text(), shown.stale.text())
+
+
+def update():
+    """Presses Update report, and returns the headline, which must now be the current answer."""
+    press(panel().update_report)
+    assert headline().bold and not headline().stale, (message(), headline())
+    return headline()
+
+
+def plain(label):
+    """The text of a label that holds HTML."""
+    return QTextDocumentFragment.fromHtml(label.text()).toPlainText()
+
+
+def record():
+    """The last report's JSON."""
+    return json.loads(panel().reporter.file("OUTPUT_JSON").read_text("utf-8"))
 
 
 def role(name):
@@ -124,8 +187,7 @@ def rows(listing):
 
 def click_row(listing, at=0):
     QTest.mouseClick(listing.viewport(), LEFT, pos=listing.visualItemRect(listing.topLevelItem(at)).center())
-    clicked = time.monotonic()
-    wait(lambda: time.monotonic() > clicked + 1.6)  # for the flash to end
+    wait()
 
 
 def photograph(name, widget=window):
@@ -142,7 +204,7 @@ def click_map(layer, point):
     QTest.mouseClick(canvas.viewport(), LEFT, pos=pixel_of(layer, point))
 
 
-def colour_at(layer, point):
+def color_at(layer, point):
     """The commonest round it, since a street may cross the very pixel."""
     wait()
     image, at = canvas.viewport().grab().toImage(), pixel_of(layer, point)
@@ -177,25 +239,43 @@ def watch_runs(name):
     return runs
 
 
-def start(*steps):
+def _play(name, scene):
+    seen.clear()
+    seen.update(errors=[], opened=[], clicks=0)
+    _answers.clear()
+    (OUT / f"{name}.json").write_text(json.dumps({"errors": ["QGIS stopped during this scene."]}))
+    try:
+        panel().jobs.abandon()
+        project.setDirty(False)
+        iface.newProject(False)
+        iface.messageBar().clearWidgets()
+        open_panel()
+        scene()
+    except BaseException:
+        sys.excepthook(*sys.exc_info())
+        window.grab().save(str(OUT / f"{name}_failure.png"))
+    (OUT / f"{name}.json").write_text(json.dumps(seen, indent=1))
+
+
+def start(scenes):
+    """Plays those of the functions in `scenes`, by name, that TOUR_SCENES asks for. Then QGIS quits."""
+
     def tour():
         faulthandler.enable(2)
         sys.excepthook = lambda *error: seen["errors"].append("".join(traceback.format_exception(*error)))
         qgis.utils.showException = lambda *error, **_: sys.excepthook(*error[:3])
-        browser = Browser()
+        browser, dialogs = Browser(), QTimer()
         QDesktopServices.setUrlHandler("file", browser, "open")
+        dialogs.timeout.connect(_answer_dialog)
+        dialogs.start(100)
         # Less a title bar and a task bar.
         window.setGeometry(SCREEN.adjusted(0, 0, 0, -60))
         try:
             for name, value in json.loads(os.environ["TOUR_SETTINGS"]).items():
                 QgsSettings().setValue(name, value)
-            wait()
-            for step in steps:
-                step()
-        except BaseException:
-            sys.excepthook(*sys.exc_info())
-            window.grab().save(str(OUT / "failure.png"))
-        (OUT / "tour.json").write_text(json.dumps(seen, indent=1))
-        os._exit(0)
+            for name in os.environ["TOUR_SCENES"].split():
+                _play(name, scenes[name])
+        finally:
+            os._exit(0)
 
     QTimer.singleShot(0, tour)
