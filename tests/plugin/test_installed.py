@@ -7,11 +7,9 @@ from qgis.core import Qgis
 from support.installed import QGIS_PROCESS, Profile
 
 SAY_VERSION = """
-import json, os, pathlib
+import driver
 from qgis import core, utils
-seen = {"errors": [], "version": core.Qgis.version(), "plugins": utils.active_plugins}
-pathlib.Path(os.environ["TOUR_OUTPUT"], "tour.json").write_text(json.dumps(seen))
-os._exit(0)
+driver.start({"version": lambda: driver.seen.update(version=core.Qgis.version(), plugins=utils.active_plugins)})
 """
 
 
@@ -24,6 +22,7 @@ def test_qgis_process_is_that_of_the_qgis_under_test(tmp_path):
 def test_the_desktop_is_the_qgis_under_test_and_loads_the_plugin(tmp_path):
     script = tmp_path / "version.py"
     script.write_text(SAY_VERSION)
-    seen = Profile(tmp_path).desktop(script, tmp_path, {})
+    seen = Profile(tmp_path).desktop(script, ["version"], tmp_path, {})["version"]
+    assert not seen["errors"]
     assert seen["version"] == Qgis.version()
     assert "quakefire" in seen["plugins"]

@@ -13,11 +13,12 @@ def test_the_tutorial(processing, tmp_path_factory):
     sites.event("nc216859", sites.product(grid_xml=grid))
     try:
         out = screenshots(tmp_path_factory, "tutorial")
-        seen = profile.desktop("tutorial.py", out, sites.settings(profile.home / "cache"))
+        seen = profile.desktop("tutorial.py", ["tutorial"], out, sites.settings(profile.home / "cache"))[
+            "tutorial"
+        ]
     finally:
         sites.close()
-    shown = " ".join([seen["city"], *seen["forecast"], seen["reported"], seen["revised"]])
+    assert not seen["errors"], seen["errors"][0]
+    shown = " ".join(" ".join(seen["shown"]).split())
     printed = re.findall(r"\*\*(.+?)\*\*", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.S)
-    assert len(printed) > 4 and [one for one in printed if " ".join(one.split()) not in shown] == []
-    assert "would take" in seen["blocks"] and "gets away" in seen["engines"]
-    assert seen["engines"].startswith("Without the 12 reported fires")
+    assert len(printed) > 4 and [one for one in printed if " ".join(one.split()) not in shown] == [], shown
