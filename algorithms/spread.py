@@ -2,7 +2,6 @@
 
 from quakefire.algorithms.base import algorithm_of, groups
 from quakefire.core.features.spread import tools
-from quakefire.core.features.spread.legend import FIRE_SIZE
 from quakefire.layers import spread_styles
 from quakefire.layers.styles import classed
 
@@ -21,8 +20,8 @@ ALGORITHMS = [
         tools.FIRE_POTENTIAL,
         groups.SPREAD,
         styles={
-            "OUTPUT": lambda found: classed(FIRE_SIZE, event=found.event),
-            "OUTPUT_BLOCKS": lambda found: classed(FIRE_SIZE, backdrop=True, event=found.event),
+            "OUTPUT": lambda found: classed(found.legend, event=found.event),
+            "OUTPUT_BLOCKS": lambda found: classed(found.legend, backdrop=True, event=found.event),
         },
     ),
     algorithm_of(

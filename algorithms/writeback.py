@@ -84,7 +84,7 @@ class WriteBack(Algorithm):
 
     def _restyle(self, editable: writeback.EditableLayer, columns: Columns, run: Run) -> None:
         tracts = self.parameterAsVectorLayer(run.parameters, "TRACTS", run.context)
-        symbols = classed(BUILDING_IGNITION, event=event_of(tracts) if tracts else "")
+        symbols = classed(BUILDING_IGNITION, event=event_of(tracts) if tracts else "", columns=columns)
         style = readable(titled(symbols, aliases(self.FIELDS)), columns)
         editable.layer.removeCustomProperty(EVENT_PROPERTY)
         try:

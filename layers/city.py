@@ -17,9 +17,11 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtGui import QColor
 
 from quakefire.core.base.progress import Progress, portion
 from quakefire.core.base.table import Table
+from quakefire.core.report.picture import STATION
 from quakefire.core.spatial.shapes import POINT, POLYGON
 from quakefire.layers.styles import Style
 from quakefire.layers.write import databases
@@ -28,7 +30,7 @@ from quakefire.layers.write.features import Output, write_file
 # From the bottom of the map up. No fill and no warm colour, which belong to the results.
 _SYMBOLS = {
     "places": (QgsFillSymbol, {"style": "no", "outline_color": "#9a9a9a", "outline_style": "dash"}),
-    "streets": (QgsLineSymbol, {"color": "#77706a", "width": "0.1"}),
+    "streets": (QgsLineSymbol, {"color": "#39424c", "width": "0.12"}),
     "buildings": (QgsMarkerSymbol, {"color": "#6f7f8f", "size": "0.5", "outline_style": "no"}),
     "tracts": (QgsFillSymbol, {"style": "no", "outline_color": "#5b7fa6", "outline_width": "0.2"}),
     "boundary": (QgsFillSymbol, {"style": "no", "outline_color": "#222222", "outline_width": "0.5"}),
@@ -46,22 +48,25 @@ def plain_style(name: str) -> Style:
     def apply(layer: QgsVectorLayer) -> None:
         kind, properties = _SYMBOLS[name]
         layer.setRenderer(QgsSingleSymbolRenderer(kind.createSimple(properties)))
-        if name in ("places", "streets"):
-            layer.setLabeling(QgsVectorLayerSimpleLabeling(_names(along_lines=name == "streets")))
+        if name in ("places", "streets", "stations"):
+            layer.setLabeling(QgsVectorLayerSimpleLabeling(_names(name)))
             layer.setLabelsEnabled(True)
 
     return apply
 
 
-def _names(along_lines: bool) -> QgsPalLayerSettings:
+def _names(layer: str) -> QgsPalLayerSettings:
     labels, look, halo = QgsPalLayerSettings(), QgsTextFormat(), QgsTextBufferSettings()
     labels.fieldName = "name"
     halo.setEnabled(True)
     halo.setSize(0.6)
     look.setBuffer(halo)
-    look.setSize(7 if along_lines else 10)
+    look.setSize({"streets": 7, "stations": 9}.get(layer, 10))
+    if layer == "stations":
+        look.setColor(QColor(STATION.fill))
+        labels.priority, labels.dist = 10, 1.5
     labels.setFormat(look)
-    if along_lines:
+    if layer == "streets":
         # QGIS 3.26 moved the placements.
         labels.placement = getattr(Qgis, "LabelPlacement", QgsPalLayerSettings.Placement).Line
         labels.scaleVisibility, labels.minimumScale = True, 30_000

@@ -76,7 +76,7 @@ def write_situation_layers(
 def _style(name: str, source: ReportLayer) -> Style:
     def apply(layer: QgsVectorLayer) -> None:
         if source.legend:
-            classed(source.legend, backdrop=name == "tracts")(layer)
+            classed(source.legend, backdrop=name == "tracts", columns=source.columns)(layer)
         elif name in _AREAS:
             layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(_AREAS[name])))
         else:

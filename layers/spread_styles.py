@@ -7,7 +7,6 @@ from qgis import core as qgis
 from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor, QFont
 
-from quakefire.core.base.units import WIND_MS
 from quakefire.core.features.spread.arrival import Spread
 from quakefire.core.features.spread.legend import SPREAD_CHANCE, time_legend
 from quakefire.core.features.spread.settings import Timing
@@ -38,9 +37,7 @@ def origins(wind: Wind) -> Style:
             place = {"angle": str((wind.from_deg + 180) % 360), "offset": "0,9", "size": "9"}
             arrow = {"name": "arrow", "color": _WIND, **place, **casing}
             mark.appendSymbolLayer(qgis.QgsSimpleMarkerSymbolLayer.create(arrow))
-        speed = (
-            f"{wind.speed_ms / WIND_MS['mph']:.0f} mph, {wind.speed_ms:.2g} m/s" if wind.speed_ms else "Calm"
-        )
+        speed = wind.speed if wind.speed_ms else "Calm"
         words = qgis.QgsFontMarkerSymbolLayer(QFont().family(), speed, 3.4, QColor(_WIND))
         upwind = np.radians(wind.from_deg)
         offset = QPointF(28 * np.sin(upwind), -17 * np.cos(upwind)) if wind.speed_ms else QPointF(0, -6)

@@ -28,8 +28,9 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
-from quakefire.core.base.legend import UNKNOWN_COLOUR, ZERO_COLOUR, Legend
+from quakefire.core.base.legend import REPORTED, UNKNOWN_COLOUR, ZERO_COLOUR, Legend
 from quakefire.core.base.table import Columns
+from quakefire.core.report.picture import INK
 from quakefire.layers.fields import REAL
 
 # Sets a layer's renderer, aliases and whatever else belongs in its saved style.
@@ -42,14 +43,17 @@ _LETTER_PX = 8
 _GEOMETRY = QgsWkbTypes.GeometryType
 
 
-def classed(legend: Legend, backdrop: bool = False, event: str = "") -> Style:
-    """A `backdrop` has firmer edges, for tracts and zones."""
+def classed(legend: Legend, backdrop: bool = False, event: str = "", columns: Columns | None = None) -> Style:
+    """A `backdrop` has firmer edges, for tracts and zones. The classes are fitted to the `columns`, if given."""
+    if legend.stretches and columns and legend.field in columns:
+        legend = legend.fitted(np.asarray(columns[legend.field], float))
+    reported_apart = any(REPORTED in (text or "") for text in set((columns or {}).get("flags", ())))
 
     def apply(layer: QgsVectorLayer) -> None:
         if event:
             layer.setCustomProperty(EVENT_PROPERTY, event)
         if layer.isSpatial():
-            layer.setRenderer(_renderer(layer, legend, backdrop))
+            layer.setRenderer(_renderer(layer, legend, backdrop, reported_apart))
             layer.setCustomProperty(_RAMP_PROPERTY, f"{'far' if backdrop else 'near'} {legend.colours[-1]}")
 
     return apply
@@ -200,7 +204,9 @@ def symbol(layer: QgsVectorLayer, colour: str | None, backdrop: bool = False) ->
     return fill
 
 
-def _renderer(layer: QgsVectorLayer, legend: Legend, backdrop: bool) -> QgsRuleBasedRenderer:
+def _renderer(
+    layer: QgsVectorLayer, legend: Legend, backdrop: bool, reported_apart: bool
+) -> QgsRuleBasedRenderer:
     value = QgsExpression.quotedColumnRef(legend.field)
     zero = f"{value} = 0"
     if legend.zero_field in layer.fields().names():
@@ -214,6 +220,10 @@ def _renderer(layer: QgsVectorLayer, legend: Legend, backdrop: bool) -> QgsRuleB
     if legend.zero:
         rules.append((ZERO_COLOUR, legend.zero, zero))
     rules.append((None, legend.unknown, f"{value} IS NULL"))
+    if reported_apart:
+        reported = f"coalesce(\"flags\", '') LIKE '%{REPORTED}%'"
+        rules = [(colour, label, f"{test} AND NOT ({reported})") for colour, label, test in rules]
+        rules.insert(0, (INK, "Reported fire", reported))
     root = QgsRuleBasedRenderer.Rule(None)
     for position, (paint, label, test) in enumerate(rules):
         mark = symbol(layer, paint, backdrop)

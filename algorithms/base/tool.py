@@ -11,6 +11,7 @@ from quakefire.algorithms.base.groups import Group
 from quakefire.algorithms.base.parameters import add_output
 from quakefire.algorithms.base.run import Run
 from quakefire.core.base.outputs import Added, File, Layer, Number, RasterFile, Text
+from quakefire.core.base.table import Columns
 from quakefire.core.base.tool import Tool
 from quakefire.core.spatial.shapes import POINT
 from quakefire.layers.styles import Style, classed, classed_raster, with_event
@@ -66,7 +67,7 @@ class ToolAlgorithm(Algorithm):
             run.notices.warn(output.missing)
         if layer is None:
             return
-        style, declared = self._style(output, result), self.SETTINGS.declared()
+        style, declared = self._style(output, result, layer.columns), self.SETTINGS.declared()
         if isinstance(layer, Added):
             source = declared[layer.source].name
             run.write(output.name, source, layer.columns, style, layer.rows, output.backdrop)
@@ -75,11 +76,11 @@ class ToolAlgorithm(Algorithm):
             dimension = output.geometry if isinstance(output.geometry, int) else POINT
             run.write_new(output.name, layer.columns, layer.shapes, style, crs_of, dimension, output.backdrop)
 
-    def _style(self, output: Layer, result: Any) -> Style | None:
+    def _style(self, output: Layer, result: Any, columns: Columns) -> Style | None:
         if output.name in self.STYLES:
             style = self.STYLES[output.name](result)
         elif legend := output.legend_for(result):
-            style = classed(legend, output.backdrop)
+            style = classed(legend, output.backdrop, columns=columns)
         else:
             return None
         return with_event(style, self.TOOL.event(result)) if self.TOOL.event else style

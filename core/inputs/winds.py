@@ -9,7 +9,7 @@ import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices, count
-from quakefire.core.base.settings import Settings, number
+from quakefire.core.base.settings import Settings, choice, number
 from quakefire.core.base.table import Table
 from quakefire.core.base.units import WIND_MS
 from quakefire.core.base.values import complete
@@ -34,6 +34,11 @@ class WindSettings(Settings):
         unit="degrees",
         main=True,
         help="Clockwise from true north: 270 is a wind from the west.",
+    )
+    wind_unit: int = choice(
+        ["mph", *(unit for unit in WIND_MS if unit != "mph")],
+        "Unit of wind in reports and maps",
+        help="The wind speed above is always entered in m/s.",
     )
     rate_down: float | None = number(
         None, 0.001, 1000, "Own rate downwind", unit="m/min", help="Give all three to replace Hamada's."
@@ -60,6 +65,7 @@ class Wind(NamedTuple):
     speed_ms: float
     from_deg: float  # clockwise from true north
     rates: tuple[float, ...] | None = None  # the user's own: down, across and up
+    unit: str = "mph"  # in which it is written
 
     def axes(self) -> np.ndarray:
         """`xy @ axes` turns east and north into downwind and leftward; `@ axes.T` turns them back."""
@@ -75,16 +81,24 @@ class Wind(NamedTuple):
         """To start a caption."""
         return f"Wind {self}" if self.speed_ms or self.rates else "Calm air"
 
+    @property
+    def speed(self) -> str:
+        """The speed in the user's unit, and then in that of the setting."""
+        own = f"{self.speed_ms:.3g} m/s"
+        return own if self.unit == "m/s" else f"{self.speed_ms / WIND_MS[self.unit]:.0f} {self.unit} ({own})"
+
     def __str__(self) -> str:
         if not self.speed_ms and not self.rates:
             return "calm air"
         point = COMPASS[round(self.from_deg / 22.5) % len(COMPASS)]
-        return f"{self.speed_ms:.3g} m/s ({self.speed_ms / WIND_MS['mph']:.0f} mph) from {self.from_deg:g}° ({point})"
+        return f"{self.speed} from {self.from_deg:g}° ({point})"
 
 
 def fixed_wind(settings: WindSettings, notices: Notices) -> Wind:
     """Returns the single wind of the settings, and states it in the log."""
-    wind = Wind(settings.wind_speed, settings.wind_from, _own_rates(settings, notices))
+    wind = Wind(
+        settings.wind_speed, settings.wind_from, _own_rates(settings, notices), settings.label("wind_unit")
+    )
     notices.info(f"Wind: {wind}.")
     if not wind.speed_ms and not wind.rates:
         notices.assume("The air is calm (`WIND_SPEED`). Wind makes a fire much larger.")
@@ -109,7 +123,10 @@ def read_winds(
         notices.assume(f"The rates of spread are those of '{table.name}', whatever the buildings.")
     else:
         rates = [_own_rates(settings, notices)] * len(rows.chance)
-    winds = list(map(Wind, rows.speed_ms.tolist(), rows.from_deg.tolist(), rates))
+    winds = [
+        Wind(speed, bearing, own, settings.label("wind_unit"))
+        for speed, bearing, own in zip(rows.speed_ms.tolist(), rows.from_deg.tolist(), rates)
+    ]
     notices.info(
         f"{count(len(winds), 'wind')} from '{table.name}'; `WIND_SPEED` and `WIND_FROM` are not used."
     )

@@ -1,26 +1,25 @@
-"""Which earthquake a result is of, in words and in local time."""
+"""Which city and earthquake a result is of, in words and in local time."""
 
 from __future__ import annotations
 
 import re
-from datetime import datetime, timezone
+from collections import Counter
+from datetime import datetime
 
+import numpy as np
+
+from quakefire.core.base.table import Table
 from quakefire.core.inputs.earthquake import Earthquake
+from quakefire.core.inputs.places import Gazetteer, words_in
 from quakefire.core.inputs.shaking.model import ShakeMap
-from quakefire.core.report.page import Page
+from quakefire.core.report.page import Page, clock
+from quakefire.core.spatial import geodesy
+from quakefire.core.spatial.shapes import Shapes
 
 # ShakeMaps write UTC in all these ways, and version 4 with no zone at all.
 _UTC = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d)?)(?:\.\d+)? ?(?:Z|UTC|GMT|\+00:?00)?")
+_SAMPLE, _SLIVER = 2000, 0.05
 _TIMES = ("Event time", "Map made")
-
-
-def clock(moment: datetime) -> str:
-    """Returns the date and time in this computer's time zone, with the zone's name."""
-    try:
-        moment = moment.astimezone()
-    except (OSError, OverflowError, ValueError):  # Windows knows no zones before 1970
-        moment = moment.astimezone(timezone.utc)
-    return f"{moment:%Y-%m-%d %H:%M %Z}"
 
 
 def local_time(stamp: str) -> str:
@@ -48,6 +47,24 @@ def event_line(source: ShakeMap | Earthquake | None) -> str:
         return source.title(local_time(source.time))
     earthquake = Earthquake.of(source)
     return earthquake.title(local_time(earthquake.time), source.name)
+
+
+def area_name(table: Table, around: Gazetteer | None = None) -> str:
+    """Returns the cities of a layer, from its field `city` or else from the named places, or ''."""
+    names = words_in(table, "city")
+    if not names.any() and around and around.areas is not None and table.shapes is not None:
+        sample = table.shapes.take(np.arange(0, len(table), len(table) // _SAMPLE + 1))
+        within = Gazetteer(around.areas).locate(Shapes.points(geodesy.centres(sample))).within
+        names = around.areas.names[within[within >= 0]]
+    ranked = Counter(filter(None, names)).most_common()
+    # A few rows across a border do not make a second city.
+    cities = [name for name, rows in ranked if rows >= _SLIVER * ranked[0][1]]
+    return " and ".join(cities) if len(cities) < 3 else f"{cities[0]} and {len(cities) - 1:,} other places"
+
+
+def subject_line(area: str, source: ShakeMap | Earthquake | None, *facts: str) -> str:
+    """Returns the line under a report's title: the city, the earthquake with its time, and any other facts."""
+    return " · ".join(filter(None, [area, event_line(source) if source else "", *facts]))
 
 
 def alert_if_unreal(page: Page, shakemap: ShakeMap | None) -> None:

@@ -8,10 +8,11 @@ import numpy as np
 
 from quakefire.core.base import ranks
 from quakefire.core.spatial import geodesy
-from quakefire.core.spatial.shapes import Shapes
+from quakefire.core.spatial.shapes import POLYGON, Shapes
 
 _CITY_TRACTS, _FEWEST_OF_REGION = 250, 60
 _REGION_SHARE = 0.8  # of a region's risk is framed
+_APART_SHARE = 0.08  # of the area's breadth lies between two listed places
 _STRAY_SHARE = 0.1  # of the risk may be left out for lying far from the rest
 
 
@@ -81,6 +82,41 @@ def frame_around(lonlat: np.ndarray, metres: float) -> np.ndarray:
     plane = geodesy.LocalPlane.around(lonlat)
     xy = plane.metres(lonlat)
     return plane.degrees(np.array([np.nanmin(xy, axis=0) - metres, np.nanmax(xy, axis=0) + metres]))
+
+
+def highest_apart(lonlat: np.ndarray, values: np.ndarray, limit: int) -> np.ndarray:
+    """Returns the highest rows, leaving out any that is close to a higher one, so that one spot cannot fill a list."""
+    xyz = geodesy.earth_centred(lonlat)
+    placed = ~np.isnan(xyz[:, 0])
+    left = np.where(placed, np.nan_to_num(values), 0)
+    if not left.any():
+        return np.empty(0, int)
+    breadth = np.linalg.norm(np.ptp(np.quantile(xyz[placed], (0.05, 0.95), axis=0), axis=0))
+    rows: list[int] = []
+    while len(rows) < limit and left.max() > 0:
+        rows.append(int(left.argmax()))
+        left[np.linalg.norm(xyz - xyz[rows[-1]], axis=1) <= _APART_SHARE * breadth] = 0
+    return np.array(rows, int)
+
+
+def mean_in_squares(
+    lonlat: np.ndarray, values: np.ndarray, most: int
+) -> tuple[Shapes, np.ndarray, np.ndarray, int]:
+    """Returns the smallest round squares, at most so many, that hold all the points.
+
+    With them come the mean of each one's known values, its number of points, and their side in meters.
+    """
+    plane = geodesy.LocalPlane.around(lonlat)
+    xy = plane.metres(lonlat)
+    for side in (50 * 2**doubled for doubled in range(20)):
+        corners, square = np.unique(np.floor(xy / side) @ [1, 1j], return_inverse=True)
+        if len(corners) <= most:
+            break
+    known = np.bincount(square, ~np.isnan(values))
+    means = np.bincount(square, np.nan_to_num(values)) / np.where(known > 0, known, np.nan)
+    rings = (corners[:, None] + np.array([0, 1, 1 + 1j, 1j, 0])) * side
+    squares = Shapes.simple(np.stack([rings.real, rings.imag], axis=-1), POLYGON)
+    return plane.unproject(squares), means, np.bincount(square), side
 
 
 def _together(xy: np.ndarray, weight: np.ndarray, needed: np.ndarray, usual_size: float) -> np.ndarray:

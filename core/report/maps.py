@@ -1,4 +1,4 @@
-"""A classed map as inline SVG, with its key. With tips it can be tapped, zoomed and searched, offline."""
+"""A classed map as inline SVG, with its key. It can be tapped, zoomed and searched, offline."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from quakefire.core.base.legend import UNKNOWN_COLOUR, Legend
 from quakefire.core.base.units import M_PER_MILE
 from quakefire.core.files.tables import RESOURCES
 from quakefire.core.inputs.places import Gazetteer
+from quakefire.core.inputs.streets import Streets
 from quakefire.core.report.charts import round_step, text
 from quakefire.core.report.framing import View
 from quakefire.core.report.labels import FONT_PX, STREET, LabelPlacer, PlacedLabels
@@ -35,7 +36,9 @@ _SCALE_BOX = (4, _HEIGHT - 38, 154, _HEIGHT - 4)
 _ZOOMS = (0.25, 0.5, 1, 2, 4, 8, 16)  # screen pixels to one of the map's, for each set of names
 _FINEST_M = 1.2  # a screen pixel; closer than this shows nothing new
 _BEYOND = 1.0  # how many of its own sizes a live map reaches past its frame
-_MOST_TIPS, _MOST_STREET_VERTICES = 6000, 200_000
+_STEPS = 8  # to a pixel; paths are written in whole steps
+MOST_TIPS = 6000  # a tap on any further shape tells only its class
+_MOST_STREET_VERTICES, _MOST_CORNERS = 200_000, 30_000
 _HATCH = (
     '<defs><pattern id="unknown" width="6" height="6" patternUnits="userSpaceOnUse" '
     'patternTransform="rotate(45) scale({0})"><rect width="6" height="6" fill="#fff"/>'
@@ -70,50 +73,51 @@ def classed_map(
 
 
 def drawn_map(picture: Picture, tips: Sequence[str] | np.ndarray | None = None) -> str:
-    """Returns the picture as HTML. With `tips`, a text for each shape, it can be tapped, zoomed and searched."""
+    """Returns the picture as HTML. `tips` are what a tap on each shape tells; by default, its class."""
     view = View.of(picture.frame, _WIDTH, _HEIGHT)
-    live = tips is not None
-    zooms = [zoom for zoom in _ZOOMS if zoom <= 2 or view.metres / zoom >= _FINEST_M] if live else [1]
-    steps, beyond = (8 if live else 2), _BEYOND * live
+    zooms = [zoom for zoom in _ZOOMS if zoom <= 2 or view.metres / zoom >= _FINEST_M]
     ground = [
-        *_results(picture, view, steps, beyond, tips),
-        *_streets(picture, view, steps, beyond, zooms[-1]),
+        *_results(picture, view, tips),
+        *_streets(picture, view, zooms[-1]),
     ]
     if picture.hatched is not None and len(picture.hatched.xy):
         paint = f'fill="url(#hatched)" fill-rule="evenodd" stroke="{HATCH_INK}"'
-        ground.append(f'<path class="hatched" d="{_path(view.project(picture.hatched), steps)}" {paint}/>')
+        ground.append(f'<path class="hatched" d="{_path(view.project(picture.hatched))}" {paint}/>')
     parts = [
-        _HATCH.format(steps),
-        f'<g class="ground" transform="scale({1 / steps})">{"".join(ground)}</g>',
+        _HATCH.format(_STEPS),
+        f'<g class="ground" transform="scale({1 / _STEPS})">{"".join(ground)}</g>',
         f'<g class="names">{_names(LabelPlacer(picture, view).at(1, _SCALE_BOX))}</g>',
         f'<g class="scale">{_scale_bar(view.metres)}</g>',
     ]
     label = escape(picture.legend.title)
     svg = f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{label}">{"".join(parts)}</svg>'
     style = (RESOURCES / "report" / "map.css").read_text("utf-8")
-    script = _script(picture, view, zooms, steps) if live else ""
+    script = _script(picture, view, zooms)
     return (
         f'<div class="map"><style>{style}</style><div class="view">{svg}</div>{_key(picture)}{script}</div>'
     )
 
 
-def _results(
-    picture: Picture, view: View, steps: int, beyond: float, tips: Sequence[str] | np.ndarray | None
-) -> list[str]:
+def _results(picture: Picture, view: View, tips: Sequence[str] | np.ndarray | None) -> list[str]:
     """One path for each colour, or for each row that has a tip."""
     pixels = view.project(picture.shapes)
-    seen = view.sees(pixels, beyond)
+    seen = view.sees(pixels, _BEYOND)
     told = np.zeros(len(pixels), bool)
     if tips is not None:
         worthy = seen & (np.asarray(tips, object) != "")
-        told[ranks.order(worthy, view.sees(pixels), picture.values)[: min(_MOST_TIPS, worthy.sum())]] = True
+        told[ranks.order(worthy, view.sees(pixels), picture.values)[: min(MOST_TIPS, worthy.sum())]] = True
     crowded = seen.sum() > 2000 and np.median(pixels.area()[seen]) < 30
-    drawn = []
+    drawn, labels = [], dict(picture.key())
     for rows, dimension, colour in picture.layers(seen):
-        paths = [f'<path d="{_path(pixels.take(rows[~told[rows]]), steps)}"/>'] * (not told[rows].all())
+        paths = []
+        if not told[rows].all():
+            title = escape(f"{picture.legend.title}\n{labels.get(colour, 'Unknown')}")
+            paths.append(
+                f'<path class="rest" d="{_path(pixels.take(rows[~told[rows]]))}"><title>{title}</title></path>'
+            )
         for row in rows[told[rows]].tolist():
             title = escape(tips[row]) if tips is not None else ""
-            path = _path(pixels.take(np.array([row])), steps)
+            path = _path(pixels.take(np.array([row])))
             paths.append(f'<path data-row="{row}" d="{path}"><title>{title}</title></path>')
         if dimension == POLYGON:
             edge = (colour or UNKNOWN_COLOUR) if crowded else "#5c5c5c"
@@ -124,29 +128,29 @@ def _results(
             width = 4 if dimension == POINT else 2
             # A dark casing keeps pale marks visible on white.
             casing = f'fill="none" stroke="#6b6b6b" stroke-width="{width + 0.8}"'
-            drawn.append(f'<path d="{_path(pixels.take(rows), steps)}" {casing}/>')
+            drawn.append(f'<path d="{_path(pixels.take(rows))}" {casing}/>')
             paint = f'fill="none" stroke="{colour or UNKNOWN_COLOUR}" stroke-width="{width}"'
         drawn.append(f"<g {paint}>{''.join(paths)}</g>")
     return drawn
 
 
-def _streets(picture: Picture, view: View, steps: int, beyond: float, zoom: float) -> list[str]:
+def _streets(picture: Picture, view: View, zoom: float) -> list[str]:
     """The chief kinds, as many as keep the file small. The script shows the lesser ones as the map grows."""
     drawn, vertices = [], 0
-    for lines, kind in reversed(list(street_lines(picture.around.streets, view, zoom, beyond))):
-        vertices += len(snapped(lines, steps).xy)
+    for lines, kind in reversed(list(street_lines(picture.around.streets, view, zoom, _BEYOND))):
+        vertices += len(snapped(lines, _STEPS).xy)
         if vertices > _MOST_STREET_VERTICES:
             break
         width, opacity, coarsest = STREET_LINES[kind]
         paint = f'fill="none" stroke="{STREET_INK}" stroke-width="{width}" stroke-opacity="{opacity}"'
         visibility = "hidden" if view.metres > coarsest else "visible"
         shown = f'data-from="{view.metres / coarsest:.3g}" visibility="{visibility}"'
-        drawn.append(f'<path class="street" d="{_path(lines, steps)}" {paint} {shown}/>')
+        drawn.append(f'<path class="street" d="{_path(lines)}" {paint} {shown}/>')
     return drawn
 
 
-def _path(pixels: Shapes, steps: int) -> str:
-    shapes = snapped(pixels, steps)
+def _path(pixels: Shapes) -> str:
+    shapes = snapped(pixels, _STEPS)
     xy = shapes.xy.astype(int)
     if (shapes.dimension == POINT).all():
         return "".join(f"M{x} {y}h0" for x, y in np.unique(xy, axis=0).tolist())
@@ -212,7 +216,23 @@ def _key(picture: Picture) -> str:
     return f'<div class="key">{"".join(symbols)}<b>{escape(picture.legend.title)}</b>{"".join(entries)}</div>'
 
 
-def _script(picture: Picture, view: View, zooms: Sequence[float], steps: int) -> str:
+def _corners(streets: Streets | None, view: View, words: dict[str, int]) -> list[int]:
+    """Four numbers for each street corner: its streets' places in `words`, which grows, and its x and y in steps."""
+    if streets is None or not len(streets.corners.lonlat):
+        return []
+    xy = view.pixels(streets.corners.lonlat)
+    away = np.abs(xy / view.size - 0.5).max(axis=1)
+    rows = np.argsort(away, kind="stable")[: min(_MOST_CORNERS, np.count_nonzero(away <= 0.5 + _BEYOND))]
+    pairs = [words.setdefault(name, len(words)) for name in streets.corner_names(rows).ravel()]
+    return (
+        np.column_stack([np.reshape(pairs, (-1, 2)), np.round(xy[rows] * _STEPS)])
+        .astype(int)
+        .ravel()
+        .tolist()
+    )
+
+
+def _script(picture: Picture, view: View, zooms: Sequence[float]) -> str:
     placer, words, levels = LabelPlacer(picture, view, _BEYOND), {}, []  # type: ignore[var-annotated]
     looks: dict[tuple[Symbol, str], int] = {}
     for zoom in zooms:
@@ -237,10 +257,12 @@ def _script(picture: Picture, view: View, zooms: Sequence[float], steps: int) ->
             for one in placed.discs
         ]
         levels.append({"zoom": zoom, "labels": labels, "discs": discs})
+    corners = _corners(picture.around.streets, view, words)
     data = {
+        "corners": corners,
         "size": [_WIDTH, _HEIGHT],
         "metres": view.metres,
-        "steps": steps,
+        "steps": _STEPS,
         "beyond": _BEYOND,
         "fonts": list(FONT_PX.values()),
         "looks": [{**symbol._asdict(), "tip": tip} for symbol, tip in looks],
@@ -249,5 +271,5 @@ def _script(picture: Picture, view: View, zooms: Sequence[float], steps: int) ->
     }
     # With '<' written as an escape, no name can end the script.
     packed = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
-    code = (RESOURCES / "report" / "map.js").read_text("utf-8")
+    code = "".join((RESOURCES / "report" / name).read_text("utf-8") for name in ("search.js", "map.js"))
     return f'<script type="text/javascript">{code}\nliveMap(document.currentScript.parentNode, {packed});</script>'

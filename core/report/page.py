@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime, timezone
 from html import escape
 
 import numpy as np
@@ -16,7 +17,7 @@ body { font: 15px/1.45 system-ui, "Segoe UI", "DejaVu Sans", sans-serif; color: 
 h1 { font-size: 26px; margin: 0; } h2 { font-size: 18px; margin: 30px 0 8px; break-after: avoid; }
 .sub, .note, figcaption, footer { color: #56616c; } .note, figcaption, footer { font-size: 13px; }
 .sub { margin: 2px 0 16px; } footer { margin-top: 32px; } figure { margin: 8px 0; break-inside: avoid; }
-.tiles { display: flex; flex-wrap: wrap; gap: 10px; margin: 12px 0; }
+.made { display: block; } .tiles { display: flex; flex-wrap: wrap; gap: 10px; margin: 12px 0; }
 .tile { flex: 1 1 150px; background: #f4f5f7; border-radius: 6px; padding: 10px 14px; font-size: 13px; }
 .tile b { display: block; font-size: 27px; } .tile:first-child b { color: #a50f15; }
 .alert { background: #fff5e0; border-left: 4px solid #d98200; padding: 8px 12px; }
@@ -53,6 +54,40 @@ def figure_text(value: float, digits: int = 3) -> str:
     return f"{rounded if decimals else value:,.{decimals}f}"
 
 
+def money_text(value: float, currency: str) -> str:
+    """Returns an amount to three digits with its currency: '$1.25 million' or 'NZD 48,000'."""
+    if np.isnan(value):
+        return "unknown"
+    size, word = 1.0, ""
+    for larger, name in ((1e6, "\xa0million"), (1e9, "\xa0billion")):
+        if abs(value) >= 0.9995 * larger:
+            size, word = larger, name
+    rounded = float(f"{abs(value) / size:.3g}")
+    figure = (
+        figure_text(rounded)
+        if word
+        else f"{rounded:,.0f}"
+        if rounded >= 10 or not rounded
+        else f"{rounded:.2f}"
+    )
+    space = "\xa0" if currency[-1:].isalpha() else ""
+    return f"{'-' if value < 0 else ''}{currency}{space}{figure}{word}"
+
+
+def duration_text(minutes: float) -> str:
+    """Returns a length of time in minutes, or from two hours on in hours."""
+    return count(round(minutes), "minute") if minutes < 120 else f"{minutes / 60:,.3g} hours"
+
+
+def clock(moment: datetime) -> str:
+    """Returns the date and time in this computer's time zone, with the zone's name."""
+    try:
+        moment = moment.astimezone()
+    except (OSError, OverflowError, ValueError):  # Windows knows no zones before 1970
+        moment = moment.astimezone(timezone.utc)
+    return f"{moment:%Y-%m-%d %H:%M %Z}"
+
+
 def _cell(value: object) -> str:
     if isinstance(value, tuple):
         return f'{_cell(value[0])}<div class="note">{_cell(value[1])}</div>'
@@ -64,7 +99,8 @@ class Page:
 
     def __init__(self, title: str, subtitle: str = "") -> None:
         self._title = title
-        self._parts = [f"<h1>{escape(title)}</h1>", f'<p class="sub">{escape(subtitle)}</p>']
+        made = f'<span class="note made">Report made {clock(datetime.now(timezone.utc))}</span>'
+        self._parts = [f"<h1>{escape(title)}</h1>", f'<p class="sub">{escape(subtitle)} {made}</p>']
 
     def heading(self, text: str) -> None:
         """Starts a section."""

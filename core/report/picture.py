@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -78,6 +79,9 @@ class Picture:
     hatched_label: str = ""
     symbols: Sequence[tuple[Symbol, str, str]] = ()  # for the key: each with a sample label and its meaning
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "legend", self.legend.fitted(self.values))
+
     @cached_property
     def small(self) -> bool:
         """Whether the shapes are buildings rather than tracts or zones."""
@@ -101,6 +105,19 @@ class Picture:
         if legend.zero:
             entries.append((ZERO_COLOUR, legend.zero))
         return [*entries, (None, legend.unknown)] if legend.unknown else list(entries)
+
+
+def station_labels(own_names: Sequence[str]) -> list[str]:
+    """Returns each station's own number, or else the start of its name. A made-up number would mislead."""
+    numbers = [
+        re.search(r"(?i)station\W*(?:no\W*)?(\d+)", name) or re.search(r"(\d+)", name) for name in own_names
+    ]
+    labels = [str(int(found[1])) if found else "" for found in numbers]
+    stems = [re.sub(r"(?i)\b(fire|station|the|dept|department)\b|[\W\d_]", "", name) for name in own_names]
+    unnumbered = [stem for stem, label in zip(stems, labels) if stem and not label]
+    # One letter would pass for a place's label.
+    length = 2 if len({stem[:2] for stem in unnumbered}) == len(unnumbered) else 3
+    return [label or stem[:length] or " " for label, stem in zip(labels, stems)]
 
 
 def street_lines(

@@ -21,7 +21,7 @@ function liveMap(root, data) {
     return made;
   }
 
-  const search = html(view, "input", { type: "search", placeholder: "Find a place, street or id" });
+  const search = html(view, "input", { type: "search", placeholder: "Find a place, street or corner" });
   const found = html(view, "div", { className: "found" });
   const stage = html(view, "div", { className: "stage" });
   const told = html(view, "p", { className: "told", textContent: "Tap the map to see what is there." });
@@ -110,7 +110,7 @@ function liveMap(root, data) {
   }
 
   function choose(shape) {
-    chosen.setAttribute("d", shape ? shape.getAttribute("d") : "");
+    chosen.setAttribute("d", shape && shape.dataset.row ? shape.getAttribute("d") : "");
     say(told, shape ? tip(shape) : "No result there.");
   }
 
@@ -137,7 +137,17 @@ function liveMap(root, data) {
     }
     const under = document.elementFromPoint(event.clientX, event.clientY);
     const marked = disc && shapes.find((one) => +one.dataset.row === disc[5]);
-    choose(marked || (shapes.includes(under) ? under : nearest(shapes, extent, at, FINGER)));
+    const hit = under && under.matches("[data-row], .rest") && under;
+    choose(marked || hit || nearest(shapes, extent, at, FINGER) || classNear(event));
+  }
+
+  // The shapes without a tip of their own may be thin lines, which a finger seldom hits.
+  function classNear({ clientX, clientY }) {
+    for (let step = 1; step < 60; step++) {
+      const away = 2 * Math.sqrt(step);
+      const under = document.elementFromPoint(clientX + away * Math.cos(2.4 * step), clientY + away * Math.sin(2.4 * step));
+      if (under && under.matches(".rest")) return under;
+    }
   }
 
   svg.addEventListener("pointerdown", (event) => {
@@ -183,27 +193,46 @@ function liveMap(root, data) {
     const first = levels.find((one) => one.zoom >= 2 && one.labels.some((label) => label[0] === word)) || closest;
     const all = levels.flatMap((one) => (one.zoom <= first.zoom ? one.labels : []));
     const labels = all.filter((label) => label[0] === word);
+    // A short street may have no room for its name, but it has a corner.
+    if (!labels.length) return goToCorner(corners.find((corner) => corner.streets.includes(word)));
     [, x, y] = labels[labels.length - 1];
     [zoom, sought] = [first.zoom, word];
     choose();
     say(told, data.words[word] + "\nTap the map to see what is there.");
   }
 
-  const plain = (words) => words.normalize("NFD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+  function goToCorner({ streets, atX, atY }) {
+    [x, y, zoom] = [atX / data.steps, atY / data.steps, closest.zoom];
+    const spot = svg.createSVGPoint();
+    [spot.x, spot.y] = [atX, atY];
+    const holder = shapes.find((shape) => shape.parentNode.getAttribute("fill") !== "none" && shape.isPointInFill(spot));
+    const r = (12 * data.steps) / zoom;
+    chosen.setAttribute("d", `M${atX - r} ${atY}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`);
+    const there = holder ? tip(holder).split("\n").slice(1).join(" ") : "Tap the map to see what is there.";
+    say(told, cornerName(streets) + "\n" + there);
+  }
+
   function goToDisc([, , , toX, toY, , look]) {
     [x, y, zoom] = [toX, toY, Math.min(4, closest.zoom)];
     choose();
     say(told, data.looks[look].tip);
   }
 
-  const entries = [
-    ...closest.discs.map((disc) => [data.looks[disc[6]].tip, () => goToDisc(disc)]),
-    ...data.words.map((words, word) => [words, () => goToName(word)]),
-    ...shapes.map((shape) => [tip(shape), () => goToShape(shape)]).reverse(),
-  ];
+  const cornerName = (streets) => streets.map((word) => data.words[word]).join(" and ");
+  const corners = [];
+  for (let at = 0; at < data.corners.length; at += 4) {
+    const [first, second, atX, atY] = data.corners.slice(at, at + 4);
+    corners.push({ streets: [first, second], atX, atY });
+  }
+  let find;
   search.addEventListener("input", () => {
-    const wanted = plain(search.value).split(/[\s,&]+/).filter((word) => word && word !== "and");
-    const matches = entries.filter(([words]) => wanted.length && wanted.every((one) => plain(words).includes(one)));
+    find = find || placeSearch([
+      ...closest.discs.map((disc) => [data.looks[disc[6]].tip, () => goToDisc(disc)]),
+      ...data.words.map((words, word) => [words, () => goToName(word)]),
+      ...corners.map((corner) => [cornerName(corner.streets), () => goToCorner(corner)]),
+      ...shapes.map((shape) => [tip(shape), () => goToShape(shape)]).reverse(),
+    ]);
+    const matches = find(search.value);
     found.textContent = "";
     for (const [words, go] of matches.slice(0, MOST_FOUND)) {
       const onclick = () => {
@@ -214,7 +243,7 @@ function liveMap(root, data) {
       };
       say(html(found, "button", { type: "button", onclick }), words);
     }
-    if (wanted.length && !matches.length) html(found, "button", { disabled: true, textContent: "Not on this map." });
+    if (search.value.trim() && !matches.length) html(found, "button", { disabled: true, textContent: "Not on this map." });
   });
   search.addEventListener("keydown", (event) => event.key === "Enter" && found.firstChild && found.firstChild.click());
 

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingException
 from qgis.PyQt.QtGui import QColor, QImage
 from scipy import stats
 
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import Notices
 from quakefire.core.files.tables import read_table
 
@@ -86,7 +86,7 @@ def test_the_pdf_has_a_page_for_each_zone(run, results, tmp_path):
         pages, [sum(EXPECTED), *EXPECTED], ["after the earthquake", "West", AWKWARD]
     ):
         for words in (
-            f"At least one fire: {one_in(1 - (1 + fires / 3.67) ** -3.67)}",
+            f"At least one fire: {chance_text(1 - (1 + fires / 3.67) ** -3.67)}",
             "Plausible range (90%)",
             title,
             "Test fault",

@@ -12,10 +12,10 @@ from quakefire.core.base.reuse import Results, reusable, reusing
 from quakefire.core.features.response.situation import words
 from quakefire.core.features.response.situation.briefing import briefing, send_to
 from quakefire.core.features.response.situation.changes import same_event
-from quakefire.core.features.response.situation.figures import station_labels
 from quakefire.core.features.response.situation.picture import to_come_legend
 from quakefire.core.features.response.situation.record import Event, Station
 from quakefire.core.features.response.situation.stored import read_previous
+from quakefire.core.report.picture import station_labels
 
 
 @given(st.floats(0.01, 1e7))

@@ -15,6 +15,7 @@ from quakefire.core.features.city.legend import COVERAGE, SEVERITY
 from quakefire.core.inputs.buildings.record import BuildingStock
 from quakefire.core.inputs.tracts.reader import Tracts
 from quakefire.core.models.khorasani import CLASS_NAMES
+from quakefire.core.report.event import area_name, subject_line
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 
@@ -25,7 +26,10 @@ _MOST_TRACTS, _MOST_FIELDS, _MOST_TYPES = 15, 30, 40  # that are listed
 def check_report(check: DataCheck) -> str:
     """Returns the page as HTML: the problems first, then the totals and how each field was read."""
     layers = _layers(check)
-    page = Page("Check of the data", ", ".join(table.name for table in layers))
+    page = Page(
+        "Check of the data",
+        subject_line(area_name(check.settings.tracts), None, ", ".join(table.name for table in layers)),
+    )
     doubts = [notice for notice in check.problems if not notice.corrected]
     tiles = [(str(len(doubts)), "to look into"), (str(len(check.problems) - len(doubts)), "corrected")]
     if check.tracts is not None and check.people is not None:
@@ -172,7 +176,8 @@ def _covered_tracts(
     )
     if tracts.shapes is not None:
         by_feature = cover[tracts.tract]
-        drawing = classed_map(tracts.shapes, by_feature.astype(float), COVERAGE, by_feature > NONE)
+        tips = [f"Tract {tracts.ids[at]}\n{COVERAGE.labels[cover[at]]}" for at in tracts.tract]
+        drawing = classed_map(tracts.shapes, by_feature.astype(float), COVERAGE, by_feature > NONE, tips=tips)
         page.figure(drawing, "Check that the tracts inside the city are covered in full.")
     number, floor = _by_tract(stock, stock.weight, tracts), _by_tract(stock, stock.floor_ft2, tracts)
     listed = np.flatnonzero(cover > NONE)

@@ -1,6 +1,6 @@
 """The legends, fields and flags of fire doors."""
 
-from quakefire.core.base.legend import BLUES, by_odds, by_range
+from quakefire.core.base.legend import BLUES, by_range
 
 FIELDS = {
     "period_s": "Natural period (s). The time of one sway, before the building cracks",
@@ -68,10 +68,10 @@ FLAGS = {
 RELATIVE_RISK = by_range(
     "Life risk, against a normal day", "rfr", (3, 10, 30, 100, 1000), " times", zero="No earthquake fires"
 )
-CASUALTIES = by_odds(
+CASUALTIES = by_range(
     "Expected casualties",
     "exp_cas",
-    (1_000_000, 100_000, 10_000, 1_000, 100),
+    (1e-6, 1e-5, 1e-4, 0.001, 0.01),
     zero="None (no fires or no people)",
 )
 # The map shows what the list is ordered by.

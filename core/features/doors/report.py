@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from quakefire.core.base import ranks
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import count
 from quakefire.core.features.doors.curves import ORIGIN, PUBLISHED
 from quakefire.core.features.doors.legend import BY_FIELD
 from quakefire.core.features.doors.risk import DoorRisk
 from quakefire.core.features.doors.visits import rule
+from quakefire.core.inputs.earthquake import stored_earthquake
 from quakefire.core.models import nishino
 from quakefire.core.report.charts import Series, line_chart
-from quakefire.core.report.event import alert_if_unreal, event_line
+from quakefire.core.report.event import alert_if_unreal, area_name, subject_line
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 from quakefire.core.spatial.shapes import Shapes
@@ -25,9 +26,12 @@ BADGES, MOST_ROWS, NEAR_MISSES = 10, 500, 5
 
 def door_report(risk: DoorRisk) -> str:
     """The HTML page with the inspection list, its map, and the buildings that were left off."""
+    area = area_name(risk.table, risk.around)
     page = Page(
         "Fire doors to inspect first",
-        event_line(risk.shakemap) if risk.shakemap else f"The buildings of '{risk.table.name}'",
+        subject_line(
+            area or f"The buildings of '{risk.table.name}'", risk.shakemap or stored_earthquake(risk.table)
+        ),
     )
     _headline(page, risk)
     _list(page, risk)
@@ -265,7 +269,7 @@ def _model(page: Page, risk: DoorRisk) -> None:
     page.facts(
         {
             **curves,
-            "Door stays open, normal day": one_in(risk.doors.normal_failure),
+            "Door stays open, normal day": chance_text(risk.doors.normal_failure),
             "Chance of a fire": risk.ignition.source,
             "Casualties": "Everyone above the fire if every stair door on its floor stays open, and nobody else. "
             "This is a rule for comparing buildings, not a forecast of deaths.",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.base.legend import BLUES, HEAT, Legend, by_odds, by_range
+from quakefire.core.base.legend import BLUES, HEAT, Legend, by_chance, by_range
 
 FIELDS = {
     "pipe_m": "Length (m)",
@@ -99,9 +99,9 @@ FLAGS = {
     "assumed_value": "Some of its buildings took the default value",
 }
 
-BREAKS = by_odds("Chance of a break", "p_break", (1000, 300, 100, 30, 10), zero="None")
-UNFED = by_odds("Chance of no gas supply", "p_unfed", (1000, 100, 30, 10, 3), zero="None (at a source)")
-COLLAPSE = by_odds("Chance of collapse", "p_collapse", (10_000, 1000, 100, 30, 10), zero="None")
+BREAKS = by_chance("Chance of a break", "p_break", (0.1, 0.3, 1, 3, 10), zero="None")
+UNFED = by_chance("Chance of no gas supply", "p_unfed", (0.1, 1, 3, 10, 30), zero="None (at a source)")
+COLLAPSE = by_chance("Chance of collapse", "p_collapse", (0.01, 0.1, 1, 3, 10), zero="None")
 
 
 def fire_loss(values: np.ndarray, minutes: float) -> Legend:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import count
 from quakefire.core.base.table import Columns
 from quakefire.core.features.gas import legend
 from quakefire.core.features.gas.loss import LOSSES, GasLoss
 from quakefire.core.features.gas.supply import GasSupply
+from quakefire.core.inputs.earthquake import stored_earthquake
 from quakefire.core.report.charts import COLOURS, Series, bar_chart, line_chart
+from quakefire.core.report.event import area_name, subject_line
 from quakefire.core.report.maps import classed_map
-from quakefire.core.report.page import Page, figure_text
+from quakefire.core.report.page import Page, figure_text, money_text
 
 ROWS, CURVES = 10, 6  # the most that a table and a chart show
 _KINDS = dict(zip(LOSSES, ("Fire loss", "Outage", "Mains", "House connections", "Regulators")))
@@ -23,7 +25,11 @@ def supply_report(supply: GasSupply) -> str:
     columns, table = supply.columns, supply.table
     page = Page(
         "Gas supply after the earthquake",
-        f"{count(len(table), 'pipe')}, fed at {count(supply.sources, 'node')}",
+        subject_line(
+            area_name(table, supply.around),
+            stored_earthquake(table),
+            f"{count(len(table), 'pipe')}, fed at {count(supply.sources, 'node')}",
+        ),
     )
     stranded = np.array(["no_source" in flags for flags in columns["flags"]])
     page.tiles(
@@ -42,8 +48,12 @@ def supply_report(supply: GasSupply) -> str:
     if table.shapes is not None:
         page.heading("Where")
         labels = {row: str(rank) for rank, row in ranked}
+        tips = [
+            f"Pipe {name}\nChance of no supply: {chance_text(unfed)}. Chance of a break: {chance_text(breaks)}."
+            for name, unfed, breaks in zip(supply.names, columns["p_unfed"], supply.p_break)
+        ]
         page.figure(
-            classed_map(table.shapes, columns["p_unfed"], legend.UNFED, None, labels),
+            classed_map(table.shapes, columns["p_unfed"], legend.UNFED, None, labels, supply.around, tips),
             "North is up. The numbers are the ranks in the table below." if ranked else "North is up.",
         )
     page.heading("The pipes whose break cuts off the most")
@@ -52,7 +62,7 @@ def supply_report(supply: GasSupply) -> str:
             (
                 rank,
                 supply.names[row],
-                one_in(supply.p_break[row]),
+                chance_text(supply.p_break[row]),
                 *_cut(columns["cut_pipes"][row], columns["cut_m"][row]),
             )
             for rank, row in ranked
@@ -87,7 +97,7 @@ def _cut_sets(page: Page, supply: GasSupply) -> None:
         (
             size,
             sets["pipes"][row],
-            one_in(sets["p_all"][row]),
+            chance_text(sets["p_all"][row]),
             *_cut(sets["cut_pipes"][row], sets["cut_m"][row]),
         )
         for size in np.unique(sets["size"])
@@ -115,14 +125,18 @@ def loss_report(loss: GasLoss) -> str:
     columns, minutes = loss.columns, loss.settings.time
     page = Page(
         "Losses of the gas network",
-        f"{count(loss.known.sum(), 'region')}, {minutes:g} minutes after the earthquake",
+        subject_line(
+            area_name(loss.settings.pipes, loss.around),
+            stored_earthquake(loss.settings.buildings or loss.settings.pipes),
+            f"{count(loss.known.sum(), 'region')}, {minutes:g} minutes after the earthquake",
+        ),
     )
     page.tiles(
         [
             (figure_text(loss.total("exp_fires"), 2), f"gas fires expected by {minutes:g} minutes"),
-            (_money(loss.total("loss_fire")), "expected fire loss"),
+            (_money(loss, loss.total("loss_fire")), f"expected fire loss by {minutes:g} minutes"),
             (figure_text(loss.total("n_outage")), f"of {loss.total('n_bldg'):,.0f} buildings without gas"),
-            (_money(loss.total("loss_total")), "expected total loss"),
+            (_money(loss, loss.total("loss_total")), f"expected total loss by {minutes:g} minutes"),
         ]
     )
     _how_many(page, loss)
@@ -138,7 +152,7 @@ def loss_report(loss: GasLoss) -> str:
     page.heading("By kind of loss")
     total = loss.total("loss_total") or 1
     bars = [
-        (kind, loss.total(f), f"{_money(loss.total(f))} ({loss.total(f) / total:.0%})")
+        (kind, loss.total(f), f"{_money(loss, loss.total(f))} ({loss.total(f) / total:.0%})")
         for f, kind in _KINDS.items()
     ]
     page.figure(
@@ -153,15 +167,16 @@ def loss_report(loss: GasLoss) -> str:
     if loss.settings.pipes.shapes is not None:
         page.heading("The network")
         caption = "The chance that breaks elsewhere leave neither end of a pipe fed. A pipe with no gas cannot burn."
-        page.figure(classed_map(loss.settings.pipes.shapes, loss.chances.p_unfed, legend.UNFED), caption)
+        page.figure(
+            classed_map(loss.settings.pipes.shapes, loss.chances.p_unfed, legend.UNFED, around=loss.around),
+            caption,
+        )
     page.notices(loss.notices)
     return page.html()
 
 
-def _money(value: float) -> str:
-    if value >= 999_500:
-        return f"{figure_text(value / 1e6)} million"
-    return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else figure_text(value, 2)
+def _money(loss: GasLoss, value: float) -> str:
+    return money_text(value, loss.settings.currency)
 
 
 def _how_many(page: Page, loss: GasLoss) -> None:
@@ -178,7 +193,7 @@ def _how_many(page: Page, loss: GasLoss) -> None:
         )
     closed = "never closed" if np.isinf(loss.shutoff) else f"closed after {loss.shutoff:g} minutes"
     page.paragraph(
-        "The figures are means over all outcomes, in the currency of the values and costs given. Nobody fights a "
+        "The figures are means over all outcomes, and no amount is converted between currencies. Nobody fights a "
         f"fire, and the mains are {closed}. The timing of ignition is an example, not a measurement."
     )
 
@@ -195,12 +210,12 @@ def _closing(page: Page, loss: GasLoss) -> None:
             figure_text(one.fires, 2),
             "over 99%" if 0 < one.fires < 0.005 * never.fires else f"{1 - one.fires / never.fires:.0%}",
             f"{one.prevented_by_record:.0%}",
-            _money(one.fire_loss),
-            _money(round(never.fire_loss - one.fire_loss, 2)),
+            _money(loss, one.fire_loss),
+            _money(loss, round(never.fire_loss - one.fire_loss, 2)),
         )
         for one in shutoffs
     ]
-    rows.append(("Never", figure_text(never.fires, 2), "", "", _money(never.fire_loss), ""))
+    rows.append(("Never", figure_text(never.fires, 2), "", "", _money(loss, never.fire_loss), ""))
     page.table(
         (
             "Closed after",
@@ -229,9 +244,15 @@ def _dispatch(page: Page, loss: GasLoss, top: list[int]) -> None:
     page.heading("Where to send engines first")
     classes = legend.fire_loss(columns["loss_fire"], loss.settings.time)
     labels = {row: str(rank) for rank, row in enumerate(top, 1)}
+    by = f"by {loss.settings.time:g} minutes"
+    tips = [
+        f"{_title(loss, row)}\nExpected fire loss {by}: {_money(loss, value)}."
+        for row, value in enumerate(columns["loss_fire"])
+    ]
     page.figure(
-        classed_map(loss.regions.shapes, columns["loss_fire"], classes, None, labels, loss.around),
-        "North is up. The numbers are the ranks in the table below, by expected fire loss. Each loss is money.",
+        classed_map(loss.regions.shapes, columns["loss_fire"], classes, None, labels, loss.around, tips),
+        f"North is up. The numbers are the ranks in the table below, by expected fire loss. "
+        f"All losses are counted {by}, in {loss.settings.currency}.",
     )
     if not top:
         page.paragraph("No region has a fire loss.")
@@ -240,8 +261,8 @@ def _dispatch(page: Page, loss: GasLoss, top: list[int]) -> None:
         (
             rank,
             _title(loss, row),
-            one_in(-np.expm1(-columns["exp_fires"][row])),
-            *(_money(columns[field][row]) for field in (*LOSSES, "loss_total")),
+            chance_text(-np.expm1(-columns["exp_fires"][row])),
+            *(_money(loss, columns[field][row]) for field in (*LOSSES, "loss_total")),
         )
         for rank, row in enumerate(top, 1)
     )
@@ -262,7 +283,9 @@ def _scaled(highest: float, what: str) -> tuple[float, str]:
 
 def _by_region(page: Page, loss: GasLoss, table: Columns, x_field: str, x_label: str, top: list[int]) -> None:
     x, fire = (table[field].reshape(len(loss.regions), -1) for field in (x_field, "loss_fire"))
-    unit, y_label = _scaled(np.nanmax(fire[top[:CURVES]], initial=0), "Expected fire loss")
+    unit, y_label = _scaled(
+        np.nanmax(fire[top[:CURVES]], initial=0), f"Expected fire loss in {loss.settings.currency}"
+    )
     series = [
         Series(f"{rank}. {loss.regions.names[row][:22]}", x[row], fire[row] / unit)
         for rank, row in enumerate(top[:CURVES], 1)
@@ -281,7 +304,7 @@ def _ages(page: Page, loss: GasLoss, table: Columns, top: list[int]) -> None:
     x_label, shape = "Age at the start of the band (years)", (len(loss.regions), -1)
     known = ~np.isnan(table["loss_total"].reshape(shape)).any(axis=1)
     totals = {kind: table[field].reshape(shape)[known].sum(axis=0) for field, kind in _KINDS.items()}
-    unit, y_label = _scaled(max(map(np.max, totals.values())), "Expected loss")
+    unit, y_label = _scaled(max(map(np.max, totals.values())), f"Expected loss in {loss.settings.currency}")
     ages = table["age_from"].reshape(shape)[0]
     series = [
         Series(kind, ages, y / unit, colour=colour) for (kind, y), colour in zip(totals.items(), COLOURS)

@@ -26,7 +26,7 @@ from quakefire.core.base.settings import (
 from quakefire.core.base.table import Table, objects
 from quakefire.core.base.units import Unit
 from quakefire.core.base.values import texts
-from quakefire.core.inputs.buildings.settings import ValueField, building_layer
+from quakefire.core.inputs.buildings.settings import ValueField, building_layer, currency
 from quakefire.core.inputs.ground import GroundSettings
 from quakefire.core.inputs.pipes import DiameterFields, MaterialFields
 from quakefire.core.inputs.places import PlaceFields
@@ -161,7 +161,7 @@ class DamageSettings(MaterialFields, GroundSettings, LeakRatio):
 
 
 @dataclass(frozen=True)
-class SupplySettings(PipeId):
+class SupplySettings(PipeId, PlaceFields):
     """The pipes, their sources, and how their ends are joined."""
 
     pipes: Table = layer(
@@ -216,6 +216,7 @@ class LossSettings(DiameterFields, SparkSettings, PipeId, LeakRatio, ValueField,
         "Regions", POLYGON, optional=True, help="If empty, the ground nearest each main."
     )
     time: float = number(60.0, 0, inf, "Count the losses after", unit="minutes", above=True, main=True)
+    currency: str = currency()
     shutoff_min: float | None = number(
         None,
         0,

@@ -15,6 +15,7 @@ from quakefire.core.base.values import probabilities
 from quakefire.core.features.gas import ages, network
 from quakefire.core.features.gas.settings import PIPE_IDS, SupplySettings, row_names
 from quakefire.core.inputs.pipes import read_lines
+from quakefire.core.inputs.places import Gazetteer, read_places
 from quakefire.core.models import cut_sets
 from quakefire.core.models.supply import unfed_probability
 from quakefire.core.models.supply_graph import SupplyGraph, supply_graph
@@ -39,6 +40,7 @@ class GasSupply:
     runs: int  # 0 where every result is exact
     cut_sets: Columns | None
     notices: Notices
+    around: Gazetteer
 
     @property
     def expected_unfed(self) -> float:
@@ -116,7 +118,18 @@ def gas_supply(
     if with_cut_sets:
         sets = _cut_sets(graph, p_break, length_m, names, settings, notices, portion(progress, 0.8, 1))
     columns["flags"] = flags.column()
-    return GasSupply(table, columns, names, p_break, length_m, len(set(fed.tolist())), runs, sets, notices)
+    return GasSupply(
+        table,
+        columns,
+        names,
+        p_break,
+        length_m,
+        len(set(fed.tolist())),
+        runs,
+        sets,
+        notices,
+        read_places(settings, notices),
+    )
 
 
 def _bands(table: Table, field: str, notices: Notices) -> dict[int, str]:

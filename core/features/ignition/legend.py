@@ -1,6 +1,8 @@
 """The legends, fields and flags of ignition."""
 
-from quakefire.core.base.legend import FLAGGED, Legend, by_odds, by_range
+import numpy as np
+
+from quakefire.core.base.legend import FLAGGED, Legend, by_chance, by_range
 
 FIELDS = {
     "place": "Place. In words, from the named places and streets given; NULL where none is near",
@@ -71,30 +73,29 @@ FLAGS = {
     "hazus_unknown": "The shaking or stock is unknown",
 }
 
-TRACT_IGNITION = by_odds(
+LITTLE_CHANGE = 0.002  # in a tract's expected fires
+TRACT_IGNITION = by_chance(
     FIELDS["p_ig_tr"],
     "p_ig_tr",
-    (200, 100, 30, 10, 3),
+    (0.5, 1, 3, 10, 30),
     zero="None (weak shaking or no buildings)",
     zero_field="exp_ign",
+    stretches=True,
 )
-BUILDING_IGNITION = by_odds(
-    FIELDS["p_ig_bldg"], "p_ig_bldg", (100_000, 30_000, 10_000, 3_000, 1_000), zero="None (weak shaking)"
+BUILDING_IGNITION = by_chance(
+    FIELDS["p_ig_bldg"],
+    "p_ig_bldg",
+    (0.001, 0.003, 0.01, 0.03, 0.1),
+    zero="None (weak shaking)",
+    stretches=True,
 )
 STILL_TO_COME = by_range(
-    FIELDS["exp_more"].partition(".")[0], "exp_more", (0.005, 0.01, 0.03, 0.1, 0.3), " fires", zero="None"
-)
-CHANGE = Legend(
-    FIELDS["exp_change"],
-    "exp_change",
-    (-0.1, -0.02, -0.002, 0.002, 0.02, 0.1),
-    (
-        *("Down by over 0.1", "Down by 0.02 to 0.1", "Down by 0.002 to 0.02"),
-        "Little or no change",
-        *("Up by 0.002 to 0.02", "Up by 0.02 to 0.1", "Up by 0.1 or more"),
-    ),
-    ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b"),  # ColorBrewer's RdBu
-    unknown=FLAGGED,
+    FIELDS["exp_more"].partition(".")[0],
+    "exp_more",
+    (0.005, 0.01, 0.03, 0.1, 0.3),
+    " fires",
+    zero="None",
+    stretches=True,
 )
 HAZUS = by_range(
     FIELDS["hz_ign"],
@@ -102,4 +103,27 @@ HAZUS = by_range(
     (0.005, 0.01, 0.03, 0.1, 0.3),
     " fires",
     zero="None (weak shaking or few people)",
+    stretches=True,
 )
+
+
+def change_legend(changes: np.ndarray) -> Legend:
+    """Returns classes of the change in fires. The outer ones widen where most tracts would fall in them."""
+    sizes = np.abs(changes[~np.isnan(changes)])
+    small, middle, large = LITTLE_CHANGE, 0.02, 0.1
+    if len(sizes) and np.median(sizes) > middle:
+        middle, large = (float(f"{size:.2g}") for size in np.quantile(sizes, (0.5, 0.85)))
+        large = large if large > middle else 2 * middle
+    steps = (f"{small:g} to {middle:g}", f"{middle:g} to {large:g}", f"{large:g} or more")
+    return Legend(
+        FIELDS["exp_change"],
+        "exp_change",
+        (-large, -middle, -small, small, middle, large),
+        (
+            *(f"Down by {step}" for step in steps[::-1]),
+            "Little or no change",
+            *(f"Up by {step}" for step in steps),
+        ),
+        ("#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7", "#fddbc7", "#f4a582", "#d6604d"),  # ColorBrewer's RdBu
+        unknown=FLAGGED,
+    )

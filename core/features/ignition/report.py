@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from datetime import datetime, timezone
 
 import numpy as np
 
 from quakefire.core.base import ranks
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import ASSUMPTION, INFO, WARNING, count
 from quakefire.core.features.ignition import where, wording
 from quakefire.core.features.ignition.buildings import EXPECTED
@@ -17,7 +16,7 @@ from quakefire.core.features.ignition.forecast import Forecast
 from quakefire.core.features.ignition.risk import IgnitionRisk
 from quakefire.core.models import khorasani
 from quakefire.core.report.charts import bar_chart
-from quakefire.core.report.event import alert_if_unreal, clock, event_line, local_facts
+from quakefire.core.report.event import alert_if_unreal, area_name, event_line, local_facts, subject_line
 from quakefire.core.report.page import Page, figure_text
 
 HAZUS_SCALE = 0.85  # the Hazus form of a ShakeMap is reduced by 15%
@@ -33,16 +32,23 @@ _FLAG_WORDS = {
 }
 
 
+def ignition_subject(risk: IgnitionRisk) -> str:
+    """Returns the city, the earthquake and its time in one line."""
+    return subject_line(
+        area_name(risk.tracts.table, risk.places.around), None, event_line(risk.shaking.shakemap)
+    )
+
+
 def ignition_report(risk: IgnitionRisk) -> str:
     """Returns the report of 'Ignition risk' as HTML."""
-    page, forecast = Page(TITLE, event_line(risk.shaking.shakemap)), risk.forecast()
+    page, forecast = Page(TITLE, ignition_subject(risk)), risk.forecast()
     fires = np.nan_to_num(risk.tracts.total(risk.tracts.values("exp_ign")))
     top = ranks.highest(fires, 10)
     _first_screen(page, risk, forecast, fires)
     page.heading("Where")
     where.tract_map(page, risk.tracts, top, risk.places)
-    where.ranked_places(page, risk.tracts, risk.places)
     _highest(page, risk, top)
+    where.ranked_places(page, risk.tracts, risk.places)
     page.notices(risk.notices, [WARNING])
     page.part("For analysts")
     if forecast.known:
@@ -86,15 +92,12 @@ def _first_screen(page: Page, risk: IgnitionRisk, forecast: Forecast, fires: np.
 def _where(risk: IgnitionRisk, fires: np.ndarray) -> str:
     order = ranks.order(fires)
     half = int(np.searchsorted(np.cumsum(fires[order]), fires.sum() / 2)) + 1
-    leading = where.leading_places(risk.tracts, risk.places, 3)
-    lead = (
-        f"highest in {', then '.join(leading)}"
-        if leading
-        else f"half of the risk lies in {count(half, 'tract')}"
-    )
-    chance = one_in(risk.tracts.mean(risk.tracts.values("p_ig_tr"))[order[0]])
+    chance = chance_text(risk.tracts.mean(risk.tracts.values("p_ig_tr"))[order[0]])
     spot = where.titles(risk.tracts, risk.places)[order[0]]
-    return f"{lead}. The likeliest spot is {spot} (chance of a fire: {chance})."
+    return (
+        f"the likeliest spot is {spot} (chance of a fire: {chance}). "
+        f"Half of the risk lies in {count(half, 'tract')}."
+    )
 
 
 def _highest(page: Page, risk: IgnitionRisk, top: np.ndarray) -> None:
@@ -108,7 +111,7 @@ def _highest(page: Page, risk: IgnitionRisk, top: np.ndarray) -> None:
         details = [f"Tract {tracts.ids[at]}"] if places[at] else []
         details.append(f"PGA {pga[at]:.2f} g")
         details += [words for flag, words in _FLAG_WORDS.items() if tracts.flags[flag][largest[at]]]
-        rows.append((rank, (titles[at], " · ".join(details)), one_in(probability[at])))
+        rows.append((rank, (titles[at], " · ".join(details)), chance_text(probability[at])))
     page.heading("The highest tracts")
     page.table(("Rank", "Where", "Chance of a fire"), rows, text=(0, 1))
 
@@ -187,7 +190,7 @@ def _shaking(page: Page, risk: IgnitionRisk) -> None:
     )
     facts["Highest tract PGA"] = f"{np.nanmax(risk.tracts.values('pga_g')):.2f} g"
     page.heading("The shaking")
-    page.facts({**facts, "Report made": clock(datetime.now(timezone.utc))})
+    page.facts(facts)
     if shakemap and not risk.uncertainty.scenario:
         unnamed = "" if shakemap.facts else "This file does not name its event or version. "
         page.note(

@@ -38,6 +38,7 @@ class Revision:
 
     tracts: Tracts
     earthquakes: tuple[Earthquake, Earthquake]  # of the earlier and the later run
+    layers: tuple[str, str]  # the names of their layers
     before: Forecast
     after: Forecast
     mean_before: float  # the headline's fires, over the tracts that both runs know
@@ -123,6 +124,7 @@ def compare_runs(settings: RevisionSettings, notices: Notices) -> Revision:
     )
     return Revision(
         tracts=new,
+        layers=(settings.before.name, settings.after.name),
         earthquakes=(stored_earthquake(old.table), stored_earthquake(new.table)),
         before=before,
         after=after,

@@ -11,7 +11,7 @@ from quakefire.core.base.tool import Context, Help, Tool, plain
 from quakefire.core.features.ignition import legend, risk, wording
 from quakefire.core.features.ignition.hazus import HazusSettings, hazus_ignition
 from quakefire.core.features.ignition.inventory import Inventory
-from quakefire.core.features.ignition.report import ignition_report
+from quakefire.core.features.ignition.report import ignition_report, ignition_subject
 from quakefire.core.features.ignition.revision import RevisionSettings, compare_runs
 from quakefire.core.features.ignition.settings import (
     BuildingSettings,
@@ -28,7 +28,7 @@ from quakefire.core.features.ignition.update_report import (
 )
 from quakefire.core.inputs.shaking.sources import read_shaking
 from quakefire.core.models.event_factor import Counts
-from quakefire.core.report.event import event_line
+from quakefire.core.report.event import area_name, event_line, subject_line
 
 _MODEL_LIMITS = (
     "The model (Khorasani, Gernay and Garlock 2017) was fitted on census tracts in seven California earthquakes. It "
@@ -100,7 +100,7 @@ IGNITION_RISK = Tool(
         Text("HOW_SURE", "What the range covers", lambda result: wording.how_sure(result.uncertainty)),
     ],
     fields=legend.FIELDS,
-    event=lambda result: event_line(result.shaking.shakemap),
+    event=ignition_subject,
 )
 
 
@@ -214,7 +214,7 @@ UPDATE_FORECAST = Tool(
         Text("LAG_MESSAGE", "Why reports may be lagging, if they may"),
     ],
     fields=legend.FIELDS,
-    event=lambda update: event_line(update.earthquake),
+    event=lambda update: subject_line(area_name(update.tracts.table), update.earthquake),
 )
 
 COMPARE_RUNS = Tool(
@@ -236,7 +236,7 @@ COMPARE_RUNS = Tool(
             "Change in expected fires, by tract",
             lambda revision: Added("after", revision.columns()),
             "tracts",
-            legend=legend.CHANGE,
+            legend=lambda revision: legend.change_legend(revision.changes),
             backdrop=True,
         ),
         report(revision_report),

@@ -78,6 +78,7 @@ class Update:
     elapsed: float | None  # None where the share was given
     more: np.ndarray  # the fires to come by tract, with NaN where unknown
     located: np.ndarray | None  # the reported fires by tract, where they had places
+    lonlat: np.ndarray  # (n, 2), of the reported fires that have a place
     notices: Notices
     places: TractPlaces
 
@@ -155,6 +156,7 @@ def update_forecast(settings: UpdateSettings, notices: Notices, fires: ReportedF
         elapsed=settings.elapsed if settings.share_reported is None else None,
         more=np.where(unknown, np.nan, updated.expected),
         located=located,
+        lonlat=lonlat[~np.isnan(lonlat[:, 0])],
         notices=notices,
         places=result_places(tracts, read_places(settings, notices)),
     )

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from quakefire.core.base import ranks
-from quakefire.core.base.legend import Legend, one_in
+from quakefire.core.base.legend import Legend, chance_text
 from quakefire.core.base.notices import count
 from quakefire.core.features.ignition import where, wording
-from quakefire.core.features.ignition.legend import CHANGE, STILL_TO_COME
+from quakefire.core.features.ignition.legend import LITTLE_CHANGE, STILL_TO_COME, change_legend
 from quakefire.core.features.ignition.revision import Revision
 from quakefire.core.features.ignition.update import Update
-from quakefire.core.report.event import event_line
+from quakefire.core.report.event import area_name, subject_line
 from quakefire.core.report.maps import drawn_map
-from quakefire.core.report.page import Page, figure_text
+from quakefire.core.report.page import Page, duration_text, figure_text
+from quakefire.core.report.picture import FIRE, Marker
+from quakefire.core.spatial.shapes import Shapes
 
 LISTED = 10
+_MOST_DISCS = 40  # more reported fires are drawn as dots
 
 
 def update_headline(update: Update) -> str:
@@ -28,9 +33,9 @@ def update_headline(update: Update) -> str:
 
 def update_report(update: Update) -> str:
     """Returns the report of 'Update with reported fires' as HTML."""
-    when = "so far" if update.elapsed is None else f"in {_duration(update.elapsed)}"
-    facts = (event_line(update.earthquake), f"{count(update.counted, 'fire')} reported {when}")
-    page = Page("Fires still to come", " · ".join(filter(None, facts)))
+    when = "so far" if update.elapsed is None else f"in {duration_text(update.elapsed)}"
+    area, reported = area_name(update.tracts.table, update.places.around), count(update.counted, "fire")
+    page = Page("Fires still to come", subject_line(area, update.earthquake, f"{reported} reported {when}"))
     page.headline(update_headline(update))
     page.say(wording.RANGE, f"{wording.span(*update.range())} more.")
     if update.lag_message:
@@ -68,10 +73,12 @@ def _where_to_come(page: Page, update: Update, top: np.ndarray) -> None:
             "These reports change how many fires are to come, but not which tracts are the likeliest."
         )
     facts = [f"Fires to come: {figure_text(fires, 2)}." for fires in update.more]
-    _map(page, update, update.more, STILL_TO_COME, top, facts)
+    _map(page, update, update.more, STILL_TO_COME, top, facts, update.lonlat)
     chances = update.model.in_areas(np.arange(len(top)), top, np.ones(len(top)), len(top)).more_than(0)
     titles = where.titles(update.tracts, update.places)[top]
-    rows = [(rank, title, one_in(chance)) for rank, (title, chance) in enumerate(zip(titles, chances), 1)]
+    rows = [
+        (rank, title, chance_text(chance)) for rank, (title, chance) in enumerate(zip(titles, chances), 1)
+    ]
     page.table(("Rank", "Where", "Chance of a new fire"), rows, text=(0, 1))
 
 
@@ -81,32 +88,37 @@ def revision_headline(revision: Revision) -> str:
     before, after = revision.mean_before, revision.mean_after
     if before == after and not revision.changes[both].any():
         line = f"no change: still {wording.fires(after)}"
-    elif wording.about(before) == wording.about(after):
-        percent = 100 * (after - before) / before
-        moved = (
-            f"{'up' if percent > 0 else 'down'} {abs(percent):,.0f}%" if abs(percent) >= 1 else "within 1%"
-        )
-        line = f"still {wording.fires(after)} ({moved})"
+    elif abs(after - before) < 0.01 * before:
+        line = f"still {wording.fires(after)} (within 1%)"
     else:
-        line = f"{'up' if after > before else 'down'} from {wording.about(before)} to {wording.fires(after)}"
+        share = f" {abs(after - before) / before:,.0%}" if before else ""
+        was, now = _told_apart(before, after)
+        line = f"{'up' if after > before else 'down'}{share}, from {was} to {now} expected fires"
     if both.sum() == revision.before.known == revision.after.known:
         return line.capitalize()
     return f"In the {count(both.sum(), 'tract')} that both runs know, {line}"
 
 
+def _told_apart(before: float, after: float) -> tuple[str, str]:
+    """Both numbers to two digits, or to three if two would hide the difference."""
+    digits = 2 if f"{before:.2g}" != f"{after:.2g}" else 3
+    return figure_text(before, digits), figure_text(after, digits)
+
+
 def revision_report(revision: Revision) -> str:
     """Returns the report of 'Compare two runs' as HTML."""
-    page = Page("What changed between two runs")
+    area = area_name(revision.tracts.table, revision.places.around)
+    page = Page("What changed between two runs", subject_line(area, revision.earthquakes[1]))
     page.headline(revision_headline(revision))
-    for label, forecast, earthquake in zip(
-        ("Earlier", "Now"), (revision.before, revision.after), revision.earthquakes
-    ):
-        named = f" ({event_line(earthquake)})" if earthquake.name else ""
-        page.say(
-            label, f"{wording.headline(forecast)}{named}. {wording.range_line(forecast.low, forecast.high)}."
-        )
+    forecasts = (revision.before, revision.after)
+    means = _told_apart(revision.before.mean, revision.after.mean)
+    for at, label in enumerate(("Earlier run", "Later run")):
+        names = subject_line("", revision.earthquakes[at], f"layer '{revision.layers[at]}'")
+        span = wording.range_line(forecasts[at].low, forecasts[at].high)
+        page.say(label, f"{means[at]} expected fires. {span}.")
+        page.note(names)
     changes = revision.changes
-    up, down = changes > CHANGE.breaks[3], changes < CHANGE.breaks[2]
+    up, down = changes > LITTLE_CHANGE, changes < -LITTLE_CHANGE
     page.say("Where", f"{count(up.sum(), 'tract')} rose and {down.sum():,} fell. The others changed little.")
     page.alert_to_warnings(revision.notices)
     top, titles = ranks.highest(np.abs(changes), LISTED), where.titles(revision.tracts, revision.places)
@@ -117,7 +129,7 @@ def revision_report(revision: Revision) -> str:
             for was, now in zip(revision.fires_before, revision.fires_after)
         ]
         facts = [f"Expected fires: from {text}." for text in fires]
-        _map(page, revision, changes, CHANGE, top, facts)
+        _map(page, revision, changes, change_legend(changes), top, facts)
         rows = []
         for rank, at in enumerate(top, 1):
             pga = " to ".join(
@@ -136,12 +148,23 @@ def _map(
     legend: Legend,
     top: np.ndarray,
     facts: list[str],
+    reported: np.ndarray | None = None,
 ) -> None:
     if where.has_outlines(result.tracts):
         picture = where.picture_of(result.tracts, values, legend, np.abs(values), top, result.places)
+        if reported is not None and len(reported):
+            places = result.places.around.locate(Shapes.points(reported)).words
+            dots = [
+                Marker(
+                    "!" if len(reported) <= _MOST_DISCS else "",
+                    point,
+                    symbol=FIRE,
+                    tip=f"{place or 'Here'}\nA fire has been reported.",
+                )
+                for point, place in zip(reported, places)
+            ]
+            picture = replace(
+                picture, markers=[*dots, *picture.markers], symbols=[(FIRE, "!", "Reported fire")]
+            )
         drawn = drawn_map(picture, where.tips(result.tracts, result.places, facts))
         page.figure(drawn, "North is up. The numbers are the ranks in the table below.")
-
-
-def _duration(minutes: float) -> str:
-    return count(round(minutes), "minute") if minutes < 120 else f"{minutes / 60:,.3g} hours"

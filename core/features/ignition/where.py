@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quakefire.core.base.legend import Legend, one_in
+from quakefire.core.base.legend import Legend, chance_text
 from quakefire.core.base.notices import count
 from quakefire.core.base.table import objects
 from quakefire.core.features.ignition.legend import TRACT_IGNITION
@@ -52,7 +52,7 @@ def tract_map(page: Page, tracts: Tracts, top: np.ndarray, places: TractPlaces) 
         return
     picture, rank = tract_picture(tracts, top, places), {at: n for n, at in enumerate(top.tolist(), 1)}
     facts = [
-        f"Chance of a fire: {one_in(chance)}." + (f" Rank {rank[at]}." if at in rank else "")
+        f"Chance of a fire: {chance_text(chance)}." + (f" Rank {rank[at]}." if at in rank else "")
         for at, chance in enumerate(picture.values)
     ]
     page.figure(
@@ -87,26 +87,25 @@ def ranked_places(page: Page, tracts: Tracts, places: TractPlaces) -> None:
         return
     totals = place_totals(tracts, places)
     others = [one for one in totals[len(listed) :] if one.name != ELSEWHERE]
-    rows = [(str(n), one.name, [one]) for n, one in enumerate(totals[: len(listed)], 1)]
-    rows += [("", count(len(others), "other place"), others)] if others else []
-    rows += [("", one.name, [one]) for one in totals if one.name == ELSEWHERE]
+    rows = [(one.name, [one]) for one in totals[: len(listed)]]
+    rows += [(count(len(others), "other place"), others)] if others else []
+    rows += [(one.name, [one]) for one in totals if one.name == ELSEWHERE]
     everywhere, lines = np.nansum([one.fires for one in totals]), []
-    for rank, name, group in rows:
+    for name, group in rows:
         size, unknown = sum(one.tracts for one in group), sum(one.unknown for one in group)
         fires = np.nan if unknown == size else np.nansum([one.fires for one in group])
         share = "" if np.isnan(fires) else f"{fires / everywhere:.0%}"
         lines.append(
             (
-                rank,
                 name,
                 figure_text(fires, 2),
                 share,
                 f"{size:,}" + f" ({unknown:,} unknown)" * bool(unknown),
             )
         )
-    page.heading("The places with the most fires")
-    page.table(("Rank", "Place", "Expected fires", "Share", "Tracts"), lines, text=(0, 1))
+    page.heading("Totals by place")
+    page.table(("Place", "Expected fires", "Share", "Tracts"), lines)
     page.note(
         "Each tract counts whole in one place: where its people live, if the layer says, or else where most of it "
-        "lies. A large place ranks high partly because it is large."
+        "lies. These totals are no ranking of risk, since a large place has more fires for its size alone."
     )

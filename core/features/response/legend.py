@@ -24,5 +24,5 @@ FLAGS = {
 }
 
 ZONE_IGNITION = by_range(
-    "Fires to expect in the zone", "exp_ign", (0.1, 0.3, 1, 3, 10), " fires", zero="None"
+    "Fires to expect in the zone", "exp_ign", (0.1, 0.3, 1, 3, 10), " fires", zero="None", stretches=True
 )

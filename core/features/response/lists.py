@@ -9,7 +9,7 @@ import numpy as np
 
 from quakefire.core.base import ranks
 from quakefire.core.base.errors import InputError
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.settings import LARGEST_WHOLE, choice, field, layer, text, whole
 from quakefire.core.base.table import Columns, Table, objects
@@ -183,7 +183,7 @@ def _tract_columns(
     columns = {
         **({"Place": words} if words.any() else {}),
         "Tract": tracts.ids[top],
-        "Chance of a fire": objects(map(one_in, tracts.mean(tracts.values("p_ig_tr"))[top])),
+        "Chance of a fire": objects(map(chance_text, tracts.mean(tracts.values("p_ig_tr"))[top])),
         ALIASES["exp_ign"]: _rounded(fires),
         ALIASES["pga_g"]: _rounded(tracts.mean(tracts.values("pga_g"))[top]),
     }
@@ -235,7 +235,7 @@ def _buildings(
         notices.info(f"'{top.name}' has no address field (`ADDRESS`), so the list gives none.")
     values, columns = numbers(top, field), {"Feature": top.ids}
     if field.casefold().startswith("p_"):
-        columns["Chance"] = objects(map(one_in, values))
+        columns["Chance"] = objects(map(chance_text, values))
     columns[ALIASES.get(field, field)] = _rounded(values)
     for name in filter(None, map(top.named, ("tract_id", "bldg_class"))):
         columns[ALIASES[name.casefold()]] = texts(top, name)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from quakefire.core.base import ranks
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import count
 from quakefire.core.base.units import AREA_M2
 from quakefire.core.features.ignition import where, wording
@@ -57,7 +57,7 @@ class Sheet:
 def with_close_ups(sheet: Sheet) -> list[Sheet]:
     """The sheet, and where there are streets to drive by, another with a street map of each of its places."""
     picture = sheet.picture
-    placed = [one for one in picture.markers if not np.isnan(one.lonlat).any()]
+    placed = [one for one in picture.markers if one.label and not np.isnan(one.lonlat).any()]
     if picture.around.streets is None or not placed:
         return [sheet]
     close_ups = {}
@@ -79,8 +79,6 @@ def overview(
         size = _area(np.fmin(land_m2(tracts), tracts.total(tracts.area_m2))[~np.isnan(fires)].sum(), unit)
         figures += _count_lines(forecast.low, forecast.high, float(model.total.more_than(0)))
         figures.append(f"{count(forecast.known, 'tract')}, {size}")
-    leading = where.leading_places(tracts, places, 3)
-    figures += [f"Most in: {'; '.join(leading)}"] if leading else []
     top = ranks.highest(np.nan_to_num(fires), LISTED)
     entries = _entries(tracts, top, places.located.words[top], np.ones(len(top)))
     picture = where.tract_picture(tracts, top, places)
@@ -155,7 +153,7 @@ def _zone_figures(summary: ZoneSummary, at: int) -> list[str]:
         return []
     figures = _count_lines(row["fires_p05"], row["fires_p95"], row["p_any"])
     if not np.isnan(engines):
-        figures.append(f"More fires than its {count(engines, 'engine')}: {one_in(row['p_over'])}")
+        figures.append(f"More fires than its {count(engines, 'engine')}: {chance_text(row['p_over'])}")
     return figures
 
 
@@ -164,7 +162,7 @@ def _entries(tracts: Tracts, top: np.ndarray, words: np.ndarray, shares: np.ndar
     entries = []
     for at, place, share in zip(top, words, shares):
         name = f"Tract {tracts.ids[at]}"
-        detail = f"chance of a fire {one_in(chance[at])}"
+        detail = f"chance of a fire {chance_text(chance[at])}"
         detail += " *" if doubtful[at] else ""
         detail += f"; {share:.0%} of its fires are here" if share < WHOLE else ""
         entries.append(Entry(place, f"{name}: {detail}") if place else Entry(name, detail.capitalize()))
@@ -188,7 +186,7 @@ def _caveats(tracts: Tracts, uncertainty: Uncertainty) -> str:
 
 
 def _count_lines(low: float, high: float, any_fire: float) -> list[str]:
-    return [wording.range_line(low, high), f"At least one fire: {one_in(any_fire)}"]
+    return [wording.range_line(low, high), f"At least one fire: {chance_text(any_fire)}"]
 
 
 def _area(m2: float, area_unit: int) -> str:

@@ -8,20 +8,20 @@ from functools import cached_property
 import numpy as np
 
 from quakefire.core.base import ranks
-from quakefire.core.base.legend import Legend, one_in
+from quakefire.core.base.flags import Flags
+from quakefire.core.base.legend import REPORTED, Legend, chance_text
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.table import Table
 from quakefire.core.base.values import numbers, probabilities, texts
 from quakefire.core.features.response.sheets import LISTED, Entry, Sheet
 from quakefire.core.features.spread.legend import BURN_CHANCE, FIRE_SIZE, SPREAD_CHANCE, rough, time_legend
 from quakefire.core.inputs.places import Gazetteer, stored_places
-from quakefire.core.report.framing import frame_around
-from quakefire.core.report.picture import Marker, Picture
+from quakefire.core.report.framing import frame_around, highest_apart
+from quakefire.core.report.picture import FIRE, Marker, Picture
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes
 
-_APART_M = 250.0  # between listed places, so that one block does not fill the list
 _MARGIN_M = 120.0
 _CAVEATS = (
     "Spread is modeled from the gaps between buildings and the wind, and is far less sure than the map looks. "
@@ -55,12 +55,13 @@ class _SpreadLayer:
 
     def listed(self, rows: np.ndarray, details: list[str]) -> tuple[list[Entry], list[Marker]]:
         located = self.around.locate(self.shapes.take(rows)).filled(stored_places(self.table)[rows])
-        names = [f"Feature {number}" for number in self.table.ids[rows]]
+        details = [detail[:1].upper() + detail[1:] for detail in details]
         if self.table.named("bldgs") and self.table.named("block"):
-            names = [f"Block {number}" for number in texts(self.table, self.table.named("block") or "")[rows]]
+            blocks = texts(self.table, self.table.named("block") or "")[rows]
+            details = [f"{detail} (block {block})" for detail, block in zip(details, blocks)]
         entries = [
-            Entry(place or f"Latitude {lat:.4f}, longitude {lon:.4f}", f"{name}: {detail}")
-            for place, (lon, lat), name, detail in zip(located.words, located.lonlat, names, details)
+            Entry(place or f"Latitude {lat:.4f}, longitude {lon:.4f}", detail)
+            for place, (lon, lat), detail in zip(located.words, located.lonlat, details)
         ]
         return entries, [
             Marker(str(n + 1), located.lonlat[n], -1, located.place(n), self.shapes.take(rows[[n]]))
@@ -76,12 +77,7 @@ class _SpreadLayer:
 
     def peaks(self, values: np.ndarray) -> np.ndarray:
         """The highest rows, leaving out any that is close to a higher one."""
-        xyz = geodesy.earth_centred(geodesy.centres(self.shapes))
-        left, rows = np.where(np.isnan(xyz[:, 0]), 0, np.nan_to_num(values)), []  # type: ignore[var-annotated]
-        while len(rows) < LISTED and left.max() > 0:
-            rows.append(left.argmax())
-            left[np.linalg.norm(xyz - xyz[rows[-1]], axis=1) < _APART_M] = 0
-        return np.array(rows, int)
+        return highest_apart(geodesy.centres(self.shapes), values, LISTED)
 
 
 def spread_sheets(table: Table, around: Gazetteer, conditions: str, notices: Notices) -> list[Sheet]:
@@ -110,7 +106,7 @@ def potential_sheet(
     else:
         ranked = _SpreadLayer.of(blocks, around, conditions, notices)
         ranked_sizes = numbers(blocks, blocks.require(None, ["fire_size"], "fire_size", fix))
-        top = ranks.highest(np.nan_to_num(ranked_sizes) * (ranked.shapes.area() > 0), LISTED)
+        top = ranked.peaks(ranked_sizes * (ranked.shapes.area() > 0))
     entries, markers = ranked.listed(top, [f"a fire here takes {_about(n)}" for n in ranked_sizes[top]])
     known = sizes[~np.isnan(sizes)]
     headline, figures = "No result", []
@@ -172,12 +168,21 @@ def _arrival_sheet(result: _SpreadLayer, minutes: np.ndarray, chances: np.ndarra
 
 
 def _chance_sheet(result: _SpreadLayer, chances: np.ndarray, legend: Legend) -> Sheet:
-    known, top = ~np.isnan(chances), result.peaks(chances)
+    # A building where a fire was reported or started is no forecast, and would head every list.
+    burning, time = Flags.carried(result.table)[REPORTED], result.table.named("t_burn_min")
+    if time:
+        burning = burning | ((numbers(result.table, time) == 0) & (chances == 1))
+    known, top = ~np.isnan(chances), result.peaks(np.where(burning, 0, chances))
     total = float(np.nansum(chances * result.share)) if known.any() else np.nan
     headline = f"{_about(total).capitalize()} burned, on average"
     figures = [f"Of {result.buildings(known)}", "One fire can take far more or far fewer"]
-    entries, markers = result.listed(top, [f"chance of burning {one_in(chance)}" for chance in chances[top]])
-    picture = result.picture(chances, legend, chances > 0, markers)
+    entries, markers = result.listed(
+        top, [f"chance of burning {chance_text(chance)}" for chance in chances[top]]
+    )
+    fires = [Marker("", point, symbol=FIRE) for point in geodesy.centres(result.shapes)[burning]]
+    picture = result.picture(chances, legend, chances > 0, [*markers, *fires])
+    if fires:
+        figures.append(f"Dark red dots mark {result.buildings(burning)} with a reported fire")
     return Sheet(
         "What could burn",
         result.conditions,

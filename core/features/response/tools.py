@@ -11,7 +11,7 @@ from quakefire.core.features.response.printing import PrintSettings, printed_she
 from quakefire.core.features.response.sheets import Sheet
 from quakefire.core.features.response.zones import ZoneSettings, ZoneSummary, zone_summary
 from quakefire.core.inputs.earthquake import stored_earthquake
-from quakefire.core.report.event import event_line
+from quakefire.core.report.event import area_name, subject_line
 from quakefire.core.spatial.shapes import POLYGON
 
 
@@ -53,7 +53,9 @@ ZONE_SUMMARY = Tool(
 def _event(settings: ListSettings | PrintSettings, context: Context) -> str:
     noted = context.host.noted_event("tracts") or context.host.noted_event("buildings")
     stored = (
-        event_line(stored_earthquake(one)) for one in (settings.tracts, settings.buildings) if one is not None
+        subject_line(area_name(one), stored_earthquake(one))
+        for one in (settings.tracts, settings.buildings)
+        if one is not None
     )
     return settings.event or noted or next(filter(None, stored), "")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from quakefire.core.base.legend import FLAGGED, HEAT, Legend, by_odds, by_range, range_labels
+from quakefire.core.base.legend import HEAT, REPORTED, Legend, by_chance, by_range
 
 LOSSES = {
     "bldgs": "Buildings burned",
@@ -56,6 +56,7 @@ FLAGS = {
     "oversized": "The point's plan area would cover several other buildings",
     "no_ignition_p": "The chance of ignition is unknown, so no fire starts here",
     "no_building": "The fire is far from every building, so it is counted but burns nothing",
+    REPORTED: "A fire was reported in the building, so it burns in every run",
     "no_place": "The fire has no place, so its own figures are unknown",
     "same_fire": "The row reports the same fire as an earlier one, and repeats its figures",
     "put_out": "The fire has been put out, so it burns one building and takes no engines",
@@ -66,26 +67,15 @@ FLAGS = {
     "no_value": "The value is unknown, and is left out of the value lost",
 }
 # ColorBrewer's Purples, on which the buildings' own colours stand out.
-_PURPLES = ("#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#756bb1", "#54278f")
+_PURPLES = ("#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#807dba", "#6a51a3")
 _MINUTES: tuple[float, ...] = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440, 2880, 5760)
 
-BURN_CHANCE = by_odds(FIELDS["p_burn"], "p_burn", (1000, 300, 100, 30, 10), zero="Burned in no run")
-SPREAD_CHANCE = Legend(
-    FIELDS["p_burn"],
-    "p_burn",
-    (0.05, 0.2, 0.4, 0.6, 0.9),
-    range_labels((5, 20, 40, 60, 90), "%"),
-    zero="Burned in no run",
-    unknown=FLAGGED,
+BURN_CHANCE = by_chance(
+    FIELDS["p_burn"], "p_burn", (0.1, 0.3, 1, 3, 10), zero="Burned in no run", stretches=True
 )
-FIRE_SIZE = by_range("Lost to a fire here", "fire_size", (5, 20, 50, 200, 1000), " buildings")
-ESCAPE_CHANCE = Legend(
-    FIELDS["p_escape"],
-    "p_escape",
-    (0.05, 0.2, 0.4, 0.6, 0.9),
-    range_labels((5, 20, 40, 60, 90), "%"),
-    unknown=FLAGGED,
-)
+SPREAD_CHANCE = by_chance(FIELDS["p_burn"], "p_burn", (5, 20, 40, 60, 90), zero="Burned in no run")
+FIRE_SIZE = by_range("Lost to a fire here", "fire_size", (5, 20, 50, 200, 1000), " buildings", stretches=True)
+ESCAPE_CHANCE = by_chance(FIELDS["p_escape"], "p_escape", (5, 20, 40, 60, 90))
 EXTRA_ENGINES = Legend(
     FIELDS["extra"],
     "extra",
@@ -94,7 +84,12 @@ EXTRA_ENGINES = Legend(
     zero="None",
 )
 TRACT_LOSS = by_range(
-    "Mean buildings burned", "burn_bldgs", (0.3, 1, 3, 10, 30), colours=_PURPLES, zero="None in any run"
+    "Mean buildings burned",
+    "burn_bldgs",
+    (0.3, 1, 3, 10, 30),
+    colours=_PURPLES,
+    zero="None in any run",
+    stretches=True,
 )
 
 

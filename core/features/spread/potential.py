@@ -13,19 +13,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quakefire.core.base.legend import Legend, chance_text
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.ranks import order
 from quakefire.core.base.table import Columns
 from quakefire.core.features.spread.graph import BOTH, HAMADA, RADIATION
 from quakefire.core.features.spread.ignitions import ignition_chances
-from quakefire.core.features.spread.legend import rough
+from quakefire.core.features.spread.legend import FIRE_SIZE, rough
 from quakefire.core.features.spread.links import Spreader, hamada_links
 from quakefire.core.features.spread.radiation import Radiation
 from quakefire.core.features.spread.settings import PotentialSettings
 from quakefire.core.features.spread.sites import Sites, read_sites
+from quakefire.core.inputs.earthquake import stored_earthquake
 from quakefire.core.inputs.places import Gazetteer, read_places
 from quakefire.core.inputs.winds import Wind, fixed_wind
+from quakefire.core.report.event import area_name, subject_line
 from quakefire.core.spatial import reach
 from quakefire.core.spatial.hulls import hulls
 from quakefire.core.spatial.shapes import Shapes
@@ -66,11 +69,19 @@ class Potential:
     blocks: Columns  # the worst first
     chance: np.ndarray | None  # by row, of igniting
     drawing: Progress  # of the blocks' outlines, which are drawn only if they are asked for
+    noted: str = ""  # the city and the earthquake, if the buildings' style names them
 
     @property
     def event(self) -> str:
-        """The conditions of the fires, for a caption."""
-        return f"{self.wind.words}, no suppression, until the fire stops"
+        """The city, any earthquake, and the conditions of the fires, for a caption."""
+        table = self.sites.table
+        subject = self.noted or subject_line(area_name(table, self.around), stored_earthquake(table))
+        return subject_line(subject, None, f"{self.wind.words}, no suppression, until the fire stops")
+
+    @property
+    def legend(self) -> Legend:
+        """The classes that the buildings and the blocks share."""
+        return FIRE_SIZE.fitted(self.columns["fire_size"])
 
     @cached_property
     def columns(self) -> Columns:
@@ -116,7 +127,7 @@ class Potential:
         """The result in words, without the last period."""
         size = f"{self.settings.runaway_size:,} buildings or more"
         lead = "If nobody fought them and they burned until they stopped, which may take days,"
-        shares = [_percent(self.mean(outcome.p_runaway)) for outcome in self.by_model]
+        shares = [chance_text(self.mean(outcome.p_runaway)) for outcome in self.by_model]
         worst = [rough(outcome.fire_size.max()) for outcome in self.by_model]
         if len(self.by_model) == 1:
             share, largest = f"{shares[0]} of fires would take {size}", worst[0]
@@ -128,10 +139,6 @@ class Potential:
     def mean(self, by_site: np.ndarray) -> float:
         """Returns the mean of a figure over all buildings."""
         return float(np.average(by_site, weights=self.sites.graph.buildings))
-
-
-def _percent(share: float) -> str:
-    return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
 
 
 def fire_potential(

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import count
-from quakefire.core.features.spread.legend import FIRE_SIZE, rough
+from quakefire.core.features.spread.legend import rough
 from quakefire.core.features.spread.potential import Potential
+from quakefire.core.report.framing import highest_apart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page
+from quakefire.core.spatial import geodesy
 
 _LISTED = 10
 
@@ -18,8 +20,8 @@ def potential_report(result: Potential) -> str:
     """Returns the report as a page of HTML."""
     settings = result.settings
     facts = (
-        count(len(result.sites.rows), "building"),
         result.event,
+        count(len(result.sites.rows), "building"),
         f"spread: {settings.label('spread_model')}",
     )
     page = Page("Where a fire would run away", " · ".join(facts))
@@ -27,12 +29,12 @@ def potential_report(result: Potential) -> str:
     page.tiles(
         [
             (
-                _span(one_in, [result.mean(one.p_runaway) for one in models]),
+                _span(chance_text, [result.mean(one.p_runaway) for one in models]),
                 f"of fires would take {settings.runaway_size:,} buildings or more",
             ),
             (
                 _span(rough, [result.mean(one.fire_size) for one in models]),
-                "buildings lost to the average fire",
+                "buildings lost to the average fire, by the time it stops",
             ),
             (_span(rough, [one.fire_size.max() for one in models]), "lost to a fire at the worst place"),
         ]
@@ -60,26 +62,33 @@ def _blocks(page: Page, result: Potential) -> None:
     if not len(shapes):
         page.paragraph("There are none: no two buildings are likely to light each other.")
         return
-    listed = range(min(_LISTED, len(shapes)))
-    page.figure(
-        classed_map(
-            shapes,
-            blocks["fire_size"],
-            FIRE_SIZE,
-            labels={at: str(at + 1) for at in listed},
-            around=result.around,
-        ),
-        "A fire anywhere in a block is likely to take all of it, and may go on to others. North is up.",
-    )
-    columns = {"Block": [f"{at + 1}" for at in listed]}
-    if "place" in blocks:
-        columns["Where"] = [blocks["place"][at] or "" for at in listed]
-    columns["Buildings"] = [f"{blocks['bldgs'][at]:,}" for at in listed]
+    centers = geodesy.centres(shapes)
+    listed = highest_apart(centers, blocks["fire_size"], _LISTED)
     both = "size_low" in blocks
     sizes = ("size_low", "size_high") if both else ("fire_size",)
+    places = blocks["place"] if "place" in blocks else [None] * len(shapes)
+    titles = [place or f"Near {lat:.4f}, {lon:.4f}" for place, (lon, lat) in zip(places, centers)]
+    lost = [_span(rough, figures) for figures in zip(*(blocks[name] for name in sizes))]
+    tips = [
+        f"{title}\nA fire in this block of {count(buildings, 'building')} would take about {size}."
+        for title, buildings, size in zip(titles, blocks["bldgs"], lost)
+    ]
+    labels = {at: str(rank) for rank, at in enumerate(listed, 1)}
+    page.figure(
+        classed_map(shapes, blocks["fire_size"], result.legend, None, labels, result.around, tips),
+        "A fire anywhere in a block is likely to take all of it, and may go on to others. The numbers mark the worst "
+        "block of each area, since its neighbors are often nearly as bad. North is up.",
+    )
+    columns: dict[str, list[object]] = {
+        "Rank": list(labels.values()),
+        "Where": [(titles[at], f"Block {at + 1} of the layer") for at in listed],
+    }
+    columns["Buildings"] = [f"{blocks['bldgs'][at]:,}" for at in listed]
     chances = ("away_low", "away_high") if both else ("p_runaway",)
-    columns["Lost to a fire here"] = [_span(rough, [blocks[name][at] for name in sizes]) for at in listed]
-    columns["It runs away"] = [_span(one_in, [blocks[name][at] for name in chances]) for at in listed]
+    columns["Lost to a fire here"] = [lost[at] for at in listed]
+    columns["Chance of a runaway"] = [
+        _span(chance_text, [blocks[name][at] for name in chances]) for at in listed
+    ]
     if "p_burn" in blocks:
-        columns["Burns after this earthquake"] = [one_in(blocks["p_burn"][at]) for at in listed]
-    page.table(tuple(columns), list(zip(*columns.values())), text=(0, 1) if "place" in blocks else (0,))
+        columns["Chance of burning in this earthquake"] = [chance_text(blocks["p_burn"][at]) for at in listed]
+    page.table(tuple(columns), list(zip(*columns.values())), text=(0, 1))

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from quakefire.core.base.outputs import TABLE, Added, Layer, New, Number, Text, report
+from quakefire.core.base.table import Table
 from quakefire.core.base.tool import Context, Help, Tool, plain
 from quakefire.core.features.spread import legend
 from quakefire.core.features.spread.arrival import fire_spread
 from quakefire.core.features.spread.fronts import fire_front
-from quakefire.core.features.spread.potential import fire_potential
+from quakefire.core.features.spread.potential import Potential, fire_potential
 from quakefire.core.features.spread.potential_report import potential_report
 from quakefire.core.features.spread.settings import FrontSettings, PotentialSettings, SpreadSettings
 from quakefire.core.spatial.shapes import POINT, POLYGON
@@ -33,6 +35,17 @@ def _with_drawing(job: Callable[..., Any]) -> Callable[[Any, Context], Any]:
 
 def _on_buildings(layer: tuple[Any, Any]) -> New:
     return New(*layer, crs_of="buildings")
+
+
+def noted_subject(buildings: Table, context: Context) -> str:
+    """Returns the city and earthquake that the buildings' style names. That of a spread result names an old wind."""
+    of_spread = buildings.find(None, ("p_burn", "t_burn_min", "fire_size"))
+    return "" if of_spread else context.host.noted_event("buildings")
+
+
+def _potential(settings: PotentialSettings, context: Context) -> Potential:
+    result = _with_drawing(fire_potential)(settings, context)
+    return replace(result, noted=noted_subject(settings.buildings, context))
 
 
 FIRE_SPREAD = Tool(
@@ -101,7 +114,7 @@ FIRE_POTENTIAL = Tool(
         f"wind. The result ranks places, and is no forecast of a loss. {MODEL_LIMITS}",
     ),
     settings=PotentialSettings,
-    run=_with_drawing(fire_potential),
+    run=_potential,
     outputs=[
         Layer(
             "OUTPUT",

@@ -6,11 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import count
 from quakefire.core.features.water.legend import FIRE_FLOW, WATER
 from quakefire.core.features.water.network import Junctions
 from quakefire.core.features.water.result import CELL_M, DRY_BELOW, WaterSupply
-from quakefire.core.report.event import alert_if_unreal, event_line
+from quakefire.core.features.water.settings import LITERS_PER_GALLON
+from quakefire.core.features.water.sources import DRAFTING_SITE_L
+from quakefire.core.report.event import alert_if_unreal, area_name, event_line, subject_line
 from quakefire.core.report.maps import classed_map, drawn_map
 from quakefire.core.report.page import Page, figure_text
 from quakefire.core.report.picture import Marker, Picture
@@ -33,11 +36,14 @@ def water_report(supply: WaterSupply) -> str:
     """The HTML page."""
     shakemap = supply.shaking.shakemap
     event = event_line(shakemap) if shakemap else "Shaking as given for the buildings"
-    page = Page("Water for firefighting", f"{event} · {count(len(supply.p_water), 'building')}")
+    area = area_name(supply.settings.buildings, supply.around)
+    page = Page(
+        "Water for firefighting", subject_line(area, None, event, count(len(supply.p_water), "building"))
+    )
     alert_if_unreal(page, shakemap)
     page.headline(supply.headline())
     page.alert(
-        "This is an estimate, and no report of damage. "
+        "This is an estimate, not a report of damage. "
         + (
             "It comes from the utility's hydraulic model with randomly placed breaks."
             if supply.junctions
@@ -49,7 +55,7 @@ def water_report(supply: WaterSupply) -> str:
     if len(supply.cells):
         page.heading("Where will the hydrants be dry?")
         page.figure(
-            drawn_map(water_picture(supply)),
+            drawn_map(*_water_map(supply)),
             f"Each square is {CELL_M:.0f} m wide and shows the mean of its buildings. The numbers are those of the "
             "table below. North is up.",
         )
@@ -60,20 +66,42 @@ def water_report(supply: WaterSupply) -> str:
     return page.html()
 
 
-def water_picture(supply: WaterSupply) -> Picture:
-    """The map of the chance of water, with the cisterns and the first dry areas numbered."""
+def _water_map(supply: WaterSupply) -> tuple[Picture, list[str]]:
+    """The map of the chance of water, with the cisterns and the first dry areas numbered, and its tips."""
     shapes, values, legend = supply.cells.shapes, supply.cells["p_water"], WATER
-    areas = supply.dry_areas.shapes
+    dry = supply.dry_areas
+    areas = dry.shapes
     assert shapes is not None and areas is not None  # noqa: S101
     frame = shapes.xy[(np.abs(shapes.xy - np.median(shapes.xy, axis=0)) < _STRAY_DEGREES).all(axis=1)]
+    tips = [f"This square\nChance of hydrant water: {_chance(chance)}." for chance in values]
     if supply.cisterns:
+        tips += [f"Cistern or drafting site\n{_stored(volume)}" for volume in supply.cisterns.liters]
         shapes = Shapes.join([shapes, Shapes.points(supply.cisterns.lonlat)])
         values = np.concatenate([values, np.full(len(supply.cisterns.liters), _CISTERN)])
         legend = _WITH_CISTERNS
     listed = areas.take(np.arange(min(_LISTED, len(areas))))
     points = geometry.points_within(listed) if len(listed) else np.empty((0, 2))
-    markers = [Marker(str(rank), point) for rank, point in enumerate(points, 1)]
-    return Picture(shapes, values, legend, frame if len(frame) else shapes.xy, markers, supply.around)
+    markers = [
+        Marker(
+            str(rank),
+            point,
+            tip=f"{place or f'Dry area {rank}'}\nChance of hydrant water: {_chance(chance)}.",
+        )
+        for rank, (point, place, chance) in enumerate(zip(points, dry["place"], dry["p_water"]), 1)
+    ]
+    return Picture(shapes, values, legend, frame if len(frame) else shapes.xy, markers, supply.around), tips
+
+
+def _chance(chance: float) -> str:
+    return "under 1%" if chance < 0.01 else chance_text(chance)
+
+
+def _stored(liters: float) -> str:
+    return (
+        f"It holds {liters / LITERS_PER_GALLON:,.0f} gallons."
+        if liters < DRAFTING_SITE_L
+        else "It does not run dry."
+    )
 
 
 def _dry_areas(page: Page, supply: WaterSupply) -> None:
@@ -93,7 +121,7 @@ def _dry_areas(page: Page, supply: WaterSupply) -> None:
     columns = {
         "Area": [str(rank + 1) for rank in range(len(listed))],
         "Where": [place or f"{lat:.4f}, {lon:.4f}" for place, (lon, lat) in zip(listed["place"], centers)],
-        "Chance of hydrant water": [f"{p:.0%}" if p >= 0.005 else "under 1%" for p in listed["p_water"]],
+        "Chance of hydrant water": [_chance(p) for p in listed["p_water"]],
         "Buildings": [f"{number:,}" for number in listed["buildings"]],
     }
     if supply.cisterns:

@@ -147,3 +147,12 @@ class ReadingOptions:
         return cls(
             **{one.name: getattr(settings, one.name) for one in fields(cls) if hasattr(settings, one.name)}
         )
+
+
+def currency() -> Any:
+    """Declares the currency in which a report writes money."""
+    return text(
+        "$",
+        "Currency of the values",
+        help="Such as € or NZD. It only labels the report; nothing is converted.",
+    )

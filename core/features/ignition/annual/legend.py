@@ -1,6 +1,6 @@
 """The legend, fields and flags of fires by year."""
 
-from quakefire.core.base.legend import by_odds
+from quakefire.core.base.legend import by_chance
 
 FIELDS = {
     "ign_yr": "Expected fires per year",
@@ -11,9 +11,9 @@ FIELDS = {
 }
 FLAGS = {"annual_unknown": "The tract's buildings are unknown, and so are its fires per year"}
 
-ANNUAL = by_odds(
+ANNUAL = by_chance(
     "Annual chance of an earthquake fire in the tract",
     "freq_yr",
-    (10_000, 3000, 1000, 300, 100),
+    (0.01, 0.03, 0.1, 0.3, 1),
     zero="None (no buildings)",
 )

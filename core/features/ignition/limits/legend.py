@@ -1,6 +1,6 @@
 """The legend, fields and flags of the prediction limits."""
 
-from quakefire.core.base.legend import by_odds
+from quakefire.core.base.legend import by_chance
 
 FIELDS = {
     "floor_mmsf": "Floor area (million ft²)",
@@ -24,6 +24,6 @@ FLAGS = {
     "kt_no_floor": "The floor area is missing, so unknown",
 }
 
-LIMITS = by_odds(
-    "Chance of kt_n or more fires", "kt_p", (1000, 100, 30, 10, 2), zero="None (no shaking or floor area)"
+LIMITS = by_chance(
+    "Chance of kt_n or more fires", "kt_p", (0.1, 1, 3, 10, 50), zero="None (no shaking or floor area)"
 )

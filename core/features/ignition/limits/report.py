@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import chance_text
 from quakefire.core.features.ignition.limits.limits import NO_SUM, Limits
 from quakefire.core.models import kelly_tell
 from quakefire.core.report.charts import Series, line_chart
@@ -28,12 +28,12 @@ def limits_report(limits: Limits) -> str:
     )
     tiles = [
         (figure_text(figures["MEAN"]), "fires expected that need the fire department"),
-        (one_in(figures["P_AT_LEAST_1"]), "chance of at least one fire of any size"),
+        (chance_text(figures["P_AT_LEAST_1"]), "chance of at least one fire of any size"),
     ]
     if settings.return_period:
         tiles.append(
             (
-                one_in(figures["ANNUAL_FREQUENCY"]),
+                chance_text(figures["ANNUAL_FREQUENCY"]),
                 f"chance a year, from the {settings.return_period:,.10g}-year earthquake alone",
             )
         )

@@ -29,4 +29,4 @@ START_TIMES = Legend(
     HEAT[:0:-1],
 )
 # In blue, since the fires' points lie on it in warm colours.
-ZONE_FIRES = by_range("Mean number of fires", "sim_mean", (0.1, 0.3, 1, 3, 10), colours=BLUES)
+ZONE_FIRES = by_range("Mean number of fires", "sim_mean", (0.1, 0.3, 1, 3, 10), colours=BLUES, stretches=True)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import count
 from quakefire.core.features.ignition import wording
 from quakefire.core.features.ignition.sampling.legend import ZONE_FIRES
 from quakefire.core.features.ignition.sampling.simulation import Simulation
 from quakefire.core.models.ignition_sampling import quantile
 from quakefire.core.report.charts import Series, line_chart
-from quakefire.core.report.event import event_line
+from quakefire.core.report.event import area_name, subject_line
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page, figure_text
 
@@ -20,7 +20,7 @@ def simulation_report(simulation: Simulation) -> str:
     """Returns the report of 'Simulate ignitions' as HTML."""
     settings, totals, median = simulation.settings, simulation.totals, simulation.quantile(0.5)
     facts = (
-        event_line(simulation.earthquake),
+        subject_line(area_name(settings.tracts, simulation.around), simulation.earthquake),
         f"{settings.label('model')} rate",
         count(settings.runs, "run"),
         f"seed {settings.seed}",
@@ -59,7 +59,14 @@ def simulation_report(simulation: Simulation) -> str:
     if simulation.zones is not None:
         zones, columns = simulation.zones, simulation.zone_columns()
         page.heading("By zone")
-        page.figure(classed_map(zones.shapes, columns["sim_mean"], ZONE_FIRES), "North is up.")
+        tips = [
+            f"{name}\nMean fires: {figure_text(mean, 2)}. Chance of a fire: {chance_text(chance)}."
+            for name, mean, chance in zip(zones.names, columns["sim_mean"], columns["sim_p_any"])
+        ]
+        drawn = classed_map(
+            zones.shapes, columns["sim_mean"], ZONE_FIRES, around=simulation.around, tips=tips
+        )
+        page.figure(drawn, "North is up.")
         flags, rows = columns["flags"], []
         for at in np.argsort(-columns["sim_mean"], kind="stable")[:100]:
             span = wording.span(columns["sim_p05"][at], columns["sim_p95"][at])
@@ -69,7 +76,7 @@ def simulation_report(simulation: Simulation) -> str:
                     zones.names[at],
                     figure_text(columns["sim_mean"][at], 2),
                     span,
-                    one_in(columns["sim_p_any"][at]),
+                    chance_text(columns["sim_p_any"][at]),
                     remarks,
                 )
             )

@@ -14,6 +14,7 @@ from quakefire.core.base.table import Table
 from quakefire.core.features.ignition.hazus import HazusSettings
 from quakefire.core.inputs.buildings.settings import ConstructionFields, building_layer
 from quakefire.core.inputs.coefficients import TractModel
+from quakefire.core.inputs.places import PlaceFields
 from quakefire.core.inputs.tracts.reader import result_layer
 from quakefire.core.inputs.uncertainty import HIGHEST_SIGMA, EventShape, StartTimes
 from quakefire.core.inputs.zones import ZoneFields
@@ -23,7 +24,7 @@ MODELS = {"khorasani": "Khorasani", "hazus2009": "Hazus 2009", "hazus99": "Hazus
 
 
 @dataclass(frozen=True)
-class SimulationSettings(ZoneFields, ConstructionFields, TractModel, EventShape, StartTimes):
+class SimulationSettings(ZoneFields, ConstructionFields, TractModel, EventShape, StartTimes, PlaceFields):
     """The settings of 'Simulate ignitions'."""
 
     tracts: Table = result_layer()

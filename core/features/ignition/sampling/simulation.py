@@ -20,6 +20,7 @@ from quakefire.core.features.ignition.sampling.settings import SimulationSetting
 from quakefire.core.features.ignition.sampling.zones import CountedZones, counted_zones
 from quakefire.core.inputs.buildings.settings import BuildingFields
 from quakefire.core.inputs.earthquake import Earthquake, stored_earthquake
+from quakefire.core.inputs.places import Gazetteer, read_places
 from quakefire.core.inputs.shaking.model import ShakeMap
 from quakefire.core.inputs.shaking.products import read_shakemap
 from quakefire.core.inputs.tracts.reader import read_tracts
@@ -52,6 +53,7 @@ class Simulation:
     saved_runs: int
     points: Columns  # the fires of the first `saved_runs` runs
     places: Shapes
+    around: Gazetteer
     notices: Notices
 
     @property
@@ -169,6 +171,7 @@ def simulate(settings: SimulationSettings, context: Context) -> Simulation:
         saved_runs=saved,
         points=points,
         places=shapes,
+        around=read_places(settings, notices),
         notices=notices,
     )
     _state(result, notices)

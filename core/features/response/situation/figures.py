@@ -33,6 +33,7 @@ from quakefire.core.features.response.zones import share_out
 from quakefire.core.inputs import names
 from quakefire.core.inputs.places import Gazetteer, Located, words_in
 from quakefire.core.inputs.stations import StationFields, read_stations
+from quakefire.core.report.picture import station_labels
 from quakefire.core.spatial import geodesy, geometry, overlay
 from quakefire.core.spatial.shapes import Shapes
 
@@ -108,19 +109,6 @@ def stations(chain: Chain) -> list[Station]:
             Station(label, name, address, int(read.engines[at]), _whole(extra[at]), *map(_known, lonlat[at]))
         )
     return found
-
-
-def station_labels(own_names: Sequence[str]) -> list[str]:
-    """Returns each station's own number, or else the start of its name. A made-up number would mislead."""
-    numbers = [
-        re.search(r"(?i)station\W*(?:no\W*)?(\d+)", name) or re.search(r"(\d+)", name) for name in own_names
-    ]
-    labels = [str(int(found[1])) if found else "" for found in numbers]
-    stems = [re.sub(r"(?i)\b(fire|station|the|dept|department)\b|[\W\d_]", "", name) for name in own_names]
-    unnumbered = [stem for stem, label in zip(stems, labels) if stem and not label]
-    # One letter would pass for a place's label.
-    length = 2 if len({stem[:2] for stem in unnumbered}) == len(unnumbered) else 3
-    return [label or stem[:length] or " " for label, stem in zip(labels, stems)]
 
 
 def districts_of(chain: Chain, notices: Notices) -> Districts | None:

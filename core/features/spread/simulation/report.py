@@ -2,50 +2,56 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import WARNING, count
-from quakefire.core.base.ranks import highest, order
+from quakefire.core.base.ranks import order
 from quakefire.core.base.table import Table
-from quakefire.core.base.values import texts
 from quakefire.core.features.ignition import wording
 from quakefire.core.features.spread.arrival import BAND
 from quakefire.core.features.spread.graph import HAMADA
-from quakefire.core.features.spread.legend import BURN_CHANCE, LOSSES, TRACT_LOSS
+from quakefire.core.features.spread.legend import LOSSES
+from quakefire.core.features.spread.simulation import where
 from quakefire.core.features.spread.simulation.result import Simulation
-from quakefire.core.inputs import names
-from quakefire.core.inputs.earthquake import stored_earthquake
 from quakefire.core.report.charts import COLOURS, Series, line_chart
-from quakefire.core.report.event import event_line
-from quakefire.core.report.maps import classed_map
-from quakefire.core.report.page import Page, figure_text
+from quakefire.core.report.page import Page, figure_text, money_text
 
-_MOST_DRAWN = 40_000  # buildings on the map; more would make the page slow to open
 _MOST_LISTED = 50  # stations or known fires
+_FIRST_STATIONS = 3  # are named on the first screen
+_BY_TRACT = {"bldgs": "Buildings", "pop": "Residents", "value": "Value"}
 _CHANCES = (0.5, 0.1, 0.01)
 
 
 def simulation_report(result: Simulation) -> str:
     """Returns the report as one HTML page."""
     settings = result.settings
-    wind = str(result.winds[0]) if len(result.winds) == 1 else count(len(result.winds), "wind")
+    wind = result.winds[0].words if len(result.winds) == 1 else count(len(result.winds), "wind")
     facts = (
-        event_line(stored_earthquake(result.sites.table)),
+        result.subject,
         count(len(result.sites.rows), "building"),
         wind,
-        f"{settings.duration:g} minutes of each fire",
-        f"spread: {settings.label('spread_model')}",
-        f"{count(settings.runs, 'run')}, seed {settings.seed}",
     )
     page = Page("What may burn after the earthquake", " · ".join(filter(None, facts)))
-    _headline(page, result)
+    chance = result.buildings()["p_burn"]
+    worst = where.worst_tracts(result, chance)
+    _headline(page, result, worst)
+    page.heading("Where")
+    where.add_map(page, result, chance, worst)
     _known_fires(page, result)
     if result.has_stations and result.fires.any():
-        _engines(page, result)
         _stations(page, result)
+    _tracts(page, result, worst)
+    page.part("For analysts")
+    page.note(
+        f"Spread model: {settings.label('spread_model')}. "
+        f"There were {count(settings.runs, 'run')}, with seed {settings.seed}."
+    )
+    if result.has_stations and result.fires.any():
+        _engines(page, result)
     _losses(page, result)
-    _where(page, result)
     _fires(page, result)
     if result.has_stations:
         _assumptions(page, result)
@@ -62,10 +68,14 @@ def _amount(value: float) -> str:
     return f"{rounded:,.0f}" if float(value).is_integer() else figure_text(rounded)
 
 
+def _loss(result: Simulation, measure: str, value: float) -> str:
+    return money_text(value, result.settings.currency) if measure == "value" else _amount(value)
+
+
 def _share(runs_with: np.ndarray) -> str:
     if runs_with.all():
         return "in every run"
-    return one_in(runs_with.mean()) if runs_with.any() else "in no run"
+    return chance_text(runs_with.mean()) if runs_with.any() else "in no run"
 
 
 def _cases(result: Simulation) -> list[tuple[str, str]]:
@@ -78,7 +88,7 @@ def _numbered(table: Table, row: int) -> str:
     return f"{table.row_word.capitalize()} {table.ids[row]}"
 
 
-def _headline(page: Page, result: Simulation) -> None:
+def _headline(page: Page, result: Simulation, worst: where.WorstTracts | None) -> None:
     losses, models = result.losses(), result.by_model()
     for name, runs in models.items():
         if len(models) > 1:
@@ -90,11 +100,21 @@ def _headline(page: Page, result: Simulation) -> None:
         low, high = np.round(np.quantile(burned, BAND))
         if low != high:
             tiles.append((wording.span(low, high), "buildings burn, in nine runs of ten"))
-        tiles.append((_amount(burned.mean()), "buildings burn, on average"))
+        tiles.append((_amount(burned.mean()), f"buildings burn on average, {result.period}"))
         if len(_cases(result)) > 1:
-            tiles.append((_amount(losses["ns_bldgs"][runs].mean()), "would burn with no suppression"))
+            tiles.append(
+                (_amount(losses["ns_bldgs"][runs].mean()), "would burn in that time with no suppression")
+            )
         page.tiles(tiles)
     page.paragraph(f"On average, {_amount(result.fires.mean())} fires start. {result.headline()}")
+    if worst:
+        page.say("Where", f"the largest losses are in the tract marked A on the map: {worst.titles[0]}.")
+    extra = (result.stations() or {}).get("extra")
+    if extra is not None and extra.any():
+        first = _stations_in_order(result)[:_FIRST_STATIONS]
+        sent = "; ".join(f"{extra[row]:,} to {name}" for row, name, _ in first)
+        rest = extra.sum() - sum(extra[row] for row, _, _ in first)
+        page.say("Send the extra engines", sent + (f"; and {rest:,} as listed below." if rest else "."))
     cautions = [
         "Firefighting here rests on planning assumptions, which are listed below. Use the figures to compare plans."
     ]
@@ -111,13 +131,16 @@ def _known_fires(page: Page, result: Simulation) -> None:
     table, columns = result.settings.known_fires, result.known_fires()
     if table is None or columns is None or not len(result.known):
         return
-    fires, first_row = np.unique(result.known.fire_of_row, return_index=True)
-    first_row = first_row[fires >= 0]
-    # Those that could not be simulated come first, so that a long list never hides them.
-    listed = first_row[order(np.nan_to_num(columns["burned"][first_row], nan=np.inf))][:_MOST_LISTED]
+    first_row = where.fire_order(result)
+    # Those that could not be simulated come last, and a long list never hides them.
+    listed = [
+        (rank, row)
+        for rank, row in enumerate(first_row, 1)
+        if rank <= _MOST_LISTED or np.isnan(columns["burned"][row])
+    ]
     rows: list[tuple[object, ...]] = []
-    for row in listed:
-        name = result.known.names[result.known.fire_of_row[row]] or _numbered(table, row)
+    for rank, row in listed:
+        name = f"{rank}. {result.known.names[result.known.fire_of_row[row]] or _numbered(table, row)}"
         p_escape, burned, engines = (columns[field][row] for field in ("p_escape", "burned", "engines"))
         if np.isnan(burned):
             why = "It has no place." if "no_place" in columns["flags"][row] else "No building is near it."
@@ -130,12 +153,12 @@ def _known_fires(page: Page, result: Simulation) -> None:
     page.heading("The known fires")
     page.table(("Fire", "It gets away", "Mean buildings burned", "Engines needed"), rows)
     rest = (
-        f" Only {_MOST_LISTED} of the {len(first_row):,} fires are listed."
+        f" Only {len(listed):,} of the {len(first_row):,} fires are listed."
         if len(listed) < len(first_row)
         else ""
     )
     page.note(
-        "These are with no extra engines. The engines needed are enough in "
+        f"Losses are counted {result.period}, with no extra engines. The engines needed are enough in "
         f"{result.settings.contain_target:.0%} of the "
         f"runs, for the fire as the crews find it, so a fire that has to wait needs more.{rest}"
     )
@@ -172,23 +195,33 @@ def _engines(page: Page, result: Simulation) -> None:
     page.table(header, zip(*cells))
 
 
-def _stations(page: Page, result: Simulation) -> None:
+def _stations_in_order(result: Simulation) -> list[tuple[int, str, str]]:
+    """Returns the row, name and address of each station that gets extra engines, from the one that gets most."""
     table, columns = result.settings.stations, result.stations()
-    if table is None or columns is None or not columns["extra"].any():
+    if table is None or columns is None:
+        return []
+    called, addresses = where.station_names(result)
+    rows = [row for row in order(columns["extra"], columns["fires"]) if columns["extra"][row]]
+    return [
+        (row, called[row] or addresses[row] or _numbered(table, row), addresses[row] if called[row] else "")
+        for row in rows
+    ]
+
+
+def _stations(page: Page, result: Simulation) -> None:
+    columns = result.stations()
+    if columns is None or not columns["extra"].any():
         return
     extra, fleet = columns["extra"], result.city.fleet
     own = dict(zip(fleet.rows.tolist(), fleet.engines.tolist()))
-    listed = [row for row in order(extra, columns["fires"]) if extra[row]]
-    field = table.find(None, names.ZONE_NAME)
-    called = texts(table, field) if field else [""] * len(table)
     rows = [
         (
-            called[row] or _numbered(table, row),
+            (name, address) if address else name,
             f"{extra[row]:,}",
             f"{own[row]:,}",
             _amount(columns["fires"][row]),
         )
-        for row in listed
+        for row, name, address in _stations_in_order(result)
     ]
     page.heading(f"Where to put {count(extra.sum(), 'more engine')}")
     if np.isnan(result.extra_needed()):
@@ -215,14 +248,16 @@ def _losses(page: Page, result: Simulation) -> None:
         for at, (prefix, case) in enumerate(_cases(result)):
             field = f"{prefix}_{name}"
             tail = [curve[field][int(np.ceil(chance * runs - 1e-9)) - 1] for chance in chances]
-            figures = map(_amount, (losses[field].mean(), result.standard_error(field), *tail))
+            figures = map(
+                partial(_loss, result, name), (losses[field].mean(), result.standard_error(field), *tail)
+            )
             rows.append(("" if at else text, case, *figures))
-    page.heading("Losses")
+    page.heading(f"Losses {result.period}")
     page.table(
-        ("", "", "Mean", "Standard error", *(f"1 run in {1 / p:.0f}" for p in chances)), rows, text=(0, 1)
+        ("", "", "Mean", "Standard error", *(f"{chance_text(p)} chance" for p in chances)), rows, text=(0, 1)
     )
     page.note(
-        "The last columns give the loss that is reached or passed that often. The standard error covers the "
+        "The last columns give the loss that is reached or passed with that chance. The standard error covers the "
         "number of runs alone. Residents are those who lose their homes, not casualties."
     )
     name = "value" if "value" in known else "bldgs"
@@ -239,49 +274,29 @@ def _losses(page: Page, result: Simulation) -> None:
             )
         ]
         page.figure(
-            line_chart(series, LOSSES[name] + words, "Chance of this or more (%)", log_y=True),
+            line_chart(
+                series,
+                LOSSES[name] + (f" ({result.settings.currency})" if name == "value" else "") + words,
+                "Chance of this or more (%)",
+                log_y=True,
+            ),
             "The loss exceedance curve, given this earthquake. Its lowest part rests on very few runs.",
         )
 
 
-def _where(page: Page, result: Simulation) -> None:
-    sites, tracts, columns = result.sites, result.city.exposure.tracts, result.tracts()
-    chance = result.buildings()["p_burn"]
-    page.heading("Where")
-    drawn = sites.rows[order(chance[sites.rows])[:_MOST_DRAWN]]
-    if len(drawn) < len(sites.rows) and columns and tracts and tracts.shapes is not None:
-        burned = tracts.total(columns["burn_bldgs"])[tracts.tract]
-        page.figure(
-            classed_map(tracts.shapes, burned, TRACT_LOSS, ~np.isnan(burned)), "By tract. North is up."
-        )
-    else:
-        # A point is drawn as its square, since dots of a fixed size would hide each other.
-        outlines = sites.plane.unproject(sites.footprints.take(np.searchsorted(sites.rows, drawn)))
-        some = (
-            f" Only the {_MOST_DRAWN:,} likeliest buildings are drawn."
-            if len(drawn) < len(sites.rows)
-            else ""
-        )
-        page.figure(
-            classed_map(outlines, chance[drawn], BURN_CHANCE),
-            f"North is up. Chances under {one_in(1 / result.settings.runs)} cannot be seen in this many runs, and "
-            f"small ones differ between neighbors by luck: 'Fire potential' gives a smooth map.{some}",
-        )
-    if not (columns and tracts):
+def _tracts(page: Page, result: Simulation, worst: where.WorstTracts | None) -> None:
+    tracts, columns = result.city.exposure.tracts, result.tracts()
+    if not (worst and columns and tracts):
         return
-    titles = {
-        f"burn_{name}": text for name, text in LOSSES.items() if not np.isnan(columns[f"burn_{name}"]).all()
-    }
-    if "burn_bldgs" not in titles:
-        return
-    if len(_cases(result)) > 1:
-        titles["ns_bldgs"] = "Buildings, no suppression"
-    sums = {name: tracts.total(columns[name]) for name in titles}
-    top = highest(sums["burn_bldgs"], 10)
-    rows = [(tracts.ids[at], *(_amount(values[at]) for values in sums.values())) for at in top]
-    if rows:
-        page.heading("The tracts that lose most buildings, on average")
-        page.table(("Tract", *titles.values()), rows)
+    shown = {name: text for name, text in _BY_TRACT.items() if not np.isnan(columns[f"burn_{name}"]).all()}
+    sums = {name: tracts.total(columns[f"burn_{name}"]) for name in shown}
+    rows = [
+        (letter, (title, f"Tract {tracts.ids[at]}"), *(_loss(result, name, sums[name][at]) for name in shown))
+        for letter, title, at in zip(worst.letters, worst.titles, worst.tracts)
+    ]
+    page.heading("The tracts that lose the most buildings")
+    page.table(("", "Where", *shown.values()), rows, text=(0, 1))
+    page.note(f"These are the mean losses {result.period}. The layer of tracts has every measure.")
 
 
 def _fires(page: Page, result: Simulation) -> None:
@@ -327,4 +342,7 @@ def _assumptions(page: Page, result: Simulation) -> None:
     ]
     page.heading("Suppression constants")
     page.table(("Assumption", "Value", "Name", "Source"), rows, text=(0, 1, 2, 3))
-    page.note("No default is published or fitted. Give your department's own figures as SUPPRESSION.")
+    page.note(
+        "No default is published or fitted. To use your department's own figures, save the output 'Suppression constants', "
+        "edit it and give it to the next run."
+    )

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from quakefire.core.base.flags import Flags
-from quakefire.core.base.legend import one_in
+from quakefire.core.base.legend import REPORTED, chance_text
 from quakefire.core.base.notices import Notices, count
 from quakefire.core.base.table import Columns
 from quakefire.core.features.spread.arrival import BAND
@@ -20,7 +20,11 @@ from quakefire.core.features.spread.simulation.known_fires import KnownFires
 from quakefire.core.features.spread.simulation.runs import Outcome, Tally
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 from quakefire.core.features.spread.sites import Sites
+from quakefire.core.inputs.earthquake import stored_earthquake
+from quakefire.core.inputs.places import Gazetteer
 from quakefire.core.inputs.winds import Wind
+from quakefire.core.report.event import area_name, subject_line
+from quakefire.core.report.page import duration_text
 
 MODEL_NAMES = {HAMADA: "Hamada's model", RADIATION: "radiation, sparks and brands"}
 USEFUL_SHARE = 0.9  # of all that extra engines can save
@@ -45,6 +49,8 @@ class Simulation:
     deployment: Deployment
     outcome: Outcome
     has_chance: np.ndarray  # by building: whether it has a place and a known chance of ignition
+    around: Gazetteer = field(default_factory=Gazetteer)  # for the report
+    noted: str = ""  # the city and the earthquake, if the buildings' style names them
 
     @property
     def engines(self) -> int:
@@ -78,11 +84,27 @@ class Simulation:
         return self.outcome.uncontained[:, 0]
 
     @property
+    def subject(self) -> str:
+        """The city, the earthquake and its time. The tracts say more of these than the buildings do."""
+        table, tracts = self.sites.table, self.settings.tracts
+        earthquake = stored_earthquake(table)
+        if tracts is not None and earthquake.time and stored_earthquake(tracts).time == earthquake.time:
+            # The tracts may be of another version of the map.
+            earthquake = replace(earthquake, name=stored_earthquake(tracts).name)
+        area = area_name(table, self.around) if tracts is None else area_name(tracts, self.around)
+        return self.noted or subject_line(area, earthquake)
+
+    @property
+    def period(self) -> str:
+        """The time by which the losses are counted, to follow a verb."""
+        return f"within {duration_text(self.settings.duration)} of each fire's start"
+
+    @property
     def event(self) -> str:
-        """The wind, duration and engines, for a map's caption."""
+        """The earthquake, wind, duration and engines, for a map's caption."""
         wind = self.winds[0].words if len(self.winds) == 1 else count(len(self.winds), "wind")
         fought = count(self.engines, "engine") if self.has_stations else "no suppression"
-        return f"{wind}, {self.settings.duration:g} minutes, {fought}"
+        return subject_line(self.subject, None, f"{wind}, {self.settings.duration:g} minutes, {fought}")
 
     def by_model(self) -> dict[str, np.ndarray]:
         """Returns the name of each spread model that was used, with a mask of its runs."""
@@ -127,8 +149,8 @@ class Simulation:
         """Returns a share of the runs in words. They cannot show that something never happens."""
         runs = runs or self.settings.runs
         if share > 0:
-            return one_in(share)
-        return f"under {one_in(1 / runs)}" if runs > 1 else "unknown from one run"
+            return chance_text(share)
+        return f"under {chance_text(1 / runs)}" if runs > 1 else "unknown from one run"
 
     def losses(self) -> Columns:
         """Returns each measure of loss by run, with and without suppression. NaN is unknown."""
@@ -169,13 +191,21 @@ class Simulation:
         }
         return {name: None if np.isnan(value) else float(value) for name, value in figures.items()}
 
+    def burning(self) -> np.ndarray:
+        """Returns whether a known fire is in each row of the buildings."""
+        graph = self.sites.graph
+        lit = graph.pieces.site[self.known.piece[self.known.piece >= 0]]
+        return self.sites.by_row(np.isin(np.arange(graph.site.max() + 1), lit)) == 1
+
     def buildings(self) -> Columns:
         """Returns each building's chance of burning, by row."""
         columns = {}
         for name, (_, tally) in zip(("p_burn", "ns_p_burn"), self._tallies()):
             chance = self._chance(tally)
             columns[name] = np.where(self.has_chance | (chance > 0), chance, np.nan)
-        return {**columns, "flags": self.sites.flags.column()}
+        flags = self.sites.flags.copy()
+        flags.add(REPORTED, self.burning())
+        return {**columns, "flags": flags.column()}
 
     def tracts(self) -> Columns | None:
         """Returns the mean losses by feature of the tracts, or None if the buildings have no tracts."""

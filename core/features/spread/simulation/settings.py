@@ -9,8 +9,9 @@ from quakefire.core.base.table import Table
 from quakefire.core.features.ignition.settings import InventorySettings
 from quakefire.core.features.spread.settings import BuildingSpreadSettings, SpreadSettings, Timing
 from quakefire.core.inputs import names
-from quakefire.core.inputs.buildings.settings import TractField, ValueField, building_layer
+from quakefire.core.inputs.buildings.settings import TractField, ValueField, building_layer, currency
 from quakefire.core.inputs.fires import FireLogFields, fire_layer
+from quakefire.core.inputs.places import PlaceFields
 from quakefire.core.inputs.stations import StationFields
 from quakefire.core.inputs.tracts.data import TractFields
 from quakefire.core.inputs.uncertainty import EventShape, Reporting
@@ -21,7 +22,14 @@ DEFAULT_WATER = 0.5  # the chance that hydrants work where nothing is known of t
 
 @dataclass(frozen=True)
 class SimulationSettings(
-    StationFields, BuildingSpreadSettings, TractField, ValueField, EventShape, Reporting, FireLogFields
+    StationFields,
+    BuildingSpreadSettings,
+    TractField,
+    ValueField,
+    EventShape,
+    Reporting,
+    FireLogFields,
+    PlaceFields,
 ):
     """The buildings and their fires, the stations and their plan, and how many runs to make."""
 
@@ -39,7 +47,11 @@ class SimulationSettings(
         help="It needs the columns speed_ms (or speed_mph, speed_kmh, speed_knots), wind_from and probability.",
     )
     roads: Table | None = layer(
-        "Roads", LINE, optional=True, help="Without them, travel goes by the straight line."
+        "Roads",
+        LINE,
+        optional=True,
+        help="Engines drive along them, and the report's map shows them. "
+        "Without them, travel goes by the straight line.",
     )
     tracts: Table | None = layer(
         "Census tracts",
@@ -158,6 +170,8 @@ class SimulationSettings(
         TractFields, "ft2_per_resident", label="Buildings: floor area per resident if unknown"
     )
     value_per_ft2: float | None = number(None, 0, 1e12, "Buildings: value per ft² if unknown", assumed=True)
+
+    currency: str = currency()
 
     tract_id: str | None = like(TractFields, "tract_id")
     population: str | None = like(TractFields, "population", label="Tracts: population", main=False)

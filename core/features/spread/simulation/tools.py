@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from quakefire.core.base.notices import Notices
 from quakefire.core.base.outputs import TABLE, Added, Layer, New, Number, Text, report
 from quakefire.core.base.table import Columns
-from quakefire.core.base.tool import Help, Tool, plain
+from quakefire.core.base.tool import Context, Help, Tool
 from quakefire.core.features.spread import legend
 from quakefire.core.features.spread.simulation.job import fire_simulation
 from quakefire.core.features.spread.simulation.report import simulation_report
 from quakefire.core.features.spread.simulation.result import Simulation
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
-from quakefire.core.features.spread.tools import MODEL_LIMITS
+from quakefire.core.features.spread.tools import MODEL_LIMITS, noted_subject
+from quakefire.core.inputs.places import read_places
+
+
+def _simulation(settings: SimulationSettings, context: Context) -> Simulation:
+    # Roads that were given only for travel need no names, so the lack of them is no cause for a warning.
+    notices = context.notices if settings.places is not None or settings.road_name else Notices()
+    around = read_places(settings, notices)
+    result = fire_simulation(settings, context.notices, context.progress)
+    return replace(result, around=around, noted=noted_subject(settings.buildings, context))
 
 
 def _tracts(result: Simulation) -> Added | New | None:
@@ -48,7 +60,7 @@ FIRE_SIMULATION = Tool(
         f"give all that the stations protect. {MODEL_LIMITS}",
     ),
     settings=SimulationSettings,
-    run=plain(fire_simulation),
+    run=_simulation,
     outputs=[
         Layer(
             "OUTPUT_BUILDINGS",
