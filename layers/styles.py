@@ -53,7 +53,9 @@ def classed(legend: Legend, backdrop: bool = False, event: str = "", columns: Co
         if event:
             layer.setCustomProperty(EVENT_PROPERTY, event)
         if layer.isSpatial():
-            layer.setRenderer(_renderer(layer, legend, backdrop, reported_apart))
+            layer.setRenderer(
+                _renderer(layer, legend.for_areas() if backdrop else legend, backdrop, reported_apart)
+            )
             layer.setCustomProperty(_RAMP_PROPERTY, f"{'far' if backdrop else 'near'} {legend.colours[-1]}")
 
     return apply

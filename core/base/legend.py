@@ -8,10 +8,14 @@ from typing import Any
 
 import numpy as np
 
-# ColorBrewer's YlOrRd and PuBu (Cynthia Brewer, Penn State), both safe for color-blind readers. They stop short of
-# the darkest steps, on which streets and markers cannot be read.
-HEAT = ("#ffffcc", "#ffeda0", "#fed976", "#feb24c", "#fd8d3c", "#fc4e2a")
-BLUES = ("#f1eef6", "#d0d1e6", "#a6bddb", "#74a9cf", "#3690c0", "#0570b0")
+# ColorBrewer's YlOrRd and PuBu (Cynthia Brewer, Penn State), both safe for color-blind readers.
+HEAT = ("#ffffb2", "#fed976", "#feb24c", "#fd8d3c", "#f03b20", "#bd0026")
+BLUES = ("#f1eef6", "#d0d1e6", "#a6bddb", "#74a9cf", "#2b8cbe", "#045a8d")
+# Streets and markers cannot be read on the darkest steps, so wide areas take these in their place.
+_PALER = {
+    HEAT[-1]: ("#ffffcc", "#ffeda0", "#fed976", "#feb24c", "#fd8d3c", "#fa5b36"),
+    BLUES[-1]: ("#fff7fb", "#ece7f2", "#d0d1e6", "#a6bddb", "#74a9cf", "#3f98c6"),
+}
 ZERO_COLOUR = "#dcebf2"
 UNKNOWN_COLOUR = "#8c8c8c"
 FLAGGED = "Unknown (see flags)"
@@ -49,6 +53,11 @@ class Legend:
             colours[values == 0] = ZERO_COLOUR
         colours[np.isnan(values)] = None
         return colours
+
+    def for_areas(self) -> Legend:
+        """Returns the legend in colors that leave streets and markers readable on tracts and districts."""
+        paler = _PALER.get(self.colours[-1])
+        return replace(self, colours=paler[-len(self.colours) :]) if paler else self
 
     def fitted(self, values: np.ndarray) -> Legend:
         """Returns classes that tell these values apart.

@@ -44,7 +44,8 @@ def event_line(source: ShakeMap | Earthquake | None) -> str:
     if source is None:
         return "Shaking from the tracts' own PGA field"
     if isinstance(source, Earthquake):
-        return source.title(local_time(source.time))
+        time = local_time(source.time)
+        return source.title(f"Earthquake of {time}" if time and not source.name else time)
     earthquake = Earthquake.of(source)
     return earthquake.title(local_time(earthquake.time), source.name)
 

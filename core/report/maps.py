@@ -106,7 +106,7 @@ def _results(picture: Picture, view: View, tips: Sequence[str] | np.ndarray | No
     if tips is not None:
         worthy = seen & (np.asarray(tips, object) != "")
         told[ranks.order(worthy, view.sees(pixels), picture.values)[: min(MOST_TIPS, worthy.sum())]] = True
-    crowded = seen.sum() > 2000 and np.median(pixels.area()[seen]) < 30
+    crowded = seen.sum() > 1000 and np.median(pixels.area()[seen]) < 150
     drawn, labels = [], dict(picture.key())
     for rows, dimension, colour in picture.layers(seen):
         paths = []

@@ -17,7 +17,8 @@ body { font: 15px/1.45 system-ui, "Segoe UI", "DejaVu Sans", sans-serif; color: 
 h1 { font-size: 26px; margin: 0; } h2 { font-size: 18px; margin: 30px 0 8px; break-after: avoid; }
 .sub, .note, figcaption, footer { color: #56616c; } .note, figcaption, footer { font-size: 13px; }
 .sub { margin: 2px 0 16px; } footer { margin-top: 32px; } figure { margin: 8px 0; break-inside: avoid; }
-.made { display: block; } .tiles { display: flex; flex-wrap: wrap; gap: 10px; margin: 12px 0; }
+.made { display: block; } figcaption { margin-top: 6px; }
+.tiles { display: flex; flex-wrap: wrap; gap: 10px; margin: 12px 0; }
 .tile { flex: 1 1 150px; background: #f4f5f7; border-radius: 6px; padding: 10px 14px; font-size: 13px; }
 .tile b { display: block; font-size: 27px; } .tile:first-child b { color: #a50f15; }
 .alert { background: #fff5e0; border-left: 4px solid #d98200; padding: 8px 12px; }

@@ -80,7 +80,8 @@ class Picture:
     symbols: Sequence[tuple[Symbol, str, str]] = ()  # for the key: each with a sample label and its meaning
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "legend", self.legend.fitted(self.values))
+        legend = self.legend.fitted(self.values)
+        object.__setattr__(self, "legend", legend if self.small else legend.for_areas())
 
     @cached_property
     def small(self) -> bool:
@@ -99,12 +100,16 @@ class Picture:
                     yield found, dimension, colour
 
     def key(self) -> list[tuple[str | None, str]]:
-        """Colors and their labels from the highest down. None is unknown, which is left out if it has no label."""
+        """Colors and their labels from the highest down. None is unknown, which is left out if no shape is."""
         legend = self.legend
         entries = list(zip(legend.colours, legend.labels))[::-1]
         if legend.zero:
             entries.append((ZERO_COLOUR, legend.zero))
-        return [*entries, (None, legend.unknown)] if legend.unknown else list(entries)
+        return (
+            [*entries, (None, legend.unknown)]
+            if legend.unknown and np.isnan(self.values).any()
+            else list(entries)
+        )
 
 
 def station_labels(own_names: Sequence[str]) -> list[str]:

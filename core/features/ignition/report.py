@@ -93,9 +93,10 @@ def _where(risk: IgnitionRisk, fires: np.ndarray) -> str:
     order = ranks.order(fires)
     half = int(np.searchsorted(np.cumsum(fires[order]), fires.sum() / 2)) + 1
     chance = chance_text(risk.tracts.mean(risk.tracts.values("p_ig_tr"))[order[0]])
+    marked = ", marked 1 on the map" if where.has_outlines(risk.tracts) else ""
     spot = where.titles(risk.tracts, risk.places)[order[0]]
     return (
-        f"the likeliest spot is {spot} (chance of a fire: {chance}). "
+        f"the likeliest spot is {spot}{marked} (chance of a fire: {chance}). "
         f"Half of the risk lies in {count(half, 'tract')}."
     )
 

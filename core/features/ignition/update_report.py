@@ -75,10 +75,8 @@ def _where_to_come(page: Page, update: Update, top: np.ndarray) -> None:
     facts = [f"Fires to come: {figure_text(fires, 2)}." for fires in update.more]
     _map(page, update, update.more, STILL_TO_COME, top, facts, update.lonlat)
     chances = update.model.in_areas(np.arange(len(top)), top, np.ones(len(top)), len(top)).more_than(0)
-    titles = where.titles(update.tracts, update.places)[top]
-    rows = [
-        (rank, title, chance_text(chance)) for rank, (title, chance) in enumerate(zip(titles, chances), 1)
-    ]
+    titles = where.listed_titles(update.tracts, update.places)
+    rows = [(rank, titles[at], chance_text(chance)) for rank, (at, chance) in enumerate(zip(top, chances), 1)]
     page.table(("Rank", "Where", "Chance of a new fire"), rows, text=(0, 1))
 
 
@@ -119,9 +117,13 @@ def revision_report(revision: Revision) -> str:
         page.note(names)
     changes = revision.changes
     up, down = changes > LITTLE_CHANGE, changes < -LITTLE_CHANGE
-    page.say("Where", f"{count(up.sum(), 'tract')} rose and {down.sum():,} fell. The others changed little.")
+    others = " The others changed little." if (np.abs(changes) <= LITTLE_CHANGE).any() else ""
+    page.say("Where", f"{count(up.sum(), 'tract')} rose and {down.sum():,} fell.{others}")
     page.alert_to_warnings(revision.notices)
-    top, titles = ranks.highest(np.abs(changes), LISTED), where.titles(revision.tracts, revision.places)
+    top, titles = (
+        ranks.highest(np.abs(changes), LISTED),
+        where.listed_titles(revision.tracts, revision.places),
+    )
     if len(top):
         page.heading("The largest changes")
         fires = [

@@ -26,6 +26,14 @@ def titles(tracts: Tracts, places: TractPlaces) -> np.ndarray:
     return objects(place or f"Tract {name}" for place, name in zip(places.located.words, tracts.ids))
 
 
+def listed_titles(tracts: Tracts, places: TractPlaces) -> list[str | tuple[str, str]]:
+    """Returns the titles for a table, with the id under each place, since several tracts may share one."""
+    return [
+        (place, f"Tract {name}") if place else f"Tract {name}"
+        for place, name in zip(places.located.words, tracts.ids)
+    ]
+
+
 def tract_picture(tracts: Tracts, top: np.ndarray, places: TractPlaces) -> Picture:
     """Returns the map of each tract's chance of a fire, with the tracts in `top` numbered."""
     fires = tracts.total(tracts.values("exp_ign"))

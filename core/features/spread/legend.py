@@ -67,7 +67,7 @@ FLAGS = {
     "no_value": "The value is unknown, and is left out of the value lost",
 }
 # ColorBrewer's Purples, on which the buildings' own colours stand out.
-_PURPLES = ("#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#807dba", "#6a51a3")
+_PURPLES = ("#fcfbfd", "#efedf5", "#dadaeb", "#bcbddc", "#9e9ac8", "#807dba")
 _MINUTES: tuple[float, ...] = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440, 2880, 5760)
 
 BURN_CHANCE = by_chance(

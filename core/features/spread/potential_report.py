@@ -80,15 +80,18 @@ def _blocks(page: Page, result: Potential) -> None:
         "block of each area, since its neighbors are often nearly as bad. North is up.",
     )
     columns: dict[str, list[object]] = {
-        "Rank": list(labels.values()),
-        "Where": [(titles[at], f"Block {at + 1} of the layer") for at in listed],
+        "": list(labels.values()),
+        "Where": [
+            (titles[at], f"Block {at + 1}, of {count(blocks['bldgs'][at], 'building')}") for at in listed
+        ],
     }
-    columns["Buildings"] = [f"{blocks['bldgs'][at]:,}" for at in listed]
     chances = ("away_low", "away_high") if both else ("p_runaway",)
     columns["Lost to a fire here"] = [lost[at] for at in listed]
     columns["Chance of a runaway"] = [
         _span(chance_text, [blocks[name][at] for name in chances]) for at in listed
     ]
     if "p_burn" in blocks:
-        columns["Chance of burning in this earthquake"] = [chance_text(blocks["p_burn"][at]) for at in listed]
+        columns["Chance of burning"] = [chance_text(blocks["p_burn"][at]) for at in listed]
     page.table(tuple(columns), list(zip(*columns.values())), text=(0, 1))
+    if "p_burn" in blocks:
+        page.note("The chance of burning is that after this earthquake, if nobody fights the fires.")

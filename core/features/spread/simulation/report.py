@@ -343,6 +343,6 @@ def _assumptions(page: Page, result: Simulation) -> None:
     page.heading("Suppression constants")
     page.table(("Assumption", "Value", "Name", "Source"), rows, text=(0, 1, 2, 3))
     page.note(
-        "No default is published or fitted. To use your department's own figures, save the output 'Suppression constants', "
+        "No default is published or fitted. To use your own figures, save the output 'Suppression constants', "
         "edit it and give it to the next run."
     )
