@@ -23,7 +23,7 @@ from quakefire.core.base.progress import Progress, portion
 from quakefire.core.base.table import Table
 from quakefire.core.report.picture import STATION
 from quakefire.core.spatial.shapes import POINT, POLYGON
-from quakefire.layers.styles import Style
+from quakefire.layers.styles import NEAR_SCALE, Style
 from quakefire.layers.write import databases
 from quakefire.layers.write.features import Output, write_file
 
@@ -51,6 +51,9 @@ def plain_style(name: str) -> Style:
         if name in ("places", "streets", "stations"):
             layer.setLabeling(QgsVectorLayerSimpleLabeling(_names(name)))
             layer.setLabelsEnabled(True)
+        if name == "buildings":  # from afar their dots would hide the streets and any result
+            layer.setScaleBasedVisibility(True)
+            layer.setMinimumScale(2 * NEAR_SCALE)
 
     return apply
 

@@ -19,6 +19,7 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsMemoryProviderUtils,
     QgsRasterShader,
+    QgsRenderContext,
     QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSymbol,
@@ -80,6 +81,21 @@ def show_by_scale(layers: Sequence[Any]) -> None:
             layer.setScaleBasedVisibility(True)
             layer.setMinimumScale(NEAR_SCALE if side == "near" else 0)
             layer.setMaximumScale(0 if side == "near" else NEAR_SCALE)
+
+
+def is_landmark(layer: Any) -> bool:
+    """Whether a layer is of streets, stations or bare outlines: no result, and nothing that hides one beneath it."""
+    if (
+        not isinstance(layer, QgsVectorLayer)
+        or layer.customProperty(_CLASSES_PROPERTY)
+        or layer.customProperty(_RAMP_PROPERTY)
+    ):
+        return False
+    if layer.geometryType() != _GEOMETRY.PolygonGeometry or not layer.renderer():
+        return True
+    symbols = layer.renderer().symbols(QgsRenderContext())
+    parts = [part for one in symbols for part in one.symbolLayers()]
+    return all(part.layerType() == "SimpleLine" or part.properties().get("style") == "no" for part in parts)
 
 
 def classed_raster(legend: Legend) -> Style:

@@ -19,7 +19,7 @@ from quakefire.core.base.notices import Notices
 from quakefire.core.base.progress import Progress
 from quakefire.layers import gdal_io
 from quakefire.layers.geopackage import DATABASES
-from quakefire.layers.styles import Style, show_by_scale
+from quakefire.layers.styles import Style, is_landmark, show_by_scale
 from quakefire.layers.write.features import Output, write_file
 from quakefire.layers.write.protection import Inputs, Place, companions
 from quakefire.layers.write.staging import Staging
@@ -169,13 +169,24 @@ def _text(value: Any, context: Any) -> str:
 
 
 def _sink_below_others(layer: Any, context: Any) -> None:
-    """Older versions of QGIS stack a run's layers by name, which can put tracts over buildings."""
+    """Older versions of QGIS stack a run's layers by name, which can put tracts over buildings.
+
+    The layer also goes under the streets and stations that lie right beneath, which it would otherwise hide.
+    """
     node = context.project().layerTreeRoot().findLayer(layer.id())
     if node is None:
         return
     outputs, group = context.layersToLoadOnCompletion(), node.parent()
     layers = [getattr(child, "layer", lambda: None)() for child in group.children()]
     places = [at for at, one in enumerate(layers) if one and (one.id() in outputs or one.source() in outputs)]
-    if places and layers.index(layer) < max(places):
-        group.insertChildNode(max(places) + 1, node.clone())
+    lowest, children = max([layers.index(layer), *places]), group.children()
+    while lowest + 1 < len(children) and _only_landmarks(children[lowest + 1]):
+        lowest += 1
+    if layers.index(layer) < lowest:
+        group.insertChildNode(lowest + 1, node.clone())
         group.removeChildNode(node)
+
+
+def _only_landmarks(node: Any) -> bool:
+    leaves = node.findLayers() if hasattr(node, "findLayers") else [node]
+    return all(is_landmark(leaf.layer()) for leaf in leaves)

@@ -34,9 +34,8 @@ _FLAG_WORDS = {
 
 def ignition_subject(risk: IgnitionRisk) -> str:
     """Returns the city, the earthquake and its time in one line."""
-    return subject_line(
-        area_name(risk.tracts.table, risk.places.around), None, event_line(risk.shaking.shakemap)
-    )
+    event = event_line(risk.earthquake) or event_line(risk.shaking.shakemap)
+    return subject_line(area_name(risk.tracts.table, risk.places.around), None, event)
 
 
 def ignition_report(risk: IgnitionRisk) -> str:

@@ -22,7 +22,7 @@ from quakefire.core.report.picture import FIRE, FIRE_OUT, RANK, STATION, Marker,
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import Shapes
 
-_LETTERS = "ABCDEFGHIJ"  # of the tracts, since the fires and the stations have numbers
+_LETTERS = "ABCDE"  # of the tracts, since the fires and the stations have numbers
 _NUMBERED_FIRES = 40  # the others are dots
 
 
@@ -143,7 +143,7 @@ def _station_markers(result: Simulation) -> list[Marker]:
         title = ", ".join(filter(None, [called[row] or "Fire station", addresses[row]]))
         extra = f" Send {count(columns['extra'][row], 'extra engine')} here." if columns["extra"][row] else ""
         tip = f"{title}\nIt has {count(engines, 'engine')}.{extra}"
-        markers.append(Marker(label, lonlat[row], symbol=STATION, tip=tip))
+        markers.append(Marker(label, lonlat[row], symbol=STATION, tip=tip, minor=not extra))
     return markers
 
 
