@@ -30,7 +30,6 @@ _STEP_PX = 22.0  # between the spots tried along a street
 _REPEAT_PX = 220.0  # between two labels of one street
 _MARKED_PX = 110.0  # a marker's own streets are labelled within this of it
 _ALL_STREETS_M = 9.0  # a pixel; a coarser map names only the long streets, and leaves room between them
-_ROOM_FOR_MARKERS = 80  # on a map at its own size
 _TOWN_TRACTS = 10
 _ROOMY_ZOOM = 4  # from here on, names are placed without regard to the markers, so that they can be reused
 _MOST_SPOTS = 40_000  # are tried, which bounds the time on a large city

@@ -60,7 +60,6 @@ class Marker:
     symbol: Symbol = RANK  # without a label, it is a small dot of that color
     minor: bool = False  # it is only a dot while a live map is drawn smaller than its full size
     tip: str = ""  # what a tap tells, in place of the tip of its row
-    minor: bool = False  # on a small map with many markers, it is only a dot
 
 
 @dataclass(frozen=True)

@@ -274,7 +274,7 @@ def test_a_result_runs_again_and_loses_flags_that_no_longer_hold(rate, tmp_path)
     assert read(again)["flags"] == ["", ""]
 
 
-@pytest.mark.parametrize(("rank_by", "label"), [(0, "1 in 10,000 to 1 in 1,000"), (1, "30 to 100 times")])
+@pytest.mark.parametrize(("rank_by", "label"), [(0, "0.0001 to 0.001"), (1, "30 to 100 times")])
 def test_every_building_is_in_one_class_of_the_saved_style(rate, tmp_path, rank_by, label):
     # The third has 4e-7 × 50² × 0.4 × 0.604² casualties, or 1 in 6,800.
     stock = points(storeys=[1, 5, 5], drift=[0.01, None, 0.01], occupants=[50] * 3)

@@ -84,7 +84,7 @@ def test_the_saved_style_tells_unknown_from_zero(run, tmp_path, suffix):
     )
     assert 1 / 100 < village.probability(0.3, 4000 / village.KM2, 2400) < 1 / 30
     assert legend_labels(styled) == [
-        ["1 in 100 to 1 in 30"],
+        ["1% to 3%"],
         ["None (weak shaking or no buildings)"],
         ["Unknown (see flags)"],
     ]

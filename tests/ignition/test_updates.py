@@ -98,7 +98,7 @@ def test_a_revised_map_by_tract_and_in_total(run):
     assert column(result["OUTPUT"], "exp_change") == approx(changes, nan_ok=True)
     assert column(result["OUTPUT"], "pga_change") == approx([1.5, 0, 0.25, np.nan], nan_ok=True)
     assert result["CHANGE"] == approx(9.1988982)
-    assert result["HEADLINE"] == "In the 3 tracts that both runs know, up from about 9 to about 20 fires"
+    assert result["HEADLINE"] == "In the 3 tracts that both runs know, up 100%, from 9.2 to 18 expected fires"
     assert "1 tract (t3) with a result only in the later run" in result.log
 
 
@@ -110,7 +110,7 @@ def test_a_comparison_follows_ids_and_not_rows_or_parts():
     forth, back = api.compare_runs(before, after), api.compare_runs(after, before)
     assert list(forth.tracts.exp_change) == approx([-1, 0.5, -1])
     assert (forth.change, back.change) == approx((-1.5, 1.5))
-    assert "Down from about 5 to about 4 fires" in words(forth.report())
+    assert "Down 30%, from 5.0 to 3.5 expected fires" in words(forth.report())
     assert "No change: still about 5 fires" in words(api.compare_runs(before, before).report())
 
 

@@ -90,7 +90,7 @@ def test_the_pdf_has_a_page_for_each_zone(run, results, tmp_path):
             "Plausible range (90%)",
             title,
             "Test fault",
-            "1 in 100",
+            "1% to 3%",
             "km2",
             "structure fire",
         ):
@@ -210,10 +210,10 @@ def test_spread_and_potential_are_printed_without_tracts(run, tmp_path):
     potential = layer(houses, fire_size=[30.0, 41.0, 41.0, 2.0, None])
     run("printmap", SPREAD=burned, POTENTIAL=potential, ROADS=streets.roads(), OUTPUT=tmp_path / "map.pdf")
     runs_away, _, spreads, _ = pages_of(tmp_path / "map.pdf")
-    assert "1 Near Chestnut St and Fillmore St Feature 2: a fire here takes about 41 buildings" in runs_away
-    assert "2 Near Chestnut St and Polk St Feature 4" in runs_away
+    assert "1 Near Chestnut St and Fillmore St A fire here takes about 41 buildings" in runs_away
+    assert "2 Near Chestnut St and Polk St A fire here takes about 2 " in runs_away
     assert "3 buildings reached" in spreads  # two rows are flats of one
-    assert "Fillmore St Feature 1: its fire reaches 2 buildings" in spreads
+    assert "Fillmore St Its fire reaches 2 buildings" in spreads
 
 
 @pytest.mark.parametrize(
@@ -276,5 +276,5 @@ def test_a_fire_of_many_runs_is_printed_by_its_mean(run, tmp_path):
     run("printmap", SPREAD=burned, OUTPUT=tmp_path / "map.pdf")
     times, chances = pages_of(tmp_path / "map.pdf")
     assert "About 2 buildings reached, on average" in times
-    assert "its fire reaches 2 buildings on average" in times
+    assert "Its fire reaches 2 buildings on average" in times
     assert "About 2 buildings burned" in chances

@@ -38,9 +38,9 @@ def named(run, tmp_path):
 
 def ranking(report):
     """Each place's fires, in the table's order."""
-    table = report.partition("The places with the most fires")[2].partition("</table>")[0]
+    table = report.partition("Totals by place")[2].partition("</table>")[0]
     rows = [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in table.split("<tr>")[2:]]
-    return {row[1]: row[2] for row in rows}
+    return {row[0]: row[1] for row in rows}
 
 
 def test_tracts_and_buildings_are_named_in_any_crs(named):
@@ -169,5 +169,5 @@ def test_a_later_step_keeps_the_words_and_draws_the_streets(named, run, tmp_path
     ]
     path = tmp_path / "update.html"
     run("updateforecast", TRACTS=tracts, REPORTED=0, ELAPSED=10, ROADS=streets.roads(), OUTPUT_REPORT=path)
-    assert f"{WORDS[1]}</td>" in path.read_text("utf-8")
+    assert f"<td>{WORDS[1]}<div" in path.read_text("utf-8")
     assert ">Polk St</text>" in path.read_text("utf-8")

@@ -226,7 +226,7 @@ def test_a_played_fire_among_csv_buildings_has_their_outlines_its_origin_and_the
     assert read(result["OUTPUT_PERIMETERS"])["burn_high"][-1] == result["BURNED"] == 2
     origins = opened(result["OUTPUT_ORIGINS"])
     _, arrow, _, words = origins.renderer().symbol().symbolLayers()
-    assert (origins.featureCount(), arrow.angle(), words.character()) == (1, 180, "7 mph, 3 m/s")
+    assert (origins.featureCount(), arrow.angle(), words.character()) == (1, 180, "7 mph (3 m/s)")
 
 
 def test_the_potential_is_the_same_in_qgis_and_the_api(run, demo, tmp_path):

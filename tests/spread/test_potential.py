@@ -44,7 +44,7 @@ def test_both_models_give_their_mean_in_the_layer_and_two_figures_in_words():
     assert "100% of fires would take 3 buildings or more under Hamada's model, and 0% under" in found.headline
     assert "about 3 under Hamada's model, and 1 under radiation" in found.headline
     assert "50%" not in found.headline
-    assert "1 in 2<" not in potential_report(found)
+    assert ">50%<" not in potential_report(found)
 
 
 def test_it_says_for_how_long_it_follows_a_fire():

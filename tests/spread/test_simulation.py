@@ -205,7 +205,7 @@ def test_the_report_prints_the_figures_and_every_constant():
     assert "<b>30</b> would burn" in page
     assert "<td>30 km/h</td><td>speed_kmh</td><td>yours</td>" in page
     assert all(f"<td>{name}</td>" in page for name in result.assumptions["name"])
-    assert "<td>&lt;b&gt;</td>" in page
+    assert ">Tract &lt;b&gt;<" in page
 
 
 @pytest.mark.parametrize("engines", [0, 1])
@@ -290,5 +290,5 @@ def test_under_both_models_the_headline_gives_two_figures():
     constants = PROMPT | {"engine_lpm": 2000}
     result = simulate(lit_row(), points([[0, 5000]]), constants, runs=20, spread_model="both", **STEADY)
     assert "Under Hamada's model, the chance that a fire gets away is over 99%" in result.headline()
-    assert "sparks and brands, the chance that a fire gets away is under 1 in 10." in result.headline()
+    assert "sparks and brands, the chance that a fire gets away is under 10%." in result.headline()
     assert "<b>50%</b>" not in simulation_report(result)

@@ -127,7 +127,7 @@ class Potential:
         """The result in words, without the last period."""
         size = f"{self.settings.runaway_size:,} buildings or more"
         lead = "If nobody fought them and they burned until they stopped, which may take days,"
-        shares = [chance_text(self.mean(outcome.p_runaway)) for outcome in self.by_model]
+        shares = [share_text(self.mean(outcome.p_runaway)) for outcome in self.by_model]
         worst = [rough(outcome.fire_size.max()) for outcome in self.by_model]
         if len(self.by_model) == 1:
             share, largest = f"{shares[0]} of fires would take {size}", worst[0]
@@ -139,6 +139,11 @@ class Potential:
     def mean(self, by_site: np.ndarray) -> float:
         """Returns the mean of a figure over all buildings."""
         return float(np.average(by_site, weights=self.sites.graph.buildings))
+
+
+def share_text(share: float) -> str:
+    """Returns a share of the fires as a percentage, to stand before 'of fires'."""
+    return f"{share:.0%}" if share in (0, 1) else chance_text(share)
 
 
 def fire_potential(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from quakefire.core.base.legend import chance_text
 from quakefire.core.base.notices import count
 from quakefire.core.features.spread.legend import rough
-from quakefire.core.features.spread.potential import Potential
+from quakefire.core.features.spread.potential import Potential, share_text
 from quakefire.core.report.framing import highest_apart
 from quakefire.core.report.maps import classed_map
 from quakefire.core.report.page import Page
@@ -29,7 +29,7 @@ def potential_report(result: Potential) -> str:
     page.tiles(
         [
             (
-                _span(chance_text, [result.mean(one.p_runaway) for one in models]),
+                _span(share_text, [result.mean(one.p_runaway) for one in models]),
                 f"of fires would take {settings.runaway_size:,} buildings or more",
             ),
             (

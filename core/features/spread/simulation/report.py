@@ -47,7 +47,7 @@ def simulation_report(result: Simulation) -> str:
     page.part("For analysts")
     page.note(
         f"Spread model: {settings.label('spread_model')}. "
-        f"There were {count(settings.runs, 'run')}, with seed {settings.seed}."
+        f"There were {count(settings.runs, 'run')}, seed {settings.seed}."
     )
     if result.has_stations and result.fires.any():
         _engines(page, result)

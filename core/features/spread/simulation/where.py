@@ -23,6 +23,7 @@ from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import Shapes
 
 _LETTERS = "ABCDE"  # of the tracts, since the fires and the stations have numbers
+_FEW_STATIONS = 15  # of more, those that get no engines are dots on a small map
 _NUMBERED_FIRES = 40  # the others are dots
 
 
@@ -139,11 +140,12 @@ def _station_markers(result: Simulation) -> list[Marker]:
         return []
     called, addresses = station_names(result)
     lonlat, markers = geodesy.centres(table.shapes), []
+    crowded = len(fleet.rows) > _FEW_STATIONS
     for row, engines, label in zip(fleet.rows, fleet.engines, station_labels(called[fleet.rows])):
         title = ", ".join(filter(None, [called[row] or "Fire station", addresses[row]]))
         extra = f" Send {count(columns['extra'][row], 'extra engine')} here." if columns["extra"][row] else ""
         tip = f"{title}\nIt has {count(engines, 'engine')}.{extra}"
-        markers.append(Marker(label, lonlat[row], symbol=STATION, tip=tip, minor=not extra))
+        markers.append(Marker(label, lonlat[row], symbol=STATION, tip=tip, minor=crowded and not extra))
     return markers
 
 
