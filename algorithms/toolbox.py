@@ -11,6 +11,7 @@ from quakefire.algorithms import (
     simulation,
     situation,
     spread,
+    watch,
     water,
     writeback,
 )
@@ -29,4 +30,5 @@ ALGORITHMS: list[type[Algorithm]] = [
     *doors.ALGORITHMS,
     *response.ALGORITHMS,
     *situation.ALGORITHMS,
+    *watch.ALGORITHMS,
 ]

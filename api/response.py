@@ -9,6 +9,7 @@ from quakefire.api.tools import publish, result_class
 from quakefire.core.features.response import tools
 from quakefire.core.features.response.compare.tool import COMPARE_CASES
 from quakefire.core.features.response.situation import layers, report, tool
+from quakefire.core.features.response.watch.tool import WATCH_EVENTS
 
 
 def _layer_frames(found: report.SituationReport) -> dict[str, Any]:
@@ -31,6 +32,15 @@ situation_report = publish(
 )
 CaseComparison = result_class("CaseComparison", COMPARE_CASES)
 compare_cases = publish("compare_cases", COMPARE_CASES, "city", "cases", returns=CaseComparison)
+WatchResult = result_class("WatchResult", WATCH_EVENTS)
+watch_events = publish(
+    "watch_events",
+    WATCH_EVENTS,
+    "city",
+    "folder",
+    returns=WatchResult,
+    note="The PDF, the GeoPackage and the authentication store need QGIS, so here a report is its phone page and JSON.",
+)
 zone_summary = publish(
     "zone_summary",
     tools.ZONE_SUMMARY,

@@ -16,11 +16,11 @@ def cell(column, row=0):
     return box(west, north - CELL, west + CELL, north)
 
 
-def grid_xml(path, unit="pctg", west=WEST, order=None, head="", **columns):
+def grid_xml(path, unit="pctg", west=WEST, order=None, head="", north=NORTH, **columns):
     """`columns` are as stored; by default, PGA_G in percent of g."""
     columns = columns or {"PGA": 100 * PGA_G}
     rows, width = next(iter(columns.values())).shape
-    lon, lat = np.meshgrid(west + CELL * (np.arange(width) + 0.5), NORTH - CELL * (np.arange(rows) + 0.5))
+    lon, lat = np.meshgrid(west + CELL * (np.arange(width) + 0.5), north - CELL * (np.arange(rows) + 0.5))
     columns = {"LON": lon, "LAT": lat, **columns}
     names = order or list(columns)
     fields = "".join(

@@ -89,7 +89,7 @@ def preferred(site: Site, event: Event, progress: Progress = silent) -> Product:
     otherwise = f"download grid.xml from {page} in a browser and choose it as the ShakeMap file"
     try:
         product = site.fetch(
-            url, f"the event '{event.id}'", lambda data: _product(data, event), progress, otherwise
+            url, f"the event '{event.id}'", lambda data: read_product(data, event), progress, otherwise
         )
     except DownloadError as error:
         if error.status in _REFUSALS:
@@ -108,9 +108,16 @@ def preferred(site: Site, event: Event, progress: Progress = silent) -> Product:
 def fetch_shakemap(site: Site, event: Event, progress: Progress = silent) -> tuple[bytes, dict[str, str]]:
     """A ZIP of the preferred ShakeMap's grid.xml and uncertainty.xml, and the facts of the grid."""
     product = preferred(site, event, portion(progress, 0, 0.05))
+    return fetch_product(site, product, progress)
+
+
+def fetch_product(site: Site, product: Product, progress: Progress = silent) -> tuple[bytes, dict[str, str]]:
+    """The same as `fetch_shakemap`, for a ShakeMap that has been looked up already."""
     grid = _grid(site, product, "grid.xml", portion(progress, 0.05, 0.55))
     if grid is None:
-        raise InputError(f"The ShakeMap of '{event.id}' has no grid.xml. Download shape.zip from its page.")
+        raise InputError(
+            f"The ShakeMap of '{product.event.id}' has no grid.xml. Download shape.zip from its page."
+        )
     try:
         sigma = _grid(site, product, "uncertainty.xml", portion(progress, 0.55, 1))
         if sigma is None:
@@ -181,7 +188,8 @@ def _events(data: bytes) -> Table:
         raise InputError("the answer is no list of earthquakes") from error
 
 
-def _product(detail: bytes, event: Event) -> Product | None:
+def read_product(detail: bytes, event: Event) -> Product | None:
+    """The preferred ShakeMap in USGS's answer about one event, or None if the event has none."""
     try:
         properties = json.loads(detail)["properties"]
         maps = [

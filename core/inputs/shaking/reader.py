@@ -36,6 +36,10 @@ def acceleration_units(listed: Sequence[Unit | None], label: str, first: str, **
     )
 
 
+class NoOverlapError(InputError):
+    """The ShakeMap has no data anywhere on the layer."""
+
+
 @dataclass(frozen=True)
 class ShakeMapFile(Settings):
     """The setting of a tool that takes its shaking only from a ShakeMap."""
@@ -174,7 +178,7 @@ def _from_map(
         means[name] = mean_over(surface, shapes, portion(progress, done * share, (done + 1) * share))
     pga, cover = means.pop(PGA)
     if np.isnan(pga).all():
-        raise InputError(
+        raise NoOverlapError(
             f"'{table.name}' ({describe_extent(shapes.extent())}) does not overlap the data of the ShakeMap "
             f"'{shakemap.name}' ({describe_extent(shakemap.surfaces[PGA].extent())}). "
             "Check that it is the right event, and the layer's CRS."

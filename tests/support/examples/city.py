@@ -15,5 +15,12 @@ def examples(demo, out):
         "recentevents": {**usgs, "OUTPUT": out / "events.gpkg"},
         "fetchshakemap": {**usgs, "EVENT_ID": "test1", "OUTPUT": fetched},
         "checkshakemap": {**usgs, "SHAKEMAP": fetched},
+        "watchevents": {
+            **usgs,
+            "CITY": demo / "city.gpkg",
+            "FOLDER": out / "watch",
+            "DRILL": demo / "shape.zip",
+            "RUNS": 20,
+        },
         "shakentracts": {**census, "SHAKEMAP": fetched, "OUTPUT": out / "region.gpkg"},
     }

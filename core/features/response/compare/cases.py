@@ -79,7 +79,7 @@ def read_cases(table: Table, city: CityFile, shared: Mapping[str, Any]) -> list[
                 raise InputError(f"Its column versus has '{versus[row]}', which is not the name of a case.")
             choices = {key: cells[row] for key, cells in columns.items() if cells[row] not in (None, "")}
             given = {**shared, **{key: _beside(table, key, cell) for key, cell in choices.items()}}
-            _check(city, given)
+            city.checked_values(given)
             case = Case(
                 name=name,
                 shakemap=_find_map(maps[row] or maps[0], folders),
@@ -128,12 +128,6 @@ def _beside(table: Table, parameter: str, cell: Any) -> Any:
     if table.folder is None or chain_parameters()[parameter].kind not in DATA:
         return cell
     return str(table.folder.resolve() / cell) if (table.folder / cell.partition("|")[0]).is_file() else cell
-
-
-def _check(city: CityFile, choices: Mapping[str, Any]) -> None:
-    for name, value in city.values(choices).items():
-        if chain_parameters()[name].kind not in DATA:
-            chain_parameters()[name].checked(value)
 
 
 def _find_map(written: str, folders: list[Path]) -> Path:

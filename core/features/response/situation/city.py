@@ -107,6 +107,13 @@ class CityFile:
         values = {name: self._value(chain_parameters()[name], value) for name, value in chosen.items()}
         return {name: value for name, value in values.items() if value is not None}
 
+    def checked_values(self, choices: Mapping[str, Any]) -> dict[str, Any]:
+        """Returns the same as `values`, but refuses a value out of range now, and not when its step runs."""
+        values = self.values(choices)
+        for name, value in values.items():
+            chain_parameters()[name].checked(value)
+        return values
+
     def name(self, values: Mapping[str, Any]) -> str:
         """Returns the city's name: the one chosen, or its boundary's, or its file's."""
         boundary = values.get("AREA")
