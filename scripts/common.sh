@@ -5,7 +5,7 @@ VENV=$CACHE/venv
 # A file stays on one worker, so that its fixtures are built once.
 TWO_CORES=(-n 2 --dist loadfile)
 # What the tests run besides QGIS.
-TEST_PROGRAMS=(xvfb xauth fonts-dejavu-core poppler-utils chromium git python3-pyqt6
+TEST_PROGRAMS=(gdal-bin xvfb xauth fonts-dejavu-core poppler-utils chromium git python3-pyqt6
     postgresql postgresql-postgis postgresql-postgis-scripts)
 
 as_root() {

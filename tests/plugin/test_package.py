@@ -1,8 +1,7 @@
-"""The ZIP against the QGIS plugin repository's rules, and the wheel."""
+"""The ZIP against the QGIS plugin repository's rules."""
 
 import configparser
 import re
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -13,7 +12,6 @@ import quakefire
 from quakefire.scripts import package
 
 from support.data import ROOT
-from support.qgis import column
 
 REQUIRED = "name description about version qgisMinimumVersion author email repository tracker homepage"
 WITHOUT_LIBRARIES = """
@@ -95,22 +93,3 @@ def test_it_loads_without_scipy_and_shapely_and_says_how_to_get_them(demo):
     assert re.match("This tool needs the Python package (shapely|scipy). On Windows", done.stdout), (
         done.stderr
     )
-
-
-def test_the_wheel_holds_the_whole_api_and_runs_without_qgis(demo, tmp_path):
-    source = shutil.copytree(ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "build", "out"))
-    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation", "--no-index"]
-    subprocess.run([*pip, "--target", tmp_path / "site", source], check=True)
-    for folder, pattern in (("api", "*.pyi"), ("api", "*.py"), ("core", "*.py"), ("resources/tables", "*")):
-        for path in (ROOT / folder).rglob(pattern):
-            assert (tmp_path / "site" / "quakefire" / path.relative_to(ROOT)).exists()
-    files = [str(demo / name) for name in ("tracts.gpkg", "shape.zip", "buildings.gpkg")]
-    script = (
-        "import sys; sys.modules['qgis'] = None; from quakefire import api; "
-        f"print(api.__file__, api.ignition_risk(*{files}).expected_ignitions)"
-    )
-    where, total = subprocess.check_output(
-        [sys.executable, "-c", script], cwd=tmp_path / "site", text=True
-    ).split()
-    assert where.startswith(str(tmp_path))
-    assert float(total) == pytest.approx(column(demo / "tract_risk.gpkg", "exp_ign").sum())

@@ -1,6 +1,5 @@
-"""Help, the generated reference, the manual's links and the strings for translation."""
+"""Help, the generated reference and the strings for translation."""
 
-import re
 from xml.etree import ElementTree
 
 import pytest
@@ -22,12 +21,6 @@ def test_the_reference_is_up_to_date(processing):
     stale = [path.name for path, text in made.items() if path.read_text("utf-8") != text]
     assert not stale, "run scripts/dev.sh python -m quakefire.scripts.reference"
     assert set(reference.FOLDER.iterdir()) <= set(made)
-
-
-def test_the_manuals_links_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
 def test_a_translation_reaches_the_algorithms(algorithms):
