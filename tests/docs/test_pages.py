@@ -73,6 +73,8 @@ def test_every_printed_command_names_a_tool_and_its_parameters(processing):
         assert given <= {one.name() for one in tool.parameterDefinitions()}, call[0]
 
 
-@pytest.mark.parametrize("module", sorted(set(re.findall(r"-m (quakefire[\w.]+)", " ".join(printed_commands())))))
+@pytest.mark.parametrize(
+    "module", sorted(set(re.findall(r"-m (quakefire[\w.]+)", " ".join(printed_commands()))))
+)
 def test_every_printed_script_exists(module):
     assert importlib.util.find_spec(module)
