@@ -158,7 +158,8 @@ def _text_rows(text: str, name: str) -> tuple[Rows, list[Block], str, str]:
 
     try:
         # On a tie the comma loses: it may be the decimal mark.
-        delimiter = max("\t;,|", key=evenness)
+        # NFIRS separates its many fields with carets, but a single one may be part of 'm^2'.
+        delimiter = max("\t;,|^" if re.match(r"(.*?\^){3}", text[:2000]) else "\t;,|", key=evenness)
         delimiter = delimiter if evenness(delimiter)[0] else ","
         lines = reader(text, delimiter)
         filled = ((skipped + lines.line_num, cells) for cells in lines if "".join(cells).strip())

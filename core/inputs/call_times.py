@@ -10,25 +10,23 @@ import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.notices import Notices
-from quakefire.core.base.table import Table, plain_name
-from quakefire.core.base.values import as_text, is_blank, mostly_numbers, readable, texts
+from quakefire.core.base.table import Table, name_words, objects, plain_name
+from quakefire.core.base.values import as_text, categories, is_blank, mostly_numbers, readable, texts
 from quakefire.core.inputs import clock
 from quakefire.core.inputs.clock import DAY_S, ClockTimes
 
 MINUTES_FIELDS = ("t_ign_min", "start_min", "t_min", "time_min", "elapsed_min", "reported_min")
 # Fields of clock times are tried in the order of these parts of their names, from the start of a call to its end.
 _CLOCK_NAMES = (
-    *(
-        "receiv|recv|rcvd",
-        "report|psap",
-        "calld|callt|incidentd|incidentt|incd|inct|eventd|eventt",
-        "alarm|alm",
-    ),
+    *("receiv|recv|rcvd", "report|psap", "(call|incident|inc|event)[dt]", "alarm|alm"),
     *("start|open|creat|entry|occur", "dispatch", "date|time|dttm|when"),
 )
 _LATER_STEP = re.compile(
     r"clos|clear|arriv|scene|route|avail|control|updat|modif|edit|load|asof|zone|^end|enddate"
 )
+_DURATION = re.compile(r"min|sec|hours|elapsed|since|after|response|travel|turnout|total|duration")
+_HHMM = re.compile(r"([01]\d|2[0-4])([0-5]\d)([0-5]\d)?")
+_SAMPLE = 100  # rows that show whether a field with an unusual name holds times
 _WEEK_MIN = 7 * 24 * 60
 
 
@@ -59,12 +57,16 @@ def read_call_times(
     zone = clock.read_zone(time_zone)
     event_s = event_seconds(event_time, shakemap_time, zone)
     field = table.find(chosen, MINUTES_FIELDS)
+    table = _with_colons(table, field, notices)
     if field and (minutes := _minutes_in(table, field)) is not None:
         notices.took(table, field, "the minutes since the earthquake")
         return CallTimes(field, minutes)
     field, times = _clock_field(table, field, notices)
     if field is None or times is None:
         return CallTimes(None, np.full(len(table), np.nan))
+    shown_zone = zone
+    if {"utc", "gmt", "zulu"} & {*name_words(field)}:
+        zone = timezone.utc
 
     day_only = bool(np.isnan(times.seconds).all())
     if day_only:
@@ -77,7 +79,7 @@ def read_call_times(
         event_s = np.nan  # the log is of an exercise on an old ShakeMap
     if np.isnan(event_s):
         return CallTimes(field, utc_s / 60, False, True, day_only)
-    shown = clock.local_time(event_s, zone)
+    shown = clock.local_time(event_s, shown_zone)
     source = "`EVENT_TIME`" if event_time else "the ShakeMap's time"
     notices.info(f"The earthquake was at {shown:%Y-%m-%d %H:%M:%S %z} ({source}).")
     if bare and zone is None:
@@ -99,6 +101,30 @@ def event_seconds(event_time: str | None, shakemap_time: str | None, zone: tzinf
             "log's time zone, or as 2026-03-05T01:04Z in UTC."
         )
     return event_s
+
+
+def _with_colons(table: Table, chosen: str | None, notices: Notices) -> Table:
+    """Returns the table with bare times of day, such as 0910 or 171005, written as 09:10 and 17:10:05."""
+    dated = any("date" in plain_name(field) for field in table.fields)
+    for field in table.fields:
+        name = plain_name(field)
+        if not re.search("time|tm$|hhmm", name) or _DURATION.search(name) or _LATER_STEP.search(name):
+            continue
+        if not all(is_blank(text) or text.isdigit() for text in map(as_text, table[field][:_SAMPLE])):
+            continue
+        labels, codes = categories(table, field)
+        written = [label for label in labels if label.isdigit()]
+        longest = max(map(len, written), default=0)
+        padded = any(len(label) > 3 and label[0] == "0" for label in written)
+        # Other numbers, such as 5 or 120, are more likely minutes since the earthquake.
+        if not (padded or (dated and longest > 2) or (longest > 3 and field != chosen)):
+            continue
+        found = {label: _HHMM.fullmatch(label.zfill(6 if longest > 4 else 4)) for label in written}
+        times = {label: ":".join(parts.groups("00")) for label, parts in found.items() if parts}
+        if len(times) >= 0.9 * len(found):
+            table = table.with_columns({field: objects(map(times.get, labels))[codes]})
+            notices.assume(f"The numbers in '{field}' of '{table.name}' are times of day: 1710 is 17:10.")
+    return table
 
 
 def _minutes_in(table: Table, field: str) -> np.ndarray | None:
@@ -131,10 +157,15 @@ def _clock_field(table: Table, chosen: str | None, notices: Notices) -> tuple[st
             raise table.error(field, filled, problem)
         if chosen and len(partial) == 2:
             break
+    if not partial:
+        return _unnamed_clock_field(table, [field for field in named if field not in ranked], notices)
+    # 'Alarm Time' goes with 'Alarm Date', whatever other dates the log has.
+    if len(partial) == 2 and partial["date"][0] != chosen:
+        twin = table.named(plain_name(partial["time"][0]).replace("time", "date"))
+        if twin and not np.isnan((dates := _clock_times(table, twin)).day).all():
+            partial["date"] = twin, dates
     for part, (field, _) in partial.items():
         notices.took(table, field, f"the {part} of the call")
-    if not partial:
-        return None, None
     if "time" not in partial:
         field, dates = partial["date"]
         return field, replace(dates, seconds=np.full(len(table), np.nan))
@@ -143,10 +174,24 @@ def _clock_field(table: Table, chosen: str | None, notices: Notices) -> tuple[st
     return field, replace(times, day=dates.day, other_day=dates.other_day)
 
 
+def _unnamed_clock_field(
+    table: Table, fields: list[str], notices: Notices
+) -> tuple[str | None, ClockTimes | None]:
+    """Returns the first of these fields that holds dates with times, whatever its name."""
+    sample = table.take(np.arange(min(len(table), _SAMPLE)))
+    for field in fields:
+        if any(":" in text for text in texts(sample, field)):
+            times = clock.read_clock_times(sample, field)
+            if 2 * np.isfinite(times.day + times.seconds).sum() > len(sample):
+                notices.took(table, field, "the time of the call")
+                return field, clock.read_clock_times(table, field)
+    return None, None
+
+
 def _clock_times(table: Table, field: str) -> ClockTimes:
     """As `clock.read_clock_times`. A bare number is a time only where the field's name says so."""
     times = clock.read_clock_times(table, field)
-    timed = re.search(r"date|time|dttm|dt$|received$|reported$|created$|at$", plain_name(field))
+    timed = re.search(r"date|time|dttm|dt$|received$|reported$|created$|alarm$|at$", plain_name(field))
     if not timed and not np.isnan(readable(table, field)[0]).all():
         return ClockTimes(*np.full((4, len(table)), np.nan))
     return times

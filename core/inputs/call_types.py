@@ -25,24 +25,27 @@ _BUILDING = (
     r"high ?rise|garage|warehouse|school|hospital|hotel|church|store|factory|kitchen|cooking|attic|basement|room)\b"
 )
 _FIRE = r"\b(fires?|blaze|burning)\b"
+_OUTDOORS = (
+    r"\b(outside|outdoor|vehicle|veh|car|auto|automobile|truck|bus|train|boat|marine|aircraft|brush|grass|"
+    r"vegetation|wildland|forest|tree|bark|rubbish|trash|refuse|garbage|debris|dumpster|encampment|chimney|"
+    r"pole|transformer|illegal|controlled)\b"
+)
+_BUILDING_FIRE = rf"{_BUILDING}.*{_FIRE}|{_FIRE}.*{_BUILDING}"
 # The first pattern that a type's words match decides it.
 _PATTERNS = [
     (reason, re.compile(pattern))
     for reason, pattern in (
-        (OTHER_CALL, r"\b(non ?struct\w*|false|no fire|drill|test|fire (watch|inspection|prevention))\b"),
+        (OTHER_CALL, r"\b(non ?struct\w*|false|no fire|drill|test|fire (watch|inspection|prevention|safety|pit))\b"),
         (STRUCTURE_FIRE, r"\b(struct\w*|building|house) fires?\b(?! alarm)"),
         (
             UNKNOWN_FIRE,
-            rf"^(?!.*{_BUILDING})(?!.*(medic|ems)).*\b(\d(st|nd|rd|th)?|first|second|third|box|full) alarm",
+            rf"^(?!.*({_BUILDING_FIRE}|medic|ems)).*\b(\d(st|nd|rd|th)?|first|second|third|box|full) alarm",
         ),
         (OTHER_CALL, r"(?<!\d )(?<!st )(?<!nd )(?<!rd )(?<!th )\b(alarms?|alrm|afa|detector)\b"),
-        (
-            OTHER_CALL,
-            r"\b(outside|outdoor|vehicle|veh|car|auto|automobile|truck|bus|train|boat|marine|aircraft|brush|grass|"
-            r"vegetation|wildland|forest|tree|bark|rubbish|trash|refuse|garbage|debris|dumpster|encampment|chimney|"
-            r"pole|transformer|illegal|controlled)\b",
-        ),
-        (STRUCTURE_FIRE, rf"{_BUILDING}.*{_FIRE}|{_FIRE}.*{_BUILDING}|^working fire"),
+        # A car or rubbish that burns in or beside a building.
+        (UNKNOWN_FIRE, rf"^(?=.*{_OUTDOORS}).*{_FIRE}.*\b(exp\b|exposure|in {_BUILDING})"),
+        (OTHER_CALL, _OUTDOORS),
+        (STRUCTURE_FIRE, rf"{_BUILDING_FIRE}|^working fire"),
         # Short codes, and protocol 69 of the Fire Priority Dispatch System.
         (STRUCTURE_FIRE, r"^(structure|struct?|stru|strf|str ?fire|sfire|w?[src]f|69 ?[a-e] ?\d\w*)$"),
         (UNKNOWN_FIRE, rf"{_FIRE}|explosion"),

@@ -26,6 +26,8 @@ _ABBREVIATIONS = {
 _OFFSET = re.compile(r"(?:utc|gmt)?\s*([+-])(\d\d?):?([0-5]\d)?")
 _TIME = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\b\.?)?\s*(.*)")
 _DIGITS_ONLY = re.compile(r"((?:19|20)\d{6})[t ]?(\d\d)(\d\d)(\d\d)?(z?)")
+# MMDDYYYY, perhaps with HHMM. A spreadsheet drops the first zero.
+_NFIRS_DATE = re.compile(r"(0?[1-9]|1[0-2])([0-3]\d)((?:19|20)\d\d)(?:(\d\d)(\d\d))?")
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,8 @@ def _parsed(labels: list[str]) -> ClockTimes:
             compact = _DIGITS_ONLY.fullmatch(text)
             if compact:
                 return parts(f"{compact[1]} {compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5]}")
+            if nfirs := _NFIRS_DATE.fullmatch(text):
+                return parts(nfirs.expand(r"\3-\1-\2 \4:\5" if nfirs[4] else r"\3-\1-\2"))
             return _in_number(text) or (*days_in(text), np.nan, np.nan)
         start = colon - 2 if text[max(colon - 2, 0) : colon].isdigit() and colon > 1 else colon - 1
         return (*days_in(text[:start]), *time_in(text[start:]))

@@ -11,19 +11,29 @@ import numpy as np
 
 from quakefire.core.base.notices import MODERATE, ROUTINE, SERIOUS, Notices, count
 from quakefire.core.base.settings import Settings, layer, text
-from quakefire.core.base.table import Table, objects
+from quakefire.core.base.table import Table, objects, plain_name
 from quakefire.core.base.values import categories, decoded, decoded_texts, is_blank, matching
 from quakefire.core.inputs import call_types, names
 from quakefire.core.inputs.call_times import CallTimes, read_call_times
+from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import no_geometry, shapes_of, stray, without_null_island
 from quakefire.core.spatial.shapes import POINT, Shapes
 
 BEFORE, LATER = "before the earthquake", "after the time of this run"
 NO_FIRE = "a duplicate or a false alarm by its status"
-_NO_FIRE_STATUS = re.compile(r"\b(duplicate|dup|false (alarm|call)|unfounded|no fire)\b")
+_NO_FIRE_STATUS = re.compile(r"\b(duplicate|dup|false (alarm|call)|unfounded|no fire|no merit|cancell?ed)\b")
 _OUT_STATUS = re.compile(r"\b(extinguished|closed|cleared|completed?|resolved)\b|^(fire )?out$")
+# Names of fields, for a log that has none of the usual ones.
+_ID_NAME = re.compile(r"(incident|^inci?)(number|num|nbr|nr|no|id|key|ref)$")
+_TYPE_NAME = re.compile(
+    r"^(?!.*(unit|appar|vehicle|resource|property|location|cause|ignit|heat|origin|action))"
+    r".*(type|nature|problem|situation|descr|classif|categ|group)"
+)
+_ROUNDED_ID = re.compile(r"\d[.,]\d{1,5}E\+\d+", re.IGNORECASE)  # as a spreadsheet saves a long number
+_ONE_INCIDENT_M = 300  # rows further apart than this may be two incidents with one number
 _CLOCK_SLACK_MIN = 1  # a log that keeps no seconds can put a call just before the earthquake
 _REUSED_ID_MIN = 3 * 24 * 60  # rows this far apart are two incidents, as numbers start again each year
+_REUSED_ELSEWHERE_MIN = 6 * 60  # the same for rows at two places, as some numbers start again each day
 _ZONE_ERROR_MIN = 14 * 60  # the most by which a wrong time zone usually moves a call
 _MOST_LISTED = 8  # types in one message
 
@@ -122,10 +132,11 @@ def read_fires(
     chosen_time = time_field or settings.call_time_field
     times = read_call_times(table, chosen_time, settings.event_time, event_time, settings.time_zone, notices)
     type_field, types, reasons, type_of_row = _read_types(table, settings, notices)
-    incident = _incidents(table, points, times, notices)
+    is_fire = np.isin(reasons, call_types.KEPT)[type_of_row]
+    id_field = table.find(None, names.INCIDENT_ID) or next(iter(_named_like(table, _ID_NAME)), None)
+    incident = _incidents(table, id_field, points, times.minutes, is_fire, notices)
 
     # An incident is a fire if any of its rows says so. One with a place speaks for it, if there is one.
-    is_fire = np.isin(reasons, call_types.KEPT)[type_of_row]
     by_preference = np.lexsort((points.dimension != POINT, ~is_fire, incident))
     lead = by_preference[np.unique(incident[by_preference], return_index=True)[1]]
     minutes = np.full(len(lead), np.nan)
@@ -153,12 +164,13 @@ def read_fires(
     kept, rows = kept[fire], lead[kept][fire]
     fire_of_incident = np.full(len(lead), -1)
     fire_of_incident[kept[::-1]] = np.arange(len(kept))[::-1]
+    _check_merging(table, id_field, points, rows, fire_of_incident[incident], notices)
     fires = table.take(rows).with_shapes(Shapes.points(lonlat))
     return ReportedFires(
         fires,
         rows,
         fire_of_incident[incident],
-        _texts(fires, (*names.INCIDENT_ID, "id", "name")),
+        _texts(fires, (id_field or "id", *names.INCIDENT_ID, "id", "name")),
         _texts(fires, names.CALL_ADDRESS),
         statuses[kept],
         minutes[kept],
@@ -172,6 +184,10 @@ def _points(table: Table, notices: Notices) -> Shapes:
     if table.shapes is None:
         return Shapes.points(np.full((len(table), 2), np.nan))
     return without_null_island(shapes_of(table, notices, POINT))
+
+
+def _named_like(table: Table, pattern: re.Pattern[str]) -> list[str]:
+    return [field for field in table.fields if pattern.search(plain_name(field))]
 
 
 def _texts(table: Table, usual: tuple[str, ...]) -> np.ndarray:
@@ -189,14 +205,11 @@ def _read_types(
     """Returns the field of call types, its distinct types, why each is kept or not, and each row's type."""
     chosen = table.find(settings.call_type_field)
     clear = [chosen] if chosen else table.all_named(names.CALL_TYPE)
+    general = [] if chosen else table.all_named(names.GENERAL_TYPE)
+    guessed = [] if clear else [field for field in _named_like(table, _TYPE_NAME) if field not in general]
     found = []
-    for field in clear + ([] if chosen else table.all_named(names.GENERAL_TYPE)):
-        types, codes = decoded(table, field)
-        written = categories(table, field)[0]
-        if settings.call_types:
-            reasons = call_types.choose(written, types, settings.call_types)
-        else:
-            reasons = [call_types.classify(name) for name in types]
+    for field in clear + general + guessed:
+        types, reasons, codes = _types_in(table, [field, *(clear if field in clear else [])], settings)
         telling = np.isin(reasons, (call_types.STRUCTURE_FIRE, call_types.OTHER_CALL, call_types.CHOSEN))[
             codes
         ]
@@ -218,29 +231,71 @@ def _read_types(
         raise table.error(field, unknown[codes], problem)
     if not known and not settings.call_types:
         reasons = [call_types.UNKNOWN_FIRE] * len(types)  # a log of one type is a list of fires
+    other = ~np.isin(reasons, call_types.KEPT)[codes]
+    if not settings.call_types and (field in guessed and other.any() or field in general and other.all()):
+        notices.warn(
+            f"'{table.name}', field '{field}': it was taken for the type of call, which left out "
+            f"{count(other.sum(), 'row')}. If every row is a fire, set `CALL_TYPES` to 'all'.",
+            SERIOUS if other.all() else MODERATE,
+        )
     return field, types, reasons, codes
 
 
-def _incidents(table: Table, points: Shapes, times: CallTimes, notices: Notices) -> np.ndarray:
-    """Returns a number from 0 that the rows of one incident share."""
-    key, field = np.arange(len(table)), table.find(None, names.INCIDENT_ID)
+def _types_in(
+    table: Table, fields: list[str], settings: FireLogFields
+) -> tuple[list[str], list[str], np.ndarray]:
+    """Returns the types, their reasons and each row's type, from the first of the fields that the row fills.
+
+    A call that is still open has no final type yet, but it has the type that it was dispatched as.
+    """
+    types: list[str] = []
+    reasons: list[str] = []
+    codes, empty = np.zeros(len(table), int), np.ones(len(table), bool)
+    for field in dict.fromkeys(fields):
+        more, own = decoded(table, field)
+        codes[empty] = len(types) + own[empty]
+        types += more
+        if settings.call_types:
+            reasons += call_types.choose(categories(table, field)[0], more, settings.call_types)
+        else:
+            reasons += map(call_types.classify, more)
+        empty &= np.array([is_blank(name) for name in more], bool)[own]
+        if not empty.any():
+            break
+    used, codes = np.unique(codes, return_inverse=True)
+    return [types[at] for at in used], [reasons[at] for at in used], codes
+
+
+def _incidents(
+    table: Table, field: str | None, points: Shapes, minutes: np.ndarray, is_fire: np.ndarray, notices: Notices
+) -> np.ndarray:
+    """Returns a number from 0 that the rows of one incident share. `field` holds the incidents' own numbers."""
+    key = np.arange(len(table))
     if field:
         labels, codes = categories(table, field)
+        if any(map(_ROUNDED_ID.fullmatch, labels)):
+            rounded = np.array([bool(_ROUNDED_ID.fullmatch(label)) for label in labels])[codes]
+            problem = (
+                f"a spreadsheet has rounded the incident numbers, as in {labels[codes[rounded][0]]}, so the incidents "
+                "cannot be told apart. Give the log as it was exported, or delete this field."
+            )
+            raise table.error(field, rounded, problem)
         same = np.unique(objects(labels), return_inverse=True)[1]
         nameless = np.array([is_blank(label) or label == "0" for label in labels], bool)
         key = np.where(nameless[codes], len(labels) + key, same[codes])
         notices.took(table, field, "the incident's number, which its rows share")
     elif table.find(None, names.UNIT) and len(table):
-        # With a row per unit and no incident number, the place tells the incidents apart.
+        # With a row per unit and no incident number, the place and the kind of call tell the incidents apart.
         placed = points.dimension == POINT
         place = np.unique(np.nan_to_num(points.first_vertices()), axis=0, return_inverse=True)[1].ravel()
         addresses = _texts(table, names.CALL_ADDRESS)
         address = np.where(addresses == "", len(table) + key, np.unique(addresses, return_inverse=True)[1])
-        key = np.where(placed, place, len(table) + address)
-    order = np.lexsort((times.minutes, key))
-    starts = (np.diff(key[order], prepend=-1) != 0) | (
-        np.diff(times.minutes[order], prepend=0) > _REUSED_ID_MIN
-    )
+        key = 2 * np.where(placed, place, len(table) + address) + is_fire
+    order = np.lexsort((minutes, key))
+    gap_min, lonlat = np.diff(minutes[order], prepend=0), points.first_vertices()[order]
+    moved = _far_apart(lonlat, np.roll(lonlat, 1, axis=0))
+    reused = gap_min > np.where(moved, _REUSED_ELSEWHERE_MIN, _REUSED_ID_MIN)
+    starts = (np.diff(key[order], prepend=-1) != 0) | reused
     incident = np.empty(len(table), int)
     incident[order] = np.cumsum(starts) - 1
     if not starts.all():
@@ -250,6 +305,33 @@ def _incidents(table: Table, points: Shapes, times: CallTimes, notices: Notices)
             f"share {shared} count once."
         )
     return incident
+
+
+def _far_apart(lonlat: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(geodesy.earth_centred(lonlat) - geodesy.earth_centred(other), axis=1) > _ONE_INCIDENT_M
+
+
+def _check_merging(
+    table: Table, field: str | None, points: Shapes, rows: np.ndarray, fire_of_row: np.ndarray, notices: Notices
+) -> None:
+    """Warns of one fire at two places, and of two fires with no number at one place."""
+    lonlat, odd = points.first_vertices(), np.zeros(len(table), bool)
+    if field:
+        kept = np.flatnonzero(fire_of_row >= 0)
+        odd[kept] = _far_apart(lonlat[kept], lonlat[rows[fire_of_row[kept]]])
+        problem = (
+            f"these lie over {_ONE_INCIDENT_M} m from another row with their number in '{field}', and were counted "
+            "as the same fire. If they are other fires, give them numbers of their own."
+        )
+    else:
+        placed = np.unique(rows[points.dimension[rows] == POINT])
+        odd[np.delete(placed, np.unique(lonlat[placed], axis=0, return_index=True)[1])] = True
+        problem = (
+            "these are at the very place of an earlier fire, and were counted as further fires. If they are the "
+            "same, name the field with the incident's number 'incident_number'."
+        )
+    if odd.any():
+        notices.warn(f"'{table.name}', {table.where(odd)}: {problem}", 3 * MODERATE, (table, odd))
 
 
 def _read_statuses(
@@ -270,6 +352,11 @@ def _warn_of_untimed(table: Table, field: str | None, untimed: np.ndarray, notic
         notices.warn(
             f"'{table.name}', field '{field}': no time can be read for {count(untimed.sum(), 'fire')}, so each was "
             "counted as a fire since the earthquake. Fill in the times, or remove the older rows."
+        )
+    elif untimed.any():
+        notices.info(
+            f"No field of '{table.name}' gives the time of the call (`CALL_TIME_FIELD`), so every fire was counted "
+            "as a fire since the earthquake."
         )
 
 

@@ -137,7 +137,7 @@ INCIDENT_ID = (
     *("inc_no", "inc_num", "inc_number", "inc_id", "inci_no", "inci_id", "incident_key", "im_incident_key"),
     *("master_incident_number", "starfire_incident_id", "cad_incident_id", "cad_number", "cad_no", "cad_id"),
     *("cad_event_number", "event_number", "event_no", "event_num", "call_number", "call_no", "call_id"),
-    *("cfs_number", "run_number", "case_number", "fire_id"),
+    *("inc", "cfs_number", "run_number", "case_number", "fire_id"),
 )
 CALL_TYPE = (
     *("nfirs_code", "nfirs", "nfirs_type", "nfirs_incident_type", "primary_situation", "final_incident_type"),

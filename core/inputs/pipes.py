@@ -50,15 +50,15 @@ _INSTALLED_FIELDS = (
 )
 # The first match wins.
 _MATERIAL_PATTERNS = {
-    "ductile iron": r"ductile iron|\bdip?\b|\bggg\b",
-    "cast iron": r"cast|gr[ae]y iron|\bcip?\b|\bgg\b|^brittle$",
+    "ductile iron": r"ductile (cast )?iron|\bd ?i( ?p|cl)?\b|\bggg\b",
+    "cast iron": r"^(?!.*concrete(?! lin)).*\bcast|gr[ae]y iron|\bc ?i( ?p|cl)?\b|\bgg\b|^brittle$",
     "asbestos cement": r"asbestos|\bacp?\b|transite",
     "screwed steel": r"screw|thread|rivet",
     "gasketed steel": r"steel.*gasket|gasket.*steel",
     "steel": r"steel|\bstl?\b|\bstahl\b",
-    "concrete": r"concrete",
-    "pvc": r"\bu?pvc|polyvinyl",
-    "polyethylene": r"poly ?eth|\b(?:[hml]d)?pe(?:hd|\d+)?\b|plastic",
+    "concrete": r"concrete|\b(pccp|rcp|rccp)\b",
+    "pvc": r"\bu?pvc|polyvinyl|\bc ?90[05]\b",
+    "polyethylene": r"poly ?eth|\b(?:[hml]d)?pe(?:hd|\d+)?\b|(?<!reinforced )plastic",
 }
 _YEAR = re.compile(r"(?<![\d:+])([12]\d{3})(?:[01]\d[0-3]\d(?:\d{6})?)?(?![\d])")  # alone, or as in 19250315
 _MILLISECONDS = re.compile(r"-?\d{9,13}")  # since 1970, as ArcGIS exports dates

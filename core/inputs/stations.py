@@ -26,9 +26,14 @@ MOST_ENGINES = 1000  # at one station
 ONE_SITE_M = 30.0  # rows this close are one station
 _USUAL_ENGINES = 4  # few stations have more
 
-_ENGINE = re.compile(r"\b(?:(\d) )?(?:engine|eng|pumper|quint|e)(s| ?\d+)?\b")
+_ENGINE = re.compile(r"\b(?:engine|eng|pumper|quint|e) ?(\d*)\b")
+_KIND = "(?:engine|pumper|quint)"
+_ENGINE_COUNT = re.compile(rf"^(\d) (?:x )?{_KIND}\b|\b(\d) {_KIND}s\b|\b{_KIND}s ([0-4])$")
+_ENGINE_LIST = re.compile(rf"\b{_KIND}s((?: (?:and )?\d+)+)")  # as in 'Engines 1 and 21'
+_SPARE_ENGINE = re.compile(r"\b(?:reserve|spare|brush|wildland) (?:engine|eng|pumper|e) ?\d*\b")
+_NUMBER_WORDS = {"one": "1", "two": "2", "three": "3", "four": "4"}
 _OTHER_UNIT = re.compile(
-    r"\b(truck|ladder|tower|medic|ambulance|rescue|battalion|chief|squad|tender|boat|[tlmrb] ?\d*)\b"
+    r"\b(truck|ladder|tower|medic|ambulance|rescue|battalion|chief|squad|tender|boat|reserve|spare|brush|wildland|[tlmrb] ?\d*)\b"
 )
 _OTHER_SITE = re.compile(
     r"\b(training|academy|drill|admin\w*|offices?|warehouse|storage|shops?|garage|maintenance|fleet|logistics|supply|"
@@ -122,9 +127,18 @@ def read_engines(table: Table, chosen: str | None, notices: Notices) -> tuple[np
 
 
 def _engines_in(label: str) -> int:
-    """Counts the engines in a text such as 'E7, E8, T2', 'Engine' or '2 engines'."""
-    found = _ENGINE.findall(plain_words(label))
-    return sum(int(number) if number and ending == "s" else 1 for number, ending in found)
+    """Counts the engines in a text such as 'E7, E8, T2', 'Engine' or '2 engines', but no reserve or brush engines."""
+    counted, numbers = 0, set()
+    # A comma before a bare number, as in 'Engines 1, 21', starts no new unit.
+    for part in re.split(r"[,;/\n](?!\s*\d+\s*(?:[,;/&]|and|$))", label):
+        words = " ".join(_NUMBER_WORDS.get(word, word) for word in plain_words(part).split())
+        words = _SPARE_ENGINE.sub("", words)
+        counted += sum(int("".join(groups)) for groups in _ENGINE_COUNT.findall(words))
+        words = _ENGINE_COUNT.sub("", words)
+        found = _ENGINE.findall(words) + re.findall(r"\d+", "".join(_ENGINE_LIST.findall(words)))
+        counted += found.count("")
+        numbers |= {*found} - {""}  # 'Engine 1 (E1)' is one engine
+    return counted + len(numbers)
 
 
 def _engines_by_unit(table: Table, chosen: str | None, notices: Notices) -> np.ndarray | None:
@@ -164,9 +178,11 @@ def _given_engines(table: Table, chosen: str | None, notices: Notices) -> np.nda
     if wrong.any():
         problem = f"{engines[wrong][0]:g} is no count of engines. Give whole numbers up to {MOST_ENGINES:,}."
         raise table.error(name, wrong, problem)
-    if distinct and np.median(some) > 2 * _USUAL_ENGINES:
+    if distinct and some.max() > _USUAL_ENGINES and (
+        np.median(some) > 2 * _USUAL_ENGINES or _are_in_names(table, engines)
+    ):
         notices.warn(
-            f"'{table.name}', field '{name}': the typical station has {np.median(some):g} engines. If these are "
+            f"'{table.name}', field '{name}': a station has up to {some.max():g} engines. If these are "
             "company numbers, choose a field of counts in `ENGINES`.",
             SERIOUS,
         )

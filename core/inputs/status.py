@@ -13,11 +13,12 @@ from quakefire.core.base.values import decoded, is_blank, listing, matching
 
 # Field names are compared without case or punctuation. Some are cut to a shapefile's ten letters.
 _STATUS_FIELD = re.compile(
-    r"(asset|pipe|main|line|hydrant|station|facility|site|service|op|oper|operating|operational|current|use)?"
-    r"stat(us)?(desc|description|code|cd|type)?|lifecycle.*|(operational|service)?state|operationa"
+    r"(asset|feature|pipe|main|line|hyd|hydrant|cistern|tank|sta|stn|station|fac|facility|site|service|op|oper|"
+    r"operating|operational|current|use)?"
+    r"stat(us)?(desc|description|code|cd|type)?|.*lifecycle.*|(operational|service)?state|operationa"
 )
 _IN_USE_FIELD = re.compile(r"(is)?(active|activeflag|inservice|inuse|operable|operational|open)")
-_OUT_OF_USE_FIELD = re.compile(r"(is)?(abandoned|retired|closed|inactive|outofservice|disused)")
+_OUT_OF_USE_FIELD = re.compile(r"(is)?(abandoned|retired|closed|inactive|outofservice|oos|disused)")
 _YES, _NO = re.compile(r"^(y|yes|t|true|1)$"), re.compile(r"^(n|no|f|false|0)$")
 _PENDING = re.compile(r"\b(to be|proposed for|pending|planned) (aband|remov|retir|replac|clos)")
 _OUT_OF_USE = re.compile(

@@ -51,6 +51,7 @@ _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _BAND = re.compile(rf"{_NUMBER}\s*(?:-|–|to|\s)\s*<?{_NUMBER}")
 _BELOW = re.compile(rf"(?:<=?|≤|under|below)\s*{_NUMBER}")
 _ABOVE = re.compile(rf"(?:>=?|≥|over|above)\s*{_NUMBER}|{_NUMBER}\s*(?:\+|or more|and over)")
+_NOT_MEASURED = (99, 99.9, 99.99)  # in knots or mph, these codes would pass for speeds
 _VARIABLE = ("vrb", "var", "variable")
 
 
@@ -162,7 +163,8 @@ def _from_rose(table: Table, notices: Notices) -> Table | None:
     winds.title = " ".join([*table.fields, *table.units.values(), table.title])
     total = sum(weights)
     notices.info(f"'{table.name}' was read as a wind rose, whose cells add up to {total:g}.")
-    if 50 < total < 100 * (1 - _ROUNDING) and not any(_band(speed) == (0, 0) for speed in speeds):
+    percent = 100 * total if total < 1 else total
+    if 50 < percent < 100 * (1 - _ROUNDING) and not any(_band(speed) == (0, 0) for speed in speeds):
         notices.warn(
             f"The cells of '{table.name}' add up to {total:g}, and were scaled to 100%. If the rest is calm air, add "
             "a column named Calm, or the winds are too strong."
@@ -175,7 +177,9 @@ def _columns(table: Table, pattern: re.Pattern[str]) -> list[str]:
     bare = {field: plain_name(re.sub(r"\(.*\)|\[.*\]", "", _without_unit(field))) for field in named}
     found = [field for field in named if pattern.search(plain_name(field)) or pattern.search(bare[field])]
     # Beside a column that says 'speed', one named just 'wind' is the row's label.
-    return [field for field in found if plain_name(field) != "wind"] or found
+    found = [field for field in found if plain_name(field) != "wind"] or found
+    # NOAA's Local Climatological Data has daily summaries beside the hourly records.
+    return [field for field in found if "hourly" in plain_name(field)] or found
 
 
 def _one_column(table: Table, found: list[str], holds: str, name: str) -> str:
@@ -215,8 +219,9 @@ def _speeds(table: Table, recorded: bool, notices: Notices) -> np.ndarray:
     factor = _factors(table, field, cells, notices)
     if not recorded:
         return complete(bare_table, field, 0, round(FASTEST_MS / factor.min())) * factor
-    speed_ms = readable(bare_table, field)[0] * factor
-    return np.where((speed_ms >= 0) & (speed_ms <= FASTEST_MS), speed_ms, np.nan)
+    speed = readable(bare_table, field)[0]
+    measured = (speed >= 0) & (speed * factor <= FASTEST_MS) & ~np.isin(speed, _NOT_MEASURED)
+    return np.where(measured, speed * factor, np.nan)
 
 
 def _factors(table: Table, field: str, cells: list[str], notices: Notices) -> np.ndarray:
