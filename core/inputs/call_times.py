@@ -24,6 +24,7 @@ _CLOCK_NAMES = (
 _LATER_STEP = re.compile(
     r"clos|clear|arriv|scene|route|avail|control|updat|modif|edit|load|asof|zone|^end|enddate"
 )
+_TIME_OF_DAY = re.compile(r"(?<!date)time|(?<!dt)tm$|hhmm")
 _DURATION = re.compile(r"min|sec|hours|elapsed|since|after|response|travel|turnout|total|duration")
 _HHMM = re.compile(r"([01]\d|2[0-4])([0-5]\d)([0-5]\d)?")
 _SAMPLE = 100  # rows that show whether a field with an unusual name holds times
@@ -108,7 +109,7 @@ def _with_colons(table: Table, chosen: str | None, notices: Notices) -> Table:
     dated = any("date" in plain_name(field) for field in table.fields)
     for field in table.fields:
         name = plain_name(field)
-        if not re.search("time|tm$|hhmm", name) or _DURATION.search(name) or _LATER_STEP.search(name):
+        if not _TIME_OF_DAY.search(name) or _DURATION.search(name) or _LATER_STEP.search(name):
             continue
         if not all(is_blank(text) or text.isdigit() for text in map(as_text, table[field][:_SAMPLE])):
             continue

@@ -35,7 +35,10 @@ _BUILDING_FIRE = rf"{_BUILDING}.*{_FIRE}|{_FIRE}.*{_BUILDING}"
 _PATTERNS = [
     (reason, re.compile(pattern))
     for reason, pattern in (
-        (OTHER_CALL, r"\b(non ?struct\w*|false|no fire|drill|test|fire (watch|inspection|prevention|safety|pit))\b"),
+        (
+            OTHER_CALL,
+            r"\b(non ?struct\w*|false|no fire|drill|test|fire (watch|inspection|prevention|safety|pit))\b",
+        ),
         (STRUCTURE_FIRE, r"\b(struct\w*|building|house) fires?\b(?! alarm)"),
         (
             UNKNOWN_FIRE,

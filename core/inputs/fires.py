@@ -232,7 +232,7 @@ def _read_types(
     if not known and not settings.call_types:
         reasons = [call_types.UNKNOWN_FIRE] * len(types)  # a log of one type is a list of fires
     other = ~np.isin(reasons, call_types.KEPT)[codes]
-    if not settings.call_types and (field in guessed and other.any() or field in general and other.all()):
+    if not settings.call_types and ((field in guessed and other.any()) or (field in general and other.all())):
         notices.warn(
             f"'{table.name}', field '{field}': it was taken for the type of call, which left out "
             f"{count(other.sum(), 'row')}. If every row is a fire, set `CALL_TYPES` to 'all'.",
@@ -267,7 +267,12 @@ def _types_in(
 
 
 def _incidents(
-    table: Table, field: str | None, points: Shapes, minutes: np.ndarray, is_fire: np.ndarray, notices: Notices
+    table: Table,
+    field: str | None,
+    points: Shapes,
+    minutes: np.ndarray,
+    is_fire: np.ndarray,
+    notices: Notices,
 ) -> np.ndarray:
     """Returns a number from 0 that the rows of one incident share. `field` holds the incidents' own numbers."""
     key = np.arange(len(table))
@@ -308,11 +313,18 @@ def _incidents(
 
 
 def _far_apart(lonlat: np.ndarray, other: np.ndarray) -> np.ndarray:
-    return np.linalg.norm(geodesy.earth_centred(lonlat) - geodesy.earth_centred(other), axis=1) > _ONE_INCIDENT_M
+    return (
+        np.linalg.norm(geodesy.earth_centred(lonlat) - geodesy.earth_centred(other), axis=1) > _ONE_INCIDENT_M
+    )
 
 
 def _check_merging(
-    table: Table, field: str | None, points: Shapes, rows: np.ndarray, fire_of_row: np.ndarray, notices: Notices
+    table: Table,
+    field: str | None,
+    points: Shapes,
+    rows: np.ndarray,
+    fire_of_row: np.ndarray,
+    notices: Notices,
 ) -> None:
     """Warns of one fire at two places, and of two fires with no number at one place."""
     lonlat, odd = points.first_vertices(), np.zeros(len(table), bool)

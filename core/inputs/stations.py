@@ -33,7 +33,8 @@ _ENGINE_LIST = re.compile(rf"\b{_KIND}s((?: (?:and )?\d+)+)")  # as in 'Engines 
 _SPARE_ENGINE = re.compile(r"\b(?:reserve|spare|brush|wildland) (?:engine|eng|pumper|e) ?\d*\b")
 _NUMBER_WORDS = {"one": "1", "two": "2", "three": "3", "four": "4"}
 _OTHER_UNIT = re.compile(
-    r"\b(truck|ladder|tower|medic|ambulance|rescue|battalion|chief|squad|tender|boat|reserve|spare|brush|wildland|[tlmrb] ?\d*)\b"
+    r"\b(truck|ladder|tower|medic|ambulance|rescue|battalion|chief|squad|tender|boat|"
+    r"reserve|spare|brush|wildland|[tlmrb] ?\d*)\b"
 )
 _OTHER_SITE = re.compile(
     r"\b(training|academy|drill|admin\w*|offices?|warehouse|storage|shops?|garage|maintenance|fleet|logistics|supply|"
@@ -178,8 +179,10 @@ def _given_engines(table: Table, chosen: str | None, notices: Notices) -> np.nda
     if wrong.any():
         problem = f"{engines[wrong][0]:g} is no count of engines. Give whole numbers up to {MOST_ENGINES:,}."
         raise table.error(name, wrong, problem)
-    if distinct and some.max() > _USUAL_ENGINES and (
-        np.median(some) > 2 * _USUAL_ENGINES or _are_in_names(table, engines)
+    if (
+        distinct
+        and some.max() > _USUAL_ENGINES
+        and (np.median(some) > 2 * _USUAL_ENGINES or _are_in_names(table, engines))
     ):
         notices.warn(
             f"'{table.name}', field '{name}': a station has up to {some.max():g} engines. If these are "

@@ -17,6 +17,7 @@ from quakefire.core.files import atomic
 from quakefire.layers import gdal_io
 from quakefire.layers.geopackage import address, connect, literal, sql
 from quakefire.layers.write import geopackage, locks
+from quakefire.layers.write.protection import companions
 
 Layers = dict[str, Path]  # by name: the file that holds the layer. A layer that its file lacks is deleted.
 
@@ -81,8 +82,13 @@ def _undone_later(target: Path, earlier: Layers, undo: ExitStack) -> Iterator[No
 
 def _created(staged: Path, target: Path) -> bool:
     """Moves the file into place unless there is one. A link fails where another run has just made it."""
+    # Listed first, so that the journal of a file that another run has just made is not among them.
+    journals = companions(target)
     if target.exists():
         return False
+    # SQLite would play the journal of a deleted file into the new one, and ruin it.
+    for journal in journals:
+        journal.unlink(missing_ok=True)
     atomic.flush(staged)
     try:
         os.link(staged, target)

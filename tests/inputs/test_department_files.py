@@ -177,7 +177,10 @@ def test_materials():
         "PCCP": "concrete",
         "C900": "pvc",
     }
-    table, settings = Table.of("mains", {"material": list(right)}), pipes.MaterialFields(default_material="steel")
+    table, settings = (
+        Table.of("mains", {"material": list(right)}),
+        pipes.MaterialFields(default_material="steel"),
+    )
     found = pipes.read_materials(table, settings, pipes.ALA, Flags(table), Notices())
     assert dict(zip(right, found.names)) == right
 

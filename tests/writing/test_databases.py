@@ -158,3 +158,15 @@ def test_a_geopackage_that_an_idle_program_holds_open_is_not_replaced(run, tract
             other.communicate(b"\n")
     assert column(added, "p_ig_bldg") == approx([right_answer()] * 30)
     assert read(f"{city}|layername=mine")["number"] == [0, 1, 2]
+
+
+def test_the_journal_of_a_deleted_file_does_not_ruin_a_new_one(run, tmp_path):
+    path, journal = save(buildings(3000), tmp_path / "city.gpkg"), tmp_path / "city.gpkg-wal"
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript("PRAGMA journal_mode = WAL; CREATE TABLE copy AS SELECT * FROM city")
+        left_by_a_crash = journal.read_bytes()
+    path.unlink()
+    journal.write_bytes(left_by_a_crash)
+    run_both(run, 0.3, path, path)
+    check_geopackage(path)
+    assert len(column(f"{path}|layername=b", "p_ig_bldg")) == 30
