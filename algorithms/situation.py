@@ -33,9 +33,8 @@ def _write_and_open_layers(report: SituationReport, path: Path, run: Run) -> Non
     styles = write_layers(report, path, run)
     # A dialog opens no file output by itself. Only a dialog has both labels and a project.
     if run.labels and run.context.project():
-        target = run.algorithm.parameterAsFileOutput(run.parameters, "OUTPUT", run.context)
         for name, style in styles.items():
-            source = f"{target}|layername={name}"
+            source = f"{run.destination('OUTPUT')}|layername={name}"
             details = QgsProcessingContext.LayerDetails(tr(LAYERS[name]), run.context.project(), name.upper())
             run.context.addLayerToLoadOnCompletion(source, details)
             style_on_load(run.context, source, source, style, backdrop=name == "tracts")

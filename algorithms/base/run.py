@@ -187,6 +187,10 @@ class Run:
         self._results[name] = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
         return self.staging.file(Path(self._results[name]))
 
+    def destination(self, name: str) -> str:
+        """Where the file of an earlier `output_path` will be. Asking QGIS again would name another temporary file."""
+        return str(self._results[name])
+
     def finish(self, results: dict[str, Any]) -> dict[str, Any]:
         """Commits every output. Returns where each one is, together with the other `results`."""
         if not self.committed:

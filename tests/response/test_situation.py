@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from osgeo import gdal
 from pytest import approx
-from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProject, QgsVectorLayer
 
 from quakefire import api
 from quakefire.core.features.response.situation.city import chain_parameters
@@ -458,6 +458,16 @@ def test_the_layers_keep_their_styles_and_serve_the_other_tools(run, demo, secon
         "zonesummary", TRACTS=opened("tracts"), BUILDINGS=opened("buildings"), ZONES=demo / "districts.gpkg"
     )
     assert summed["EXPECTED_IGNITIONS"] == approx(second["EXPECTED_IGNITIONS"])
+
+
+def test_a_dialog_opens_the_layers_of_a_temporary_output(processing, demo):
+    context, dialog = QgsProcessingContext(), Log()
+    context.setProject(QgsProject.instance())
+    dialog.labels = {"CITY": "City file"}
+    given = {"CITY": str(demo / "city.gpkg"), "SHAKEMAP": str(demo / "shape.zip"), "SETTINGS": "BUILDINGS=none"}
+    made = processing.run("quakefire:situationreport", {**given, "OUTPUT": MEMORY}, feedback=dialog, context=context)
+    names = ("stations", "places", "districts", "tracts")
+    assert set(context.layersToLoadOnCompletion()) == {f"{made['OUTPUT']}|layername={name}" for name in names}
 
 
 def test_canceling_writes_nothing(run, demo, tmp_path):

@@ -91,10 +91,11 @@ def headline(situation: Situation) -> str:
         said = f"The fires are unknown, because {fires.unknown}"
     elif fires.counted is None:
         said = f"{wording.fires(fires.to_come).capitalize()} expected"
+    elif fires.counted == 0:
+        said = f"No fires reported so far, and {wording.about(fires.to_come)} expected"
     else:
-        so_far = count(fires.counted, "fire") if fires.counted else "No fires"
         more = f"{wording.about(fires.to_come)} more" if fires.to_come else "no more"
-        said = f"{so_far} reported and {more} expected"
+        said = f"{count(fires.counted, 'fire')} reported and {more} expected"
     if engines and engines.ask_for:
         least = "at least " if _more_would_help(engines) else ""
         said += f": ask for {least}{count(engines.ask_for, 'engine')}"
