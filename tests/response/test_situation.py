@@ -233,6 +233,7 @@ def test_no_reports_leave_the_forecast_but_a_count_of_none_lowers_it(report, fir
     assert (first["COUNTED"], first.json["fires"]["counted"]) == (0, None)
     assert first["STILL_TO_COME"] == approx(first["EXPECTED_IGNITIONS"])
     assert first.json["engines"]["ready_min"] == 65
+    assert "the request covers the upper end" in first.pages[0]
     none = report(REPORTED=0, ELAPSED=240, SETTINGS="BUILDINGS=none")
     assert none["STILL_TO_COME"] < 0.7 * none["EXPECTED_IGNITIONS"]
     assert "No fires reported" in none["HEADLINE"]
@@ -464,8 +465,14 @@ def test_a_dialog_opens_the_layers_of_a_temporary_output(processing, demo):
     context, dialog = QgsProcessingContext(), Log()
     context.setProject(QgsProject.instance())
     dialog.labels = {"CITY": "City file"}
-    given = {"CITY": str(demo / "city.gpkg"), "SHAKEMAP": str(demo / "shape.zip"), "SETTINGS": "BUILDINGS=none"}
-    made = processing.run("quakefire:situationreport", {**given, "OUTPUT": MEMORY}, feedback=dialog, context=context)
+    given = {
+        "CITY": str(demo / "city.gpkg"),
+        "SHAKEMAP": str(demo / "shape.zip"),
+        "SETTINGS": "BUILDINGS=none",
+    }
+    made = processing.run(
+        "quakefire:situationreport", {**given, "OUTPUT": MEMORY}, feedback=dialog, context=context
+    )
     names = ("stations", "places", "districts", "tracts")
     assert set(context.layersToLoadOnCompletion()) == {f"{made['OUTPUT']}|layername={name}" for name in names}
 

@@ -50,6 +50,16 @@ def cautions(chain: Chain, fires: Sequence[Fire]) -> list[str]:
         found.append(chain.update.lag_message)
     if chain.simulation and not wind_words(chain) and (forecast.mean or chain.counted):
         found.append("No wind was given, so these figures are for calm air. Any wind makes them worse.")
+    if (
+        chain.counted is None
+        and chain.elapsed_min
+        and chain.simulation
+        and chain.simulation.extra_needed() != 0
+    ):
+        found.append(
+            "No reports have been entered, so the request covers the upper end of a wide range. Enter the fires so "
+            "far: the request may then be several times smaller."
+        )
     found += chain.risk.cautions
     if chain.simulation and forecast.mean:
         held = np.nansum(mean_fires(chain.simulation.settings.buildings, "p_ig_bldg"))

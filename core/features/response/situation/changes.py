@@ -109,6 +109,8 @@ def _engines(now: Situation, before: Situation) -> list[str]:
     if asked != earlier:
         difference = f"{abs(asked - earlier):,} {'more' if asked > earlier else 'fewer'}"
         lines.append(f"The request is now {count(asked, 'engine')} in all, {difference} than before.")
+        if before.fires.counted is None and now.fires.counted is not None and asked < earlier:
+            lines[-1] += " The last request was made without reports, so it had to cover a much wider range."
     if moved := _moved(now.engines.burned, before.engines.burned, words.whole):
         lines.append(f"The buildings expected to burn are {moved}.")
     return lines
