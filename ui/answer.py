@@ -11,6 +11,7 @@ from qgis.PyQt import QtWidgets
 from quakefire.core.features.ignition import wording
 from quakefire.core.features.response.situation.briefing import Briefing, Card, Listing, briefing
 from quakefire.core.features.response.situation.record import Situation
+from quakefire.core.features.response.situation.words import time_of_day
 from quakefire.layers.translation import tr
 from quakefire.ui import groups, memory, status, widgets
 from quakefire.ui.report import TOPIC, Reporter
@@ -41,7 +42,9 @@ class Headline(QtWidgets.QWidget):
         reasons = self._reporter.out_of_date()
         if run and situation:
             told = briefing(situation)
-            issued = tr("Report {}. {}.").format(situation.number, told.as_of or told.issued)
+            issued = tr("Report {}, issued {}").format(situation.number, time_of_day(situation.issued))
+            if situation.elapsed_min is not None:
+                issued += tr(", at minute {:,.0f}").format(situation.elapsed_min)
             text, detail = run.headline, f"{told.city} · {told.event}\n{issued}"
         elif run:
             text, detail = run.headline, run.title
@@ -71,9 +74,15 @@ class ReportTab:
     def __init__(self, reporter: Reporter, handouts: QtWidgets.QWidget) -> None:
         self._reporter = reporter
         self.request = widgets.rich_label(self._go_to)
-        self.warnings = status.Warnings(TOPIC, "zones", "more", "burn", "change")
+        self.warnings = status.Warnings(TOPIC, "zones", "more", "burn", "change", "export")
         self.lists = widgets.rich_label(self._go_to)
-        self.page = widgets.page(self.request, self.warnings, self.lists, handouts)
+        self.texts = widgets.page(self.request, self.warnings, self.lists)
+        self.page = QtWidgets.QWidget()
+        column = QtWidgets.QVBoxLayout(self.page)
+        column.setContentsMargins(0, 0, 0, 2)
+        column.setSpacing(2)
+        column.addWidget(self.texts, 1)
+        column.addWidget(handouts)
         reporter.context.changed.connect(self.refresh)
 
     def refresh(self) -> None:
@@ -104,12 +113,15 @@ def _request(told: Briefing) -> str:
 def _lists(told: Briefing, situation: Situation) -> str:
     districts = told.districts
     rows = [[escape(cell) for cell in row[:3]] for row in districts.rows[:_MOST_DISTRICTS]]
+    sections = [_section(title, "<br>".join(map(escape, lines))) for title, lines in told.sections]
+    changes = sections[:1] if situation.changes else []
     parts = [
+        *changes,
         _listing(told.reported, situation.reported_fires),
         _listing(told.places, situation.places),
         _section(tr("Water"), escape(told.water)),
         _table([districts.title, *districts.header[1:3]], rows),
-        *(_section(title, "<br>".join(map(escape, lines))) for title, lines in told.sections),
+        *sections[len(changes) :],
     ]
     return "".join(parts)
 
@@ -118,7 +130,9 @@ def _card(card: Card) -> str:
     figures = ", ".join(
         f"<b>{escape(figure)}</b> {escape(caption)}".strip() for figure, caption in card.figures
     )
-    return f"<p><b>{escape(card.title)}:</b> {figures}. {escape(' '.join(card.lines))}</p>"
+    text = f"<p><b>{escape(card.title)}:</b> {figures}. {escape(' '.join(card.lines))}</p>"
+    header, *rows = card.table or [()]
+    return text + _table(header, [[escape(cell) for cell in row] for row in rows])
 
 
 def _listing(listing: Listing, places: Sequence[Any]) -> str:
@@ -135,11 +149,13 @@ def _listing(listing: Listing, places: Sequence[Any]) -> str:
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     """The header is plain text, and the cells are HTML."""
+    if not rows:
+        return ""
     lines = []
     for first, *figures in [[f"<b>{escape(title)}</b>" for title in header], *rows]:
         cells = "".join(f'<td align="right" width="24%">{figure}</td>' for figure in figures)
         lines.append(f"<tr><td>{first}</td>{cells}</tr>")
-    return f'<table width="100%" style="margin-top: 8px">{"".join(lines)}</table>' if rows else ""
+    return f'<table width="100%" style="margin-top: 8px">{"".join(lines)}</table>'
 
 
 def _section(title: str, html: str) -> str:

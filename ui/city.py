@@ -65,7 +65,7 @@ class CityTab:
         self.demo = context.job_button(tr("Load demo town"), "city", self._load_demo)
         self.check = context.job_button(tr("Check my data"), "check", self._check)
         keeps = tr("Keeps these layers and settings in one file, for the day and for the toolbox.")
-        self.save = context.job_button(tr("Save city file…"), "export", self._save, keeps)
+        self.save = context.job_button(tr("Save city file…"), "save", self._save, keeps)
         self.boxes = {name: widgets.layer_box(kinds) for name, (_, kinds) in _layer_choices().items()}
         self.boxes["ZONES"].setToolTip(tr("If empty, each fire station gets the ground nearest to it."))
         for box in self.boxes.values():
@@ -74,7 +74,7 @@ class CityTab:
         self.duration = widgets.number_box(Timing.duration, 10, Timing.declared()["duration"].high, " min")
         self.more = MoreSettings(self.boxes)
         self.more.controls["PAPER"].setCurrentIndex(int(widgets.is_metric()))
-        self.warnings = status.Warnings("city", "check", "export")
+        self.warnings = status.Warnings("city", "check", "save")
         context.changed.connect(self.warnings.refresh)
         self.page = self._lay_out()
 
@@ -187,10 +187,10 @@ class CityTab:
         self._lost = ""
 
     def hide_inputs(self) -> None:
-        """Hides the layers whose colors would pass for a result's. The panel's own outlines stay."""
+        """Hides the layers whose colors would pass for a result's, or whose names would cover its markers."""
         for name, layer in self.layers().items():
-            filled = name in ("ZONES", "PLACES", "AREA", "SUSCEPTIBILITY") and not groups.group_of(layer)
-            if filled or name in ("TRACTS", "BUILDINGS"):
+            filled = name in ("ZONES", "AREA", "SUSCEPTIBILITY") and not groups.group_of(layer)
+            if filled or name in ("TRACTS", "BUILDINGS", "PLACES"):
                 groups.show(layer, False)
 
     def load(self, path: Path, title: str = "") -> None:

@@ -36,8 +36,9 @@ class Handouts:
         )
         self.lists = button(tr("Crew lists…"), "export", self._save_lists)
         self.maps = button(tr("District maps…"), "export", self._save_maps)
-        self.base_map = QtWidgets.QCheckBox(tr("Print my own visible layers under the maps"))
-        self.further = widgets.rows((widgets.row(self.lists, self.maps),), (self.base_map,))
+        self.base_map = QtWidgets.QCheckBox(tr("On my layers"))
+        self.base_map.setToolTip(tr("Prints your own visible layers under the district maps."))
+        self.further = widgets.rows((widgets.row(self.lists, self.maps, self.base_map),))
         self._context.changed.connect(self._refresh)
 
     def _page(self) -> Path | None:

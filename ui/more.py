@@ -46,9 +46,9 @@ class MoreSettings(QtWidgets.QWidget):
     def labels(self) -> dict[str, str]:
         """Returns how a message should name each setting of the chain."""
         others = {
-            name: tr("City > More settings > Other settings: {}").format(name) for name in chain_parameters()
+            name: tr("More settings > Other settings > {}").format(name) for name in chain_parameters()
         }
-        where = tr("City > More settings > {}")
+        where = tr("More settings > {}")
         return others | {name: where.format(tr(one.title())) for name, one in self._declared.items()}
 
     def chosen(self) -> dict[str, str]:
@@ -65,7 +65,7 @@ class MoreSettings(QtWidgets.QWidget):
         for line in filter(str.strip, self.others.toPlainText().splitlines()):
             name, _, value = line.partition("=")
             if name.strip().upper() not in chain_parameters() or not value.strip():
-                problem = tr("“City > More settings > Other settings” cannot use '{}'. {}")
+                problem = tr("“More settings > Other settings” cannot use '{}'. {}")
                 advice = tr("Write a parameter's name from the reference and its value, such as RUNS=500.")
                 raise InputError(problem.format(line.strip(), advice))
 

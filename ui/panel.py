@@ -129,7 +129,7 @@ class Panel(QgsDockWidget):
 
     def _show_report(self) -> None:
         self.tabs.setCurrentIndex(REPORT)
-        self.report.page.verticalScrollBar().setValue(0)
+        self.report.texts.verticalScrollBar().setValue(0)
 
     def _city_prepared(self, shakemap: Path | None) -> None:
         self.earthquake.city_changed(shakemap)

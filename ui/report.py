@@ -166,6 +166,8 @@ class Reporter:
         layers = [(name, titles[name], layer) for name, layer in opened if layer.isValid()]
         groups.load(TOPIC, title, [one for one in layers if one[0] not in _MARKERS])
         groups.load("markers", tr("Report's markers"), [one for one in layers if one[0] in _MARKERS])
+        if (buildings := groups.find("result/buildings")) is not None:  # the tracts' legend should be in sight
+            groups.folder_of(TOPIC).findLayer(buildings.id()).setExpanded(False)
         self.city.hide_inputs()
         groups.show_only(TOPIC)
         if reframe:

@@ -71,12 +71,6 @@ def press(button):
     seen["clicks"] += 1
 
 
-def reveal(widget):
-    """Scrolls the tab to a control that is not meant to be in sight at first."""
-    panel().tabs.currentWidget().ensureWidgetVisible(widget)
-    return widget
-
-
 def open_panel():
     if not panel().isVisible():
         press(iface.pluginToolBar().widgetForAction(qgis.utils.plugins["quakefire"].menu.toggle))

@@ -17,6 +17,7 @@ def alder(event="test1"):
     """Sets up the miniature city from the local server, and names an earthquake."""
     d.type_in(panel().city.name, "Alder, CA")
     press(panel().city.set_up)
+    panel().city.more.others.setPlainText("RUNS=20")
     d.type_in(panel().earthquake.event_id, event)
 
 
@@ -54,6 +55,10 @@ def write_log(path, began, *calls):
 
 def printed(pdf):
     return " ".join(subprocess.check_output(["pdftotext", str(pdf), "-"], text=True).split())
+
+
+def banners():
+    return [one.text() for one in iface.messageBar().items() if one.title() == "QuakeFire"]
 
 
 def state():
@@ -175,17 +180,17 @@ def scene_a_revised_map_is_noticed_and_its_banner_goes():
     usgs = panel().usgs
     tab("Earthquake")
     press(usgs.check)
-    assert "no newer" in usgs.news.text() and not iface.messageBar().items()
+    assert "no newer" in usgs.news.text() and not banners()
     (OUT / "revised").touch()
     usgs.repeat.click()
     assert usgs.check_timer.isActive()
     usgs.check_timer.timeout.emit()
-    wait(iface.messageBar().items)
+    wait(banners)
     assert d.headline().stale == "Out of date. USGS has a newer ShakeMap."
     photograph("07_newer_map")
     revised = d.update()
     assert "version 8" in revised.detail and revised.text.startswith("1 fire reported")
-    assert not iface.messageBar().items()
+    assert not banners()
     assert "The ShakeMap is now version 8" in d.plain(panel().report.lists)
 
 
@@ -220,7 +225,7 @@ def scene_a_failure_says_what_to_do_and_leaves_no_bold_headline():
     for wrong in ("950", "ten"):
         city.more.controls["MOBILE_PERCENT"].setText(wrong)
         press(panel().update_report)
-        assert "“City > More settings > " in d.message() and "_PERCENT" not in d.message()
+        assert "“More settings > " in d.message() and "_PERCENT" not in d.message()
     city.more.controls["MOBILE_PERCENT"].clear()
     city.more.others.setPlainText("RUNZ=5")
     press(panel().update_report)
@@ -264,11 +269,11 @@ def scene_handouts_keep_the_warnings():
     warnings = panel().report.warnings
     before = warnings.shown.text()
     assert 0 < len(before.split("\n\n")) <= 3
-    lists = d.press_for_file(d.reveal(panel().handouts.lists))
+    lists = d.press_for_file(panel().handouts.lists)
     assert "Oak Ave" in lists.with_suffix(".kml").read_text()
-    maps = printed(d.press_for_file(d.reveal(panel().handouts.maps)))
+    maps = printed(d.press_for_file(panel().handouts.maps))
     assert "Test fault" in maps and "Oak Ave" in maps
-    assert warnings.shown.text() == before
+    assert warnings.shown.text().startswith(before)
 
 
 def scene_an_earthquake_with_no_city():
@@ -303,5 +308,5 @@ def scene_the_watch_issues_a_report():
     press(usgs.watch)
     assert usgs.watch_timer.isActive()
     assert list(panel().context.root().glob("Watch, Alder, CA/**/report.pdf")), usgs.watched.text()
-    assert "The watch has issued" in iface.messageBar().currentItem().text()
+    assert banners() == ["The watch has issued a situation report."]
     photograph("12_watch")
