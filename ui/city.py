@@ -58,7 +58,7 @@ class CityTab:
         self._lost = ""
         self._working_file: tuple[str, Path] | None = None
         self.name = QtWidgets.QLineEdit()
-        self.name.setPlaceholderText(tr("A US city or county, such as Berkeley, CA"))
+        self.name.setPlaceholderText(tr("US city, such as Berkeley, CA"))
         self.set_up = context.job_button(tr("Set up"), "city", self._set_up, tr("Downloads its layers."))
         self.name.returnPressed.connect(self.set_up.click)
         self.open = context.job_button(tr("Open city file…"), "city", self._open)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsLayerTree, QgsProject, QgsVectorLayer
 
-from quakefire.layers.styles import show_by_scale
+from quakefire.layers.styles import is_landmark, show_by_scale
 
 ROLE = "quakefire/role"
 # These share their colors, so only one is shown at a time.
@@ -57,9 +57,12 @@ def load(group: str, title: str, layers: Sequence[tuple[str, str, Any]]) -> None
     root = QgsProject.instance().layerTreeRoot()
     higher = _ON_TOP[: _ON_TOP.index(group)] if group in _ON_TOP else _ON_TOP
     above = [at + 1 for at, one in enumerate(root.children()) if one.customProperty(ROLE) in higher]
+    at = max(above, default=0)
+    while group in MAPS and at < len(root.children()) and _is_own_landmark(root.children()[at]):
+        at += 1
     folder = folder_of(group)
     if folder is None:
-        folder = root.insertGroup(max(above, default=0), title)
+        folder = root.insertGroup(at, title)
         folder.setCustomProperty(ROLE, group)
     folder.setName(title)
     show_by_scale([_add(group, role, name, source) for role, name, source in layers if source is not None])
@@ -68,6 +71,12 @@ def load(group: str, title: str, layers: Sequence[tuple[str, str, Any]]) -> None
     folder.setExpanded(group in MAPS)
     if group in MAPS:
         show_only(group)
+
+
+def _is_own_landmark(node: Any) -> bool:
+    """Whether a node is the user's own streets or stations, which a result should not cover."""
+    layer = node.layer() if QgsLayerTree.isLayer(node) else None
+    return layer is not None and is_landmark(layer)
 
 
 def _add(group: str, role: str, name: str, source: Any) -> Any:

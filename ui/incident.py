@@ -118,6 +118,7 @@ class PastRun:
     inputs: dict[str, str]  # a digest of each thing that it rests on, by which to tell that it is out of date
     files: dict[str, str]  # its parameters that are paths
     numbers: dict[str, float]  # and the others
+    wind: str = ""  # in words
 
 
 @dataclass

@@ -45,9 +45,7 @@ class MoreSettings(QtWidgets.QWidget):
 
     def labels(self) -> dict[str, str]:
         """Returns how a message should name each setting of the chain."""
-        others = {
-            name: tr("More settings > Other settings > {}").format(name) for name in chain_parameters()
-        }
+        others = {name: tr("More settings > Other settings > {}").format(name) for name in chain_parameters()}
         where = tr("More settings > {}")
         return others | {name: where.format(tr(one.title())) for name, one in self._declared.items()}
 

@@ -26,6 +26,7 @@ from quakefire.ui.player import Player
 
 _FRAMES = 24
 _LISTED_BLOCKS = 10
+_SAME_START = 50  # characters that two wordings of one warning share
 
 
 class PlanningTab:
@@ -94,6 +95,7 @@ class PlanningTab:
         if "BUILDINGS" not in self._city.layers():
             raise InputError(tr("Choose the buildings under City."))
         given = self._city.parameters() | self._conditions.wind()
+        given["WIND_UNIT"] = self._conditions.unit.currentText()
         given.pop("RUNS", None)  # a city's runs are those of the simulation
         return given
 
@@ -160,6 +162,11 @@ class PlanningTab:
         found = yield Step(
             "comparecases", {"CITY": city, "CASES": folder / "cases.gpkg", "SETTINGS": unit, **files}
         )
+        # The Report tab has said these already.
+        said = {text[:_SAME_START] for text in memory.stored("warnings").get("result", ())}
+        self._context.jobs.warnings = [
+            one for one in self._context.jobs.warnings if one[:_SAME_START] not in said
+        ]
         if any(run.inputs["city"] != self._city.digest() for run in checked):
             changed = tr(
                 "The city's layers or settings have changed since some of these reports. All were compared on the "
@@ -182,5 +189,5 @@ def cases_of(runs: list[PastRun]) -> Columns:
 
 
 def _name(run: PastRun) -> str:
-    """Its folder's, which no other run shares."""
-    return Path(run.folder).name
+    """With its folder's name, which no other run shares."""
+    return tr("{}, wind {}").format(Path(run.folder).name, run.wind)

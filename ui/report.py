@@ -106,6 +106,7 @@ class Reporter:
             yield from self.fires.read_log(incident, memory.from_project(incident.log))
         # Taken together, and before the next step, since the user may go on working while it runs.
         inputs, conditions = self._inputs(), self.conditions.parameters()
+        wind = self.conditions.wind_words()
         exercise, previous = self.earthquake.exercise.isChecked(), self._previous(incident)
         title = _title(incident.event, shakemap, 1 + (read_previous(previous).number if previous else 0))
         folder = self.context.new_folder(title)
@@ -118,7 +119,7 @@ class Reporter:
         earlier, self.context.jobs.warnings = self.context.jobs.warnings, []
         results = yield Step("situationreport", given | outputs)
         paths = {name: memory.to_project(path) for name, path in files.items()}
-        run = PastRun(title, results["HEADLINE"], memory.to_project(folder), inputs, paths, numbers)
+        run = PastRun(title, results["HEADLINE"], memory.to_project(folder), inputs, paths, numbers, wind)
         self.context.history.runs.append(run)
         incident.report = memory.to_project(outputs["OUTPUT"])
         cautions = read_previous(outputs["OUTPUT_JSON"]).cautions
@@ -166,7 +167,9 @@ class Reporter:
         layers = [(name, titles[name], layer) for name, layer in opened if layer.isValid()]
         groups.load(TOPIC, title, [one for one in layers if one[0] not in _MARKERS])
         groups.load("markers", tr("Report's markers"), [one for one in layers if one[0] in _MARKERS])
-        if (buildings := groups.find("result/buildings")) is not None:  # the tracts' legend should be in sight
+        if (
+            buildings := groups.find("result/buildings")
+        ) is not None:  # the tracts' legend should be in sight
             groups.folder_of(TOPIC).findLayer(buildings.id()).setExpanded(False)
         self.city.hide_inputs()
         groups.show_only(TOPIC)

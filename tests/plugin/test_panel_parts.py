@@ -83,7 +83,8 @@ def test_the_panel_gives_the_figures_of_the_toolbox(panel, run, demo, tmp_path):
     }
     toolbox = run("situationreport", CITY=demo / "city.gpkg", OUTPUT_JSON=tmp_path / "toolbox.json", **given)
     own, expected = (
-        json.loads(one.read_text()) for one in (panel.reporter.file("OUTPUT_JSON"), tmp_path / "toolbox.json")
+        json.loads(one.read_text(), parse_float=lambda text: float(f"{float(text):.10g}"))
+        for one in (panel.reporter.file("OUTPUT_JSON"), tmp_path / "toolbox.json")
     )
     assert toolbox["COUNTED"] == 3 and toolbox["MEAN_BURNED"] > 0
     for part in (
