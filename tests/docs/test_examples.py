@@ -16,6 +16,8 @@ from support.data import ROOT
 
 # In an order in which each page finds the files of those before it.
 SHELL_PAGES = ("install", "city", "quiet-day", "your-data", "the-day", "planning", "unattended")
+# Their commands are for the demo town's folder.
+MODEL_PAGES = ("scenario", "fire-doors", "door-fragility", "storey-drift")
 # These install system packages, and the second runs this very test.
 NOT_RUN = ("scripts/demo.sh", "scripts/check.sh")
 
@@ -54,6 +56,7 @@ class Shell:
                     self.run(command)
 
     def run(self, command):
+        assert not re.search("://|@", command), f"{command} names an address, so print it in a `text` block"
         done = subprocess.run(
             ["bash", "-c", manual.in_miniature(command)],
             cwd=self.folder,
@@ -84,7 +87,12 @@ def test_the_guides_commands_work_from_the_installed_zip(sites, tmp_path):
     assert {fire.address for fire in second.reported_fires} == {"2200 Shattuck Ave", "1200 University Ave"}
     assert "cisterns" not in " ".join(second.missing)
 
+    shell.folder /= "demo"
+    for name in MODEL_PAGES:
+        shell.follow(ROOT / "docs" / "models" / f"{name}.md")
 
+
+@pytest.mark.filterwarnings("ignore::quakefire.api.QuakeFireWarning")
 def test_the_guides_python_runs(sites, tmp_path, monkeypatch, capsys):
     for site in download.ADDRESSES:
         monkeypatch.setitem(download.ADDRESSES, site, sites.settings(tmp_path)[f"quakefire/{site}_base_url"])
