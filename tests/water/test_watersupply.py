@@ -106,7 +106,7 @@ def test_unknown_stays_unknown_and_is_flagged():
 
 
 def test_mains_count_by_their_length_and_material():
-    lines = [[(-50, 20), (50, 20)], [(-150, -20), (150, -20)]]
+    lines = [[(-50, 20), (50, 20)], [(-50, 20), (50, 20)] * 2]  # 100 m and 300 m, equally near
     result = api.water_supply(
         houses(0, 3000), pipes=frame(LineString, lines, material=["CI", "Ductile Iron"])
     )
@@ -170,12 +170,18 @@ def test_the_dry_areas_count_their_fires_and_cisterns():
     assert result.dry_buildings == 3
 
 
-def test_the_neighborhood_is_a_disc():
+def test_a_scenarios_fires_are_its_mean():
+    result = api.water_supply(houses(0, pgv_cms=200.0, p_ig_bldg=0.1, p_ig_mean=0.3))
+    assert result.dry_areas().fires.tolist() == approx([0.3])
+    assert "Of 0.3 expected fires" in result.report()
+
+
+def test_near_breaks_count_more_than_far_ones():
     random = np.random.default_rng(1)
-    xy, places = random.uniform(-2000, 2000, (40_000, 2)), random.uniform(-700, 700, (30, 2))
+    xy, places = random.uniform(-1200, 1200, (40_000, 2)), random.uniform(-700, 700, (30, 2))
     values, weight = (xy[:, 0] > 0).astype(float), random.random(len(xy))
-    inside = np.linalg.norm(xy - places[:, None], axis=2) < 500
-    direct = (inside * weight) @ values / (inside @ weight)
+    drawdown = np.log(500 / np.linalg.norm(xy - places[:, None], axis=2)).clip(0)
+    direct = (drawdown * weight) @ values / (drawdown @ weight)
     assert neighborhood.mean_within(xy, values, weight, places, 500) == approx(direct, abs=0.025)
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 _STEPS = 6  # lattice steps in the neighborhood's radius
+_OWN_STEPS = 0.346  # the geometric mean distance from a node to the points of its own square
 _ROW = 2**31  # a node's key is column × _ROW + row
 _LEAST_WEIGHT = 1e-6
 
@@ -34,7 +35,11 @@ def find_keys(keys: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndar
 def mean_within(
     xy: np.ndarray, values: np.ndarray, weight: np.ndarray, places: np.ndarray, radius_m: float
 ) -> np.ndarray:
-    """For each of `places`, the weighted mean of the values within about `radius_m`; NaN where there are none."""
+    """For each of `places`, the weighted mean of the values within about `radius_m`; NaN where there are none.
+
+    A value at the distance d counts in proportion to ln(radius / d). That is how the loss of pressure falls off
+    around an outflow from a uniform grid of mains, as it does around a well (Thiem's equation).
+    """
     known = ~np.isnan(values)
     if not known.any():
         return np.full(len(places), np.nan)
@@ -46,9 +51,10 @@ def mean_within(
     around = np.zeros((2, len(centers)))
     for east in range(-_STEPS, _STEPS + 1):
         for north in range(-_STEPS, _STEPS + 1):
-            if east**2 + north**2 <= _STEPS**2:
+            steps = max(np.hypot(east, north), _OWN_STEPS)
+            if steps < _STEPS:
                 found, position = find_keys(nodes, centers + key_step(east, north))
-                around[:, found] += gathered[:, position]
+                around[:, found] += np.log(_STEPS / steps) * gathered[:, position]
     total, total_weight = ((sums[center] * share).sum(axis=0) for sums in around)
     return total / np.where(total_weight > _LEAST_WEIGHT, total_weight, np.nan)
 

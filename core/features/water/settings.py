@@ -106,6 +106,7 @@ class WaterSettings(GroundSettings, MaterialFields, PlaceFields):
         "Hydrant curve: distance within which breaks count",
         unit="m",
         assumed=True,
+        help="The nearest breaks count most, and those at this distance do not count at all.",
     )
     hose_lay: float = number(
         300.0,

@@ -101,7 +101,8 @@ def water_supply(
         f"with no hydrant within {settings.hose_lay:,.0f} m (`HOSE_LAY`), and so with no chance of hydrant water. "
         "Check that `HYDRANTS` covers the whole area",
     )
-    fires_field = table.named("p_ig_bldg")
+    # A scenario's fires are its mean, as in every other headline.
+    fires_field = table.named("p_ig_mean") or table.named("p_ig_bldg")
     return WaterSupply(
         settings=settings,
         shaking=shaking,
