@@ -1,5 +1,6 @@
 """The water supply at its three levels of data."""
 
+import re
 import sys
 
 import geopandas
@@ -323,6 +324,23 @@ def test_a_network_that_cannot_be_placed_says_why(demo, tmp_path):
     ):
         with pytest.raises(api.InputError, match=message):
             on_network(demo, 50.0, **more)
+
+
+def test_a_network_that_lacks_pressure_before_the_earthquake_says_so(demo, tmp_path):
+    text, path = (demo / "water_network.inp").read_text(), tmp_path / "hill.inp"
+    junction = re.compile(r"^(J\S+) [\d.]+ ", re.M)
+    path.write_text(junction.sub(r"\1 900 ", text, count=1))
+    assert "1 junction with customers under 20 psi" in said(on_network(demo, 0.0, network=path, runs=1))
+    path.write_text(junction.sub(r"\1 900 ", text))
+    with pytest.raises(api.InputError, match="No junction .* even without damage"):
+        on_network(demo, 0.0, network=path, runs=1)
+
+
+def test_a_junction_at_the_origin_has_no_place(demo, tmp_path):
+    text = (demo / "water_network.inp").read_text()
+    (tmp_path / "zero.inp").write_text(re.sub(r"J0-0 -124.*", "J0-0 0 0", text))
+    nodes = on_network(demo, 0.0, network=tmp_path / "zero.inp", runs=1).nodes
+    assert nodes.node_id[nodes["flags"] == "no_geometry"].tolist() == ["J0-0"]
 
 
 def test_a_real_network_in_feet_lands_on_its_town(run, tmp_path):

@@ -100,7 +100,7 @@ def place_network(
 
 def _node_places(model: Model, buildings: np.ndarray, settings: WaterSettings) -> np.ndarray:
     xy, crs = model.layout.xy, settings.network_crs
-    known = ~np.isnan(xy[:, 0])
+    known = ~np.isnan(xy[:, 0]) & xy.any(axis=1)  # exports put a node with no place at 0, 0
     if not known[: len(model.layout.junction_ids)].any():
         raise InputError(
             f"'{model.name}' has no coordinates for its junctions, so it cannot be laid on the map. Export it again "
@@ -156,6 +156,7 @@ def solve_network(
         raise InputError(
             f"EPANET cannot solve '{model.name}' even without damage ({error}). Check that it runs in EPANET."
         ) from error
+    _tell_of_low_pressure(model, wet_before, notices)
     sampler = _sampler(network, rates, settings, notices)
     runs_end = 0.5 if settings.fire_flow else 1.0
     times_wet, wet_share = np.zeros(len(ids)), np.full(settings.runs, np.nan)
@@ -218,6 +219,20 @@ def _sampler(
     return DamageSampler(
         layout.pipes, expected, leak, pipe_leaks.orifice_coefficient(diameter_m), settings.seed
     )
+
+
+def _tell_of_low_pressure(model: Model, wet_before: np.ndarray, notices: Notices) -> None:
+    """A fault of the model must not pass for the earthquake's doing."""
+    fix = "Check the model's elevations and units, and which pumps and valves are open when its run starts."
+    if not wet_before.any():
+        raise InputError(f"No junction of '{model.name}' holds 20 psi even without damage. {fix}")
+    low = model.layout.has_demand & ~wet_before
+    if low.any():
+        notices.warn(
+            f"'{model.name}' has {count(low.sum(), 'junction')} with customers under 20 psi even without damage (flag "
+            f"low_before). The buildings there come out dry whatever the shaking. {fix}",
+            min(low.sum() / model.layout.has_demand.sum(), SERIOUS),
+        )
 
 
 def _tell_of_runs(name: str, solved: int, settings: WaterSettings, notices: Notices) -> None:
