@@ -37,8 +37,8 @@ SHAKEMAPS = {
     "Napa 2014": "napa2014_v4_shape/pga.shp",
     "San Fernando 1971": "sanfernando1971_v4/pga.covjson",
 }
-# We have no map of these. A scenario of about their magnitude and epicenter says over how much ground the paper's
-# total was spread, and nothing more.
+# We have no map of these. A scenario says over how much ground the paper's total was spread, and nothing more.
+# The magnitudes and epicenters are approximate, and were not taken from a catalog.
 STAND_INS = {
     "Coalinga 1983": (6.3, (-120.31, 36.23)),
     "Morgan Hill 1984": (6.2, (-121.68, 37.31)),

@@ -62,6 +62,22 @@ def test_few_early_reports_leave_a_high_upper_end_and_the_answer_says_why(report
     assert result.lag_message in words(result.report()).split(" Where ")[0]
 
 
+@pytest.mark.parametrize(
+    "when", [{"share_reported": 0.5}, {"elapsed": 30, "lag_chance": 0}, {"elapsed": 600}]
+)
+def test_a_range_that_leaves_out_lagging_reports_is_not_offered_as_their_limit(when):
+    result = api.update_forecast(HUNDRED, 0, **when)
+    assert result.headline.endswith("could be many more") and "does not allow for" in result.lag_message
+
+
+def test_no_reports_can_lag_once_all_are_in():
+    assert api.update_forecast(HUNDRED, 0, share_reported=1).headline == "No more fires to come"
+
+
+def test_the_answer_warns_against_the_low_end_of_a_citys_range():
+    assert "do not plan on the low end" in api.ignition_risk(squares([0.3], population=4000)).how_sure
+
+
 def test_reports_that_keep_up_bring_no_message_and_lag_matters_only_early():
     result = api.update_forecast(HUNDRED, 35, 30)
     assert result.lag_message == "" and "lag" not in result.headline

@@ -91,11 +91,22 @@ class Update:
     def lag_message(self) -> str:
         """A caution to show with the answer if far fewer fires are reported than were due, or else ''."""
         by_chance = 1 - Counts.poisson(self.due).more_than(self.counted)
-        if self.counted > FAR_FEWER * self.due or by_chance > SURPRISE:
+        if self.counted > FAR_FEWER * self.due or by_chance > SURPRISE or not self.still_to_come:
             return ""
+        advice = "so plan on the upper end of the range"
+        if not self.allows_for_lag:
+            advice = "and the range does not allow for them"
         return (
             f"Reports may lag: the count is {self.counted:,}, and {wording.fires(self.due)} were due by now. If calls "
-            "are not getting through, many fires may be burning unreported, so plan on the upper end of the range."
+            f"are not getting through, many fires may be burning unreported, {advice}."
+        )
+
+    @property
+    def allows_for_lag(self) -> bool:
+        """Whether the range covers the case that most of the fires that have started are still unreported."""
+        reports = self.model.reports
+        return reports is not None and bool(
+            (reports.share.reported < FAR_FEWER * reports.share.started).any()
         )
 
     def range(self) -> tuple[int, int]:

@@ -27,7 +27,8 @@ def update_headline(update: Update) -> str:
     """Returns the fires still to come, in words."""
     line = wording.qualified(f"{wording.fires(update.still_to_come, 'more fire')} to come", update.before)
     if update.lag_message:
-        return f"{line}; reports may lag, so there could be {wording.upper_end(update.range()[1])}"
+        most = wording.upper_end(update.range()[1]) if update.allows_for_lag else "many more"
+        return f"{line}; reports may lag, so there could be {most}"
     return line
 
 

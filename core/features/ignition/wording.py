@@ -93,6 +93,11 @@ def how_sure(uncertainty: Uncertainty) -> str:
         causes.append("how far real shaking strays from a scenario's")
     listed = f"{', '.join(causes[:-1])}, and {causes[-1]}" if causes[1:] else "chance alone"
     sentences = [f"The range covers {listed}."]
+    if uncertainty.local_variance:
+        sentences.append(
+            "A city usually has fewer fires than expected and sometimes several times as many, so do not plan on the "
+            "low end."
+        )
     fitted = uncertainty.fitted or (uncertainty.shape, uncertainty.local_variance) == (SINGLE_SHAPE, 0)
     if uncertainty.model:
         sentences.append(f"The model is your calibration '{uncertainty.model}'.")
