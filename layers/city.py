@@ -49,7 +49,7 @@ def plain_style(name: str) -> Style:
         kind, properties = _SYMBOLS[name]
         layer.setRenderer(QgsSingleSymbolRenderer(kind.createSimple(properties)))
         if name in ("places", "streets", "stations"):
-            layer.setLabeling(QgsVectorLayerSimpleLabeling(_names(name)))
+            layer.setLabeling(QgsVectorLayerSimpleLabeling(name_labels(name)))
             layer.setLabelsEnabled(True)
         if name == "buildings":  # from afar their dots would hide the streets and any result
             layer.setScaleBasedVisibility(True)
@@ -58,7 +58,8 @@ def plain_style(name: str) -> Style:
     return apply
 
 
-def _names(layer: str) -> QgsPalLayerSettings:
+def name_labels(layer: str) -> QgsPalLayerSettings:
+    """Returns the labels, from the field `name`, of the city's layer of this name."""
     labels, look, halo = QgsPalLayerSettings(), QgsTextFormat(), QgsTextBufferSettings()
     labels.fieldName = "name"
     halo.setEnabled(True)

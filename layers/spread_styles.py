@@ -7,13 +7,16 @@ from qgis import core as qgis
 from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor, QFont
 
+from quakefire.core.base.legend import Legend
 from quakefire.core.features.spread.arrival import Spread
 from quakefire.core.features.spread.legend import SPREAD_CHANCE, time_legend
 from quakefire.core.features.spread.settings import Timing
 from quakefire.core.inputs.winds import Wind
-from quakefire.layers.styles import Style, classed, symbol
+from quakefire.layers.city import name_labels
+from quakefire.layers.styles import MARKER_MM, Style, classed, symbol
 
 _UNBURNED, _WIND = "#dfe3e6", "#08519c"
+_NAMES = ("name", "station", "station_name", "address")
 
 
 def unburned(layer: qgis.QgsVectorLayer) -> None:
@@ -48,6 +51,30 @@ def origins(wind: Wind) -> Style:
         mark.appendSymbolLayer(halo)
         mark.appendSymbolLayer(words)
         layer.setRenderer(qgis.QgsSingleSymbolRenderer(mark))
+
+    return apply
+
+
+def prominent(legend: Legend, label: str) -> Style:
+    """Returns the style of a few important points, such as stations: large, and labeled by an expression."""
+
+    def apply(layer: qgis.QgsVectorLayer) -> None:
+        classed(legend)(layer)
+        if not layer.isSpatial():
+            return
+        for rule in layer.renderer().rootRule().children():
+            if isinstance(rule.symbol(), qgis.QgsMarkerSymbol):
+                rule.symbol().setSize(MARKER_MM)
+        labels, name = (
+            name_labels("stations"),
+            next((one for one in layer.fields().names() if one.lower() in _NAMES), None),
+        )
+        labels.fieldName = (
+            f"trim(concat({qgis.QgsExpression.quotedColumnRef(name) if name else 'NULL'}, {label}))"
+        )
+        labels.isExpression = True
+        layer.setLabeling(qgis.QgsVectorLayerSimpleLabeling(labels))
+        layer.setLabelsEnabled(True)
 
     return apply
 

@@ -40,6 +40,7 @@ EVENT_PROPERTY = "quakefire/event"  # saved with the style, so that lists and ma
 _CLASSES_PROPERTY = "quakefire/classes"
 _RAMP_PROPERTY = "quakefire/ramp"
 NEAR_SCALE = 12_000  # from 1:12,000 a house is a millimetre wide
+MARKER_MM = 3.6  # of a station or a reported fire
 _LETTER_PX = 8
 _GEOMETRY = QgsWkbTypes.GeometryType
 
@@ -245,6 +246,8 @@ def _renderer(
     root = QgsRuleBasedRenderer.Rule(None)
     for position, (paint, label, test) in enumerate(rules):
         mark = symbol(layer, paint, backdrop)
+        if paint == INK and isinstance(mark, QgsMarkerSymbol):
+            mark.setSize(MARKER_MM)
         # The highest class is drawn last, so that lower ones never hide it.
         for level in range(mark.symbolLayerCount()):
             mark.symbolLayer(level).setRenderingPass(level * len(rules) + len(rules) - position)

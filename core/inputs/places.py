@@ -29,7 +29,7 @@ _LIKE_A_POINT_M2 = 20_000  # a smaller polygon is placed by its centre
 _PROBES = 1.5e-4 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
 _EDGE_HANDICAP_M = 30.0  # for each of them that falls outside the polygon
 _BESIDE_M = 3000.0
-_COMPASS = ("North", "North-east", "East", "South-east", "South", "South-west", "West", "North-west")
+_COMPASS = ("North", "Northeast", "East", "Southeast", "South", "Southwest", "West", "Northwest")
 _SLIVER = 0.02  # a smaller share of a polygon comes from boundaries that were drawn apart
 
 

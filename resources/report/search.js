@@ -10,12 +10,16 @@ function placeSearch(entries) {
   }));
   const LONG = new Map(Array.from(SHORT, ([long, short]) => [short, long]).reverse());
   const JOINING = ["and", "at", "near"];
+  const known = new Map();
 
   // Each word as written and in its short form, without case, accents or apostrophes.
   function words(text) {
     const plain = text.normalize("NFD").replace(/[\u0300-\u036f'’.]/g, "").toLowerCase();
     const all = plain.split(/[\s,;:&@#/()-]+/).filter((word) => word && !JOINING.includes(word));
-    return all.map((word) => [word, SHORT.get(word) || word.replace(/^0+(?=\d+(st|nd|rd|th)$)/, "")]);
+    for (const word of all) {
+      if (!known.has(word)) known.set(word, [word, SHORT.get(word) || word.replace(/^0+(?=\d+(st|nd|rd|th)$)/, "")]);
+    }
+    return all.map((word) => known.get(word));
   }
 
   // 0 for the same word, more for a worse fit, and Infinity for none. Only the last word may be unfinished.
@@ -32,22 +36,28 @@ function placeSearch(entries) {
     return { entry, own: words(name), ids: words(rest.join(" ")).filter(([word]) => /^\d{4,}$/.test(word)) };
   });
 
+  // Each of `wanted` is a typed word with the misfit of every known word that it may stand for.
   function score(wanted, { own, ids }) {
-    const all = own.concat(ids);
     let total = own.length, before = -1;
-    for (const [at, word] of wanted.entries()) {
-      const fits = all.map((one) => misfit(word, one, at === wanted.length - 1));
-      // A street's type belongs to the name before it: 1st St is not the corner of 1st Ave and Lake St.
-      const bound = at > 0 && ["st", "ave", "blvd"].includes(word[1]);
-      before = bound ? before + 1 : fits.indexOf(Math.min(...fits));
-      total += before in fits ? fits[before] : Infinity;
-      if (total === Infinity) break;
+    for (const { fits, bound } of wanted) {
+      const fitOf = (word) => (fits.has(word) ? fits.get(word) : Infinity);
+      const best = bound ? fitOf(own[before + 1]) : Math.min(...own.map(fitOf), ...ids.map(fitOf));
+      if (best === Infinity) return best;
+      before = bound ? before + 1 : own.findIndex((word) => fitOf(word) === best);
+      total += best;
     }
     return total;
   }
 
+  function asWanted(typed, at, all) {
+    const fits = Array.from(known.values(), (word) => [word, misfit(typed, word, at === all.length - 1)]);
+    // A type at the end belongs to the name before it: 1st St is not the corner of 1st Ave and Lake St.
+    const bound = at > 0 && at === all.length - 1 && ["street", "st", "avenue", "ave"].includes(typed[0]);
+    return { fits: new Map(fits.filter(([, fit]) => fit < Infinity)), bound };
+  }
+
   return function find(text) {
-    const wanted = words(text), seen = new Set();
+    const wanted = words(text).map(asWanted), seen = new Set();
     const scored = wanted.length ? named.map((one) => [score(wanted, one), one.entry]) : [];
     const matches = scored.filter(([total]) => total < Infinity).sort((one, other) => one[0] - other[0]);
     // The map knows no house numbers, so an address leads to its street.

@@ -5,7 +5,7 @@ from html import unescape
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingContext, QgsProject
+from qgis.core import QgsExpression, QgsExpressionContext, QgsProcessingContext, QgsProject
 
 from quakefire.algorithms.base.outputs import Styler
 from quakefire.core.base.legend import chance_text
@@ -72,6 +72,7 @@ def made(run, tmp_path_factory):
         CURRENCY="NZD",
         AID_MINUTES=0,
         OUTPUT_BUILDINGS=folder / "burned.gpkg",
+        OUTPUT_STATIONS=folder / "stations.gpkg",
     )
     return folder
 
@@ -107,12 +108,21 @@ def test_the_engines_page_says_where_and_gives_each_figure_its_unit(made):
     assert "12 Alder St\\nIt has 1 engine" in html
 
 
+def test_the_simulations_stations_are_labeled_with_their_extra_engines(made):
+    stations, context = opened(made / "stations.gpkg"), QgsExpressionContext()
+    feature = next(stations.getFeatures())
+    feature["extra"] = 3
+    context.setFeature(feature)
+    assert stations.labelsEnabled()
+    assert QgsExpression(stations.labeling().settings().fieldName).evaluate(context) == "12 Alder St +3"
+
+
 def test_a_reported_fire_is_shown_as_reported(made):
     flags = read(made / "burned.gpkg")["flags"]
     assert ["reported_fire" in (text or "") for text in flags] == [True] + [False] * 15
     assert legend_of(made / "burned.gpkg")[0] == "Reported fire"
-    columns = {"p_burn": np.array([1, 0.3, 0.1]), "flags": objects(["reported_fire", "", ""])}
-    table = Table.of("houses", columns, Shapes.points(np.array([[0, 0], [0.01, 0], [0.02, 0]])))
+    columns = {"p_burn": np.array([1, 1, 0.3, 0.1]), "flags": objects(["reported_fire", "", "", ""])}
+    table = Table.of("houses", columns, Shapes.points(np.array([[0, 0], [0.0015, 0], [0.01, 0], [0.02, 0]])))
     (sheet,) = spread_sheets(table, Gazetteer(), "", Notices())
     assert [entry.detail for entry in sheet.entries] == ["Chance of burning 30%", "Chance of burning 10%"]
     assert "1 building with a reported fire" in sheet.figures[-1]

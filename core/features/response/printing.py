@@ -128,10 +128,10 @@ def _ignition_sheets(
             settings.to(ZoneSettings, buildings=None if of_spread else buildings), notices, progress
         )
         zones, pages = summary.zones, [first, *sheets.zone_sheets(summary, places, first, settings.area_unit)]
+        picture = replace(first.picture, markers=[*first.picture.markers, *sheets.station_markers(zones)])
         if len(zones.names) <= _MOST_OUTLINED:
-            pages[0] = replace(
-                first, picture=replace(first.picture, outlines=zones.shapes, titles=zones.titles)
-            )
+            picture = replace(picture, outlines=zones.shapes, titles=zones.titles)
+        pages[0] = replace(first, picture=picture)
     if buildings is None or settings.colour_by != _BY_BUILDING:
         return pages
     chances = numbers(buildings, buildings.require(None, ["p_ig_bldg"], "p_ig_bldg", RUN_FIRST))

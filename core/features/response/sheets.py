@@ -16,6 +16,7 @@ from quakefire.core.features.ignition.fire_model import FireModel
 from quakefire.core.features.ignition.forecast import forecast_of
 from quakefire.core.features.ignition.places import TractPlaces
 from quakefire.core.features.ignition.report import WHAT_COUNTS
+from quakefire.core.features.response.districts import Districts
 from quakefire.core.features.response.highest import WHOLE, highest_pieces
 from quakefire.core.features.response.zones import ZoneSummary
 from quakefire.core.inputs.places import land_m2
@@ -24,7 +25,7 @@ from quakefire.core.inputs.tracts.stored import stock_sources
 from quakefire.core.models.event_factor import Uncertainty
 from quakefire.core.report.framing import frame_around, frame_risk
 from quakefire.core.report.page import figure_text
-from quakefire.core.report.picture import Marker, Picture
+from quakefire.core.report.picture import RANK, STATION, Marker, Picture, station_labels
 from quakefire.core.spatial import geodesy, geometry
 
 LISTED = 5
@@ -57,7 +58,7 @@ class Sheet:
 def with_close_ups(sheet: Sheet) -> list[Sheet]:
     """The sheet, and where there are streets to drive by, another with a street map of each of its places."""
     picture = sheet.picture
-    placed = [one for one in picture.markers if one.label and not np.isnan(one.lonlat).any()]
+    placed = [one for one in picture.markers if one.symbol == RANK and not np.isnan(one.lonlat).any()]
     if picture.around.streets is None or not placed:
         return [sheet]
     close_ups = {}
@@ -99,7 +100,7 @@ def zone_sheets(summary: ZoneSummary, places: TractPlaces, first: Sheet, unit: i
     zones, tracts, columns = summary.zones, summary.tracts, summary.columns
     pieces = highest_pieces(zones, tracts, summary.shares, places, LISTED)
     sizes, sheets = geodesy.area_m2(zones.shapes), []
-    caveats = first.caveats
+    caveats, stations = first.caveats, station_markers(zones)
     if not np.isnan(summary.engines).all():
         caveats += " The engine figure assumes one engine per fire and no help from other zones."
     if zones.stations is not None:
@@ -112,7 +113,9 @@ def zone_sheets(summary: ZoneSummary, places: TractPlaces, first: Sheet, unit: i
         ]
         subject = zones.shapes.take(np.array([at]))
         picture = replace(
-            first.picture, frame=_zone_frame(summary, at, first.picture, markers), markers=markers
+            first.picture,
+            frame=_zone_frame(summary, at, first.picture, markers),
+            markers=[*markers, *stations],
         )
         fires, cover = summary.mean[at], columns["zone_cover"][at]
         size = _area(sizes[at], unit)
@@ -133,6 +136,14 @@ def zone_sheets(summary: ZoneSummary, places: TractPlaces, first: Sheet, unit: i
             )
         )
     return sheets
+
+
+def station_markers(zones: Districts) -> list[Marker]:
+    """Returns a labeled marker for each station, if the districts were made from stations."""
+    if zones.stations is None:
+        return []
+    labeled = zip(station_labels(list(zones.names)), geodesy.centres(zones.stations.shapes))
+    return [Marker(label, point, symbol=STATION) for label, point in labeled]
 
 
 def _zone_frame(summary: ZoneSummary, at: int, whole: Picture, markers: list[Marker]) -> np.ndarray:

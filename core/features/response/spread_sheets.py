@@ -22,6 +22,7 @@ from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import NONE, POINT, POLYGON, Shapes
 
+_BESIDE_FIRE_M = 200.0
 _MARGIN_M = 120.0
 _CAVEATS = (
     "Spread is modeled from the gaps between buildings and the wind, and is far less sure than the map looks. "
@@ -168,27 +169,30 @@ def _arrival_sheet(result: _SpreadLayer, minutes: np.ndarray, chances: np.ndarra
 
 
 def _chance_sheet(result: _SpreadLayer, chances: np.ndarray, legend: Legend) -> Sheet:
-    # A building where a fire was reported or started is no forecast, and would head every list.
-    burning, time = Flags.carried(result.table)[REPORTED], result.table.named("t_burn_min")
-    if time:
-        burning = burning | ((numbers(result.table, time) == 0) & (chances == 1))
-    known, top = ~np.isnan(chances), result.peaks(np.where(burning, 0, chances))
+    known, lonlat = ~np.isnan(chances), geodesy.centres(result.shapes)
+    burning = Flags.carried(result.table)[REPORTED] & ~np.isnan(lonlat[:, 0])
+    # A reported fire and its neighbors are no forecast, and would fill the list.
+    xyz, elsewhere = geodesy.earth_centred(lonlat), chances.copy()
+    for fire in xyz[burning]:
+        elsewhere[np.linalg.norm(xyz - fire, axis=1) < _BESIDE_FIRE_M] = 0
+    top = result.peaks(elsewhere)
     total = float(np.nansum(chances * result.share)) if known.any() else np.nan
     headline = f"{_about(total).capitalize()} burned, on average"
     figures = [f"Of {result.buildings(known)}", "One fire can take far more or far fewer"]
-    entries, markers = result.listed(
-        top, [f"chance of burning {chance_text(chance)}" for chance in chances[top]]
-    )
-    fires = [Marker("", point, symbol=FIRE) for point in geodesy.centres(result.shapes)[burning]]
-    picture = result.picture(chances, legend, chances > 0, [*markers, *fires])
+    details = [
+        "burns in every run" if one == 1 else f"chance of burning {chance_text(one)}" for one in chances[top]
+    ]
+    entries, markers = result.listed(top, details)
+    fires = [Marker("!", point, symbol=FIRE) for point in np.unique(lonlat[burning], axis=0)]
+    picture = result.picture(chances, legend, chances > 0, [*fires, *markers])
     if fires:
-        figures.append(f"Dark red dots mark {result.buildings(burning)} with a reported fire")
+        figures.append(f"The red discs mark {result.buildings(burning)} with a reported fire")
     return Sheet(
         "What could burn",
         result.conditions,
         headline,
         figures,
-        "Likeliest places",
+        "Likeliest other places" if fires else "Likeliest places",
         entries,
         picture,
         _CAVEATS,
