@@ -23,7 +23,7 @@ from quakefire.core.inputs.shaking.sources import read_shakemap_file
 from quakefire.core.models import bssa14
 from quakefire.core.report.event import local_time
 from quakefire.layers.translation import tr
-from quakefire.ui import city_file, folders, memory, widgets
+from quakefire.ui import city_file, folders, widgets
 from quakefire.ui.city import CityTab
 from quakefire.ui.context import PanelContext
 from quakefire.ui.incident import Incident
@@ -150,7 +150,7 @@ class EarthquakeTab:
         if self.kind.currentIndex() == FILE:
             return self.file.filePath()
         incident = self.incident()
-        path = memory.from_project(incident.shakemap)
+        path = incident.shakemap
         return path if incident.shakemap_of == self._map_source() and Path(path).is_file() else ""
 
     def read(self, anew: bool = False) -> Job[tuple[Incident, Path]]:
@@ -175,7 +175,7 @@ class EarthquakeTab:
 
         event = yield from in_background(tr("Read the ShakeMap"), describe, {})
         incident = self._context.history.identify(choice, event)
-        incident.shakemap, incident.shakemap_of = memory.to_project(path), source
+        incident.shakemap, incident.shakemap_of = str(path), source
         return incident, path
 
     def _map_source(self) -> str:

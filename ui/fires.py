@@ -23,7 +23,7 @@ from quakefire.core.models.start_times import LAST_MINUTE
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.layers.translation import tr
 from quakefire.layers.write.features import Output, memory_layer, write_file
-from quakefire.ui import folders, groups, memory, status, widgets
+from quakefire.ui import folders, groups, status, widgets
 from quakefire.ui.city import CityTab
 from quakefire.ui.conditions import Conditions
 from quakefire.ui.context import PanelContext
@@ -110,7 +110,7 @@ class FiresTab:
 
     def log_has_changed(self) -> bool:
         """Returns whether the dispatch log differs from the one that was last read."""
-        log = memory.from_project(self.incident.log)
+        log = self.incident.log
         return bool(log) and folders.stamp(log) != self.incident.log_stamp
 
     def read_log(self, incident: Incident, path: str) -> Job[list[Any]]:
@@ -127,7 +127,7 @@ class FiresTab:
 
         log = yield from in_background(tr("Read the dispatch log"), read, {"FIRES": path})
         incident.take_log(logged_fires(log))
-        incident.log, incident.log_stamp = memory.to_project(path), stamp
+        incident.log, incident.log_stamp = str(path), stamp
         return list(log.tally)
 
     def refresh(self) -> None:
@@ -141,19 +141,25 @@ class FiresTab:
         self.count.setSpecialValueText(tr("Not entered") if fewest == _NOT_ENTERED else "")
         widgets.show_number(self.count, _NOT_ENTERED if total is None else total, fewest)
         self.reload.setEnabled(bool(incident.log) and not self._context.jobs.busy)
-        self.reload.setToolTip(memory.from_project(incident.log))
-        others = any(one.fires for one in self._context.history.incidents if one is not incident)
-        note = tr(
-            "Fires stay with their earthquake. If this map is of the same one, Update report brings them back."
-        )
-        self.note.setText(note)
-        self.note.setVisible(others and not incident.choices)
+        self.reload.setToolTip(incident.log)
+        self.note.setText(self._note(incident))
+        self.note.setVisible(bool(self.note.text()))
         self.warnings.refresh()
         listed = (incident.event, [astuple(fire) for fire in incident.fires])
         if listed != self._listed:
             self._listed = listed
             self._fill(incident)
             _draw(incident)
+
+    def _note(self, incident: Incident) -> str:
+        later = sum((fire.minutes or 0) > incident.now() for fire in incident.counted())
+        if later:
+            return tr("The report leaves out the fires that are later than “Time since”: {}.").format(later)
+        if not incident.choices and any(one.fires for one in self._context.history.incidents if one.choices):
+            return tr(
+                "Fires stay with their earthquake. Update report brings them back if this is the same one."
+            )
+        return ""
 
     def redraw(self) -> None:
         """Makes the next refresh draw the fires anew, as a project that was just opened needs."""
@@ -209,6 +215,7 @@ class FiresTab:
 
     def _set_elapsed(self, minutes: float) -> None:
         self.incident.elapsed = minutes
+        self.incident.settle_times()
         self._context.changed.emit()
 
     def _set_clock(self, runs: bool) -> None:
@@ -246,13 +253,13 @@ class FiresTab:
 
     def _import(self) -> Job[None]:
         self._earthquake.require()
-        start = Path(memory.from_project(self.incident.log) or self._context.root())
+        start = Path(self.incident.log or self._context.root())
         kinds = "*.csv *.xlsx *.txt *.tsv *.gpkg *.geojson *.json *.shp"
         if path := widgets.ask_path(self.page, tr("Import a dispatch log"), start, kinds):
             yield from self._reload(str(path))
 
     def _reload(self, path: str = "") -> Job[None]:
-        path, incident = path or memory.from_project(self.incident.log), self.incident
+        path, incident = path or self.incident.log, self.incident
         if incident.event is None:  # the log's times count from the earthquake's
             incident, _ = yield from self._earthquake.read()
             self._context.jobs.warnings.clear()

@@ -63,7 +63,7 @@ class Handouts:
         if not self._agreed():
             return None
         run = self._reporter.current()
-        folder = Path(memory.from_project(run.folder)) if run else self._context.root()
+        folder = Path(run.folder) if run else self._context.root()
         offered = folders.unused(folder, f"{name}, {run.title}" if run else name, suffix)
         return widgets.ask_path(self.further, title, offered, f"*{suffix}", saving=True)
 

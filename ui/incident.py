@@ -1,13 +1,13 @@
 """What the panel knows of each earthquake, and of the runs that it has made. A project stores this as JSON.
 
 Add members freely. Renaming or removing one needs a new `VERSION` and a step in `History.read`.
-Paths are relative to the project where they can be.
+Paths are whole in memory, and relative to the project where they can be in the JSON.
 """
 
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import datetime, timezone
 from typing import Any, TypeVar
@@ -87,6 +87,12 @@ class Incident:
         self.fires.append(Fire(f"Mark {self.marks_made}", address, lon, lat, self.now(), marked_at=unsure))
         self.settle_count()
 
+    def settle_times(self) -> None:
+        """Moves marks that are later than the time since the earthquake back to it, so that they still count."""
+        for fire in self.fires:
+            if not fire.logged and fire.minutes is not None:
+                fire.minutes = min(fire.minutes, self.now())
+
     def settle_count(self) -> None:
         """Forgets a count that the list has reached, so that a fire removed later also leaves the total."""
         if self.fires and (self.count or 0) <= len(self.counted()):
@@ -159,11 +165,22 @@ class History:
             if fire.marked_at and incident.live:
                 fire.minutes = incident.minutes_until(datetime.fromisoformat(fire.marked_at))
             fire.marked_at = ""
+        incident.settle_times()
         return incident
 
-    def in_use(self) -> bool:
-        """Returns whether there is anything to keep."""
-        return bool(self.runs) or any(one != Incident() for one in self.incidents)
+    def with_paths(self, convert: Callable[[str], str]) -> History:
+        """Returns a copy in which every path has been converted."""
+        incidents = [
+            replace(one, shakemap=convert(one.shakemap), log=convert(one.log), report=convert(one.report))
+            for one in self.incidents
+        ]
+        runs = [
+            replace(
+                run, folder=convert(run.folder), files={name: convert(one) for name, one in run.files.items()}
+            )
+            for run in self.runs
+        ]
+        return History(incidents, runs)
 
     def written(self) -> str:
         """Returns the JSON that `read` takes."""

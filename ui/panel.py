@@ -46,7 +46,7 @@ class Panel(QgsDockWidget):
         ]
         for signal, slot in self._links:
             signal.connect(slot)
-        self._unreadable = False  # whether the project holds a history that this release must leave as it is
+        self._saved_history = ""  # as it was last read or written
         self._make_parts(iface)
         choices = {"handouts/base_map": self.handouts.base_map, **self.usgs.remembered()}
         for part in (self.city, self.conditions, self.earthquake):
@@ -148,9 +148,11 @@ class Panel(QgsDockWidget):
             memory.remember("reports/elapsed", str(float(self.fires.incident.now())))
 
     def _save_history(self) -> None:
-        history = self.context.history
-        if history.in_use() or (memory.recall("history") and not self._unreadable):
-            memory.remember("history", history.written())
+        """Only after a change, so that a project that is being read, or one that cannot be, keeps its own."""
+        written = self.context.history.with_paths(memory.to_project).written()
+        if written != self._saved_history:
+            self._saved_history = written
+            memory.remember("history", written)
 
     def _restore(self) -> None:
         self.jobs.abandon()
@@ -159,10 +161,11 @@ class Panel(QgsDockWidget):
         self._memory.restore()
         self.city.forget_loss()
         self.status.say("")
+        self.context.history = History()
+        self._saved_history = History().written()
         try:
-            self.context.history, self._unreadable = self._stored_history(), False
+            self.context.history = self._stored_history()
         except InputError as error:
-            self.context.history, self._unreadable = History(), True
             self.status.complain(str(error))
         self.fires.redraw()
         self.context.changed.emit()
@@ -171,7 +174,7 @@ class Panel(QgsDockWidget):
 
     def _stored_history(self) -> History:
         if memory.recall("history"):
-            return History.read(memory.recall("history"))
+            return History.read(memory.recall("history")).with_paths(memory.from_project)
         marks = memory.stored("reported").get("fires", [])
         count, elapsed = (
             float(memory.recall("reports/count", "0")),

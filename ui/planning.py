@@ -141,7 +141,7 @@ class PlanningTab:
 
     def _open_run(self, item: Any, *_: Any) -> None:
         run = self._context.history.runs[self.runs.indexOfTopLevelItem(item)]
-        widgets.open_file(memory.from_project(run.folder))
+        widgets.open_file(run.folder)
 
     def _compare(self) -> Job[None]:
         checked = [
@@ -179,10 +179,7 @@ class PlanningTab:
 
 def cases_of(runs: list[PastRun]) -> Columns:
     """Returns the table of cases that repeats these runs."""
-    cases = [
-        {**{name: memory.from_project(path) for name, path in run.files.items()}, **run.numbers}
-        for run in runs
-    ]
+    cases = [{**run.files, **run.numbers} for run in runs]
     names = dict.fromkeys(name for case in cases for name in case)
     columns = {name.lower(): objects([str(case.get(name, "")) for case in cases]) for name in names}
     return {"name": objects([_name(run) for run in runs]), **columns}

@@ -15,7 +15,7 @@ from quakefire.core.features.response.situation.record import Event, Situation
 from quakefire.core.features.response.situation.stored import read_previous
 from quakefire.core.features.response.situation.words import span_of_time
 from quakefire.layers.translation import tr
-from quakefire.ui import city_file, folders, groups, memory, status
+from quakefire.ui import city_file, folders, groups, status
 from quakefire.ui.city import CityTab
 from quakefire.ui.conditions import Conditions
 from quakefire.ui.context import PanelContext
@@ -57,7 +57,7 @@ class Reporter:
     def file(self, output: str) -> Path | None:
         """Returns one of the last run's `FILES`, if it is still there."""
         run = self.current()
-        path = Path(memory.from_project(run.folder), FILES[output]) if run else None
+        path = Path(run.folder, FILES[output]) if run else None
         return path if path and path.is_file() else None
 
     def situation(self) -> Situation | None:
@@ -103,7 +103,7 @@ class Reporter:
         self.city.require_tracts(or_nothing=True)
         incident, shakemap = yield from self.usgs.newest_map()
         if incident.log:
-            yield from self.fires.read_log(incident, memory.from_project(incident.log))
+            yield from self.fires.read_log(incident, incident.log)
         # Taken together, and before the next step, since the user may go on working while it runs.
         inputs, conditions = self._inputs(), self.conditions.parameters()
         wind = self.conditions.wind_words()
@@ -118,10 +118,10 @@ class Reporter:
         given = {"CITY": city, "PREVIOUS": previous, "EXERCISE": exercise, **conditions, **files, **numbers}
         earlier, self.context.jobs.warnings = self.context.jobs.warnings, []
         results = yield Step("situationreport", given | outputs)
-        paths = {name: memory.to_project(path) for name, path in files.items()}
-        run = PastRun(title, results["HEADLINE"], memory.to_project(folder), inputs, paths, numbers, wind)
+        paths = {name: str(path) for name, path in files.items()}
+        run = PastRun(title, results["HEADLINE"], str(folder), inputs, paths, numbers, wind)
         self.context.history.runs.append(run)
-        incident.report = memory.to_project(outputs["OUTPUT"])
+        incident.report = str(outputs["OUTPUT"])
         cautions = read_previous(outputs["OUTPUT_JSON"]).cautions
         self.context.jobs.warnings[:0] = [*cautions, *earlier]
         self._load(title, outputs["OUTPUT"], reframe=previous is None)
@@ -137,7 +137,7 @@ class Reporter:
 
     def _previous(self, incident: Incident) -> Path | None:
         """The incident's last report, unless it is gone or was of an exercise that has ended."""
-        path = Path(memory.from_project(incident.report))
+        path = Path(incident.report)
         try:
             last = read_previous(path)
         except InputError:

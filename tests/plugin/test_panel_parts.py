@@ -191,6 +191,14 @@ class TestIncidents:
             ("F1", "11 Elm St", 3, OUT),
         ]
 
+    def test_a_mark_still_counts_when_the_time_is_set_back(self):
+        incident = Incident()
+        incident.mark(1, 2)
+        incident.take_log([Fire("F1", minutes=50)])
+        incident.elapsed = 45
+        incident.settle_times()
+        assert [fire.minutes for fire in incident.fires] == [45, 50]
+
     def test_a_mark_gives_a_counted_fire_its_place(self):
         incident, totals = Incident(count=2), []
         for _ in range(3):
@@ -235,6 +243,20 @@ class TestStoredHistory:
         memory.remember("history", stored)
         with opened_panel() as panel:
             assert said in panel.status.message.text() and memory.recall("history") == stored
+
+    def test_a_refresh_while_a_project_is_being_read_leaves_its_history(self):
+        with opened_panel() as panel:
+            memory.remember("history", self.VERSION_1)
+            panel.context.changed.emit()
+            assert memory.recall("history") == self.VERSION_1
+
+    def test_paths_follow_a_project_that_is_saved_elsewhere(self, tmp_path):
+        (tmp_path / "other").mkdir()
+        with opened_panel() as panel:
+            panel.fires.incident.log = str(tmp_path / "log.csv")
+            for project, stored in (("a.qgs", "./log.csv"), ("other/b.qgs", "../log.csv")):
+                assert QgsProject.instance().write(str(tmp_path / project))
+                assert f'"log": "{stored}"' in (tmp_path / project).read_text().replace("&quot;", '"')
 
     def test_a_project_that_never_used_the_panel_gets_no_entries(self, tmp_path):
         with opened_panel():
