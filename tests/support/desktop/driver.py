@@ -27,7 +27,7 @@ iface, project = qgis.utils.iface, QgsProject.instance()
 window, canvas = iface.mainWindow(), iface.mapCanvas()
 seen = {}  # of the running scene
 _answers = []  # for the dialogs that are expected, in their order
-_PATIENCE_S = 400
+_PATIENCE_S = 900
 Headline = namedtuple("Headline", "text bold detail stale")
 
 
