@@ -3,7 +3,7 @@
 berkeley   two checks of the whole chain on real buildings. It needs the public data in QUAKEFIRE_DATA
 precision  the time that a given standard error takes, against independent runs
 city       1,000 runs on 100,000 buildings, with every output written
-million    the same on a million buildings, which takes some minutes
+million    the same on a million buildings, of which the gale takes far the longest
 
 Without an argument it runs all but the million.
 """
@@ -29,7 +29,7 @@ from quakefire.core.features.spread.simulation.job import simulate
 from quakefire.core.features.spread.simulation.settings import SimulationSettings
 
 STREET_M = 10.0
-SEEDS = 30
+SEEDS = 20
 BREEZES = "speed_ms,wind_from,percent\n0,0,20\n3,270,20\n5,225,20\n5,315,20\n8,270,10\n10,290,10\n"
 WINDS: dict[str, dict[str, Any]] = {
     "six winds up to 10 m/s": {"WIND_TABLE": "breezes.csv"},
