@@ -25,7 +25,6 @@ NOT_RUN = ("scripts/demo.sh", "scripts/check.sh")
 @pytest.fixture
 def sites(processing, tmp_path):
     with closing(manual.berkeley_sites(tmp_path)) as server:
-        server.feed()
         yield server
 
 
@@ -86,6 +85,7 @@ def test_the_guides_commands_work_from_the_installed_zip(sites, tmp_path):
     assert (second.number, second.fires.counted) == (2, 2)
     assert {fire.address for fire in second.reported_fires} == {"2200 Shattuck Ave", "1200 University Ave"}
     assert "cisterns" not in " ".join(second.missing)
+    assert "Diablo wind with 10 more engines" in (shell.folder / "compared.csv").read_text("utf-8")
 
     shell.folder /= "demo"
     for name in MODEL_PAGES:

@@ -49,12 +49,10 @@ def berkeley_sites(folder):
     stations = [(*station[:3], station[3] + shift, station[4]) for station in sites.MINIATURE_STATIONS]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sites, "NORTH", _NORTH)
-        patch.setattr(shakemaps, "NORTH", _NORTH)
         server = sites.Sites(sites.miniature(folder / "census"), stations, people_per_building=10)
-        grid = shakemaps.grid_xml(folder / "grid.xml", PGA=np.full((2, 3), 50.0), PGV=np.full((2, 3), 40.0))
-    text = (
-        grid.read_text().replace("test1", "nc216859").replace("2020-01-01T00:00:00Z", "1989-10-18T00:04:15Z")
-    )
+    shaking = {"PGA": np.full((2, 3), 50.0), "PGV": np.full((2, 3), 40.0)}
+    text = shakemaps.grid_xml(folder / "grid.xml", north=_NORTH, **shaking).read_text()
+    text = text.replace("test1", "nc216859").replace("2020-01-01T00:00:00Z", "1989-10-18T00:04:15Z")
     server.event("nc216859", server.product(grid_xml=text.encode()))
     return server
 
