@@ -38,17 +38,29 @@ def main() -> None:
     ]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        shared = {"CITY": shutil.copy(given.city, folder), "RUNS": RUNS, "OUTPUT_REPORT": folder / "report.html"}
+        shared = {
+            "CITY": shutil.copy(given.city, folder),
+            "RUNS": RUNS,
+            "OUTPUT_REPORT": folder / "report.html",
+        }
 
         def comparison(name: str, rows: Sequence[Sequence[object]]) -> dict[str, Any]:
             with (folder / name).open("w", newline="") as file:
-                csv.writer(file).writerows([("name", "shakemap", "wind_speed", "wind_from", "extra_engines"), *rows])
+                csv.writer(file).writerows(
+                    [("name", "shakemap", "wind_speed", "wind_from", "extra_engines"), *rows]
+                )
             return {**shared, "CASES": folder / name, "OUTPUT": folder / "table.csv"}
 
-        reports = [{**shared, "SHAKEMAP": case[1], "WIND_SPEED": case[2], "WIND_FROM": case[3]} for case in cases]
+        reports = [
+            {**shared, "SHAKEMAP": case[1], "WIND_SPEED": case[2], "WIND_FROM": case[3]} for case in cases
+        ]
         for title, name, calls in (
             ("One comparison of twelve cases", "comparecases", [comparison("all.csv", cases)]),
-            ("Twelve of one case each", "comparecases", [comparison(f"{case[0]}.csv", [case]) for case in cases]),
+            (
+                "Twelve of one case each",
+                "comparecases",
+                [comparison(f"{case[0]}.csv", [case]) for case in cases],
+            ),
             ("Twelve situation reports", "situationreport", reports),
         ):
             print(f"{title}: {measure(in_turn, name, calls, repeats=1)}", flush=True)

@@ -25,7 +25,11 @@ def compare(run, demo, tmp_path):
 
     def call(*lines, **parameters):
         (tmp_path / "cases.csv").write_text("\n".join(lines) + "\n", "utf-8")
-        files = {"CITY": demo / "city.gpkg", "CASES": tmp_path / "cases.csv", "OUTPUT_REPORT": tmp_path / "c.html"}
+        files = {
+            "CITY": demo / "city.gpkg",
+            "CASES": tmp_path / "cases.csv",
+            "OUTPUT_REPORT": tmp_path / "c.html",
+        }
         made = run("comparecases", **{**files, "OUTPUT": MEMORY, "RUNS": 40, **parameters})
         columns = read(made["OUTPUT"])
         made.rows = {row[0]: dict(zip(columns, row)) for row in zip(*columns.values())}
@@ -80,9 +84,15 @@ def test_a_repeated_case_gives_identical_figures_and_the_city_is_prepared_once(c
 
 
 def test_the_error_of_a_difference_is_its_scatter_between_seeds(run, demo):
-    cases = layer(name="cases", shakemap=[str(demo / "shape.zip")] * 2, wind_speed=[4.0, 6.0], Name=["a", "b"])
+    cases = layer(
+        name="cases", shakemap=[str(demo / "shape.zip")] * 2, wind_speed=[4.0, 6.0], Name=["a", "b"]
+    )
     tables = [
-        read(run("comparecases", CITY=demo / "city.gpkg", CASES=cases, RUNS=100, SEED=seed, OUTPUT=MEMORY)["OUTPUT"])
+        read(
+            run("comparecases", CITY=demo / "city.gpkg", CASES=cases, RUNS=100, SEED=seed, OUTPUT=MEMORY)[
+                "OUTPUT"
+            ]
+        )
         for seed in range(10)
     ]
     differences, errors = np.array([(table["d_burned"][1], table["d_burn_se"][1]) for table in tables]).T
@@ -101,7 +111,9 @@ def test_a_case_can_name_another_layer(compare, demo, tmp_path):
 
 
 def test_the_page_gives_the_tables_figures_and_keeps_names_as_text(compare):
-    made = compare("name,shakemap,wind_speed", "<b>Calm</b>,quake.zip,0", "Windy,,12")
+    made = compare(
+        "name,shakemap,wind_speed", "<b>Calm</b>,quake.zip,0", "Windy,,12", SETTINGS="CURRENCY=NZD"
+    )
     assert "<b>Calm" not in made.html
     cells = [unescape(cell) for cell in re.findall(r"<td[^>]*>([^<]*)", made.html)]
     windy = made.rows["Windy"]
@@ -109,11 +121,14 @@ def test_the_page_gives_the_tables_figures_and_keeps_names_as_text(compare):
     assert f"+{float(format(windy['d_burned'], '.2g')):,.0f}" in cells
     assert made["HEADLINE"].index("Calm") < made["HEADLINE"].index("Windy")
     assert made.html.count('role="img"') == 2
-    assert (windy["value"], "$" in made.html) == (None, False)
+    assert "Value lost (NZD\xa0million)" in made.html
+    assert f"{windy['value'] / 1e6:.2g}" in cells
 
 
 def test_python_takes_a_frame_of_cases(demo):
-    cases = pandas.DataFrame({"name": ["a", "b"], "shakemap": [demo / "shape.zip", None], "pga_scale": [None, 0.5]})
+    cases = pandas.DataFrame(
+        {"name": ["a", "b"], "shakemap": [demo / "shape.zip", None], "pga_scale": [None, 0.5]}
+    )
     table = api.compare_cases(demo / "city.gpkg", cases, settings={"buildings": "none"}).table
     assert table.d_fires.tolist() == approx([0, table.fires[1] - table.fires[0]])
     assert table.fires[1] < table.fires[0]

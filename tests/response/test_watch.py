@@ -266,7 +266,7 @@ def test_a_swarm_shares_its_all_clears(world, quick):
 
 def test_a_revision_is_material_if_a_fifth_of_the_fires_come_go_or_move():
     def differs(now, before, min_fires=1):
-        return reports.Impact(dict(zip("ab", now)), 0.5, 0).differs_from(dict(zip("ab", before)), min_fires)
+        return reports.Impact(dict(zip("ab", now)), 0.5, 0).needs_report(dict(zip("ab", before)), min_fires)
 
     assert differs((6.1, 6), (5, 5))
     assert differs((4, 3.9), (5, 5))
@@ -332,6 +332,16 @@ def test_one_bad_event_does_not_stop_the_others(world, quick):
     assert world.watch(5 * MINUTE).kinds == []
     usgs.revise("broken", STRONG)
     assert world.watch().kinds == ["report"]
+
+
+def test_a_report_that_fails_sends_its_forecast_at_once(world, quick, monkeypatch):
+    world.usgs.add("nc1", STRONG)
+    with monkeypatch.context() as patch:
+        patch.setattr("quakefire.algorithms.watch.write_situation_pdf", lambda *_: 1 / 0)
+        (failure,) = world.watch().posts
+    (report,) = world.watch().posts
+    assert (failure["kind"], report["kind"], len(world.report_folders())) == ("failure", "report", 1)
+    assert report["HEADLINE"].rstrip(".") in failure["text"]
 
 
 def test_a_city_file_that_is_lost_is_told_once_and_loses_no_report(world, quick):

@@ -96,6 +96,7 @@ class Comparison:
     """The outcomes, in the order of the table."""
 
     city: str
+    currency: str
     runs: int
     outcomes: Sequence[Outcome]
     notices: Notices
@@ -165,7 +166,8 @@ def compare_cases(settings: CompareSettings, context: Context) -> Comparison:
             "The losses are unknown, and extra engines change nothing, wherever a case has no buildings or no "
             "fire stations. Add the layers buildings and stations to the city file."
         )
-    return Comparison(city.name(common), runs, ordered, context.notices)
+    currency = SimulationSettings.declared()["currency"].checked(common.get("CURRENCY"))
+    return Comparison(city.name(common), currency, runs, ordered, context.notices)
 
 
 def _wind(city: CityFile, case: Case) -> tuple[float, float]:

@@ -65,6 +65,7 @@ def comparison_page(comparison: Comparison) -> str:
     page.figure(_small_maps(outcomes), "Each area is a census tract. All the maps share one scale of colors.")
     page.heading("The cases")
     page.facts({one.case.name: _description(one) for one in outcomes})
+    page.part("For the analyst")
     page.notices(comparison.notices, (WARNING, ASSUMPTION))
     return page.html()
 
@@ -82,6 +83,7 @@ def _main_measure(outcomes: Sequence[Outcome]) -> tuple[str, list[Spread]]:
 def _add_table(page: Page, comparison: Comparison) -> None:
     outcomes = comparison.outcomes
     one_base = all(one.case.versus == 0 for one in outcomes)
+    money = f"({comparison.currency}\xa0million)"
 
     def change(one: Outcome, measure: str, amount: Callable[[float], str]) -> object:
         base = comparison.base_of(one)
@@ -103,8 +105,8 @@ def _add_table(page: Page, comparison: Comparison) -> None:
         ],
         "Buildings burned": [_with_range(one.spread(BURNED), words.whole) for one in outcomes],
         "Change in buildings": [change(one, BURNED, words.whole) for one in outcomes],
-        "Value lost": [_with_range(one.spread(VALUE), _money) for one in outcomes],
-        "Change in value": [change(one, VALUE, _money) for one in outcomes],
+        f"Value lost {money}": [_with_range(one.spread(VALUE), _millions) for one in outcomes],
+        f"Change in value {money}": [change(one, VALUE, _millions) for one in outcomes],
     }
     known = {title: cells for title, cells in columns.items() if set(cells) - {"", words.UNKNOWN}}
     page.table(list(known), zip(*known.values()))
@@ -122,16 +124,12 @@ def _add_table(page: Page, comparison: Comparison) -> None:
         durations = sorted({one.runs.duration_min for one in outcomes if one.runs})
         spans = " or ".join(map(words.span_of_time, durations))
         page.note(f"The losses are those of each fire's first {spans}.")
-        if "Value lost" not in known:
+        if f"Value lost {money}" not in known:
             page.note("The buildings have no values. To see the value lost, add them or set VALUE_PER_FT2.")
 
 
-def _money(value: float) -> str:
-    rounded = float(f"{value:.2g}")
-    for size, word in ((1e9, "B"), (1e6, "M")):
-        if rounded >= size:
-            return f"${rounded / size:,g}{word}"
-    return f"${rounded:,.0f}"
+def _millions(value: float) -> str:
+    return words.amount(value / 1e6)
 
 
 def _span(spread: Spread, amount: Callable[[float], str]) -> str:

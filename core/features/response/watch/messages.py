@@ -8,6 +8,7 @@ from datetime import datetime, timezone
 from typing import Any
 
 from quakefire.core.base.notices import count
+from quakefire.core.features.ignition import wording
 from quakefire.core.features.response.situation import briefing, words
 from quakefire.core.features.response.situation.record import Situation
 from quakefire.core.features.response.watch.feed import one_line
@@ -34,8 +35,13 @@ def report(
     if situation.exercise:
         subject = f"EXERCISE. {situation.city}: {headline.removeprefix('Exercise. ')} {title}"
     lines = [told.banner, f"{told.event}.", *situation.changes, *situation.cautions, told.fires.lines[0]]
-    if situation.engines:
-        lines += [told.engines.lines[0], situation.assumptions[0]]
+    if engines := situation.engines:
+        losses = (
+            "With the city's own engines, the buildings burned in each fire's first "
+            f"{words.span_of_time(engines.duration_min)} average {words.whole(engines.burned)} "
+            f"({words.whole(engines.burned_low)} to {words.whole(engines.burned_high)})."
+        )
+        lines += [losses, situation.assumptions[0]]
     details = {"HEADLINE": headline, **situation.figures(), "exercise": situation.exercise, "folder": folder}
     return _message(now, "report", subject, lines, event, details, files)
 
@@ -75,9 +81,13 @@ def retraction(now: float, city: str, event: Followed) -> Message:
     return _message(now, "retraction", f"Retraction. {city}: USGS has deleted {event.title}", [line], event)
 
 
-def failure(now: float, city: str, event: Followed, problem: str) -> Message:
-    """Returns the message that a nearby earthquake could not be reported."""
+def failure(now: float, city: str, event: Followed, problem: str, fires: float | None) -> Message:
+    """Returns the message that a nearby earthquake could not be reported, with its forecast if that is known."""
     subject = f"No report. {city}: QuakeFire could not assess {event.title}"
+    if fires is not None:
+        subject = (
+            f"{city}: {wording.fires(fires).capitalize()} expected, but the report failed. {event.title}"
+        )
     return _message(now, "failure", subject, [problem, f"The watcher keeps trying. {_BY_HAND}"], event)
 
 

@@ -54,8 +54,10 @@ class Impact:
         """The fires expected in all."""
         return sum(self.fires_by_tract.values())
 
-    def differs_from(self, reported: Mapping[str, float], min_fires: float) -> bool:
-        """Returns whether the total or the places of the fires have changed enough to tell people again."""
+    def needs_report(self, reported: Mapping[str, float], min_fires: float) -> bool:
+        """Returns whether the fires reach the threshold, or differ enough in total or place from those `reported`."""
+        if not reported:
+            return bool(self.fires_by_tract) and self.fires >= min_fires
         tracts = self.fires_by_tract.keys() | reported.keys()
         change = np.array([self.fires_by_tract.get(one, 0) - reported.get(one, 0) for one in tracts])
         gained, lost = change[change > 0].sum(), -change[change < 0].sum()

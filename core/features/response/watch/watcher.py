@@ -103,6 +103,7 @@ class _Pass:
         self.issued: list[Path] = []
         self.problem = ""  # for the status
         self._tracts: np.ndarray | None = None
+        self._due_fires: dict[str, float] = {}  # the forecast of each earthquake whose report this pass began
         # The panel and a scheduler may share a folder, and one must not swallow the other's messages.
         recent = {name: last for name, last in self.state.destinations.items() if now() - last < HOUR}
         self.state.destinations = {**recent, **{name: now() for one in channels for name in one.destinations}}
@@ -231,8 +232,9 @@ class _Pass:
             why = one_line(error if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
             self.problem = f"{event.title} could not be assessed."
             self.notices.warn(f"{self.problem} The next pass tries again. {why}")
-            if not event.failure_told and now() - event.failing_since >= _PATIENCE:
-                self._post(messages.failure(now(), self.state.city, event, why))
+            fires = self._due_fires.get(event.key)
+            if not event.failure_told and (fires is not None or now() - event.failing_since >= _PATIENCE):
+                self._post(messages.failure(now(), self.state.city, event, why, fires))
                 event.failure_told = True
         finally:
             shutil.rmtree(self.folder / reports.DRAFT, ignore_errors=True)
@@ -268,17 +270,13 @@ class _Pass:
         assessment = reports.Assessment(self.settings, self.context.part(0.2, 1), shakemap, last)
         impact = assessment.impact()
         self.notices.info(f"{event.title}: the ShakeMap gives the city {impact.fires:.3g} expected fires.")
-        if not impact.fires_by_tract:
-            if event.reported_fires:
-                raise InputError("Its revised ShakeMap does not cover the city, so the last report stands.")
-        elif event.reported_fires:
-            if impact.differs_from(event.reported_fires, min_fires):
-                self._issue(assessment, draft, event)
-                event.reported_fires = impact.fires_by_tract
-        elif impact.fires >= min_fires:
+        if event.reported_fires and not impact.fires_by_tract:
+            raise InputError("Its revised ShakeMap does not cover the city, so the last report stands.")
+        if impact.needs_report(event.reported_fires, min_fires):
+            self._due_fires[event.key] = impact.fires
             self._issue(assessment, draft, event)
             event.reported_fires, event.all_clear = impact.fires_by_tract, ""
-        elif impact.strongest_pga_g >= reports.FELT_PGA_G:
+        elif not event.reported_fires and impact.strongest_pga_g >= reports.FELT_PGA_G:
             event.all_clear = messages.all_clear_line(event, impact)
         event.shakemap = version
 
