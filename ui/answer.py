@@ -33,7 +33,12 @@ class Headline(QtWidgets.QWidget):
         self.text = widgets.text_label()
         self.detail = widgets.text_label()
         self.stale = widgets.text_label(style=widgets.CAUTION)
-        widgets.form(self, (self.text,), (self.detail,), (self.stale,), flush=True)
+        # Not a form, which cuts off a label whose text has grown.
+        column = QtWidgets.QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        for label in (self.text, self.detail, self.stale):
+            column.addWidget(label)
         reporter.context.changed.connect(self.refresh)
 
     def refresh(self) -> None:

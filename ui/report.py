@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -111,6 +112,7 @@ class Reporter:
         title = _title(incident.event, shakemap, 1 + (read_previous(previous).number if previous else 0))
         folder = self.context.new_folder(title)
         files, numbers = write_reports(incident, folder / "fires.gpkg")
+        unlisted = (incident.total() or 0) - len(incident.counted()) if files else 0
         files["SHAKEMAP"] = shakemap
         numbers |= self.conditions.numbers()
         city = yield from (self.city.working_file() if self.city.layers() else self._region(shakemap, folder))
@@ -123,7 +125,7 @@ class Reporter:
         self.context.history.runs.append(run)
         incident.report = str(outputs["OUTPUT"])
         cautions = read_previous(outputs["OUTPUT_JSON"]).cautions
-        self.context.jobs.warnings[:0] = [*cautions, *earlier]
+        self.context.jobs.warnings = [*cautions, *earlier, *_reworded(self.context.jobs.warnings, unlisted)]
         self._load(title, outputs["OUTPUT"], reframe=previous is None)
 
     def _inputs(self) -> dict[str, str]:
@@ -176,6 +178,20 @@ class Reporter:
         if reframe:
             self.context.frame(groups.find("result/tracts"), "exp_ign")
         self.shown()
+
+
+def _reworded(warnings: list[str], unlisted: int) -> list[str]:
+    """The tools warn of each blank in the rows that stand for unlisted fires, which the user never wrote."""
+    if not unlisted:
+        return warnings
+    plain = tr(
+        "Fires that are counted but not on the list: {}. The simulation guesses their places from the forecast. "
+        "Add them under Fires when you know where they are."
+    )
+    return [
+        plain.format(unlisted),
+        *(text for text in warnings if not re.match("'fires'.* no (place|time)", text)),
+    ]
 
 
 def _title(event: Event | None, shakemap: Path, number: int) -> str:

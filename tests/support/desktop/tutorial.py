@@ -1,7 +1,12 @@
 """The steps of docs/tutorial.md, run inside desktop QGIS by tests/plugin/test_tutorial.py."""
 
 import driver as d
-from driver import panel, photograph, press, seen, tab
+from driver import iface, panel, press, seen, tab
+
+
+def photograph(name):
+    iface.messageBar().clearWidgets()
+    d.photograph(name)
 
 
 def tutorial():
