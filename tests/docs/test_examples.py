@@ -17,7 +17,7 @@ from support.data import ROOT
 # In an order in which each page finds the files of those before it.
 SHELL_PAGES = ("install", "city", "quiet-day", "your-data", "the-day", "planning", "unattended")
 # Their commands are for the demo town's folder.
-MODEL_PAGES = ("scenario", "fire-doors", "door-fragility", "storey-drift")
+DOOR_PAGES = ("fire-doors", "door-fragility", "storey-drift")
 # These install system packages, and the second runs this very test.
 NOT_RUN = ("scripts/demo.sh", "scripts/check.sh")
 
@@ -77,7 +77,7 @@ def test_the_guides_commands_work_from_the_installed_zip(sites, tmp_path):
     shell.follow(first)
     # Before anything is downloaded: QGIS must be using the settings that name the local server.
     assert "quakefire=true" in shell.settings.read_text()
-    for page in [*others, ROOT / "README.md"]:
+    for page in [*others, ROOT / "README.md", ROOT / "docs" / "models" / "scenario.md"]:
         shell.follow(page)
 
     assert (shell.folder / "demo.pdf").read_bytes().startswith(b"%PDF")
@@ -88,7 +88,7 @@ def test_the_guides_commands_work_from_the_installed_zip(sites, tmp_path):
     assert "Diablo wind with 10 more engines" in (shell.folder / "compared.csv").read_text("utf-8")
 
     shell.folder /= "demo"
-    for name in MODEL_PAGES:
+    for name in DOOR_PAGES:
         shell.follow(ROOT / "docs" / "models" / f"{name}.md")
 
 
