@@ -13,7 +13,7 @@ from quakefire.core.base.legend import UNKNOWN_COLOUR, Legend
 from quakefire.core.base.units import M_PER_MILE
 from quakefire.core.files.tables import RESOURCES
 from quakefire.core.inputs.places import Gazetteer
-from quakefire.core.inputs.streets import Streets
+from quakefire.core.inputs.streets import LOCAL, Streets
 from quakefire.core.report.charts import round_step, text
 from quakefire.core.report.framing import View
 from quakefire.core.report.labels import FONT_PX, STREET, LabelPlacer, PlacedLabels
@@ -143,9 +143,10 @@ def _streets(picture: Picture, view: View, zoom: float) -> list[str]:
             break
         width, opacity, coarsest = STREET_LINES[kind]
         paint = f'fill="none" stroke="{STREET_INK}" stroke-width="{width}" stroke-opacity="{opacity}"'
+        rank = "lesser" if kind >= LOCAL else "chief"
         visibility = "hidden" if view.metres > coarsest else "visible"
         shown = f'data-from="{view.metres / coarsest:.3g}" visibility="{visibility}"'
-        drawn.append(f'<path class="street" d="{_path(lines)}" {paint} {shown}/>')
+        drawn.append(f'<path class="street" data-kind="{rank}" d="{_path(lines)}" {paint} {shown}/>')
     return drawn
 
 

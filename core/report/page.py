@@ -134,7 +134,8 @@ class Page:
     def alert_to_warnings(self, notices: Notices) -> None:
         """Points the reader to the warnings below, if there are any."""
         if notices.texts(WARNING):
-            warnings = count(len(notices.texts(WARNING)), "warning")
+            number = len(notices.texts(WARNING))
+            warnings = "warning" if number == 1 else count(number, "warning")
             self.alert(f"Read the {warnings} below before you plan on these figures.")
 
     def bullets(self, items: Iterable[str]) -> None:

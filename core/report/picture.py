@@ -27,6 +27,7 @@ STREET_LINES = {
 }
 
 
+_BUILDING_M2, _WIDE_M2 = 2000, 30_000  # a wider shape has streets on it, and so takes paler colors
 HATCH_INK = "#1673b8"
 
 
@@ -81,14 +82,17 @@ class Picture:
 
     def __post_init__(self) -> None:
         legend = self.legend.fitted(self.values)
-        object.__setattr__(self, "legend", legend if self.small else legend.for_areas())
+        object.__setattr__(self, "legend", legend.for_areas() if self._usual_m2 > _WIDE_M2 else legend)
 
-    @cached_property
+    @property
     def small(self) -> bool:
         """Whether the shapes are buildings rather than tracts or zones."""
-        return bool(
-            np.median(geodesy.area_m2(self.shapes.take(np.arange(min(len(self.shapes), 1000))))) < 2000
-        )
+        return self._usual_m2 < _BUILDING_M2
+
+    @cached_property
+    def _usual_m2(self) -> float:
+        sample = self.shapes.take(np.arange(0, len(self.shapes), len(self.shapes) // 1000 + 1))
+        return float(np.median(geodesy.area_m2(sample)))
 
     def layers(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, int, str | None]]:
         """Of the rows under a mask, those of each dimension and colour. The highest come last, and so on top."""

@@ -5,7 +5,7 @@ function liveMap(root, data) {
   const names = svg.querySelector(".names"), ground = svg.querySelector(".ground");
   const shapes = Array.from(svg.querySelectorAll("[data-row]"));
   const [width, height] = data.size, levels = data.levels, closest = levels[levels.length - 1];
-  const FINGER = 22, TAP = 8, CLOSE_METRES = 8, MOST_FOUND = 5, METRES_A_MILE = 1609.344;
+  const FINGER = 22, TAP = 8, CLOSE_METRES = 8, FAR_METRES = 30, MOST_FOUND = 5, METRES_A_MILE = 1609.344;
   const fingers = new Map();
   // The middle of what is seen, and the screen pixels to one of the map's.
   let x = width / 2, y = height / 2, zoom = 1, moved = 0, sought = -1;
@@ -47,6 +47,7 @@ function liveMap(root, data) {
     // Until it is enlarged, the map lets a finger scroll the page.
     svg.style.touchAction = zoom > 1.05 * fitted() ? "none" : "pan-y";
     svg.classList.toggle("close", data.metres / zoom < CLOSE_METRES);
+    svg.classList.toggle("far", data.metres / zoom > FAR_METRES);
     for (const street of svg.querySelectorAll(".street")) {
       street.setAttribute("visibility", zoom >= street.dataset.from ? "visible" : "hidden");
     }

@@ -53,11 +53,11 @@ def water_report(supply: WaterSupply) -> str:
     )
     page.alert_to_warnings(supply.notices)
     if len(supply.cells):
+        numbered = " The numbers are those of the table below." if len(supply.dry_areas) else ""
         page.heading("Where will the hydrants be dry?")
         page.figure(
             drawn_map(*_water_map(supply)),
-            f"Each square is {CELL_M:.0f} m wide and shows the mean of its buildings. The numbers are those of the "
-            "table below. North is up.",
+            f"Each square is {CELL_M:.0f} m wide and shows the mean of its buildings. North is up.{numbered}",
         )
         _dry_areas(page, supply)
     if supply.junctions:

@@ -24,6 +24,10 @@ DRY_BELOW = 0.5  # a place is called dry where its hydrants are more likely to f
 _SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
 
 
+def _few(fires: float | None) -> str:
+    return "fewer than 0.1" if 0 < (fires or 0) < 0.05 else f"{fires:.1f}"
+
+
 @dataclass(frozen=True)
 class _Cells:
     """The squares that hold a building whose chance of water is known."""
@@ -89,10 +93,16 @@ class WaterSupply:
         text = f"Expect {share} of the buildings to have no hydrant water."
         if (figures["EXPECTED_FIRES"] or 0) < 0.05:
             return text
-        text += f" Of {figures['EXPECTED_FIRES']:.1f} expected fires, {figures['FIRES_WITHOUT_HYDRANT']:.1f} would find"
+        text += (
+            f" Of {figures['EXPECTED_FIRES']:.1f} expected fires, "
+            f"{_few(figures['FIRES_WITHOUT_HYDRANT'])} would find"
+        )
         if self.cisterns is None:
             return f"{text} the hydrants dry."
-        return f"{text} the hydrants dry, and {figures['FIRES_WITHOUT_WATER']:.1f} of those have no cistern in reach."
+        return (
+            f"{text} the hydrants dry, and "
+            f"{_few(figures['FIRES_WITHOUT_WATER'])} of those have no cistern in reach."
+        )
 
     @cached_property
     def cells(self) -> Table:
