@@ -65,7 +65,7 @@ class Legend:
         The fixed classes stay, so that maps can be compared, unless the top one would hold a third of the values or
         the top two nearly all. The palest color is then left out, since no such place is safe.
         """
-        positive = values[values > 0] if self.stretches else ()
+        positive = values[values > 0] if self.stretches else np.empty(0)
         if len(positive) < _FEWEST_FITTED:
             return self
         if np.mean(positive >= self.breaks[-1]) < 1 / 3 and np.mean(positive >= self.breaks[-2]) < 0.8:

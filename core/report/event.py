@@ -57,7 +57,7 @@ def area_name(table: Table, around: Gazetteer | None = None) -> str:
         sample = table.shapes.take(np.arange(0, len(table), len(table) // _SAMPLE + 1))
         within = Gazetteer(around.areas).locate(Shapes.points(geodesy.centres(sample))).within
         names = around.areas.names[within[within >= 0]]
-    ranked = Counter(filter(None, names)).most_common()
+    ranked = Counter(names[names != ""].tolist()).most_common()
     # A few rows across a border do not make a second city.
     cities = [name for name, rows in ranked if rows >= _SLIVER * ranked[0][1]]
     return " and ".join(cities) if len(cities) < 3 else f"{cities[0]} and {len(cities) - 1:,} other places"
