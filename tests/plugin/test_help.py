@@ -42,7 +42,7 @@ def test_the_help_names_only_fields_that_exist(kind):
     words = {word for one in SETTINGS for word in one.options} | {one.name.lower() for one in SETTINGS}
     text = " ".join(text for _, text in kind.HELP.sections())
     named = set(re.findall(r"\b[a-z][a-z0-9]*(?:_[a-z0-9]+)+\b(?![….]\w|…)", text))
-    assert named <= DICTIONARY | usual | words | {"qgis_process"}
+    assert named <= DICTIONARY | usual | words | {"qgis_process", "extra_engines"}
 
 
 @each_tool

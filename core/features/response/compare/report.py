@@ -97,7 +97,7 @@ def _add_table(page: Page, comparison: Comparison) -> None:
             else (numbered, f"against case {one.case.versus + 1}")
         )
 
-    columns = {
+    columns: dict[str, Sequence[object]] = {
         "Case": [name(row, one) for row, one in enumerate(outcomes)],
         "Fires": [(words.amount(one.fires.mean), _span(one.fires, words.whole)) for one in outcomes],
         "A fire gets away": [

@@ -158,7 +158,7 @@ class Mail:
 def channels_of(settings: WatchSettings, stored_login: Callable[[str], tuple[str, str]]) -> list[Channel]:
     """Returns the channels that the settings or the environment give. Raises InputError if one is incomplete."""
     channels: list[Channel] = []
-    address = (settings.webhook_url or os.environ.get("QUAKEFIRE_WEBHOOK_URL", "")).strip()
+    address = (settings.webhook_url or os.environ.get("QUAKEFIRE_WEBHOOK_URL") or "").strip()
     if settings.webhook_login and not settings.webhook_url:
         channels.append(Webhook(lambda: stored_login(str(settings.webhook_login))[1].strip()))
     elif address:
@@ -171,7 +171,7 @@ def channels_of(settings: WatchSettings, stored_login: Callable[[str], tuple[str
         return os.environ.get("QUAKEFIRE_MAIL_USER", ""), os.environ.get("QUAKEFIRE_MAIL_PASSWORD", "")
 
     if recipients := _addresses(settings.email_to, "EMAIL_TO"):
-        host, port = _mail_server(settings.mail_server or os.environ.get("QUAKEFIRE_MAIL_SERVER", ""))
+        host, port = _mail_server(settings.mail_server or os.environ.get("QUAKEFIRE_MAIL_SERVER") or "")
         sender = next(iter(_addresses(settings.mail_from, "MAIL_FROM")), None)
         channels.append(Mail(host, port, recipients, sender, mail_login))
     return channels

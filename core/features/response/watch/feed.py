@@ -105,7 +105,8 @@ def _entry(feature: Any) -> Entry:
     if not preferred or time is None:
         raise ValueError("no id or time")
     others = map(one_line, str(said.get("ids") or "").split(","))
-    lon, lat, *_ = [*((feature.get("geometry") or {}).get("coordinates") or []), None, None]
+    coordinates = list((feature.get("geometry") or {}).get("coordinates") or [])
+    lon, lat = coordinates[:2] if len(coordinates) > 1 else (None, None)
     magnitude, place = _number(said.get("mag")), said.get("place") or preferred
     title = said.get("title") or (place if magnitude is None else f"M {magnitude:.1f} - {place}")
     return Entry(
