@@ -1,3 +1,4 @@
+import re
 import subprocess
 import zipfile
 from unicodedata import normalize
@@ -278,3 +279,16 @@ def test_a_fire_of_many_runs_is_printed_by_its_mean(run, tmp_path):
     assert "About 2 buildings reached, on average" in times
     assert "Its fire reaches 2 buildings on average" in times
     assert "About 2 buildings burned" in chances
+
+
+def test_both_spread_models_are_printed_apart(run, demo, tmp_path):
+    given = {"BUILDINGS": demo / "buildings.gpkg", "IGNITIONS": demo / "dispatch_log.csv", "WIND_SPEED": 8}
+    given |= {"DURATION": 60, "RUNS": 10, "SPREAD_MODEL": 2}
+    spread = run("firespread", **given, OUTPUT=tmp_path / "both.gpkg")
+    hamada, radiation = (int(number) for number in re.findall(r"\d+", spread["HEADLINE"])[1:])
+    assert abs(hamada - radiation) > 0.2 * hamada
+    run("printmap", SPREAD=tmp_path / "both.gpkg", OUTPUT=tmp_path / "map.pdf")
+    pages = pages_of(tmp_path / "map.pdf")
+    for page in (pages[0], pages[-1]):
+        printed = re.search(r"Radiation burns about (\d+) buildings, and Hamada's model (\d+)", page).groups()
+        assert list(map(int, printed)) == pytest.approx([radiation, hamada], rel=0.05, abs=1)

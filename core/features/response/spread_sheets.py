@@ -54,6 +54,16 @@ class _SpreadLayer:
         """Counts those under a mask."""
         return count(round(self.share[rows].sum()), "building")
 
+    def by_model(self, chances: np.ndarray) -> str:
+        """Returns each spread model's buildings in words if the chances pool the two, or else ''."""
+        fields = [field for name in ("p_hamada", "p_radiate") if (field := self.table.named(name))]
+        parts = np.nan_to_num([numbers(self.table, field) for field in fields])
+        # The fields may be left over from an earlier run.
+        if len(parts) < 2 or not np.allclose(parts.mean(axis=0), np.nan_to_num(chances), atol=1e-4):
+            return ""
+        hamada, radiation = parts @ self.share
+        return f"Radiation burns {_about(radiation)}, and Hamada's model {rough(hamada)}"
+
     def listed(self, rows: np.ndarray, details: list[str]) -> tuple[list[Entry], list[Marker]]:
         located = self.around.locate(self.shapes.take(rows)).filled(stored_places(self.table)[rows])
         details = [detail[:1].upper() + detail[1:] for detail in details]
@@ -147,7 +157,7 @@ def _arrival_sheet(result: _SpreadLayer, minutes: np.ndarray, chances: np.ndarra
     # Over many runs, a time is given for any building that one of them burned.
     if chances is not None and (chances[reached] < 1).any() and np.array_equal(chances > 0, reached):
         weight, usually = np.nan_to_num(chances) * result.share, " on average"
-        headline = f"{_about(weight.sum()).capitalize()} reached, on average"
+        headline = result.by_model(chances) or f"{_about(weight.sum()).capitalize()} reached, on average"
         figures.append(
             f"The map has the median time of all {result.buildings(reached)} that burned in any run"
         )
@@ -177,7 +187,7 @@ def _chance_sheet(result: _SpreadLayer, chances: np.ndarray, legend: Legend) -> 
         elsewhere[np.linalg.norm(xyz - fire, axis=1) < _BESIDE_FIRE_M] = 0
     top = result.peaks(elsewhere)
     total = float(np.nansum(chances * result.share)) if known.any() else np.nan
-    headline = f"{_about(total).capitalize()} burned, on average"
+    headline = result.by_model(chances) or f"{_about(total).capitalize()} burned, on average"
     figures = [f"Of {result.buildings(known)}", "One fire can take far more or far fewer"]
     details = [
         "burns in every run" if one == 1 else f"chance of burning {chance_text(one)}" for one in chances[top]

@@ -161,6 +161,10 @@ class Spread:
         }
         if self.settings.spread_model != HAMADA:
             columns["p_burn"] = sites.by_row(times_burned / self.repeats.sum())
+        if self.settings.spread_model == BOTH:
+            hamada = np.bincount(self._site, lit.run == len(self.repeats) - 1, len(burned))
+            columns["p_hamada"] = sites.by_row(hamada)
+            columns["p_radiate"] = sites.by_row(times_burned / self.repeats[-1] - hamada)
         return {**columns, "flags": sites.flags.column()}
 
     @cached_property

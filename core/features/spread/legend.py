@@ -17,6 +17,8 @@ FIELDS = {
     "clock": "Date and time",
     "area_m2": "Ground burned (m²)",
     "p_burn": "Chance of burning",
+    "p_hamada": "Chance of burning, Hamada's model. With both spread models; it is 0 or 1",
+    "p_radiate": "Chance of burning, radiation. With both spread models",
     "ns_p_burn": "Chance of burning, no suppression",
     "burn_low": "Buildings burned, 5th percentile",
     "burn_high": "Buildings burned, 95th percentile",

@@ -20,7 +20,9 @@ _LEAST = {
     "knockdown_min": 0.1,
 }
 _MOST = {"most_engines": 1000, "outage_citywide": 1}
-_RELEASED_UNITS = {plain_name("L/min a metre"): plain_name("L/min per m")}  # as saved tables spell them
+_RELEASED_UNITS = {
+    "lminametre": plain_name("L/min per m")
+}  # the plain name of a unit in tables that 0.2.0 saved
 
 
 def read_assumptions(table: Table | None, notices: Notices) -> tuple[Assumptions, Columns]:
