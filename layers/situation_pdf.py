@@ -34,7 +34,7 @@ _LIST_WIDTH, _ENTRY, _ROW, _KEY = 276, 31, 19, 50
 _NAVY, _PALE_NAVY, _GRAY, _RULE, _PANEL = "#14365c", "#c9d7e6", "#56616c", "#d5dae0", "#f1f4f7"
 _TO_COME, _WHITE = "#f2a36b", "#ffffff"
 _TABLE_ROW, _DISTRICTS_ON_FRONT, _MOST_DISTRICTS = 15, 12, 25
-_CAUTIONS_ON_FRONT, _SEND_TO_HEIGHT, _FEWEST_DISTRICTS = 3, 170, 8
+_CAUTIONS_ON_FRONT, _SEND_TO_HEIGHT, _FEWEST_DISTRICTS = 4, 170, 8
 
 
 def write_situation_pdf(report: SituationReport, path: Path) -> None:

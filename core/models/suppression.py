@@ -162,6 +162,20 @@ def fight(
     return outcome
 
 
+def engines_at_once(
+    run: np.ndarray, reported_min: np.ndarray, engines: np.ndarray, runs: int, constants: Assumptions
+) -> np.ndarray:
+    """Returns, by run and plan, the most engines that fires need at one time. `engines` is by fire and plan.
+
+    Each fire counts for `hold_min` from its report, which is the least time for which it keeps its engines.
+    """
+    engines, run = np.minimum(engines, constants.most_engines), np.tile(run, 2)
+    order = np.lexsort((np.append(reported_min, reported_min + constants.hold_min), run))
+    most = np.zeros((runs, engines.shape[1]))
+    np.maximum.at(most, run[order], np.concatenate([engines, -engines])[order].cumsum(axis=0))
+    return most
+
+
 class _Attack(NamedTuple):
     """By row, which is one fire under one plan."""
 

@@ -416,8 +416,11 @@ def test_a_long_log_fits_two_pages_and_its_text_stays_text(report, demo, tmp_pat
         TIME_ZONE="-08:00",
         RUNS=5,
         EXERCISE=True,
+        SETTINGS="MOST_EXTRA=30",
     )
     assert (made["COUNTED"], len(made.pages)) == (100, 2)
+    # Every fire needs an engine, and the town has far fewer than 100.
+    assert int(re.search(r"reported fires alone need about (\d+) engines at once", made.pages[0])[1]) >= 100
     assert all("EXERCISE" in text for text in (*made.pages, made.texts[1]))
     assert made["HEADLINE"].startswith("Exercise.")
     assert all(line in made.pages[1] for line in made.json["assumptions"])
@@ -425,6 +428,24 @@ def test_a_long_log_fits_two_pages_and_its_text_stays_text(report, demo, tmp_pat
     assert made.texts[0].count("Boulevard") + left_over == made.texts[1].count("Boulevard") == 100
     assert "<b>Very" not in made.html
     assert made.html.count("</script>") == 1
+
+
+def test_the_first_page_explains_its_terms_and_has_no_needless_caution(second):
+    for text in (second.pages[0], second.texts[1]):
+        assert "“gets away” only if it is still not contained after 4 hours" in text
+        assert "“needs” are enough 90% of the time" in text
+        assert "at once" not in text
+        assert "almost no spread" not in text
+
+
+@pytest.mark.parametrize(("keep_one_in", "cautioned"), [(1, False), (7, True)])
+def test_points_too_far_apart_for_spread_get_a_caution(report, city, demo, keep_one_in, cautioned):
+    path = city("tracts", "stations")
+    houses = list(QgsVectorLayer(str(demo / "buildings.gpkg")).getFeatures())[::keep_one_in]
+    points = [one.geometry().centroid().asWkt() for one in houses]
+    save(layer(points, stories=[2] * len(points)), path, "buildings")
+    made = report(CITY=path, RUNS=10, WIND_SPEED=3)
+    assert ("almost no spread" in made.pages[0]) == cautioned
 
 
 def test_an_empty_log_is_no_fires(report, demo, tmp_path):

@@ -292,3 +292,12 @@ def test_under_both_models_the_headline_gives_two_figures():
     assert "Under Hamada's model, the chance that a fire gets away is over 99%" in result.headline()
     assert "sparks and brands, the chance that a fire gets away is under 10%." in result.headline()
     assert "<b>50%</b>" not in simulation_report(result)
+
+
+@pytest.mark.parametrize(("minutes", "at_once"), [([0, 10, 20], 3), ([0, 100, 200], 2), ([0, 130, 260], 1)])
+def test_known_fires_need_engines_at_once_only_while_they_overlap(minutes, at_once):
+    # Each fire takes one engine, and keeps it for two hours.
+    xy, constants = row(3, 100), PROMPT | {"hold_min": 120}
+    known = {"known_fires": points(xy, start=minutes), "ignition_time": "start", "duration": 400}
+    result = simulate(houses(xy), points([[0, 50]], engines=5), constants, runs=3, **known, **STEADY)
+    assert result.known_engines(0, 0.9) == at_once

@@ -184,10 +184,16 @@ def _engines_card(situation: Situation, engines: Engines) -> Card:
         ["Buildings burned", whole(engines.burned), whole(engines.burned_after)],
         ["Chance that a fire gets away", percent(engines.p_escape), percent(engines.p_escape_after)],
     ]
+    period = words.span_of_time(engines.duration_min)
     lines = [
-        f"Losses are averages for each fire's first {words.span_of_time(engines.duration_min)}. With the city's own "
-        f"engines, {whole(engines.burned_low)} to {whole(engines.burned_high)} buildings is plausible."
+        f"Losses are averages for each fire's first {period}. With the city's own "
+        f"engines, {whole(engines.burned_low)} to {whole(engines.burned_high)} buildings is plausible.",
+        f"A fire “gets away” only if it is still not contained after {period}.",
     ]
+    if any(fire.engines for fire in situation.reported_fires):
+        lines[1] += (
+            f" The engines that it “needs” are enough {engines.target:.0%} of the time, so do not add them up."
+        )
     if not engines.ask_for:
         return Card("Engines to ask for", [("None", "for now")], lines, [row[:2] for row in table])
     arrival = f"by minute {engines.ready_min:,.0f}"

@@ -12,14 +12,18 @@ from quakefire.core.features.ignition.forecast import mean_by_tract
 from quakefire.core.features.response.situation import words
 from quakefire.core.features.response.situation.chain import PGV, Chain
 from quakefire.core.features.response.situation.city import step_settings
-from quakefire.core.features.response.situation.record import Fire
+from quakefire.core.features.response.situation.record import Engines, Fire
+from quakefire.core.features.spread.simulation.result import Simulation
 from quakefire.core.features.spread.simulation.settings import DEFAULT_WATER
 from quakefire.core.inputs.stations import find_stations
 from quakefire.core.inputs.uncertainty import mean_fires
 from quakefire.core.inputs.winds import WindSettings
+from quakefire.core.spatial.shapes import POINT
 
 _HELD = 0.8  # buildings that hold a smaller share of the forecast make the losses clearly too low
 _UNKNOWN_SHARE = 0.05  # of the tracts; a few, such as an airport, are unknown in every city
+_SMALL_FIRE = 4  # buildings; an assumption. In Berkeley, the median fire that nobody fights takes over 10.
+_TRIAL_FIRES = 100
 
 
 def wind_words(chain: Chain) -> str:
@@ -33,7 +37,7 @@ def wind_words(chain: Chain) -> str:
     return f"{speed / WIND_MS[unit]:.0f} {unit} from the {direction}" if speed else "calm"
 
 
-def cautions(chain: Chain, fires: Sequence[Fire]) -> list[str]:
+def cautions(chain: Chain, fires: Sequence[Fire], engines: Engines | None = None) -> list[str]:
     """Returns the reasons to distrust this report's figures, the gravest first."""
     forecast, found = chain.risk.forecast(), []
     unknown = forecast.tracts - forecast.known
@@ -46,6 +50,8 @@ def cautions(chain: Chain, fires: Sequence[Fire]) -> list[str]:
         found.append(
             "The shaking on this map is too weak to start fires, yet some are reported. Look for a newer map."
         )
+    if chain.simulation and engines:
+        found += _too_few_engines(chain.simulation, engines) + _little_spread(chain.simulation)
     if chain.update and chain.update.lag_message:
         found.append(chain.update.lag_message)
     if chain.simulation and not wind_words(chain) and (forecast.mean or chain.counted):
@@ -80,6 +86,49 @@ def cautions(chain: Chain, fires: Sequence[Fire]) -> list[str]:
             f"No known building is near {count(astray, 'reported fire')}. Check the positions in the log."
         )
     return found
+
+
+def _too_few_engines(simulation: Simulation, engines: Engines) -> list[str]:
+    """A fire that waits for engines has not got away, so a request can meet its target and still be too small."""
+    usual, high = (simulation.known_engines(engines.ask_for, share) for share in (0.5, engines.target))
+    if high <= engines.own + engines.ask_for:
+        return []
+    need = f"about {usual:,} engines at once, and may need {high:,}"
+    if usual >= high:
+        need = f"about {count(high, 'engine')} at once"
+    asked = f" and the request adds {engines.ask_for:,}" if engines.ask_for else ""
+    return [
+        f"The reported fires alone need {need}. The city has {engines.own:,}{asked}, so fires may have to wait. "
+        "Consider asking for more."
+    ]
+
+
+def _little_spread(simulation: Simulation) -> list[str]:
+    """Tries some fires with no firefighting: the reported ones, or else those of the forecast.
+
+    The spacing of a whole city's points would not tell, because they can be close in one part and sparse in another.
+    """
+    quakes, settings, shapes = simulation.quakes, simulation.settings, simulation.sites.buildings.shapes
+    burning = np.isfinite(quakes.fires.reported_min)
+    reported = burning & (quakes.known >= 0)
+    tried = np.flatnonzero(reported if reported.any() else burning)[:_TRIAL_FIRES]
+    if not len(tried) or shapes is None or (shapes.dimension == POINT).mean() < 0.5:
+        return []
+    batches = simulation.city.spreader(settings.runs, settings.seed).follow(
+        int(quakes.design.model.max()),
+        simulation.winds[simulation.p_wind.argmax()],
+        quakes.piece[tried],
+        quakes.fires.run[tried],
+        settings.duration,
+    )
+    size = int(np.ceil(np.median(np.concatenate([np.diff(batch.first) for batch in batches]))))
+    if size > _SMALL_FIRE:
+        return []
+    return [
+        f"The model sees almost no spread: with no firefighting, a typical {'reported ' if reported.any() else ''}fire "
+        f"burns only {count(size, 'building')}. The city's buildings are mapped as points, which may be too far apart. "
+        "If those blocks are closely built, the losses and the request are too low."
+    ]
 
 
 def assumptions(chain: Chain) -> list[str]:

@@ -85,7 +85,7 @@ def report_of(
     districts = [] if zones is None else figures.districts(chain, zones, stations, notices)
     fires = figures.reported_fires(chain, zones)
     order = ranks.order(np.array([(one.reported or 0) + (one.to_come or 0) for one in districts]))
-    facts = chain.shakemap.facts
+    facts, engines = chain.shakemap.facts, figures.engines(chain, stations)
     event = Event(
         name=facts.get("Event") or f"The ShakeMap ({chain.shakemap.name}) does not name its earthquake",
         magnitude=facts.get("Magnitude", ""),
@@ -105,7 +105,7 @@ def report_of(
         elapsed_min=chain.elapsed_min,
         wind=caveats.wind_words(chain),
         fires=figures.fire_count(chain),
-        engines=figures.engines(chain, stations),
+        engines=engines,
         stations=stations,
         reported_fires=fires,
         places=figures.high_places(chain, stations),
@@ -114,7 +114,7 @@ def report_of(
         ],
         water=figures.water(chain, stations),
         assumptions=caveats.assumptions(chain),
-        cautions=caveats.cautions(chain, fires),
+        cautions=caveats.cautions(chain, fires, engines),
         missing=caveats.missing(chain),
         warnings=notices.texts(WARNING),
     )

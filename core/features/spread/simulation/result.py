@@ -280,6 +280,14 @@ class Simulation:
         flags.add("no_water", np.isnan(columns["engines"]) & ~np.isnan(columns["burned"]))
         return {**columns, "flags": flags.column()}
 
+    def known_engines(self, extra: int, share: float) -> int:
+        """Returns the engines that are enough for all the known fires at one time, in a share of the runs.
+
+        `extra` is a point of the curve. The sum is taken within each run, since the fires' bad cases seldom coincide.
+        """
+        needs = self.outcome.known_engines[:, np.searchsorted(self.deployment.extra, extra)]
+        return int(np.quantile(needs, share, method="inverted_cdf"))
+
     def by_run(self) -> Columns:
         """Returns a row for each run. The runs are equally likely."""
         design = self.quakes.design

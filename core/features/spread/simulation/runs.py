@@ -40,6 +40,7 @@ class Outcome:
     unfought: Tally | None
     uncontained: np.ndarray  # fires, by run and plan
     burned: np.ndarray  # buildings, by run and plan
+    known_engines: np.ndarray  # that the known fires need at one time, by run and plan
     fire_escaped: np.ndarray  # by fire
     fire_engines: np.ndarray  # by fire: the engines that it needed
     fire_burned: np.ndarray  # by fire: the buildings that it reached before any other fire
@@ -94,6 +95,7 @@ class Simulator:
             unfought=tally() if self.unfought else None,
             uncontained=np.zeros((runs, plans), int),
             burned=np.zeros((runs, plans)),
+            known_engines=np.zeros((runs, plans)),
             fire_escaped=np.zeros(len(run), bool),
             fire_engines=np.zeros(len(run)),
             fire_burned=np.zeros(len(run)),
@@ -237,6 +239,10 @@ class Simulator:
                 outcome.fire_burned[fires] = np.bincount(fire[lit], graph.buildings[site[lit]], len(fires))
         outcome.fire_escaped[fires] = escaped[:, 0]
         outcome.fire_engines[fires] = result.engines[:, 0]
+        known = np.flatnonzero((self.quakes.known[fires] >= 0) & np.isfinite(batch.reported_min))
+        outcome.known_engines[runs] = suppression.engines_at_once(
+            run[known], batch.reported_min[known], result.engines[known], len(runs), self.constants
+        )
 
 
 def _creeping(progress: Progress) -> Callable[[], None]:
