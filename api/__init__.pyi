@@ -103,6 +103,21 @@ class SituationResult:
     def report(self) -> Any: ...
     def save_json(self, path: str | os.PathLike[str]) -> None: ...
 
+class CaseComparison:
+    table: Any
+    headline: str
+    notices: list[Notice]
+    def report(self) -> Any: ...
+
+class WatchResult:
+    issued: Any
+    sent: Any
+    waiting: Any
+    status: str
+    last_success: str
+    latest: str
+    notices: list[Notice]
+
 class SpreadResult:
     buildings: Any
     burned: Any
@@ -603,6 +618,8 @@ def simulate_ignitions(
     zones: Data | None = None,
     *,
     zone_name: str | None = None,
+    places: Data | None = None,
+    roads: Data | None = None,
     model: int | str = 0,
     runs: int = 1000,
     coefficient_uncertainty: bool = False,
@@ -626,6 +643,8 @@ def simulate_ignitions(
     median_minutes: float = 7200.0,
     time_shape: float = 0.203,
     time_scatter: float = 0.5,
+    place_name: str | None = None,
+    road_name: str | None = None,
 ) -> SimulatedIgnitions:
     """Repeats the earthquake many times, to show how many fires could start, where and when. `shakemap` gives only sigma. The result's `totals` holds the number of fires in each run."""
 
@@ -652,6 +671,45 @@ def situation_report(
     call_time_field: Any = None,
 ) -> SituationResult:
     """Tells a fire chief how many fires to expect, how many engines to ask for and where to send them. The result's `situation` holds all that the report says, and can be given as `previous`. Its `layers` are frames in EPSG:4326, by name. `settings` may be a dictionary. The PDF and the GeoPackage need QGIS."""
+
+def compare_cases(
+    city: Any,
+    cases: Data,
+    *,
+    wind_speed: float | None = None,
+    wind_from: float | None = None,
+    runs: int | None = None,
+    city_name: Any = None,
+    aid_minutes: float | None = None,
+    seed: int | None = None,
+    settings: Any = None,
+) -> CaseComparison:
+    """Sets earthquakes, winds and plans side by side, and shows what each changes in fires and losses."""
+
+def watch_events(
+    city: Any,
+    folder: Any,
+    *,
+    min_fires: float = 1.0,
+    email_to: Any = None,
+    mail_server: Any = None,
+    mail_login: Any = None,
+    webhook_login: Any = None,
+    wind_speed: float | None = None,
+    wind_from: float | None = None,
+    drill: Any = None,
+    webhook_url: Any = None,
+    mail_from: Any = None,
+    outage_minutes: float = 60.0,
+    feed: int | str = 0,
+    city_name: Any = None,
+    aid_minutes: float | None = None,
+    runs: int | None = None,
+    seed: int | None = None,
+    settings: Any = None,
+    base_url: Any = None,
+) -> WatchResult:
+    """Looks once for new earthquakes at USGS, and makes and sends a situation report for each that matters. The PDF, the GeoPackage and the authentication store need QGIS, so here a report is its phone page and JSON."""
 
 def zone_summary(
     zones: Data,
@@ -708,6 +766,7 @@ def fire_spread(
     metres_per_storey: float = 3.0,
     ignition_time: str | None = None,
     start_time: Any = "2000-01-01 00:00",
+    wind_unit: int | str = 0,
     rate_down: float | None = None,
     rate_across: float | None = None,
     rate_up: float | None = None,
@@ -758,6 +817,7 @@ def fire_potential(
     building_height: str | None = None,
     height_unit: int | str = 0,
     metres_per_storey: float = 3.0,
+    wind_unit: int | str = 0,
     rate_down: float | None = None,
     rate_across: float | None = None,
     rate_up: float | None = None,
@@ -785,6 +845,7 @@ def fire_front(
     cell_size: float | None = None,
     ignition_time: str | None = None,
     start_time: Any = "2000-01-01 00:00",
+    wind_unit: int | str = 0,
     rate_down: float | None = None,
     rate_across: float | None = None,
     rate_up: float | None = None,
@@ -806,6 +867,7 @@ def fire_simulation(
     roads: Data | None = None,
     tracts: Data | None = None,
     barriers: Data | None = None,
+    places: Data | None = None,
     water_reliability: float | None = None,
     duration: float = 240.0,
     runs: int = 1000,
@@ -829,6 +891,7 @@ def fire_simulation(
     residents: str | None = None,
     ft2_per_resident: float = 600.0,
     value_per_ft2: float | None = None,
+    currency: Any = "$",
     tract_id: str | None = None,
     population: str | None = None,
     min_ft2_per_resident: float = 150.0,
@@ -861,6 +924,7 @@ def fire_simulation(
     building_height: str | None = None,
     height_unit: int | str = 0,
     metres_per_storey: float = 3.0,
+    wind_unit: int | str = 0,
     rate_down: float | None = None,
     rate_across: float | None = None,
     rate_up: float | None = None,
@@ -877,6 +941,8 @@ def fire_simulation(
     call_types: Any = None,
     call_type_field: Any = None,
     call_time_field: Any = None,
+    place_name: str | None = None,
+    road_name: str | None = None,
 ) -> SimulationResult:
     """Simulates ignition, spread and firefighting many times, to find what is likely to burn and how many more engines are needed."""
 
@@ -1084,6 +1150,8 @@ def gas_supply(
     sources: Data,
     *,
     p_break: str | None = None,
+    places: Data | None = None,
+    roads: Data | None = None,
     tolerance: float = 0.1,
     from_node: str | None = None,
     to_node: str | None = None,
@@ -1094,6 +1162,8 @@ def gas_supply(
     runs: int | None = None,
     seed: int = 1,
     pipe_id: str | None = None,
+    place_name: str | None = None,
+    road_name: str | None = None,
 ) -> GasSupplyResult:
     """Gives the chance that breaks elsewhere leave neither end of a pipe fed."""
 
@@ -1186,6 +1256,7 @@ def gas_loss(
     cost_consumer: float = 2000.0,
     cost_regulator: float = 1000.0,
     growth: Data | None = None,
+    currency: Any = "$",
     repair_length: float = 10.0,
     loss_rules: int | str = 0,
     duration: float = 120.0,
