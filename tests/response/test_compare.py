@@ -118,7 +118,7 @@ def test_the_page_gives_the_tables_figures_and_keeps_names_as_text(compare):
     cells = [unescape(cell) for cell in re.findall(r"<td[^>]*>([^<]*)", made.html)]
     windy = made.rows["Windy"]
     assert f"{float(format(windy['burned'], '.2g')):,.0f}" in cells
-    assert f"+{float(format(windy['d_burned'], '.2g')):,.0f}" in cells
+    assert next(float(cell) for cell in cells if cell.startswith("+")) == float(f"{windy['d_burned']:.2g}")
     assert made["HEADLINE"].index("Calm") < made["HEADLINE"].index("Windy")
     assert made.html.count('role="img"') == 2
     assert "Value lost (NZD\xa0million)" in made.html

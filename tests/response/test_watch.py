@@ -202,10 +202,20 @@ def test_a_week(world):
 
 
 def test_the_report_has_the_figures_of_the_situation_report(world, run):
-    world.usgs.add("nc1", STRONG)
+    world.usgs.add("nc1", STRONG, minutes_ago=300)
     done = world.watch(WIND_SPEED=9)
+    stored = json.loads(Path(done["LATEST"], "report.json").read_text())
+    assert stored["elapsed_min"] == approx(300, abs=5)
+    assert stored["engines"]["ready_min"] == stored["elapsed_min"] + 60
     shakemap = Path(done["LATEST"], "shakemap.zip")
-    by_hand = run("situationreport", CITY=world.parameters["CITY"], SHAKEMAP=shakemap, RUNS=10, WIND_SPEED=9)
+    by_hand = run(
+        "situationreport",
+        CITY=world.parameters["CITY"],
+        SHAKEMAP=shakemap,
+        RUNS=10,
+        WIND_SPEED=9,
+        ELAPSED=stored["elapsed_min"],
+    )
     for name in ("HEADLINE", "EXPECTED_IGNITIONS", "MEAN_BURNED", "ENGINES_TO_ASK"):
         assert done.posts[0][name] == approx(by_hand[name])
     world.usgs.add("nc2", STRONG, minutes_ago=1)
@@ -383,6 +393,22 @@ def test_a_stop_at_any_save_loses_no_message(world, quick, monkeypatch):
         )
         assert len(done.posts) + len(done.mails) <= 3
     assert stopped >= 5
+
+
+def test_passes_that_keep_dying_on_an_earthquake_say_so_once(world, quick, monkeypatch):
+    def die(_):
+        raise Killed
+
+    world.usgs.add("nc1", STRONG)
+    told = []
+    with monkeypatch.context() as patch:
+        patch.setattr(reports, "empty_draft", die)
+        for _ in range(5):
+            with pytest.raises(Killed):
+                api.watch_events(**world.keywords())
+            told.append([post["kind"] for post in world.hook.take()])
+    assert told == [[], [], [], ["failure"], []]
+    assert world.watch().kinds == ["report"]
 
 
 def test_two_passes_at_once_send_one_message(world, quick):

@@ -104,7 +104,7 @@ def _add_table(page: Page, comparison: Comparison) -> None:
             words.percent(one.spread(ESCAPE).mean if one.runs else None) for one in outcomes
         ],
         "Buildings burned": [_with_range(one.spread(BURNED), words.whole) for one in outcomes],
-        "Change in buildings": [change(one, BURNED, words.whole) for one in outcomes],
+        "Change in buildings": [change(one, BURNED, words.amount) for one in outcomes],
         f"Value lost {money}": [_with_range(one.spread(VALUE), _millions) for one in outcomes],
         f"Change in value {money}": [change(one, VALUE, _millions) for one in outcomes],
     }
@@ -147,7 +147,10 @@ def _difference(difference: Difference, amount: Callable[[float], str]) -> objec
     if not (mean or error):
         return "none"
     size = amount(abs(mean))
-    signed = f"{'+' if mean > 0 else '−'}{size}" if mean and not size.startswith("under") else size
+    if size.startswith("under"):
+        signed = f"{size} {'more' if mean > 0 else 'less'}"
+    else:
+        signed = f"{'+' if mean > 0 else '−'}{size}" if mean else size
     return signed if np.isnan(error) else (signed, f"± {amount(_MARGIN_ERRORS * error)}")
 
 

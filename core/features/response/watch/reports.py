@@ -24,6 +24,7 @@ from quakefire.core.features.response.situation.stored import read_previous, rea
 from quakefire.core.features.response.watch.settings import WatchSettings
 from quakefire.core.files import atomic
 from quakefire.core.inputs.shaking.reader import NoOverlapError
+from quakefire.core.models.start_times import LAST_MINUTE
 from quakefire.core.models.wells_coppersmith import rupture_length_km
 from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import shapes_of
@@ -115,12 +116,18 @@ class Assessment:
         return Impact(fires, float(np.nanmax(risk.columns["pga_g"])), len(risk.tracts) - len(fires))
 
     def issue(
-        self, draft: Path, parent: Path, write_files: FileWriter, exercise: bool
+        self, draft: Path, parent: Path, write_files: FileWriter, elapsed_min: float | None
     ) -> tuple[Situation, Path]:
-        """Writes the report in `draft`, and moves that into `parent` as a new folder. Returns the record and folder."""
-        notices = self._context.notices
+        """Writes the report in `draft`, and moves that into `parent` as a new folder. Returns the record and folder.
+
+        Aid that is asked for now cannot come before `elapsed_min` since the earthquake. A drill has None.
+        """
+        notices, exercise = self._context.notices, elapsed_min is None
+        choices = self._choices
+        if elapsed_min is not None:
+            choices = {"ELAPSED": min(max(round(elapsed_min), 1), LAST_MINUTE), **choices}
         with reusing(self._reusable):
-            chain = run_chain(self._city, self._shakemap, self._context, self._choices)
+            chain = run_chain(self._city, self._shakemap, self._context, choices)
             report = replace(report_of(chain, notices, self._previous, exercise), reusable=self._reusable)
         (draft / PHONE_PAGE).write_text(report.html(), "utf-8")
         (draft / JSON).write_text(report.json(), "utf-8")

@@ -44,6 +44,7 @@ class Followed:
     deleted: bool = False
     asked: float = 0  # when USGS was last asked about it, while it was failing or the feed did not list it
     failing_since: float = 0  # set before each try, so that a crash counts too
+    unfinished_tries: int = 0  # passes in a row that died while they worked on it
     failure_told: bool = False
 
 

@@ -36,6 +36,7 @@ _UNLISTED_PAUSE = HOUR
 _ALL_CLEAR_PAUSE = HOUR
 _PATIENCE = 15 * MINUTE  # with an earthquake that cannot be assessed, or an answer that lags behind the feed
 _MESSAGE_LIFE = 7 * DAY
+_CRASHES_TOLD = 3
 
 
 def _no_store(login: str) -> tuple[str, str]:
@@ -222,7 +223,12 @@ class _Pass:
             return
         event.failing_since = event.failing_since or now()
         event.asked = now() if entry else event.asked
-        self.state.save(self.folder)
+        if event.unfinished_tries >= _CRASHES_TOLD and not event.failure_told:
+            why = f"The last {event.unfinished_tries} passes stopped while they worked on it, perhaps for lack of memory."
+            self._post(messages.failure(now(), self.state.city, event, why, None))
+            event.failure_told = True
+        event.unfinished_tries += 1
+        self._save_and_deliver()
         try:
             self._examine(event, entry)
             event.failing_since, event.failure_told = 0, False
@@ -238,6 +244,7 @@ class _Pass:
                 event.failure_told = True
         finally:
             shutil.rmtree(self.folder / reports.DRAFT, ignore_errors=True)
+        event.unfinished_tries = 0
         self._save_and_deliver()
 
     def _examine(self, event: Followed, entry: Entry | None) -> None:
@@ -283,7 +290,8 @@ class _Pass:
     def _issue(self, assessment: reports.Assessment, draft: Path, event: Followed | None) -> None:
         """Files a report and posts its message. A drill has no `event`."""
         parent = self.folder / (event.key if event else "drills")
-        situation, folder = assessment.issue(draft, parent, self.write_files, exercise=event is None)
+        elapsed_min = (now() - event.time) / MINUTE if event else None
+        situation, folder = assessment.issue(draft, parent, self.write_files, elapsed_min)
         name = folder.relative_to(self.folder).as_posix()
         if event:
             event.reports.append(name)
