@@ -21,7 +21,7 @@ from quakefire.core.features.response.situation.settings import CityFields
 DEFAULT_RUNS = 500
 _EXTRA_ENGINES = Setting("number", "Extra engines", 0, name="extra_engines", low=0, high=1000, whole=True)
 _OWN_COLUMNS = ("name", "shakemap", "extra_engines", "versus")
-_IGNORED_COLUMNS = ("fid", "objectid", "id", "note", "notes", "description")
+_IGNORED_COLUMNS = ("fid", "objectid", "id", "note", "notes", "remarks", "comments", "description")
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,8 @@ def naming(case: str) -> Iterator[None]:
 
 def read_cases(table: Table, city: CityFile, shared: Mapping[str, Any]) -> list[Case]:
     """Returns the cases in the table's order. `shared` are the choices that hold where a cell is empty."""
+    if not len(table):
+        raise InputError(f"'{table.name}' has no rows. Add one for each case.")
     name_field = table.require(None, ["name"], "the name of each case", "Add a column called name.")
     table.require(None, ["shakemap"], "the path of each case's ShakeMap", "Add a column called shakemap.")
     row_of, columns = rows_by_name(table, name_field), _choice_columns(table)

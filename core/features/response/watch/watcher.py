@@ -224,7 +224,7 @@ class _Pass:
         event.failing_since = event.failing_since or now()
         event.asked = now() if entry else event.asked
         if event.unfinished_tries >= _CRASHES_TOLD and not event.failure_told:
-            why = f"The last {event.unfinished_tries} passes stopped while they worked on it, perhaps for lack of memory."
+            why = f"The last {event.unfinished_tries} passes died on it, perhaps for lack of memory."
             self._post(messages.failure(now(), self.state.city, event, why, None))
             event.failure_told = True
         event.unfinished_tries += 1
