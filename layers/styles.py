@@ -238,7 +238,7 @@ def _renderer(
         rules.insert(0, (colour, label, " AND ".join(tests)))
     if legend.zero:
         rules.append((ZERO_COLOUR, legend.zero, zero))
-    rules.append((None, legend.unknown, f"{value} IS NULL"))
+    rules.append((None, legend.unknown or "Unknown", f"{value} IS NULL"))
     if reported_apart:
         reported = f"coalesce(\"flags\", '') LIKE '%{REPORTED}%'"
         rules = [(colour, label, f"{test} AND NOT ({reported})") for colour, label, test in rules]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -68,10 +69,8 @@ def water_report(supply: WaterSupply) -> str:
 
 def _water_map(supply: WaterSupply) -> tuple[Picture, list[str]]:
     """The map of the chance of water, with the cisterns and the first dry areas numbered, and its tips."""
-    shapes, values, legend = supply.cells.shapes, supply.cells["p_water"], WATER
-    dry = supply.dry_areas
-    areas = dry.shapes
-    assert shapes is not None and areas is not None  # noqa: S101
+    values, legend, dry = supply.cells["p_water"], WATER, supply.dry_areas
+    shapes, areas = cast(Shapes, supply.cells.shapes), cast(Shapes, dry.shapes)
     frame = shapes.xy[(np.abs(shapes.xy - np.median(shapes.xy, axis=0)) < _STRAY_DEGREES).all(axis=1)]
     tips = [f"This square\nChance of hydrant water: {_chance(chance)}." for chance in values]
     if supply.cisterns:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from quakefire.core.base.libraries import spatial
 from quakefire.core.base.notices import ROUTINE, count
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.construction import classes_in
@@ -105,7 +106,7 @@ def find_groups(
     stacked = spots.size > 1
     if mode == SEPARATE:
         return spots.only(np.zeros(len(table), bool))
-    if stacked.any() and mode == DETECT and _are_rounded(layer, outlines):
+    if stacked.any() and mode == DETECT and _are_rounded(layer, outlines, stacked):
         layer.notices.warn(
             f"The coordinates of '{table.name}' are rounded to 0.001°, or about 100 m, so rows at one point were "
             "counted as separate buildings. Fire spread needs more decimals. If such rows are the flats of one "
@@ -168,12 +169,17 @@ def state_groups(layer: BuildingLayer, outlines: Outlines, groups: RowGroups, mo
         layer.notices.warn(f"{text} {fix}", ROUTINE, (table, several))
 
 
-def _are_rounded(layer: BuildingLayer, outlines: Outlines) -> bool:
-    """Returns whether the buildings are points whose coordinates have at most three decimals."""
+def _are_rounded(layer: BuildingLayer, outlines: Outlines, stacked: np.ndarray) -> bool:
+    """Returns whether rows share a point because their coordinates have at most three decimals."""
     if outlines.drawn.any() or layer.source.tenants or layer.table.find(None, names.FLAT):
         return False
     thousandths = 1000 * outlines.centres[sample(outlines.placed)]
-    return len(np.unique(thousandths, axis=0)) > 1 and np.abs(thousandths - thousandths.round()).max() < 1e-4
+    points = np.unique(thousandths.round(), axis=0)
+    if len(points) < 2 or np.abs(thousandths - thousandths.round()).max() >= 1e-4:
+        return False
+    # Round coordinates of buildings that stand far apart explain no stack.
+    adjacent = np.isfinite(spatial.cKDTree(points).query(points, 2, distance_upper_bound=1.5)[0][:, 1]).any()
+    return bool(adjacent or 2 * stacked.sum() > outlines.placed.sum())
 
 
 def _disagreeing(layer: BuildingLayer, groups: RowGroups, storeys: np.ndarray) -> np.ndarray:

@@ -134,7 +134,7 @@ def _little_spread(simulation: Simulation) -> list[str]:
 def assumptions(chain: Chain) -> list[str]:
     """Returns the three assumptions on which the report's answer depends most."""
     if chain.simulation:
-        return [_wind(chain), _water(chain), _engines(chain)]
+        return [_wind(chain), _water(chain), _engines(chain, chain.simulation)]
     if chain.risk.uncertainty.scenario:
         shaking = (
             "A real earthquake of this size could shake the city far more or less. The range allows for that."
@@ -172,14 +172,13 @@ def _water(chain: Chain) -> str:
     )
 
 
-def _engines(chain: Chain) -> str:
-    assert chain.simulation is not None  # noqa: S101
+def _engines(chain: Chain, simulation: Simulation) -> str:
     counts = find_stations(chain.values["STATIONS"], chain.values.get("ENGINES"), Notices()).engines
     own = "Every engine of the city has a crew and can leave its station."
     if np.isnan(counts).any():
         which = "Each station" if np.isnan(counts).all() else "Each station without a count of engines"
-        own = f"{which} is taken to have {count(chain.simulation.settings.default_engines, 'engine')}, with a crew."
-    delay = chain.simulation.aid_ready_min - (chain.elapsed_min or 0)
+        own = f"{which} is taken to have {count(simulation.settings.default_engines, 'engine')}, with a crew."
+    delay = simulation.aid_ready_min - (chain.elapsed_min or 0)
     start = "after this report" if chain.elapsed_min else "after the earthquake"
     return (
         f"{own} Extra engines reach their stations {words.span_of_time(delay)} {start}; later ones save less."
