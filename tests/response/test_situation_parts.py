@@ -1,6 +1,7 @@
 """The situation report's rounding, its classes, its stations and its stored format."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -73,6 +74,14 @@ def test_a_report_of_the_first_format_is_still_read():
     told = briefing(read_previous(Path(__file__).with_name("situation_v1.json")))
     assert told.city == "Demo town"
     assert "3 fires reported" in told.headline
+
+
+@pytest.mark.parametrize("counted", [None, 3])
+@pytest.mark.parametrize(("to_come", "low", "warned"), [(29, 1, True), (29, 8, False), (0.8, 0, False)])
+def test_a_range_that_starts_near_zero_does_not_reassure(counted, to_come, low, warned):
+    stored = read_previous(Path(__file__).with_name("situation_v1.json"))
+    fires = replace(stored.fires, counted=counted, to_come=to_come, low=low, high=90)
+    assert ("Do not plan on its low end" in briefing(replace(stored, fires=fires)).fires.lines[0]) == warned
 
 
 def test_a_result_is_reused_only_for_the_same_arguments():

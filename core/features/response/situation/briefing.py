@@ -16,6 +16,7 @@ from quakefire.core.features.water.result import DRY_BELOW
 
 RED, AMBER, GREEN = "#b3111f", "#a85b00", "#1d6b45"
 _LISTED_SINGLY = 8  # with more stations than this, those that get the same number share a line
+_MANY_FIRES = 5  # with so many expected, a range that starts near zero could reassure a reader
 
 
 @dataclass(frozen=True)
@@ -164,13 +165,14 @@ def _fires_card(situation: Situation) -> Card:
     to_come, span = wording.about(fires.to_come), wording.span(fires.low, fires.high)
     if fires.unknown and not wording.rounded(fires.to_come):
         to_come, span = "unknown", "unknown"
+    low_end = " Do not plan on its low end." if fires.low <= 1 and fires.to_come >= _MANY_FIRES else ""
     if fires.counted is None:
-        lines = [f"The plausible range (90%) is {span}, over ten days."]
+        lines = [f"The plausible range (90%) is {span}, over ten days.{low_end}"]
         if situation.event.real:
             lines.append("No reports of fires have been entered yet.")
         return Card("Fires", [(to_come, "expected from the shaking")], lines)
     lines = [
-        f"The plausible range (90%) is {span} more, over ten days.",
+        f"The plausible range (90%) is {span} more, over ten days.{low_end}",
         f"The shaking alone suggested {wording.about(fires.mean)} in all.",
     ]
     out = sum(fire.out for fire in situation.reported_fires)

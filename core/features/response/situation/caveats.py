@@ -22,7 +22,7 @@ from quakefire.core.spatial.shapes import POINT
 
 _HELD = 0.8  # buildings that hold a smaller share of the forecast make the losses clearly too low
 _UNKNOWN_SHARE = 0.05  # of the tracts; a few, such as an airport, are unknown in every city
-_SMALL_FIRE = 4  # buildings; an assumption. In Berkeley, the median fire that nobody fights takes over 10.
+_SMALL_FIRE = 5  # buildings; an assumption. In Berkeley at 5 m/s, the median unfought fire takes over 10.
 _TRIAL_FIRES = 100
 
 
