@@ -194,7 +194,7 @@ def test_the_pdf_the_phone_page_and_the_json_say_the_same_in_order(second):
         f"{told['ENGINES_TO_ASK']} engines",
         f"{told['fires']['low']} to {told['fires']['high']} more",
         "assumed to arrive by minute 90",
-        f"City's {engines['own']} With {engines['ask_for']} more",
+        f"Without aid With {engines['ask_for']} more",
         f"{served['extra']} engines {served['name']}",
         worst["address"],
         f"{worst['p_escape']:.0%}",

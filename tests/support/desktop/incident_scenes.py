@@ -110,7 +110,7 @@ def scene_two_briefings():
     assert second.text in printed(seen["opened"][-1]) and "3 Elm St" in printed(seen["opened"][-1])
     second_page = d.press_for_file(panel().handouts.phone).read_text("utf-8")
     assert second.text in second_page and second.text not in first_page
-    assert "The fires reported went from 0 to 4." in d.plain(panel().report.lists)
+    assert "had no count of fires, and this one has 4." in d.plain(panel().report.lists)
     photograph("04_second_briefing")
     assert project.write(str(OUT / "city.qgz"))
     (OUT / "saved.json").write_text(json.dumps(state()))

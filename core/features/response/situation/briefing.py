@@ -176,13 +176,13 @@ def _fires_card(situation: Situation) -> Card:
         f"The shaking alone suggested {wording.about(fires.mean)} in all.",
     ]
     out = sum(fire.out for fire in situation.reported_fires)
-    reported = f"reported, {out:,} out" if out else "reported"
+    reported = f"reported ({out:,} now out)" if out else "reported"
     return Card("Fires", [(f"{fires.counted:,}", reported), (to_come, "still to come")], lines)
 
 
 def _engines_card(situation: Situation, engines: Engines) -> Card:
     table = [
-        ["", f"City's {engines.own:,}", f"With {engines.ask_for:,} more"],
+        ["", "Without aid", f"With {engines.ask_for:,} more"],
         ["Buildings burned", whole(engines.burned), whole(engines.burned_after)],
         ["Chance that a fire gets away", percent(engines.p_escape), percent(engines.p_escape_after)],
     ]
@@ -301,7 +301,7 @@ def _water(situation: Situation) -> str:
         return ""
     overall = f"Expect {percent(water.p_dry)} of the buildings to have no hydrant water."
     if not water.dry_areas:
-        return f"{overall} No area is more likely to be dry than not."
+        return f"{overall} No single area is likely to be dry."
     where = words.listed(
         water.dry_places, separator="; " if "and" in " ".join(water.dry_places).split() else ", "
     )

@@ -51,7 +51,9 @@ def following(now: Situation, before: Situation, notices: Notices) -> Situation:
         lines.append(
             f"{now.districts[0].name} now has the most fires, in place of {before.districts[0].name}."
         )
-    last = f"report {before.number}, issued at {words.time_of_day(before.issued)} {before.issued_zone}"
+    # The last report may have been made in another time zone.
+    issued = datetime.fromisoformat(before.issued).astimezone(datetime.fromisoformat(now.issued).tzinfo)
+    last = f"report {before.number}, issued at {issued:%H:%M} {now.issued_zone}"
     changes = (
         [*lines, f"These are the changes since {last}."] if lines else [f"Nothing has changed since {last}."]
     )
@@ -86,7 +88,9 @@ def _shaking(now: Situation, before: Situation) -> list[str]:
 def _fires(now: Situation, before: Situation, new: list[Fire]) -> list[str]:
     counted, earlier = now.fires.counted or 0, before.fires.counted or 0
     lines = []
-    if counted != earlier:
+    if counted and before.fires.counted is None:
+        lines.append(f"The last report had no count of fires, and this one has {counted:,}.")
+    elif counted != earlier:
         lines.append(f"The fires reported went from {earlier:,} to {counted:,}.")
     if new:
         addresses = words.listed([fire.address for fire in new], _NAMED_FIRES, "; ")
