@@ -27,7 +27,7 @@ iface, project = qgis.utils.iface, QgsProject.instance()
 window, canvas = iface.mainWindow(), iface.mapCanvas()
 seen = {}  # of the running scene
 _answers = []  # for the dialogs that are expected, in their order
-_PATIENCE_S = 900
+_PATIENCE_S = 500
 Headline = namedtuple("Headline", "text bold detail stale")
 
 
@@ -49,7 +49,8 @@ def wait(done=lambda: True):
     timer.start(30)
     loop.exec()
     timer.stop()
-    assert done(), f"timed out: {panel().status.message.text()}"
+    assert done(), f"timed out at '{panel().status.progress.text()}': {message()}"
+    assert ticks[-1] - ticks[0] <= _PATIENCE_S, "the map never finished drawing"
 
 
 def panel():
