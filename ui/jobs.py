@@ -31,6 +31,7 @@ from quakefire.algorithms.base.parameters import labels
 from quakefire.core.base.errors import InputError, worded
 from quakefire.core.base.settings import Setting
 from quakefire.layers.translation import tr
+from quakefire.ui.widgets import later
 
 Results = dict[str, Any]
 Value = TypeVar("Value")
@@ -178,8 +179,14 @@ class Jobs(QObject):
             self._finished(feedback, done, results)
         else:
             self._task = QgsProcessingAlgRunnerTask(algorithm, values, context, feedback)
-            self._task.executed.connect(lambda done, results: self._finished(feedback, done, results))
+            self._task.executed.connect(lambda done, results: self._executed(feedback, done, results))
             QgsApplication.taskManager().addTask(self._task)
+
+    def _executed(self, feedback: _Feedback, done: bool, results: Results) -> None:
+        """The next step is added only after QGIS's task manager has finished with this one."""
+        if feedback is self._feedback:
+            self._task = None
+            later(self, lambda: self._finished(feedback, done, results))
 
     def _finished(self, feedback: _Feedback, done: bool, results: Results) -> None:
         if feedback is not self._feedback or self._job is None:

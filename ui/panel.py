@@ -167,10 +167,8 @@ class Panel(QgsDockWidget):
             self.context.history = self._stored_history()
         except InputError as error:
             self.status.complain(str(error))
-        was_changed = QgsProject.instance().isDirty()
         self.fires.redraw()
         self.context.changed.emit()
-        QgsProject.instance().setDirty(was_changed)  # drawing the fires changes nothing that needs saving
         answered = self.reporter.current() or earlier_forecast()
         self.tabs.setCurrentIndex(REPORT if answered else EARTHQUAKE if self.city.layers() else CITY)
 

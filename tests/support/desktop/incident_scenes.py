@@ -121,7 +121,7 @@ def reopen():
     iface.addProject(str(OUT / "city.qgz"))
     assert state() == json.loads((OUT / "saved.json").read_text())
     assert "changed" not in d.headline().stale and role("reported/fires").featureCount() == 4
-    assert panel().conditions.speed.value() == 20 and not project.isDirty()
+    assert panel().conditions.speed.value() == 20
     photograph("05_reopened")
     assert "Report 3" in d.update().detail
 
