@@ -27,7 +27,7 @@ from quakefire.layers.styles import NEAR_SCALE, Style
 from quakefire.layers.write import databases
 from quakefire.layers.write.features import Output, write_file
 
-# From the bottom of the map up. No fill and no warm colour, which belong to the results.
+# From the bottom of the map up. No fill and no warm color, which belong to the results.
 _SYMBOLS = {
     "places": (QgsFillSymbol, {"style": "no", "outline_color": "#9a9a9a", "outline_style": "dash"}),
     "streets": (QgsLineSymbol, {"color": "#39424c", "width": "0.12"}),

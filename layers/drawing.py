@@ -57,7 +57,7 @@ class BaseMap:
 
     def image(self, view: View) -> QImage:
         """Returns the layers as an image of the view."""
-        # Near its centre, this projection and the view's plane agree to well under a pixel.
+        # Near its center, this projection and the view's plane agree to well under a pixel.
         local = f"+proj=tmerc +lon_0={view.plane.lon:.8f} +lat_0={view.plane.lat:.8f} +datum=WGS84 +units=m"
         half, dots = (
             view.size * view.metres / 2,
@@ -191,7 +191,7 @@ class Canvas:
             self._shapes(Shapes.points(dots), _pen(colour or "#d5d8dc", dot))
 
     def _streets(self, picture: Picture, view: View) -> None:
-        """Close to, they are white with a casing, which shows on every colour."""
+        """Close to, they are white with a casing, which shows on every color."""
         kinds = [
             (lines, STREET_LINES[kind][0], kind) for lines, kind in street_lines(picture.around.streets, view)
         ]
@@ -271,7 +271,7 @@ class Canvas:
                 painter.drawPath(_path(pixels))
 
     def _brush(self, colour: str | None, plain: bool) -> QBrush:
-        """Unknown is hatched, or a `plain` grey where the shapes are too small for that."""
+        """Unknown is hatched, or a `plain` gray where the shapes are too small for that."""
         if colour is None and not plain:
             return QBrush(QColor(UNKNOWN_COLOUR), Qt.BrushStyle.BDiagPattern)
         paint = QColor(colour or "#d5d8dc")

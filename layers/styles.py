@@ -39,7 +39,7 @@ Style = Callable[[Any], None]
 EVENT_PROPERTY = "quakefire/event"  # saved with the style, so that lists and maps can name the earthquake
 _CLASSES_PROPERTY = "quakefire/classes"
 _RAMP_PROPERTY = "quakefire/ramp"
-NEAR_SCALE = 12_000  # from 1:12,000 a house is a millimetre wide
+NEAR_SCALE = 12_000  # from 1:12,000 a house is a millimeter wide
 MARKER_MM = 3.6  # of a station or a reported fire
 _LETTER_PX = 8
 _GEOMETRY = QgsWkbTypes.GeometryType
@@ -75,7 +75,7 @@ def with_event(style: Style, event: str) -> Style:
 
 
 def show_by_scale(layers: Sequence[Any]) -> None:
-    """Where areas and buildings share their colours, each would hide the other, so the scale chooses one."""
+    """Where areas and buildings share their colors, each would hide the other, so the scale chooses one."""
     ramps = [str(layer.customProperty(_RAMP_PROPERTY, "")).partition(" ") for layer in layers]
     for layer, (side, _, ramp) in zip(layers, ramps):
         if {"near", "far"} <= {other[0] for other in ramps if other[2] == ramp}:
@@ -191,7 +191,7 @@ def set_aliases(layer: QgsVectorLayer, aliases: Mapping[str, str] | None = None)
 
 
 def symbol(layer: QgsVectorLayer, colour: str | None, backdrop: bool = False) -> QgsSymbol:
-    """A colour of None is for unknown: hatched, dashed or a cross, so that it never passes for a class."""
+    """A color of None is for unknown: hatched, dashed or a cross, so that it never passes for a class."""
     paint = colour or UNKNOWN_COLOUR
     if layer.geometryType() == _GEOMETRY.PointGeometry:
         edge = {
@@ -211,11 +211,11 @@ def symbol(layer: QgsVectorLayer, colour: str | None, backdrop: bool = False) ->
             line.insertSymbolLayer(0, casing.takeSymbolLayer(0))
         return line
     edge = {
-        # A grey edge would swallow the colour of a small block.
+        # A gray edge would swallow the color of a small block.
         "outline_color": QColor(paint).darker(135).name() if backdrop else "40,40,40,190",
         "outline_width": "0.2" if backdrop else "0.06",
     }
-    # Opaque, the hatching too, so that no layer beneath changes the legend's colours.
+    # Opaque, the hatching too, so that no layer beneath changes the legend's colors.
     fill = QgsFillSymbol.createSimple({"color": colour or "#ffffff", **edge})
     if not colour:
         hatching = QgsFillSymbol.createSimple({"color": "#b8b8b8", "style": "b_diagonal", **edge})

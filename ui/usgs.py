@@ -44,9 +44,9 @@ class UsgsChecks:
         self.watch.setToolTip(
             tr("While QGIS is open, each one that threatens the city gets a situation report.")
         )
+        self.watched = widgets.text_label()
         self.watch_timer = self._timer(self.watch, WATCH_MINUTES, "watch", self._watch)
         self.watch.clicked.connect(lambda on: self.watch_timer.timeout.emit() if on else self.watched.clear())
-        self.watched = widgets.text_label()
         self.warnings = status.Warnings("usgs", "watch")
         self.parts = [
             widgets.row(self.check, self.repeat),

@@ -52,6 +52,7 @@ def read_source(
     progress: Progress,
     points: bool,
 ) -> Source:
+    """Reads a layer parameter by the quickest route that gives what QGIS shows."""
     parameters = {**parameters, name: _with_layer_chosen(parameters[name], name, notices)}
     value, whole = unwrapped(parameters[name])
     file = table_file(parameters[name])

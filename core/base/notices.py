@@ -12,8 +12,8 @@ from quakefire.core.base.errors import worded
 from quakefire.core.base.table import Table
 
 INFO, ASSUMPTION, WARNING = "info", "assumption", "warning"
-# A warning's harm is roughly the share of the result that may be wrong. It only sets their order.
-GRAVE, SERIOUS, MODERATE, ROUTINE = 1.0, 0.5, 0.1, 0.01
+# A warning's severity is roughly the share of the result that may be wrong. It only sets their order.
+CRITICAL, SERIOUS, MODERATE, ROUTINE = 1.0, 0.5, 0.1, 0.01
 
 Features = tuple[Table, np.ndarray]  # a mask over the table's rows
 
@@ -33,8 +33,13 @@ class Notice:
     level: str
     text: str
     marked: str = field(default="", compare=False, repr=False)  # with its references to settings
-    harm: float = field(default=0.0, compare=False, repr=False)
+    severity: float = field(default=0.0, compare=False, repr=False)
     corrected: bool = field(default=False, compare=False, repr=False)
+
+    @property
+    def harm(self) -> float:
+        """The name that `severity` had in 0.2.0, which scripts may still use."""
+        return self.severity
 
     def __str__(self) -> str:
         return self.shown()
@@ -60,7 +65,9 @@ class Notices:
         self._listener, self._hold = listener, hold
 
     def __iter__(self) -> Iterator[Notice]:
-        return iter(sorted(self._heard, key=lambda one: (one.level != WARNING, -one.harm, not one.corrected)))
+        return iter(
+            sorted(self._heard, key=lambda one: (one.level != WARNING, -one.severity, not one.corrected))
+        )
 
     def info(self, text: str) -> None:
         """What was read, and how."""
@@ -84,17 +91,17 @@ class Notices:
     def warn(
         self,
         text: str,
-        harm: float | None = None,
+        severity: float | None = None,
         at: Features | None = None,
         instead: Mapping[str, Any] | None = None,
     ) -> None:
         """Something that may make the result wrong or incomplete.
 
-        `harm` defaults to the share of the rows in `at`. `instead` are the settings of the other reading.
+        `severity` defaults to the share of the rows in `at`. `instead` are the settings of the other reading.
         """
-        if harm is None:
-            harm = MODERATE if at is None else min(float(at[1].mean()), SERIOUS)
-        notice = Notice(WARNING, worded(text), text, harm)
+        if severity is None:
+            severity = MODERATE if at is None else min(float(at[1].mean()), SERIOUS)
+        notice = Notice(WARNING, worded(text), text, severity)
         if instead:
             self.other_settings[notice] = instead
         self._add(notice, at)
@@ -108,7 +115,7 @@ class Notices:
 
     def flush(self) -> None:
         for notice in self:
-            self._tell(notice)
+            self._emit(notice)
 
     def texts(self, level: str) -> list[str]:
         return [notice.text for notice in self if notice.level == level]
@@ -118,9 +125,9 @@ class Notices:
         if at is not None:
             self.features[notice] = at
         if not (self._hold and notice.level == WARNING):
-            self._tell(notice)
+            self._emit(notice)
 
-    def _tell(self, notice: Notice) -> None:
+    def _emit(self, notice: Notice) -> None:
         if self._listener and not self._heard[notice]:
             self._heard[notice] = True
             self._listener(notice)

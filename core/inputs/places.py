@@ -24,7 +24,7 @@ NAME = (
     *("name", "place_name", "neighborhood", "neighbourhood", "nhood", "nbhd", "NAMELSAD", "NAME20", "city"),
     *("city_name", "community", "place", "label"),
 )
-_LIKE_A_POINT_M2 = 20_000  # a smaller polygon is placed by its centre
+_LIKE_A_POINT_M2 = 20_000  # a smaller polygon is placed by its center
 # Steps from a corner, in degrees. They are about 20 m, which is beyond a street's width.
 _PROBES = 1.5e-4 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
 _EDGE_HANDICAP_M = 30.0  # for each of them that falls outside the polygon
@@ -153,7 +153,7 @@ class Gazetteer:
         return place_column(self.locate(shapes).words) if self and shapes is not None else {}
 
     def point_columns(self, shapes: Shapes | None) -> Columns:
-        """As `columns`, by the shapes' centres, which is quick and needs no valid shapes."""
+        """As `columns`, by the shapes' centers, which is quick and needs no valid shapes."""
         return self.columns(Shapes.points(geodesy.centres(shapes))) if self and shapes is not None else {}
 
     def locate(
@@ -309,7 +309,7 @@ def _central_corners(
     middle = np.column_stack([np.bincount(holder, axis, len(polygons)) / tally for axis in xyz.T])
     target = np.where(settled[:, None], geodesy.earth_centred(centres), middle)
     metres = np.linalg.norm(xyz - target[holder], axis=1) + corners.handicap_m[inside]
-    # A corner on the boundary is a neighbour's just as much.
+    # A corner on the boundary is a neighbor's just as much.
     for step in _PROBES:
         metres += _EDGE_HANDICAP_M * (overlay.locate(corners.lonlat[inside] + step, polygons) != holder)
     farthest_first = np.argsort(-np.round(metres, 2), kind="stable")

@@ -18,7 +18,7 @@ _FINE_STEPS = 32
 
 @dataclass(frozen=True)
 class Structures:
-    """Elastoplastic single-storey oscillators, one for each building type."""
+    """Elastoplastic single-story oscillators, one for each building type."""
 
     period_s: np.ndarray
     yield_g: np.ndarray  # strength over weight

@@ -19,7 +19,7 @@ from quakefire.core.models.rajabipour import Growth
 
 FINEST_M = 10.0  # about the side of a house
 MOST_CELLS = 1_000_000
-WIDEST_FIRE = 200  # cells from its centre to its edge
+WIDEST_FIRE = 200  # cells from its center to its edge
 _ROUNDING = 1e-12  # of a Fourier transform, relative to the largest value
 
 
@@ -32,7 +32,7 @@ class Escapes(NamedTuple):
 
 
 class FireGrid:
-    """Square cells, in metres, that hold every fire of up to `radius` that starts at one of `xy`.
+    """Square cells, in meters, that hold every fire of up to `radius` that starts at one of `xy`.
 
     Rows and columns that no fire can reach are left out, so that a far town or a stray pipe costs no detail.
     """
@@ -56,7 +56,7 @@ class FireGrid:
         self._ring, self._within_m2 = ring.reshape(squared.shape), np.r_[0, cells.cumsum()] * self.cell_m**2
 
     def cells(self) -> tuple[np.ndarray, np.ndarray]:
-        """Their numbers and their centres."""
+        """Their numbers and their centers."""
         row, column = np.indices([len(axis) for axis in self._kept]).reshape(2, -1)
         centres = np.column_stack([self._kept[0][row], self._kept[1][column]]) * self.cell_m + self._corner
         return row * self._shape[1] + column, centres

@@ -62,5 +62,5 @@ def expected_counts(
 
 
 def replaced_share(repairs_per_m: np.ndarray, repair_m: float) -> np.ndarray:
-    """The share of a pipe that is replaced, where each repair takes `repair_m` and no metre is replaced twice."""
+    """The share of a pipe that is replaced, where each repair takes `repair_m` and no meter is replaced twice."""
     return -np.expm1(-repairs_per_m * repair_m)

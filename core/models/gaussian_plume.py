@@ -1,7 +1,7 @@
 """The flammable footprint of gas that escapes at ground level, as a Gaussian plume.
 
 The spread across the wind and upwards follows Briggs 1973, as transcribed in GasDispersion.jl. The gas is
-taken to be as dense as air, as in Behnamfar and Rajabipour 2008. Units are metres, seconds and kilograms.
+taken to be as dense as air, as in Behnamfar and Rajabipour 2008. Units are meters, seconds and kilograms.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """Spread by radiation and sparks, after GNS Science (New Zealand Fire Service reports 27, 44 and 80).
 
-The figures are second-hand, from the documentation of another implementation. Lengths are in metres,
+The figures are second-hand, from the documentation of another implementation. Lengths are in meters,
 times in minutes, wind in m/s and fluxes in kW/m².
 """
 

@@ -1,7 +1,7 @@
 """Hamada's rates of urban fire spread, with the low-wind correction that Hazus applies.
 
 The coefficients are those of the public ELMFIRE implementation. We have not seen Hamada's own
-publication. Lengths are in metres, times in minutes and wind in m/s.
+publication. Lengths are in meters, times in minutes and wind in m/s.
 """
 
 from __future__ import annotations

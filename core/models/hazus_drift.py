@@ -1,4 +1,4 @@
-"""A screening estimate of peak storey drift from spectral accelerations.
+"""A screening estimate of peak story drift from spectral accelerations.
 
 The building is one elastic mode. Its spectral displacement becomes a drift through the modal
 factors of FEMA's Hazus Advanced Engineering Building Module, as tabulated in USGS ShakeCast.
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from quakefire.core.base.units import GRAVITY_MS2
 
-# Assumptions. The period is close to ShakeCast's for older concrete walls; see docs/models/storey-drift.md.
+# Assumptions. The period is close to ShakeCast's for older concrete walls; see docs/models/story-drift.md.
 ONE_STOREY_PERIOD_S, PERIOD_EXPONENT = 0.2, 0.75
 STOREY_HEIGHT_M = 3.0
 # Sa at 0.3 and 1 s over PGA, for a map without them: the medians over 0.08 g of the Loma Prieta ShakeMap.
@@ -19,9 +19,9 @@ SHORT_OVER_PGA, MIDDLE_OVER_PGA = 2.0, 1.2
 
 VELOCITY_AMPLIFICATION = 1.65  # at 5% damping: Newmark and Hall (1982), as in USGS's ShakeMap code
 
-# α2, the height that moves by the spectral displacement over the roof height, at 5 and 10 storeys.
+# α2, the height that moves by the spectral displacement over the roof height, at 5 and 10 stories.
 MODAL_HEIGHT = ((5, 10), (0.75, 0.60))
-# α3, the largest storey drift over the mean, for 1 to 15 storeys and more.
+# α3, the largest story drift over the mean, for 1 to 15 stories and more.
 MODE_SHAPE = (1.0, 1.21, 1.35, 1.45, 1.54, 1.62, 1.69, 1.75, 1.81, 1.86, 1.91, 1.96, 2.0, 2.04, 2.08)
 
 

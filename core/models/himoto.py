@@ -1,6 +1,6 @@
 """Where flying brands land (Himoto's lognormal), and how their number grows with the wind.
 
-Both were read in the public ELMFIRE code, whose values these are. Lengths are in metres and wind in m/s.
+Both were read in the public ELMFIRE code, whose values these are. Lengths are in meters and wind in m/s.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
-"""Fire doors jammed by storey drift, and the life risk that follows.
+"""Fire doors jammed by story drift, and the life risk that follows.
 
 Nishino, Hada, Kawase and Matsushima (2025), Journal of Building Engineering, 112362.
-Drift is the peak storey drift angle in radians. NaN goes in and comes out as unknown.
+Drift is the peak story drift angle in radians. NaN goes in and comes out as unknown.
 """
 
 from __future__ import annotations
@@ -78,7 +78,7 @@ def uniform_trapped_share(failure: ArrayLike, storeys: ArrayLike, stairs: ArrayL
 
 
 def door_factor(share: ArrayLike, storeys: ArrayLike, stairs: ArrayLike, doors: Doors) -> np.ndarray:
-    """The second bracket of Eq. 7, from the trapped share. One storey has none: NaN."""
+    """The second bracket of Eq. 7, from the trapped share. One story has none: NaN."""
     normal = uniform_trapped_share(doors.normal_failure, storeys, stairs)
     return np.asarray(share, float) / np.where(normal > 0, normal, np.nan)
 

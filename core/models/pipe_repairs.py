@@ -15,7 +15,7 @@ BREAKS_OF_SHAKING, BREAKS_OF_GROUND_FAILURE = 0.2, 0.8  # the rest of the repair
 
 
 class Rates(NamedTuple):
-    """Expected breaks and leaks a kilometre."""
+    """Expected breaks and leaks a kilometer."""
 
     breaks: np.ndarray
     leaks: np.ndarray

@@ -123,7 +123,7 @@ def _shape_error(counts: np.ndarray, mu: np.ndarray, k: float) -> float:
 
 
 def _standardised(design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The design centred and scaled, and the matrix that takes its coefficients back."""
+    """The design centered and scaled, and the matrix that takes its coefficients back."""
     back = np.eye(design.shape[1])
     for column in range(1, design.shape[1]):
         mean, spread = design[:, column].mean(), design[:, column].std()

@@ -1,10 +1,10 @@
-"""Saaty's analytic hierarchy process: weights from pairwise judgements."""
+"""Saaty's analytic hierarchy process: weights from pairwise judgments."""
 
 from __future__ import annotations
 
 import numpy as np
 
-# The mean consistency index of random judgements, for 3 to 10 items (Saaty 1980).
+# The mean consistency index of random judgments, for 3 to 10 items (Saaty 1980).
 RANDOM_INDEX = {3: 0.58, 4: 0.90, 5: 1.12, 6: 1.24, 7: 1.32, 8: 1.41, 9: 1.45, 10: 1.49}
 MAX_ITEMS = max(RANDOM_INDEX)
 ACCEPTABLE_RATIO = 0.1

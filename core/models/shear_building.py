@@ -1,4 +1,4 @@
-"""The lumped-mass building whose storey drifts Nishino and others (2025) calculate.
+"""The lumped-mass building whose story drifts Nishino and others (2025) calculate.
 
 Their section 3 fixes a degrading trilinear spring, a yield drift of 1/100 and strength as a
 base-shear coefficient. Every other default here is our assumption.
@@ -34,7 +34,7 @@ class ShearBuilding:
     damping: float = 0.05
 
     def strengths(self, base_shear: ArrayLike) -> np.ndarray:
-        """Yield shear of each storey (last axis) per unit floor mass, in m/s².
+        """Yield shear of each story (last axis) per unit floor mass, in m/s².
 
         It follows the Ai distribution of the Japanese building code.
         """
@@ -58,7 +58,7 @@ class ShearBuilding:
     def shake(
         self, ground_ms2: np.ndarray, dt: float, base_shear: ArrayLike, progress: Progress = silent
     ) -> tuple[np.ndarray, Response]:
-        """Peak drifts in radians by base-shear coefficient and storey, with the whole response."""
+        """Peak drifts in radians by base-shear coefficient and story, with the whole response."""
         springs = self.springs(base_shear)
         response = integrate(ground_ms2, dt, np.ones(self.storeys), springs, self.damping, progress=progress)
         return response.peak_deformation / self.storey_height_m, response

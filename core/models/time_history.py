@@ -1,8 +1,8 @@
 """Response of lumped-mass shear buildings, and of single oscillators, to a ground motion.
 
-The one time integrator: central differences, with damping taken at the centre of the step.
+The one time integrator: central differences, with damping taken at the center of the step.
 A whole batch of buildings advances together, so a hundred cost little more than one.
-Units are metres, seconds and any one unit of mass.
+Units are meters, seconds and any one unit of mass.
 """
 
 from __future__ import annotations
@@ -29,11 +29,11 @@ MAX_STEPS = 2_000_000
 
 @dataclass(frozen=True)
 class Response:
-    """Results by building (the leading axes) and, where noted, by storey (the last axis)."""
+    """Results by building (the leading axes) and, where noted, by story (the last axis)."""
 
     period: np.ndarray  # of the first mode, before any damage
-    peak_deformation: np.ndarray  # by storey: largest displacement relative to the floor below
-    hysteretic_energy: np.ndarray  # by storey
+    peak_deformation: np.ndarray  # by story: largest displacement relative to the floor below
+    hysteretic_energy: np.ndarray  # by story
     input_energy: np.ndarray  # work of the ground's inertia forces, relative to the ground
     damping_energy: np.ndarray
     remaining_energy: np.ndarray  # kinetic and elastic, at the end
@@ -64,7 +64,7 @@ def oscillators(
     hardening: ArrayLike = 0.0,
     progress: Progress = silent,
 ) -> OscillatorResponse:
-    """Bilinear single-storey oscillators under one record.
+    """Bilinear single-story oscillators under one record.
 
     The arguments from `period_s` to `hardening` broadcast together, and the results take that
     shape: periods of shape (types, 1) with scales of shape (levels,) give (types, levels).
@@ -84,7 +84,7 @@ def oscillators(
 
 
 def modes(mass: np.ndarray, stiffness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Rising circular frequencies, and shapes (columns) of unit modal mass. Storeys run upwards."""
+    """Rising circular frequencies, and shapes (columns) of unit modal mass. Stories run upwards."""
     storeys = stiffness.shape[-1]
     root = np.sqrt(mass)
     to_deformation = (np.eye(storeys) - np.eye(storeys, k=-1)) / root[..., None, :]
@@ -105,7 +105,7 @@ def integrate(
 ) -> Response:
     """Shake shear buildings that start at rest.
 
-    `mass` and the springs have storeys, from the ground up, on their last axis. `ground_ms2` has
+    `mass` and the springs have stories, from the ground up, on their last axis. `ground_ms2` has
     time on its first axis and is linear between samples. All other axes, with those of `damping`
     and `scale`, broadcast into the batch. Every mode of the undamaged building has the same
     `damping` ratio, and the damping matrix stays constant.

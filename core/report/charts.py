@@ -8,7 +8,7 @@ from html import escape
 
 import numpy as np
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
+# Okabe and Ito's colors, which color-blind readers can tell apart.
 COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 WIDTH = 820
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 500, 84, 470, 12, 272

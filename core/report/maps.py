@@ -99,7 +99,7 @@ def drawn_map(picture: Picture, tips: Sequence[str] | np.ndarray | None = None) 
 
 
 def _results(picture: Picture, view: View, tips: Sequence[str] | np.ndarray | None) -> list[str]:
-    """One path for each colour, or for each row that has a tip."""
+    """One path for each color, or for each row that has a tip."""
     pixels = view.project(picture.shapes)
     seen = view.sees(pixels, _BEYOND)
     told = np.zeros(len(pixels), bool)

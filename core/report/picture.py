@@ -18,7 +18,7 @@ from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON, Shapes, offsets
 
 INK, STREET_INK, PLACE_INK, ZONE_INK = "#1d232a", "#39424c", "#3f2a63", "#08306b"
-# Of each kind of street: its width in pixels, its opacity, and the metres a pixel beyond which it is left out.
+# Of each kind of street: its width in pixels, its opacity, and the meters a pixel beyond which it is left out.
 STREET_LINES = {
     PATH: (0.5, 0.3, 6.0),
     LOCAL: (0.6, 0.42, 60.0),
@@ -74,7 +74,7 @@ class Picture:
     markers: Sequence[Marker] = ()
     around: Gazetteer = field(default_factory=Gazetteer)
     outlines: Shapes | None = None  # of districts or blocks
-    titles: Sequence[str] | np.ndarray = ()  # of the outlines, if they are to be labelled
+    titles: Sequence[str] | np.ndarray = ()  # of the outlines, if they are to be labeled
     subject: Shapes | None = None  # the ground outside it is paled
     hatched: Shapes | None = None  # areas drawn over the colors, such as those without water
     hatched_label: str = ""
@@ -95,7 +95,7 @@ class Picture:
         return float(np.median(geodesy.area_m2(sample)))
 
     def layers(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, int, str | None]]:
-        """Of the rows under a mask, those of each dimension and colour. The highest come last, and so on top."""
+        """Of the rows under a mask, those of each dimension and color. The highest come last, and so on top."""
         colours = self.legend.colour_of(self.values)
         for colour in dict.fromkeys((None, ZERO_COLOUR, *self.legend.colours)):
             for dimension in (POLYGON, LINE, POINT):

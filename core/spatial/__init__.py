@@ -1,1 +1,1 @@
-"""Geometry as flat arrays: measures, areal means, joins, neighbours and routes."""
+"""Geometry as flat arrays: measures, areal means, joins, neighbors and routes."""

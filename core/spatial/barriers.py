@@ -1,4 +1,4 @@
-"""Lines and polygons, in metres, that nothing may cross."""
+"""Lines and polygons, in meters, that nothing may cross."""
 
 from __future__ import annotations
 

@@ -55,7 +55,7 @@ def centres(shapes: Shapes) -> np.ndarray:
 
 
 def earth_centred(lonlat: np.ndarray) -> np.ndarray:
-    """(n, 3) metres from the Earth's centre. Chords fall short of arcs by 1 m in 100 km."""
+    """(n, 3) meters from the Earth's center. Chords fall short of arcs by 1 m in 100 km."""
     lon, lat = np.radians(np.asarray(lonlat, float).reshape(-1, 2)).T
     normal = RADIUS_M / np.sqrt(1 - E2 * np.sin(lat) ** 2)
     ring = normal * np.cos(lat)
@@ -71,7 +71,7 @@ def length_m(shapes: Shapes) -> np.ndarray:
 
 @dataclass(frozen=True)
 class LocalPlane:
-    """Metres east and north on the plane that touches the ellipsoid at one place.
+    """Meters east and north on the plane that touches the ellipsoid at one place.
 
     Lengths are short by at most 0.01% at 90 km from that place and 0.1% at 280 km.
     """

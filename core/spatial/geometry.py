@@ -163,7 +163,7 @@ def _repair(geometry: Geometry) -> Geometry:
 
 
 def _plainly_simple(shapes: Shapes) -> np.ndarray:
-    """True for a lone ring that circles its centre once and never turns back, which spares GEOS."""
+    """True for a lone ring that circles its center once and never turns back, which spares GEOS."""
     if not (shapes.dimension == POLYGON).any():
         return np.ones(len(shapes), bool)
     centre, owner, after = shapes.centres(), shapes.vertex_feature, shapes.following()

@@ -1,7 +1,7 @@
-"""One outline round each group of footprints, in metres.
+"""One outline round each group of footprints, in meters.
 
 The corners are triangulated, and a group keeps the short triangles between its own (an alpha shape).
-That is quicker than buffering and merging, and neighbouring groups do not overlap.
+That is quicker than buffering and merging, and neighboring groups do not overlap.
 """
 
 from __future__ import annotations
@@ -61,7 +61,7 @@ def _hulls_by_strip(
 def _hulls(footprints: Shapes, group: np.ndarray, longest_m: float) -> Shapes:
     start, end, owner = segments.edges(footprints)
     xy, _, edge = segments.divide(start, end, _LONGEST_WALL_M)
-    # Each point moves a little towards its centre, so that those of a shared wall stay apart.
+    # Each point moves a little towards its center, so that those of a shared wall stay apart.
     owner = owner[edge]
     xy += (footprints.centres()[owner] - xy) * 1e-3
     mesh = spatial.Delaunay(xy - xy.mean(axis=0))

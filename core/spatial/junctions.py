@@ -1,4 +1,4 @@
-"""Where lines in metres meet, whether or not they share a vertex there."""
+"""Where lines in meters meet, whether or not they share a vertex there."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Ends of lines, short stretches along them, and the ground nearest each. Coordinates are in metres."""
+"""Ends of lines, short stretches along them, and the ground nearest each. Coordinates are in meters."""
 
 from __future__ import annotations
 
@@ -146,13 +146,13 @@ def unjoined_tees(
 
 
 class Nearest:
-    """Which line is nearest to a place, judged by points a few metres apart along the lines."""
+    """Which line is nearest to a place, judged by points a few meters apart along the lines."""
 
     def __init__(self, lines: Shapes, spacing: float = 5.0) -> None:
         pieces = stretches(lines, spacing, most=200_000)
         self._lines, self._pieces, self._line = lines, pieces, pieces.line
         self.slack = pieces.length.max() / 2  # how far a distance may be overstated
-        # A millimetre of noise parts lines that lie on each other, and breaks the ties of a street grid.
+        # A millimeter of noise parts lines that lie on each other, and breaks the ties of a street grid.
         self._xy = pieces.centre + np.random.default_rng(0).uniform(-1e-3, 1e-3, pieces.centre.shape)
         self._tree = spatial.cKDTree(self._xy, balanced_tree=False)
 
@@ -226,7 +226,7 @@ class Nearest:
 
 
 def _circumcircles(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The centres and radii of the circles through corners (n, 3, 2)."""
+    """The centers and radii of the circles through corners (n, 3, 2)."""
     b, c = (triangles[:, corner] - triangles[:, 0] for corner in (1, 2))
     turned = ((c**2).sum(axis=1)[:, None] * b - (b**2).sum(axis=1)[:, None] * c)[:, ::-1] * [-1, 1]
     offset = turned / (2 * (b[:, 0] * c[:, 1] - b[:, 1] * c[:, 0]))[:, None]

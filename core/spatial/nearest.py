@@ -55,7 +55,7 @@ def _cell(centre: np.ndarray, points: np.ndarray, corners: np.ndarray) -> np.nda
 
 
 def _ring(corners: np.ndarray) -> np.ndarray:
-    """A cell's closed outline. Its neighbours' edges get the same vertices."""
+    """A cell's closed outline. Its neighbors' edges get the same vertices."""
     corners = corners[np.linalg.norm(corners - np.roll(corners, 1, axis=0), axis=1) > 1e-3]
     ring = (corners + _STEPS * (np.roll(corners, -1, axis=0) - corners)).transpose(1, 0, 2).reshape(-1, 2)
     return np.vstack([ring, ring[:1]])

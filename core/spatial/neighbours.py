@@ -1,4 +1,4 @@
-"""Which buildings face each other, and across what gap. Shapes are valid polygons, in metres."""
+"""Which buildings face each other, and across what gap. Shapes are valid polygons, in meters."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ def facing(footprints: Shapes, widest_m: np.ndarray | float, progress: Progress 
 def nearest(footprints: Shapes, xy: np.ndarray, farthest_m: float) -> tuple[np.ndarray, np.ndarray]:
     """For each point, the nearest footprint within `farthest_m` (else -1) and the distance to it.
 
-    Of several that hold the point, it is the one whose centre is nearest.
+    Of several that hold the point, it is the one whose center is nearest.
     """
     box = footprints.bounds()
     middle = (box[:, :2] + box[:, 2:]) / 2
@@ -182,9 +182,9 @@ def _screened(
     pairs: Pairs,
     progress: Progress,
 ) -> np.ndarray:
-    """Where the line between a pair's centres crosses a building nearer to both than they are to each other.
+    """Where the line between a pair's centers crosses a building nearer to both than they are to each other.
 
-    The second condition keeps the link between interlocking outlines whose centres lie far from the
+    The second condition keeps the link between interlocking outlines whose centers lie far from the
     wall they share. It also means that no group of buildings is ever cut off by this rule.
     """
     count = len(footprints)

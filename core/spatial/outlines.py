@@ -1,4 +1,4 @@
-"""Outlines in metres that behave alike however a town was drawn or turned."""
+"""Outlines in meters that behave alike however a town was drawn or turned."""
 
 from __future__ import annotations
 

@@ -11,7 +11,7 @@ from quakefire.core.base.reuse import reusable
 from quakefire.core.spatial import geodesy, geometry
 from quakefire.core.spatial.shapes import POLYGON, Shapes
 
-ON_EDGE_DEGREES = 1e-8  # a millimetre: a point on a boundary stays on it through a change of CRS
+ON_EDGE_DEGREES = 1e-8  # a millimeter: a point on a boundary stays on it through a change of CRS
 # Points move this far first, so that rounding never picks the side of an edge that they are on.
 _NUDGE = ON_EDGE_DEGREES * np.array([-0.41, -0.29])
 _SHAPES_PER_STEP = 20_000  # converted between two checks for cancel

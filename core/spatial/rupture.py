@@ -24,7 +24,7 @@ def distance_km(rupture: Shapes, lonlat: np.ndarray) -> np.ndarray:
 
 
 def through(epicentre: tuple[float, float], strike: float, length_km: float) -> Shapes:
-    """A straight trace centred on the epicentre, at `strike` degrees clockwise from north."""
+    """A straight trace centered on the epicenter, at `strike` degrees clockwise from north."""
     direction = np.array([np.sin(np.radians(strike)), np.cos(np.radians(strike))])
     along = np.linspace(-500 * length_km, 500 * length_km, 33)
     return Shapes.simple([geodesy.LocalPlane(*epicentre).degrees(along[:, None] * direction)], LINE)
@@ -52,7 +52,7 @@ def span_km(rupture: Shapes) -> float:
 
 
 def stretch(line: Shapes, epicentre: tuple[float, float], length_km: float) -> Shapes:
-    """That length of one line, centred as nearly on the epicentre as the line's ends allow."""
+    """That length of one line, centered as nearly on the epicenter as the line's ends allow."""
     points = _dense(line)
     xyz = geodesy.earth_centred(points)
     along = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(xyz, axis=0), axis=1))]) / 1000

@@ -30,7 +30,7 @@ class Lottery:
 def points_in(shapes: Shapes, rows: np.ndarray, uniform: np.ndarray) -> np.ndarray:
     """A uniform point in the valid polygon of each of `rows`, from (len(rows), 3) uniform numbers.
 
-    A feature without area gives its centre.
+    A feature without area gives its center.
     """
     used, which = np.unique(rows, return_inverse=True)
     shapes = shapes.take(used)

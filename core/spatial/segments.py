@@ -1,4 +1,4 @@
-"""Straight segments in metres, as (n, 2) arrays of their starts and ends."""
+"""Straight segments in meters, as (n, 2) arrays of their starts and ends."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.grid import Grid
 from quakefire.core.spatial.shapes import LINE, POINT, POLYGON, Shapes, ranges
 
-LINE_STEP_M = 50  # lines are sampled this finely; ShakeMap cells are a kilometre or more
+LINE_STEP_M = 50  # lines are sampled this finely; ShakeMap cells are a kilometer or more
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,6 +46,7 @@ def codec_of(encoding: str) -> str | None:
 
 
 def reads_as(path: Path, codec: str) -> bool:
+    """Whether all the table's text can be decoded with this codec."""
     decoder = codecs.getincrementaldecoder(codec)()
     try:
         with path.open("rb") as file:

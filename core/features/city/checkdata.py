@@ -11,7 +11,7 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.flags import Flags
 from quakefire.core.base.libraries import spatial
-from quakefire.core.base.notices import GRAVE, ROUTINE, WARNING, Notice, Notices, count
+from quakefire.core.base.notices import CRITICAL, ROUTINE, WARNING, Notice, Notices, count
 from quakefire.core.base.progress import Progress, portion, silent
 from quakefire.core.base.settings import layer, like
 from quakefire.core.base.table import Columns, Table, objects
@@ -36,7 +36,7 @@ from quakefire.core.spatial import geodesy, overlay
 from quakefire.core.spatial.coordinates import shapes_of
 from quakefire.core.spatial.shapes import POINT, POLYGON, Shapes
 
-STOPS = 2 * GRAVE  # the harm of what would stop a run
+STOPS = 2 * CRITICAL  # the severity of what would stop a run
 MOST_POINTS = 2000  # for one problem
 FAR_KM = 10  # from every tract
 
@@ -94,7 +94,7 @@ class DataCheck:
         each = np.array([len(rows) for *_, rows in found], int)
         columns = {
             "problem": np.repeat(np.array([number for number, *_ in found], int), each),
-            "severity": np.repeat(np.array([severity(notice) for _, notice, *_ in found], int), each),
+            "severity": np.repeat(np.array([severity_class(notice) for _, notice, *_ in found], int), each),
             "layer": np.repeat(objects(table.name for _, _, table, _ in found), each),
             "feature": objects(str(one) for _, _, table, rows in found for one in table.ids[rows]),
             "message": np.repeat(objects(notice.text for _, notice, *_ in found), each),
@@ -103,9 +103,9 @@ class DataCheck:
         return columns, Shapes.points(np.concatenate([*places, np.empty((0, 2))]))
 
 
-def severity(notice: Notice) -> int:
+def severity_class(notice: Notice) -> int:
     """Returns 0 for a reading that was corrected, 1 for a doubt, and 2 for one that may spoil much of the result."""
-    return 0 if notice.corrected else 1 + (notice.harm >= GRAVE / 4)
+    return 0 if notice.corrected else 1 + (notice.severity >= CRITICAL / 4)
 
 
 def check_data(settings: CheckSettings, notices: Notices, progress: Progress = silent) -> DataCheck:

@@ -10,7 +10,7 @@ from quakefire.core.base.errors import REFERENCE
 from quakefire.core.base.notices import ASSUMPTION, INFO, Notice, count
 from quakefire.core.base.table import Table
 from quakefire.core.base.values import as_text
-from quakefire.core.features.city.checkdata import MOST_POINTS, STOPS, DataCheck, severity
+from quakefire.core.features.city.checkdata import MOST_POINTS, STOPS, DataCheck, severity_class
 from quakefire.core.features.city.legend import COVERAGE, SEVERITY
 from quakefire.core.inputs.buildings.record import BuildingStock
 from quakefire.core.inputs.tracts.reader import Tracts
@@ -79,7 +79,11 @@ def _problems(page: Page, check: DataCheck) -> None:
         page.paragraph("None was found. Still, compare the totals below with what you know of the place.")
         return
     rows = [
-        (number, "Stops a run" if one.harm >= STOPS else SEVERITY.labels[severity(one)], _worded(one, check))
+        (
+            number,
+            "Stops a run" if one.severity >= STOPS else SEVERITY.labels[severity_class(one)],
+            _worded(one, check),
+        )
         for number, one in enumerate(check.problems, 1)
     ]
     page.table(("", "Kind", "What was found, and what to do"), rows, text=(0, 1, 2))

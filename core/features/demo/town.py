@@ -9,7 +9,7 @@ from quakefire.core.spatial.geodesy import LocalPlane
 from quakefire.core.spatial.shapes import LINE, POLYGON, Shapes
 
 PLANE = LocalPlane(-124.5, 36.0)  # open sea
-BLOCK_M: np.ndarray = np.array([170.0, 76.0])  # between street centres
+BLOCK_M: np.ndarray = np.array([170.0, 76.0])  # between street centers
 BLOCKS_A_TRACT: np.ndarray = np.array([3, 6])
 TRACTS: np.ndarray = np.array([4, 3])
 LOTS, LOT_M, SETBACK_M = 11, 14.0, 9.0  # along each long side of a block
@@ -20,7 +20,7 @@ _STREET_NAMES = (
 
 
 def rectangles(low: np.ndarray, high: np.ndarray) -> Shapes:
-    """From (n, 2) corners in the town's metres to polygons in longitude and latitude."""
+    """From (n, 2) corners in the town's meters to polygons in longitude and latitude."""
     x, y = np.stack([low[:, 0], high[:, 0]], 1), np.stack([low[:, 1], high[:, 1]], 1)
     return PLANE.unproject(
         Shapes.simple(np.stack([x[:, [0, 1, 1, 0, 0]], y[:, [0, 0, 1, 1, 0]]], 2), POLYGON)
@@ -55,7 +55,7 @@ def _quarters(
 
 
 class Town:
-    """Metres run east and north on `PLANE`, from the south-west corner. Streets follow the block edges."""
+    """Meters run east and north on `PLANE`, from the south-west corner. Streets follow the block edges."""
 
     def __init__(self, seed: int) -> None:
         self.seed = seed

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakefire.core.base.notices import GRAVE, Notices, count
+from quakefire.core.base.notices import CRITICAL, Notices, count
 from quakefire.core.base.values import probabilities
 from quakefire.core.features.gas.settings import BY_PLACE, RECORD, LossSettings
 from quakefire.core.features.gas.stock import ServedArea
@@ -38,7 +38,7 @@ def fires_of_all_causes(served: ServedArea, notices: Notices) -> float | None:
             "No building has a chance of a fire (p_ig_bldg), so the number of gas fires rests on the paper's example "
             "constants. They can give several times the fires of all causes together. Give 'Building collapse' the "
             "census tracts, or run it on the buildings of 'Ignition risk'.",
-            harm=GRAVE,
+            severity=CRITICAL,
         )
         return None
     if np.isnan(chance).any():

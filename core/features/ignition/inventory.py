@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakefire.core.base.notices import GRAVE, ROUTINE, Notices
+from quakefire.core.base.notices import CRITICAL, ROUTINE, Notices
 from quakefire.core.base.table import Columns, objects
 from quakefire.core.features.ignition import coverage
 from quakefire.core.features.ignition.exposure import Exposure
@@ -256,7 +256,7 @@ def _check_scale(tracts: Tracts, people: np.ndarray, notices: Notices) -> None:
             f"The areas of '{tracts.table.name}' hold a median of {median:,.0f} people, like "
             f"{'blocks' if median < low else 'cities or counties'}. The model was fitted on census tracts of "
             "about 4,000 people and does not add up across scales: use tracts.",
-            GRAVE,
+            CRITICAL,
         )
 
 
@@ -280,5 +280,5 @@ def _check_floor(
         notices.warn(
             f"The {whose} floor area comes to {typical:,.0f} ft² per resident, which is implausible beside the "
             f"usual {settings.ft2_per_resident:g}. Check {parameters}.",
-            GRAVE,
+            CRITICAL,
         )

@@ -56,7 +56,7 @@ def _mean_correlation(tracts: Tracts, fires: np.ndarray) -> float:
 
 
 def positions_km(tracts: Tracts) -> np.ndarray:
-    """(tracts, 3), from the Earth's centre. NaN for a tract with no geometry."""
+    """(tracts, 3), from the Earth's center. NaN for a tract with no geometry."""
     if tracts.shapes is None:
         return np.full((len(tracts), 3), np.nan)
     centres = geodesy.earth_centred(geodesy.centres(tracts.shapes))

@@ -47,7 +47,7 @@ def highest_pieces(
     )
     located = places.located.take(tract)
     cut = np.flatnonzero((share < WHOLE) & (shapes.area() > 0))
-    # The piece that has the tract's own corner or centre keeps it.
+    # The piece that has the tract's own corner or center keeps it.
     kept = overlay.locate(located.lonlat[cut], shapes.take(cut)) == np.arange(len(cut))
     cut = cut[~kept]
     located = located.replaced(cut, places.around.locate(shapes.take(cut)))

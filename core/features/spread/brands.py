@@ -20,7 +20,7 @@ class Roofs:
 
     def __init__(self, graph: SpreadGraph) -> None:
         self._radius = np.sqrt(graph.pieces.area_m2 / np.pi)
-        # Large roofs are searched apart, or the nearer centre of a house would hide their edges.
+        # Large roofs are searched apart, or the nearer center of a house would hide their edges.
         sizes = np.flatnonzero(self._radius <= _LARGE_ROOF_M), np.flatnonzero(self._radius > _LARGE_ROOF_M)
         self._trees = [
             (rows, self._radius[rows].max(), spatial.cKDTree(graph.pieces.xy[rows], balanced_tree=False))

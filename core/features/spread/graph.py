@@ -161,7 +161,7 @@ def _group_by_centre(area: np.ndarray, centre: np.ndarray) -> tuple[np.ndarray, 
 
 
 def _points_within(shapes: Shapes, centre: np.ndarray) -> np.ndarray:
-    """The centres, except where one lies in a courtyard, which may well be a barrier."""
+    """The centers, except where one lies in a courtyard, which may well be a barrier."""
     xy, rows = centre.copy(), np.flatnonzero(shapes.feature_sum(shapes.ring_sizes) > 5)
     for row, polygon in zip(rows, geometry.to_shapely(shapes.take(rows))):
         if not geometry.contains_xy(polygon, xy[row, :1], xy[row, 1:])[0]:

@@ -68,7 +68,7 @@ FLAGS = {
     "target_missed": "No number of extra engines meets the target, so these save most of what can be saved",
     "no_value": "The value is unknown, and is left out of the value lost",
 }
-# ColorBrewer's Purples, on which the buildings' own colours stand out.
+# ColorBrewer's Purples, on which the buildings' own colors stand out.
 _PURPLES = ("#fcfbfd", "#efedf5", "#dadaeb", "#bcbddc", "#9e9ac8", "#807dba")
 _MINUTES: tuple[float, ...] = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440, 2880, 5760)
 

@@ -1,4 +1,4 @@
-"""Layers in metres, on one plane."""
+"""Layers in meters, on one plane."""
 
 from __future__ import annotations
 

@@ -20,7 +20,7 @@ _HEIGHTS = 9  # over which a link's mean chance is taken
 
 
 class Walls(NamedTuple):
-    """Each face that may light a neighbour, whatever the wind, and the flux there in the mildest and worst run."""
+    """Each face that may light a neighbor, whatever the wind, and the flux there in the mildest and worst run."""
 
     start: np.ndarray
     end: np.ndarray

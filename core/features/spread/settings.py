@@ -24,7 +24,7 @@ from quakefire.core.spatial.shapes import LINE, POLYGON
 MOST_STEPS = 1000
 _BUILDING_RUNS = 4_000_000
 _LIMIT = GapLimit()
-_STOREY_M, _ROOF_M = 3.0, 1.5  # so that one storey has the 4.5 m of the radiation rules' own house
+_STOREY_M, _ROOF_M = 3.0, 1.5  # so that one story has the 4.5 m of the radiation rules' own house
 
 
 def _settled_later(setting: Any) -> Any:

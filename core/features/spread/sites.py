@@ -42,7 +42,7 @@ class Sites:
     buildings: Buildings
     plane: LocalPlane
     rows: np.ndarray  # the buildings that have a place, in the order of the graph's footprints
-    footprints: Shapes  # of those, in metres
+    footprints: Shapes  # of those, in meters
     graph: SpreadGraph
     flags: Flags
 

@@ -71,7 +71,7 @@ class AreaUnit:
         return replace(self, metric=not self.metric)
 
     def plan_m2(self, values: np.ndarray, storeys: np.ndarray) -> np.ndarray:
-        """Returns the ground that buildings with these values cover. Unknown storeys count as one."""
+        """Returns the ground that buildings with these values cover. Unknown stories count as one."""
         m2 = values if self.metric else values / FT2_PER_M2
         return m2 if self.one_floor else m2 / np.nan_to_num(storeys, nan=1)
 
@@ -107,7 +107,7 @@ class AreaEvidence:
         drawn = (self.values > 0) & (self.footprint_m2 > 0)
         tall = sample(drawn & (self.storeys >= 2))
         unknown = sample(drawn & np.isnan(self.storeys))
-        # A building of one storey cannot tell one floor from the whole.
+        # A building of one story cannot tell one floor from the whole.
         telling, rows = tall if len(tall) > len(unknown) / 10 else unknown, sample(drawn)
         for unit in (stated, stated.other_measure()) if len(rows) else ():
             floor, whole = replace(unit, one_floor=True), replace(unit, one_floor=False)

@@ -1,11 +1,11 @@
 """How a building's floor area is decided. `decide_floor_area` takes the first of these that a building has:
 
-1. The floor area field. If it holds the area of one floor, it is multiplied by the storeys.
-2. A field with the area of the footprint, times the storeys.
-3. The area of the footprint as drawn, times the storeys. A lot is not a footprint.
-4. The tool's default plan area, times the storeys. Only the fire spread tools have such a default.
+1. The floor area field. If it holds the area of one floor, it is multiplied by the stories.
+2. A field with the area of the footprint, times the stories.
+3. The area of the footprint as drawn, times the stories. A lot is not a footprint.
+4. The tool's default plan area, times the stories. Only the fire spread tools have such a default.
 
-Otherwise the floor area is unknown. The storeys come from their field, else from the height (`storeys.py`),
+Otherwise the floor area is unknown. The stories come from their field, else from the height (`storeys.py`),
 else from `DEFAULT_STOREYS`. `area_unit.py` decides whether the field is in ft² or m², and of one floor or all.
 """
 
@@ -79,7 +79,7 @@ class FloorArea:
 def decide_floor_area(buildings: Buildings, stated: AreaField, options: ReadingOptions) -> FloorArea:
     """Returns the floor area by the four rules at the top of this module.
 
-    `buildings` must have its storeys and groups. `stated` is the floor area field as the layer gives it.
+    `buildings` must have its stories and groups. `stated` is the floor area field as the layer gives it.
     """
     layer, outlines, groups = buildings.layer, buildings.outlines, buildings.groups
     table, notices = layer.table, layer.notices
@@ -146,7 +146,7 @@ def _settled(
 
 
 def _storeys_or_default(buildings: Buildings, used: np.ndarray, default: float) -> np.ndarray:
-    """Returns the storeys with `default` for unknown, and says so for the rows under `used`."""
+    """Returns the stories with `default` for unknown, and says so for the rows under `used`."""
     layer = buildings.layer
     storeys = np.where(buildings.is_building, buildings.storeys, np.nan)
     assumed = np.isnan(storeys) & used & ~np.isnan(default)
@@ -249,7 +249,7 @@ def _repeated_areas(buildings: Buildings, area: AreaField, mode: int) -> np.ndar
         return np.where(equal, holders, 1)
     once = area.unit.plan_m2(area.values, storeys)
     outline = groups.total(buildings.footprint_m2 / copies(groups, outlines.spot))
-    # The outline settles it only where the storeys are known.
+    # The outline settles it only where the stories are known.
     outline[np.isnan(storeys)] = np.nan
     fits_once, fits_added = within(once / outline, 1.35), within(once * holders / outline, 1.35)
     varied = ((span > 0) & groups.leads).sum() >= max(3, (equal & groups.leads).sum())

@@ -53,7 +53,7 @@ class Outlines:
 
     @cached_property
     def spot(self) -> np.ndarray:
-        """A number that rows share when their centres are within a centimetre, and no others do."""
+        """A number that rows share when their centers are within a centimeter, and no others do."""
         x, y = np.round(np.nan_to_num(self.centres) * 1e7).astype(np.int64).T
         key = (x << 31) + y
         key[~self.placed] = np.iinfo(np.int64).min + np.flatnonzero(~self.placed)
@@ -144,7 +144,7 @@ def are_lots(layer: BuildingLayer, outlines: Outlines, plan_m2: np.ndarray, stor
         lots = lots or (hinted and cover < 0.35 and not in_m2)
         evidence = f"the buildings' areas fill only {cover:.0%} of them"
     elif (within(ratio, 1.35) & (storeys[rows] >= 2)).sum() > len(rows) / 4:
-        return False  # the floor area is the outline's times the storeys
+        return False  # the floor area is the outline's times the stories
     else:
         shared = outlines.abutting() if named or typical > HOUSE_M2 else 0
         lots = hinted and shared > 0.5

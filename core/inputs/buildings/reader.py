@@ -100,7 +100,7 @@ def _find_lots(
 def _with_storeys(
     buildings: Buildings, given: np.ndarray, area: AreaField, options: ReadingOptions, needs: Need
 ) -> Buildings:
-    """Adds the storeys. Heights fill their gaps only where the tool uses storeys or a floor area."""
+    """Adds the stories. Heights fill their gaps only where the tool uses stories or a floor area."""
     used = needs & (Need.STOREYS | Need.FLOOR_AREA | Need.OCCUPANTS) or (
         needs & _GROUPED and _may_be_split(buildings, area, options)
     )

@@ -45,7 +45,7 @@ class ConstructionFields(Settings):
 
 @dataclass(frozen=True)
 class StoreyField(Settings):
-    """How to find the buildings' number of storeys."""
+    """How to find the buildings' number of stories."""
 
     storeys: str | None = field("buildings", "Buildings: stories", names.STOREYS)
     building_height: str | None = field(
@@ -91,7 +91,7 @@ class AreaFields(StoreyField):
 
 @dataclass(frozen=True)
 class BuildingFields(ConstructionFields, AreaFields):
-    """How to find the buildings' construction and floor area, with a default number of storeys."""
+    """How to find the buildings' construction and floor area, with a default number of stories."""
 
     default_storeys: float = number(
         1.0, 0, MOST_STOREYS, "Buildings: stories if unknown", above=True, assumed=True

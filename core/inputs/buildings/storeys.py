@@ -1,4 +1,4 @@
-"""A building's storeys, as people write them, or from its height."""
+"""A building's stories, as people write them, or from its height."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ MOST_STOREYS = 200  # above this a value is a code, such as 999
 HIGHEST_M = 830  # the Burj Khalifa
 HEIGHT_UNITS = {"detect": "Detect", "m": "m", "ft": "ft"}
 HOUSE_M2 = 250  # nearly all outlines under this are houses
-_TALL_HOUSE_M = 12  # four storeys. The typical house of a town is lower
+_TALL_HOUSE_M = 12  # four stories. The typical house of a town is lower
 
 _NUMBER = r"\d+(?:\.\d+)?"
 _LIST = re.compile(rf"{_NUMBER}(?:\s*(?:[;,/&–-]|to|or|and)\s*{_NUMBER})*")
@@ -31,7 +31,7 @@ _HEIGHT = re.compile(rf"({_NUMBER})\s*(m|meters?|metres?|ft|feet|'(?:\s*\d+\")?)
 
 
 def storeys_in(text: str) -> float:
-    """Returns the storeys in a text, or NaN. '2;3', '2-3', '<4', '3+' and 'three' are 3, and '1 1/2' is 1.5."""
+    """Returns the stories in a text, or NaN. '2;3', '2-3', '<4', '3+' and 'three' are 3, and '1 1/2' is 1.5."""
     text = re.sub(r"[\s-]*(stor(e?ys?|ies)|sty|floors?|levels?|\+|or more)$", "", text.casefold())
     text = re.sub(r"^(\d+)(?:,50?|\s*½|[\s-]1/2)$", r"\1.5", text)
     text = re.sub(r"^(\d+),(0+|[27]5)$", r"\1.\2", text)
@@ -46,7 +46,7 @@ def storeys_in(text: str) -> float:
 
 
 def read_storeys(layer: BuildingLayer, chosen: str | None) -> np.ndarray:
-    """Returns the storeys in the layer's field, with NaN for unknown."""
+    """Returns the stories in the layer's field, with NaN for unknown."""
     table, notices = layer.table, layer.notices
     name = number_field(table, chosen, layer.source.usual("storeys"), notices, _storey_cells)
     if name is None:
@@ -73,7 +73,7 @@ def read_storeys(layer: BuildingLayer, chosen: str | None) -> np.ndarray:
 def read_heights(
     layer: BuildingLayer, options: ReadingOptions, storeys: np.ndarray, outline_m2: np.ndarray
 ) -> np.ndarray:
-    """Returns the heights in meters, with NaN for unknown. The storeys and footprints tell feet from meters."""
+    """Returns the heights in meters, with NaN for unknown. The stories and footprints tell feet from meters."""
     table, notices = layer.table, layer.notices
     unit = options.height_unit
     name = number_field(table, options.building_height, layer.source.usual("height"), notices, _height_cells)
@@ -101,7 +101,7 @@ def read_heights(
 def with_heights(
     layer: BuildingLayer, storeys: np.ndarray, height_m: np.ndarray, storey_m: float
 ) -> np.ndarray:
-    """Returns the storeys, with as many as fit in the height where they are unknown. The rest is the roof."""
+    """Returns the stories, with as many as fit in the height where they are unknown. The rest is the roof."""
     rows = np.isnan(storeys) & ~np.isnan(height_m)
     if rows.any():
         layer.flags.add("storeys_from_height", rows)
@@ -155,7 +155,7 @@ def _height_cells(table: Table, name: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _stated_factors(table: Table, name: str) -> np.ndarray:
-    """To metres, for the cells that state their unit, as OpenStreetMap's may."""
+    """To meters, for the cells that state their unit, as OpenStreetMap's may."""
     if table[name].dtype != object:
         return np.full(len(table), np.nan)
     labels, codes = categories(table, name)

@@ -37,7 +37,7 @@ class Uses:
 
 
 def with_osm_tags(table: Table) -> Table:
-    """Returns the table with fields for the storeys and height that GDAL packs into `other_tags`."""
+    """Returns the table with fields for the stories and height that GDAL packs into `other_tags`."""
     packed = table.named("other_tags")
     if packed is None:
         return table

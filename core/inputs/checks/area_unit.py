@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from quakefire.core.base.notices import GRAVE, MODERATE, SERIOUS
+from quakefire.core.base.notices import CRITICAL, MODERATE, SERIOUS
 from quakefire.core.base.table import plain_name
 from quakefire.core.inputs.buildings.area_unit import AreaEvidence, AreaUnit
 from quakefire.core.inputs.buildings.floor_area import FloorArea
@@ -71,10 +71,10 @@ def _against_outline(evidence: AreaEvidence, unit: AreaUnit) -> list[Finding]:
         return []
     reason = f"that makes each floor {ratio:.2g} times the area of its outline"
     if unit.one_floor and storeys_unknown and 1 < ratio < 8:
-        return _other_unit(evidence, unit, unit.other_floors(), reason, GRAVE)
+        return _other_unit(evidence, unit, unit.other_floors(), reason, CRITICAL)
     for other in (unit.other_floors(), unit.other_measure(), unit.other_floors().other_measure()):
         if within(evidence.over_footprint(other, rows), 2).mean() > 0.6:
-            return _other_unit(evidence, unit, other, reason, GRAVE)
+            return _other_unit(evidence, unit, other, reason, CRITICAL)
     text = (
         f"{_read_as(evidence, unit)}, but {reason}. Check `BUILDING_AREA`, `BUILDING_AREA_UNIT` and `STOREYS`. "
         "If the outlines are lots or blocks, set `OUTLINES`."
@@ -90,7 +90,7 @@ def _against_room(evidence: AreaEvidence, unit: AreaUnit) -> list[Finding]:
     for other in smaller_units:
         if crowding > 1 > evidence.crowding(other):
             reason = f"the buildings would cover {crowding:.2g} times the ground between their neighbors"
-            return _other_unit(evidence, unit, other, reason, GRAVE)
+            return _other_unit(evidence, unit, other, reason, CRITICAL)
     return []
 
 
@@ -110,7 +110,7 @@ def _price_confirms(evidence: AreaEvidence, unit: AreaUnit) -> bool:
 
 
 def _price_by_storeys(evidence: AreaEvidence) -> tuple[str, float, float]:
-    """Returns the value field, the low buildings' value per unit of area, and its power of the storeys.
+    """Returns the value field, the low buildings' value per unit of area, and its power of the stories.
 
     A building's cost goes by its whole floor area, so the power is 0 for such an area and 1 for one floor's.
     Both numbers are NaN where the layer cannot tell.

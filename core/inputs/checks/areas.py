@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from quakefire.core.base.notices import GRAVE, MODERATE, SERIOUS, count
+from quakefire.core.base.notices import CRITICAL, MODERATE, SERIOUS, count
 from quakefire.core.base.table import Table
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.outlines import LARGEST_BUILDING_M2, SMALLEST_TRACT_M2, Outlines
@@ -63,4 +63,4 @@ def check_station_sizes(table: Table, shapes: Shapes) -> list[Finding]:
         f"'{table.name}' looks like a layer of {'districts or tracts' if large else 'buildings'}, but each of "
         f"its {len(table):,} features was taken for a fire station. Check `STATIONS`."
     )
-    return [Finding(text, GRAVE)]
+    return [Finding(text, CRITICAL)]

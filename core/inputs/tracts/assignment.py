@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quakefire.core.base.errors import InputError
-from quakefire.core.base.notices import GRAVE, count
+from quakefire.core.base.notices import CRITICAL, count
 from quakefire.core.base.progress import Progress, silent
 from quakefire.core.inputs.buildings.outlines import Outlines
 from quakefire.core.inputs.buildings.record import Buildings
@@ -83,7 +83,7 @@ def _by_id(layer: BuildingLayer, tracts: Tracts, chosen: str | None, wanted: np.
             raise table.error(field, lost, problem)
         layer.notices.warn(
             f"'{table.name}', field '{field}': {problem} They are kept with unknown results.",
-            GRAVE if lost.mean() > 0.02 else None,
+            CRITICAL if lost.mean() > 0.02 else None,
             (table, lost),
         )
     return tract

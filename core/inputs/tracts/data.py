@@ -9,7 +9,7 @@ import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.flags import Flags
-from quakefire.core.base.notices import GRAVE, SERIOUS, Notices, count
+from quakefire.core.base.notices import CRITICAL, SERIOUS, Notices, count
 from quakefire.core.base.settings import Settings, choice, field, layer, number
 from quakefire.core.base.table import Table, objects
 from quakefire.core.base.units import FT2_PER_M2
@@ -288,9 +288,9 @@ def _join(tracts: Tracts, table: Table, chosen: str | None, notices: Notices) ->
         )
         if missing.all():
             raise InputError(f"{problem} The table's ids look like '{labels[0]}'.")
-        harm = GRAVE if missing.mean() > 0.02 else SERIOUS
+        severity = CRITICAL if missing.mean() > 0.02 else SERIOUS
         notices.warn(
-            f"{problem} If not, even matched tracts may have other boundaries.", harm, tracts.at(missing)
+            f"{problem} If not, even matched tracts may have other boundaries.", severity, tracts.at(missing)
         )
     tracts.flag("not_in_table", missing)
     notices.info(f"{len(rows):,} of the {len(table):,} rows of '{table.name}' were joined to the tracts.")

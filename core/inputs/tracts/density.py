@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from quakefire.core.base.errors import InputError
-from quakefire.core.base.notices import GRAVE, Notices
+from quakefire.core.base.notices import CRITICAL, Notices
 from quakefire.core.base.table import Table, plain_name
 from quakefire.core.base.units import AREA_M2, FT2_PER_M2
 from quakefire.core.inputs.fields import within
@@ -82,7 +82,7 @@ def _settle(table: Table, field: str, given: np.ndarray, counted: np.ndarray, no
         notices.warn(
             f"{about}: as people per {unit} it is {np.median(ratios[unit]):.2g} times the population over the land. "
             "Set `DENSITY_UNIT`, or leave `DENSITY` empty to have the population used.",
-            GRAVE,
+            CRITICAL,
             instead=None if nearest == unit else {"density_unit": list(_AREAS).index(nearest) + 1},
         )
     elif not both.any() and not named:

@@ -95,12 +95,12 @@ class Tracts:
         self.flags.add(name, by_tract[self.tract])
 
     def warn(
-        self, name: str, by_tract: np.ndarray, notices: Notices, problem: str, harm: float | None = None
+        self, name: str, by_tract: np.ndarray, notices: Notices, problem: str, severity: float | None = None
     ) -> None:
         """Flags the tracts under the mask, and names them by their ids in a warning that ends with `problem`."""
         if by_tract.any():
             self.flag(name, by_tract)
-            notices.warn(f"{self.naming(by_tract)} {problem} (flag {name}).", harm, self.at(by_tract))
+            notices.warn(f"{self.naming(by_tract)} {problem} (flag {name}).", severity, self.at(by_tract))
 
     def at(self, by_tract: np.ndarray) -> tuple[Table, np.ndarray]:
         """Returns the features of the tracts under the mask, for a notice."""

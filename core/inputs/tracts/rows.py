@@ -6,7 +6,7 @@ import numpy as np
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.flags import Flags
-from quakefire.core.base.notices import GRAVE, Notices, count
+from quakefire.core.base.notices import CRITICAL, Notices, count
 from quakefire.core.base.table import Table
 from quakefire.core.inputs import names
 from quakefire.core.inputs.buildings.outlines import LARGEST_BUILDING_M2, M_PER_DEGREE, SMALLEST_TRACT_M2
@@ -116,7 +116,7 @@ def _state_copies(table: Table, copies: np.ndarray, flags: Flags, notices: Notic
     if is_result(table) and (copies & ~flags["repeated_tract"]).any():
         notices.warn(
             f"{text}, with its results, which totals then count twice. Delete the copies.",
-            GRAVE,
+            CRITICAL,
             (table, copies),
         )
     else:

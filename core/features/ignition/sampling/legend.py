@@ -28,5 +28,5 @@ START_TIMES = Legend(
     ("First 10 minutes", "10 minutes to 1 hour", "1 to 6 hours", "6 to 24 hours", "After the first day"),
     HEAT[:0:-1],
 )
-# In blue, since the fires' points lie on it in warm colours.
+# In blue, since the fires' points lie on it in warm colors.
 ZONE_FIRES = by_range("Mean number of fires", "sim_mean", (0.1, 0.3, 1, 3, 10), colours=BLUES, stretches=True)

@@ -48,7 +48,7 @@ class Difference(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Runs:
+class CaseRuns:
     """What a case keeps of its simulation."""
 
     measures: Mapping[str, np.ndarray]  # by run
@@ -74,7 +74,7 @@ class Outcome:
     tracts: Shapes
     tract_fires: np.ndarray
     cautions: Sequence[str]
-    runs: Runs | None
+    runs: CaseRuns | None
 
     def spread(self, measure: str) -> Spread:
         """Returns the mean and range of BURNED, VALUE or ESCAPE."""
@@ -194,10 +194,10 @@ def _outcome(case: Case, chain: Chain) -> Outcome:
     )
 
 
-def _runs(chain: Chain, simulation: Simulation) -> Runs:
+def _runs(chain: Chain, simulation: Simulation) -> CaseRuns:
     losses = simulation.losses()
     measures = {BURNED: losses["burn_bldgs"], VALUE: losses["burn_value"], ESCAPE: simulation.escaped > 0}
-    return Runs(
+    return CaseRuns(
         measures={name: by_run.astype(float) for name, by_run in measures.items()},
         design=simulation.quakes.design,
         speed_ms=np.array([wind.speed_ms for wind in simulation.winds]),
@@ -224,7 +224,9 @@ def _pass_on(own: Notices, case: Case, notices: Notices) -> None:
     for notice in own:
         if notice.level == WARNING:
             if not any(text.startswith(notice.text) for text in notices.texts(WARNING)):
-                notices.warn(f"{notice.text} This was first noted in the case '{case.name}'.", notice.harm)
+                notices.warn(
+                    f"{notice.text} This was first noted in the case '{case.name}'.", notice.severity
+                )
         elif notice.level == ASSUMPTION:
             notices.assume(notice.text)
         elif notice.corrected:
