@@ -57,6 +57,14 @@ def stamp(path: str | Path) -> str:
     return f"{facts.st_size} {facts.st_mtime_ns}"
 
 
+def content_digest(path: str | Path) -> str:
+    """Returns a text that stands for a file's bytes wherever it is copied, or '' if it cannot be read."""
+    try:
+        return hashlib.sha256(Path(path).read_bytes()).hexdigest()[:16]
+    except OSError:
+        return ""
+
+
 def digest(value: object) -> str:
     """Returns a short text that stands for plain values."""
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]

@@ -16,7 +16,7 @@ from quakefire.core.features.spread.legend import rough
 from quakefire.core.spatial.shapes import Shapes
 from quakefire.layers.translation import tr
 from quakefire.layers.write.features import Output, memory_layer, write_file
-from quakefire.ui import groups, memory, status, widgets
+from quakefire.ui import folders, groups, memory, status, widgets
 from quakefire.ui.city import CityTab
 from quakefire.ui.conditions import Conditions
 from quakefire.ui.context import PanelContext
@@ -153,6 +153,8 @@ class PlanningTab:
             raise InputError(
                 tr("Check two or more reports in the list. The oldest is the base for the others.")
             )
+        for run in checked:
+            _require_same_map(run)
         self._city.require_tracts()
         city = yield from self._city.working_file()
         folder = self._context.new_folder(tr("Comparison"))
@@ -183,6 +185,16 @@ def cases_of(runs: list[PastRun]) -> Columns:
     names = dict.fromkeys(name for case in cases for name in case)
     columns = {name.lower(): objects([str(case.get(name, "")) for case in cases]) for name in names}
     return {"name": objects([_name(run) for run in runs]), **columns}
+
+
+def _require_same_map(run: PastRun) -> None:
+    """A revised map is often saved over the old one, and would then stand in for it."""
+    path = run.files["SHAKEMAP"]
+    if "shakemap" in run.inputs and run.inputs["shakemap"] != folders.content_digest(path):
+        raise InputError(
+            f"“{run.title}” cannot be compared, because its ShakeMap '{Path(path).name}' has been replaced or "
+            "removed. Put that map back, or uncheck the report. Give each revised map a name of its own."
+        )
 
 
 def _name(run: PastRun) -> str:

@@ -93,7 +93,7 @@ class Reporter:
         passed = incident.now() - run.numbers.get("ELAPSED", incident.now())
         if incident.live and passed >= FRESH_MINUTES:
             found.append(tr("The report is {} old.").format(span_of_time(passed)))
-        elif passed < 0 or (passed and not incident.live):
+        elif passed < 0 or (passed and not incident.live) or (incident.live and "ELAPSED" not in run.numbers):
             found.append(tr("The time since the earthquake has changed."))
         return found
 
@@ -114,6 +114,7 @@ class Reporter:
         files, numbers = write_reports(incident, folder / "fires.gpkg")
         unlisted = (incident.total() or 0) - len(incident.counted()) if files else 0
         files["SHAKEMAP"] = shakemap
+        inputs["shakemap"] = folders.content_digest(shakemap)  # a comparison reads the file again
         numbers |= self.conditions.numbers()
         city = yield from (self.city.working_file() if self.city.layers() else self._region(shakemap, folder))
         outputs = {name: folder / file for name, file in FILES.items()}

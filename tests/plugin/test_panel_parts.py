@@ -5,14 +5,14 @@ import shutil
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, timedelta, timezone
-from unittest.mock import Mock
+from unittest.mock import Mock, patch
 
 import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsGeometry, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt import QtWidgets
-from qgis.PyQt.QtCore import QEvent, QEventLoop
+from qgis.PyQt.QtCore import QEvent, QEventLoop, Qt
 
 from quakefire.core.base.errors import InputError
 from quakefire.core.features.response.situation.record import Event
@@ -99,6 +99,35 @@ def test_the_panel_gives_the_figures_of_the_toolbox(panel, run, demo, tmp_path):
     ):
         assert own[part] == expected[part], part
     assert panel.headline.text.text() == toolbox["HEADLINE"] and not panel.reporter.out_of_date()
+
+
+def test_a_report_whose_map_was_overwritten_is_not_compared(panel, demo, tmp_path):
+    path = tmp_path / "shape.zip"
+    shutil.copy(demo / "shape.zip", path)
+    panel.earthquake.file.setFilePath(str(path))
+    panel.city.more.others.setPlainText("RUNS=20")
+    for _ in range(2):
+        assert not finish(panel, panel.reporter.update())
+    panel.planning.refresh()
+    for at in range(2):
+        panel.planning.runs.topLevelItem(at).setCheckState(0, Qt.CheckState.Checked)
+    path.write_bytes(b"a revised map")
+    with pytest.raises(InputError, match="report 1.*'shape.zip' has been replaced"):
+        next(panel.planning._compare())
+    shutil.copy(demo / "shape.zip", path)
+    with patch("quakefire.ui.widgets.open_file") as opened:
+        assert not finish(panel, panel.planning._compare())
+    assert opened.call_count == 1
+
+
+def test_a_report_made_without_a_time_is_out_of_date_once_the_clock_runs(panel):
+    panel.city.more.others.setPlainText("RUNS=20")
+    assert not finish(panel, panel.reporter.update())
+    incident, began = panel.fires.incident, datetime.now(timezone.utc) - timedelta(hours=3)
+    incident.event, incident.clock_stopped = replace(LOMA_PRIETA, time=began.isoformat()), True
+    assert not panel.reporter.out_of_date()
+    incident.clock_stopped = False
+    assert panel.reporter.out_of_date() == ["The time since the earthquake has changed."]
 
 
 def test_no_spread_model_is_passed_unless_one_is_chosen(panel):
