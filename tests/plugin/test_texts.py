@@ -40,12 +40,12 @@ def test_a_translation_reaches_the_algorithms(algorithms):
 
 def test_updating_a_linguist_file_keeps_its_translations(processing, tmp_path):
     path = tmp_path / "quakefire_es.ts"
-    path.write_text("<TS><message><source>Run</source><translation>Ejecutar</translation></message></TS>")
+    path.write_text("<TS><message><source>Add</source><translation>Agregar</translation></message></TS>")
     translate.write(path, "es")
     found = {
         one.findtext("source"): one.findtext("translation") for one in ElementTree.parse(path).iter("message")
     }
-    assert (found["Run"], found["Tracts: population density"], found["Ignition risk"]) == ("Ejecutar", "", "")
+    assert (found["Add"], found["Tracts: population density"], found["Ignition risk"]) == ("Agregar", "", "")
 
 
 def test_the_template_for_translators_is_up_to_date(processing):
