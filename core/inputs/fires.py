@@ -22,6 +22,8 @@ from quakefire.core.spatial.shapes import POINT, Shapes
 BEFORE, LATER = "before the earthquake", "after the time of this run"
 NO_FIRE = "a duplicate or a false alarm by its status"
 _NO_FIRE_STATUS = re.compile(r"\b(duplicate|dup|false (alarm|call)|unfounded|no fire|no merit|cancell?ed)\b")
+# One unit of several can be canceled, but these speak of the whole incident.
+_WITHDRAWN_STATUS = re.compile(r"\b(duplicate|dup|false (alarm|call)|unfounded)\b")
 _OUT_STATUS = re.compile(r"\b(extinguished|closed|cleared|completed?|resolved)\b|^(fire )?out$")
 # Names of fields, for a log that has none of the usual ones.
 _ID_NAME = re.compile(r"(incident|^inci?)(number|num|nbr|nr|no|id|key|ref)$")
@@ -154,6 +156,7 @@ def read_fires(
     reason[before], reason[later] = BEFORE, LATER
     kept = np.flatnonzero(candidates & ~before & ~later)
     kept = kept[np.argsort(lead[kept])]
+    _warn_of_withdrawn(table, last[kept], statuses[kept], notices)
 
     calls = Counter(zip(objects(types)[type_of_row[lead]].tolist(), reason.tolist()))
     tally = [CallTally(name, number, why in call_types.KEPT, why) for (name, why), number in calls.items()]
@@ -207,9 +210,10 @@ def _read_types(
     clear = [chosen] if chosen else table.all_named(names.CALL_TYPE)
     general = [] if chosen else table.all_named(names.GENERAL_TYPE)
     guessed = [] if clear else [field for field in _named_like(table, _TYPE_NAME) if field not in general]
+    stand_ins = [] if chosen else clear + table.all_named(names.INITIAL_TYPE)
     found = []
     for field in clear + general + guessed:
-        types, reasons, codes = _types_in(table, [field, *(clear if field in clear else [])], settings)
+        types, reasons, codes = _types_in(table, [field, *(stand_ins if field in clear else [])], settings)
         telling = np.isin(reasons, (call_types.STRUCTURE_FIRE, call_types.OTHER_CALL, call_types.CHOSEN))[
             codes
         ]
@@ -357,6 +361,19 @@ def _read_statuses(
     labels, codes = decoded(table, field)
     standing = np.bincount(incident, ~matching(labels, _NO_FIRE_STATUS)[codes], len(last))
     return objects(labels)[codes[last]], standing == 0
+
+
+def _warn_of_withdrawn(table: Table, last_rows: np.ndarray, statuses: np.ndarray, notices: Notices) -> None:
+    """Warns of counted fires whose last row calls them a duplicate or a false alarm."""
+    withdrawn = np.zeros(len(table), bool)
+    withdrawn[last_rows] = matching(statuses.tolist(), _WITHDRAWN_STATUS)
+    if withdrawn.any():
+        notices.warn(
+            f"'{table.name}', {table.where(withdrawn)}: the last status says duplicate or false alarm, but an earlier "
+            "row of the incident does not, so it was counted. If it was no fire, remove its earlier rows.",
+            3 * MODERATE,
+            (table, withdrawn),
+        )
 
 
 def _warn_of_untimed(table: Table, field: str | None, untimed: np.ndarray, notices: Notices) -> None:

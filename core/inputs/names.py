@@ -141,6 +141,7 @@ INCIDENT_ID = (
 )
 CALL_TYPE = (
     *("nfirs_code", "nfirs", "nfirs_type", "nfirs_incident_type", "primary_situation", "final_incident_type"),
+    *("final_type", "final_problem", "final_nature", "final_event_type"),
     *(
         "final_call_type",
         "incident_type",
@@ -166,6 +167,11 @@ CALL_TYPE = (
         "incident_category",
     ),
     *("incident_classification_group", "event_type", "type_of_incident", "type_of_call", "dispatch_type"),
+)
+# What a call was dispatched as, which stands in where its type is still empty.
+INITIAL_TYPE = (
+    *("initial_type", "initial_incident_type", "initial_problem", "initial_nature", "initial_event_type"),
+    *("original_type", "dispatched_as"),
 )
 GENERAL_TYPE = (
     "type",

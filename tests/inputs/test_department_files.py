@@ -59,6 +59,11 @@ LOGS = {
         2,,Structure Fire,2026-03-04 17:24
         3,,Medical,2026-03-04 17:30
         4,False Alarm,Structure Fire,2026-03-04 17:40""",
+    "the initial type before the final one": """incident,Initial Type,Final Type,received
+        1,Smoke,Building fire,2026-03-04 17:10
+        2,Structure Fire,,2026-03-04 17:24
+        3,Medical,,2026-03-04 17:30
+        4,Structure Fire,Vehicle Fire,2026-03-04 17:40""",
     "calls that came to nothing": """incident,Received DtTm,Call Final Disposition
         1,03/04/2026 05:10:00 PM,Cancelled
         1,03/04/2026 05:10:00 PM,Fire
@@ -102,6 +107,7 @@ def test_a_chosen_field_holds_minutes_unless_it_looks_like_a_clock(saved):
     ("text", "fires", "warning"),
     [
         ("incident,lat,lon\n1,@A\n1,@B", 1, "counted as the same fire"),
+        ("incident,status,lat,lon\n1,Dispatched,@A\n1,Duplicate,@A", 1, "the last status says duplicate"),
         ("ticket,lat,lon\n1,@A\n1,@A", 2, "counted as further fires"),
         ("description,lat,lon\ngas leak,@A\nelectrical short,@B", 0, "If every row is a fire"),
         ("damage_type,lat,lon\nkitchen fire,@A\ncollapse,@B", 1, "If every row is a fire"),
