@@ -47,8 +47,9 @@ def add_layers(
     for target in sorted(by_file):
         layers = dict(by_file[target])
         first = next(iter(layers))
+        own_tables = set() if target.exists() else _data_tables(layers[first])
         if _created(layers[first], target):
-            undo.callback(target.unlink)
+            undo.callback(_take_back_new_file, target, first, own_tables | set(map(str.casefold, layers)))
             del layers[first]
         if layers:
             pending[target] = layers
@@ -99,6 +100,24 @@ def _created(staged: Path, target: Path) -> bool:
     else:
         staged.unlink()
     return True
+
+
+def _take_back_new_file(target: Path, name: str, own_tables: set[str]) -> None:
+    """Deletes the file that this run made, or only its layer `name` if another run has since added one."""
+    if _data_tables(target) <= own_tables:
+        target.unlink()
+        return
+    doing = f"remove the layer '{name}' from '{target.name}'"
+    with gdal_io.checked(doing), gdal_io.opened(target, update=True) as dataset:
+        _delete_with_gdal(dataset, name)
+
+
+def _data_tables(path: Path) -> set[str]:
+    """Returns the names of the tables in lower case, without those of the format itself."""
+    with _explained(path), connect(path, "rw") as database:
+        database.execute(f"PRAGMA busy_timeout = {_WAIT_MS}")
+        rows = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+    return {name.casefold() for (name,) in rows if not name.lower().startswith(_RESERVED)}
 
 
 def _backup(path: Path, copy: Path) -> Path:
@@ -263,11 +282,15 @@ def _copy_styles(execute: Callable[[str], Any], source: str, path: Path, name: s
         execute(statement)
 
 
-def _copy_with_gdal(dataset: Any, source: Path, name: str) -> None:
-    """Feature by feature, for SQLite files and wherever the copy in SQL cannot be used."""
+def _delete_with_gdal(dataset: Any, name: str) -> None:
     for number in reversed(range(dataset.GetLayerCount())):
         if dataset.GetLayer(number).GetName().casefold() == name.casefold():
             gdal_io.ok(dataset.DeleteLayer(number))
+
+
+def _copy_with_gdal(dataset: Any, source: Path, name: str) -> None:
+    """Feature by feature, for SQLite files and wherever the copy in SQL cannot be used."""
+    _delete_with_gdal(dataset, name)
     with gdal_io.opened(source) as staged:
         layer = staged.GetLayerByName(name)
         if layer is None:

@@ -143,6 +143,28 @@ def test_several_runs_add_their_layers_at_once(processing, tmp_path, exists, mon
     check_geopackage(city)
 
 
+@pytest.mark.parametrize("name", ["city.gpkg", "city.sqlite"])
+@pytest.mark.parametrize("shared", [True, False])
+def test_a_failed_run_deletes_its_new_file_unless_another_run_added_to_it(processing, tmp_path, name, shared):
+    city, failing, other = tmp_path / name, Staging(), Staging()
+    output = Output.new({"n": np.ones(1)}, Shapes.points(np.array([[-122.0, 38]])))
+    for staging, table in ((failing, "a"), (failing, "b"), (other, "theirs")):
+        write_file(output, staging.layer(city, table), table)
+
+    def refuse():
+        if shared:
+            other.commit()
+        raise OSError("the server refused")
+
+    failing.external(refuse)
+    with pytest.raises(OSError, match="the server refused"):
+        failing.commit()
+    assert city.exists() == shared
+    if shared:
+        assert read(f"{city}|layername=theirs")["n"] == [1]
+        assert [gdal.OpenEx(str(city)).GetLayerByName(table) for table in "ab"] == [None, None]
+
+
 def test_a_geopackage_that_an_idle_program_holds_open_is_not_replaced(run, tracts, tmp_path):
     city = save(buildings(3), tmp_path / "city.gpkg", "mine")
     script = "import sqlite3, sys; held = sqlite3.connect(sys.argv[1]); print(flush=True); input()"
