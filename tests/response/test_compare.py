@@ -144,6 +144,7 @@ def test_python_takes_a_frame_of_cases(demo):
         (["name,shakemap", "a,quake.zip", "b,absent.zip"], "case 'b' .* 'absent.zip' does not exist"),
         (["name,shakemap,wind_speed", "a,quake.zip,3", "b,,-3"], "case 'b' .* WIND_SPEED is -3"),
         (["name,shakemap,wind_speed", "a,quake.zip,3", "b,,strong"], "wind_speed.*strong"),
+        (["name,shakemap,wind_speed", "a,quake.zip,3", "b,,infinity"], "wind_speed.*infinite"),
         (["name,shakemap,extra_engines", "a,quake.zip,2.5"], "case 'a' .* whole number"),
         (["name,shakemap,cisterns", "a,quake.zip,", "b,,plan_b"], "case 'b' .* neither a layer"),
         (["name,shakemap,versus", "a,quake.zip,c"], "'c', which is not the name of a case"),

@@ -14,7 +14,7 @@ import numpy as np
 from quakefire.core.base.errors import InputError
 from quakefire.core.base.settings import DATA, Setting, layer, like
 from quakefire.core.base.table import Table
-from quakefire.core.base.values import numbers, rows_by_name, texts
+from quakefire.core.base.values import is_blank, numbers, rows_by_name, texts
 from quakefire.core.features.response.situation.city import CityFile, chain_parameters, parameter_named
 from quakefire.core.features.response.situation.settings import CityFields
 
@@ -100,7 +100,12 @@ def _own_texts(table: Table, name: str) -> list[str]:
 
 
 def _numbers(table: Table, field: str) -> list[float | None]:
-    return [None if np.isnan(value) else value for value in numbers(table, field).tolist()]
+    """Returns a column's numbers, with None where a cell is empty or says so, as '-' and 'n/a' do."""
+    values = numbers(table, field)
+    infinite = np.isnan(values) & ~np.array([is_blank(text) for text in texts(table, field)], bool)
+    if infinite.any():
+        raise table.error(field, infinite, "the value is infinite. Give a number, or leave the cell empty.")
+    return [None if np.isnan(value) else value for value in values.tolist()]
 
 
 def _choice_columns(table: Table) -> dict[str, list[Any]]:
