@@ -247,7 +247,7 @@ def _fields(page: Page, check: DataCheck, layers: list[Table]) -> None:
 
 def _examples(table: Table, name: str) -> str:
     if name not in table.fields:
-        return "a tag in other_tags"
+        return "a tag in other_tags" if table.named("other_tags") else ""
     column = table[name]
     cells = column[:: max(1, len(column) // 5000)].tolist()
     texts = (as_text(round(cell, 2) if isinstance(cell, float) else cell)[:24] for cell in cells)
