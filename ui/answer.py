@@ -81,7 +81,7 @@ class ReportTab:
         self.request = widgets.rich_label(self._go_to)
         self.warnings = status.Warnings(TOPIC, "zones", "more", "burn", "change", "export")
         self.lists = widgets.rich_label(self._go_to)
-        self.texts = widgets.page(self.request, self.warnings, self.lists)
+        self.texts = widgets.page(self.warnings, self.request, self.lists)
         self.page = QtWidgets.QWidget()
         column = QtWidgets.QVBoxLayout(self.page)
         column.setContentsMargins(0, 0, 0, 2)

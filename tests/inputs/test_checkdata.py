@@ -126,7 +126,8 @@ def test_logs_winds_and_water_layers_are_checked_and_every_problem_says_what_to_
         {"X": [-122.45, -122.451, 2.35], "Y": 37.76, "STATUS": ["Active", "Abandoned", "Active"]}
     )
     tracts = geopandas.read_file(cases / "town/tracts.geojson")
-    tracts.loc[:1, "population"] = [0, None]
+    tracts["population"] = tracts["population"].astype(float)
+    tracts.loc[:1, "population"] = [0, float("nan")]
     result = check(
         tracts,
         cases / "town/houses.geojson",

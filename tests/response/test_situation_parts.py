@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from quakefire.core.base.notices import Notices
 from quakefire.core.base.reuse import Results, reusable, reusing
 from quakefire.core.features.response.situation import words
 from quakefire.core.features.response.situation.briefing import briefing, send_to
-from quakefire.core.features.response.situation.changes import same_event
+from quakefire.core.features.response.situation.changes import following, same_event
 from quakefire.core.features.response.situation.picture import to_come_legend
 from quakefire.core.features.response.situation.record import Event, Station
 from quakefire.core.features.response.situation.stored import read_previous
@@ -106,3 +107,12 @@ def test_a_result_is_reused_only_for_the_same_arguments():
         for other in ((values, names, 3), (values.reshape(2, 2), names, 2), (values, names[::-1], 2)):
             scaled(*other)
     assert len(calls) == 4
+
+
+@pytest.mark.parametrize(("earlier", "doubted"), [(8, False), (12, True), (30, False)])
+def test_a_small_drop_in_the_request_is_not_a_reason_to_release_engines(earlier, doubted):
+    now = read_previous(Path(__file__).with_name("situation_v1.json"))
+    before = replace(now, engines=replace(now.engines, ask_for=earlier))
+    changes = " ".join(following(now, before, Notices()).changes)
+    assert "The request is now 10 engines in all" in changes
+    assert ("release no engines" in changes) == doubted

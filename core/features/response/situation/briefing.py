@@ -193,9 +193,7 @@ def _engines_card(situation: Situation, engines: Engines) -> Card:
         f"A fire “gets away” only if it is still not contained after {period}.",
     ]
     if any(fire.engines for fire in situation.reported_fires):
-        lines[1] += (
-            f" The engines that it “needs” are enough {engines.target:.0%} of the time, so do not add them up."
-        )
+        lines[1] += " What it “needs” is a high estimate, so the needs of several fires do not add up."
     if not engines.ask_for:
         return Card("Engines to ask for", [("None", "for now")], lines, [row[:2] for row in table])
     arrival = f"by minute {engines.ready_min:,.0f}"

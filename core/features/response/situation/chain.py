@@ -39,7 +39,7 @@ from quakefire.core.spatial import overlay
 
 PGV = "pgv_cms"
 # The time of a simulation goes by its fires in all runs, and a report is needed within seconds.
-_SIMULATED_FIRES, _USUAL_RUNS = 4000, (1000, 500, 200, 100)
+_SIMULATED_FIRES, _USUAL_RUNS = 12_000, (1000, 500, 200, 100)
 
 
 @dataclass(frozen=True)

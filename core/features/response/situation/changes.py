@@ -115,6 +115,10 @@ def _engines(now: Situation, before: Situation) -> list[str]:
         lines.append(f"The request is now {count(asked, 'engine')} in all, {difference} than before.")
         if before.fires.counted is None and now.fires.counted is not None and asked < earlier:
             lines[-1] += " The last request was made without reports, so it had to cover a much wider range."
+        elif 0 < earlier - asked <= earlier / 3:
+            lines[-1] += (
+                " A drop of this size can be chance in the simulation, so release no engines for it alone."
+            )
     if moved := _moved(now.engines.burned, before.engines.burned, words.whole):
         lines.append(f"The buildings expected to burn are {moved}.")
     return lines
