@@ -12,10 +12,10 @@ import numpy as np
 from quakefire.core.base.notices import MODERATE, ROUTINE, SERIOUS, Notices, count
 from quakefire.core.base.settings import Settings, layer, text
 from quakefire.core.base.table import Table, objects, plain_name
-from quakefire.core.base.values import categories, decoded, decoded_texts, is_blank, matching
+from quakefire.core.base.values import categories, decoded, is_blank, matching
 from quakefire.core.inputs import call_types, names
+from quakefire.core.inputs.call_incidents import check_merging, find_incidents, first_texts
 from quakefire.core.inputs.call_times import CallTimes, read_call_times
-from quakefire.core.spatial import geodesy
 from quakefire.core.spatial.coordinates import no_geometry, shapes_of, stray, without_null_island
 from quakefire.core.spatial.shapes import POINT, Shapes
 
@@ -31,11 +31,7 @@ _TYPE_NAME = re.compile(
     r"^(?!.*(unit|appar|vehicle|resource|property|location|cause|ignit|heat|origin|action))"
     r".*(type|nature|problem|situation|descr|classif|categ|group)"
 )
-_ROUNDED_ID = re.compile(r"\d[.,]\d{1,5}E\+\d+", re.IGNORECASE)  # as a spreadsheet saves a long number
-_ONE_INCIDENT_M = 300  # rows further apart than this may be two incidents with one number
 _CLOCK_SLACK_MIN = 1  # a log that keeps no seconds can put a call just before the earthquake
-_REUSED_ID_MIN = 3 * 24 * 60  # rows this far apart are two incidents, as numbers start again each year
-_REUSED_ELSEWHERE_MIN = 6 * 60  # the same for rows at two places, as some numbers start again each day
 _ZONE_ERROR_MIN = 14 * 60  # the most by which a wrong time zone usually moves a call
 _MOST_LISTED = 8  # types in one message
 
@@ -136,7 +132,7 @@ def read_fires(
     type_field, types, reasons, type_of_row = _read_types(table, settings, notices)
     is_fire = np.isin(reasons, call_types.KEPT)[type_of_row]
     id_field = table.find(None, names.INCIDENT_ID) or next(iter(_named_like(table, _ID_NAME)), None)
-    incident = _incidents(table, id_field, points, times.minutes, is_fire, notices)
+    incident = find_incidents(table, id_field, points, times.minutes, is_fire, notices)
 
     # An incident is a fire if any of its rows says so. One with a place speaks for it, if there is one.
     by_preference = np.lexsort((points.dimension != POINT, ~is_fire, incident))
@@ -167,14 +163,14 @@ def read_fires(
     kept, rows = kept[fire], lead[kept][fire]
     fire_of_incident = np.full(len(lead), -1)
     fire_of_incident[kept[::-1]] = np.arange(len(kept))[::-1]
-    _check_merging(table, id_field, points, rows, fire_of_incident[incident], notices)
+    check_merging(table, id_field, points, rows, fire_of_incident[incident], notices)
     fires = table.take(rows).with_shapes(Shapes.points(lonlat))
     return ReportedFires(
         fires,
         rows,
         fire_of_incident[incident],
-        _texts(fires, (id_field or "id", *names.INCIDENT_ID, "id", "name")),
-        _texts(fires, names.CALL_ADDRESS),
+        first_texts(fires, (id_field or "id", *names.INCIDENT_ID, "id", "name")),
+        first_texts(fires, names.CALL_ADDRESS),
         statuses[kept],
         minutes[kept],
         lonlat,
@@ -191,15 +187,6 @@ def _points(table: Table, notices: Notices) -> Shapes:
 
 def _named_like(table: Table, pattern: re.Pattern[str]) -> list[str]:
     return [field for field in table.fields if pattern.search(plain_name(field))]
-
-
-def _texts(table: Table, usual: tuple[str, ...]) -> np.ndarray:
-    """Returns the first of these fields that holds words or ids, and not coordinates."""
-    for field in table.all_named(usual):
-        values = decoded_texts(table, field)
-        if not any(re.match(r"POINT|\{|\(?-?\d+\.\d+,", value) for value in values[:20]):
-            return values
-    return np.full(len(table), "", object)
 
 
 def _read_types(
@@ -268,86 +255,6 @@ def _types_in(
             break
     used, codes = np.unique(codes, return_inverse=True)
     return [types[at] for at in used], [reasons[at] for at in used], codes
-
-
-def _incidents(
-    table: Table,
-    field: str | None,
-    points: Shapes,
-    minutes: np.ndarray,
-    is_fire: np.ndarray,
-    notices: Notices,
-) -> np.ndarray:
-    """Returns a number from 0 that the rows of one incident share. `field` holds the incidents' own numbers."""
-    key = np.arange(len(table))
-    if field:
-        labels, codes = categories(table, field)
-        if any(map(_ROUNDED_ID.fullmatch, labels)):
-            rounded = np.array([bool(_ROUNDED_ID.fullmatch(label)) for label in labels])[codes]
-            problem = (
-                f"a spreadsheet has rounded the incident numbers, as in {labels[codes[rounded][0]]}, so the incidents "
-                "cannot be told apart. Give the log as it was exported, or delete this field."
-            )
-            raise table.error(field, rounded, problem)
-        same = np.unique(objects(labels), return_inverse=True)[1]
-        nameless = np.array([is_blank(label) or label == "0" for label in labels], bool)
-        key = np.where(nameless[codes], len(labels) + key, same[codes])
-        notices.took(table, field, "the incident's number, which its rows share")
-    elif table.find(None, names.UNIT) and len(table):
-        # With a row per unit and no incident number, the place and the kind of call tell the incidents apart.
-        placed = points.dimension == POINT
-        place = np.unique(np.nan_to_num(points.first_vertices()), axis=0, return_inverse=True)[1].ravel()
-        addresses = _texts(table, names.CALL_ADDRESS)
-        address = np.where(addresses == "", len(table) + key, np.unique(addresses, return_inverse=True)[1])
-        key = 2 * np.where(placed, place, len(table) + address) + is_fire
-    order = np.lexsort((minutes, key))
-    gap_min, lonlat = np.diff(minutes[order], prepend=0), points.first_vertices()[order]
-    moved = _far_apart(lonlat, np.roll(lonlat, 1, axis=0))
-    reused = gap_min > np.where(moved, _REUSED_ELSEWHERE_MIN, _REUSED_ID_MIN)
-    starts = (np.diff(key[order], prepend=-1) != 0) | reused
-    incident = np.empty(len(table), int)
-    incident[order] = np.cumsum(starts) - 1
-    if not starts.all():
-        shared = f"the number in '{field}'" if field else "a place"
-        notices.info(
-            f"The {len(table):,} rows of '{table.name}' are {count(starts.sum(), 'incident')}, because rows that "
-            f"share {shared} count once."
-        )
-    return incident
-
-
-def _far_apart(lonlat: np.ndarray, other: np.ndarray) -> np.ndarray:
-    return (
-        np.linalg.norm(geodesy.earth_centred(lonlat) - geodesy.earth_centred(other), axis=1) > _ONE_INCIDENT_M
-    )
-
-
-def _check_merging(
-    table: Table,
-    field: str | None,
-    points: Shapes,
-    rows: np.ndarray,
-    fire_of_row: np.ndarray,
-    notices: Notices,
-) -> None:
-    """Warns of one fire at two places, and of two fires with no number at one place."""
-    lonlat, odd = points.first_vertices(), np.zeros(len(table), bool)
-    if field:
-        kept = np.flatnonzero(fire_of_row >= 0)
-        odd[kept] = _far_apart(lonlat[kept], lonlat[rows[fire_of_row[kept]]])
-        problem = (
-            f"these lie over {_ONE_INCIDENT_M} m from another row with their number in '{field}', and were counted "
-            "as the same fire. If they are other fires, give them numbers of their own."
-        )
-    else:
-        placed = np.unique(rows[points.dimension[rows] == POINT])
-        odd[np.delete(placed, np.unique(lonlat[placed], axis=0, return_index=True)[1])] = True
-        problem = (
-            "these are at the very place of an earlier fire, and were counted as further fires. If they are the "
-            "same, name the field with the incident's number 'incident_number'."
-        )
-    if odd.any():
-        notices.warn(f"'{table.name}', {table.where(odd)}: {problem}", 3 * MODERATE, (table, odd))
 
 
 def _read_statuses(
