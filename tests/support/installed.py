@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from importlib import metadata
 from pathlib import Path
 
 from quakefire.scripts import package
@@ -36,6 +37,10 @@ class Profile:
         folder = home / "config" / "profiles" / "default"
         with zipfile.ZipFile(package.build(home)) as archive:
             archive.extractall(folder / "python" / "plugins")
+        # The optional package that a user with a water network installs. QGIS imports from this folder too.
+        epanet = metadata.distribution("epanet-plus")
+        for name in {file.parts[0] for file in epanet.files if file.parts[0].startswith("epanet")}:
+            (folder / "python" / name).symlink_to(epanet.locate_file(name))
         (folder / "QGIS").mkdir()
         (folder / "QGIS" / "QGIS3.ini").write_text(SETTINGS)
         # Without the checkout and the development tools.
