@@ -433,7 +433,7 @@ def test_a_long_log_fits_two_pages_and_its_text_stays_text(report, demo, tmp_pat
 def test_the_first_page_explains_its_terms_and_has_no_needless_caution(second):
     for text in (second.pages[0], second.texts[1]):
         assert "“gets away” only if it is still not contained after 4 hours" in text
-        assert "“needs” are enough 90% of the time" in text
+        assert "“needs” is a high estimate" in text
         assert "at once" not in text
         assert "almost no spread" not in text
 
