@@ -129,8 +129,11 @@ class Assessment:
         with reusing(self._reusable):
             chain = run_chain(self._city, self._shakemap, self._context, choices)
             report = replace(report_of(chain, notices, self._previous, exercise), reusable=self._reusable)
+        # Each of these steps takes about a second for a large city, so the user can cancel between them.
+        self._context.progress(1)
         (draft / PHONE_PAGE).write_text(report.html(), "utf-8")
         (draft / JSON).write_text(report.json(), "utf-8")
+        self._context.progress(1)
         write_files(report, draft)
         for path in filter(Path.is_file, draft.iterdir()):
             atomic.flush(path)
