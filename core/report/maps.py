@@ -10,6 +10,7 @@ import numpy as np
 
 from quakefire.core.base import ranks
 from quakefire.core.base.legend import UNKNOWN_COLOUR, Legend
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.base.units import M_PER_MILE
 from quakefire.core.files.tables import RESOURCES
 from quakefire.core.inputs.places import Gazetteer
@@ -72,7 +73,9 @@ def classed_map(
     return drawn_map(Picture(shapes, values, legend, framed.xy, markers, around or Gazetteer()), tips)
 
 
-def drawn_map(picture: Picture, tips: Sequence[str] | np.ndarray | None = None) -> str:
+def drawn_map(
+    picture: Picture, tips: Sequence[str] | np.ndarray | None = None, progress: Progress = silent
+) -> str:
     """Returns the picture as HTML. `tips` are what a tap on each shape tells; by default, its class."""
     view = View.of(picture.frame, _WIDTH, _HEIGHT)
     zooms = [zoom for zoom in _ZOOMS if zoom <= 2 or view.metres / zoom >= _FINEST_M]
@@ -92,7 +95,7 @@ def drawn_map(picture: Picture, tips: Sequence[str] | np.ndarray | None = None) 
     label = escape(picture.legend.title)
     svg = f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{label}">{"".join(parts)}</svg>'
     style = (RESOURCES / "report" / "map.css").read_text("utf-8")
-    script = _script(picture, view, zooms)
+    script = _script(picture, view, zooms, progress)
     return (
         f'<div class="map"><style>{style}</style><div class="view">{svg}</div>{_key(picture)}{script}</div>'
     )
@@ -233,10 +236,12 @@ def _corners(streets: Streets | None, view: View, words: dict[str, int]) -> list
     )
 
 
-def _script(picture: Picture, view: View, zooms: Sequence[float]) -> str:
+def _script(picture: Picture, view: View, zooms: Sequence[float], progress: Progress) -> str:
+    progress(1)
     placer, words, levels = LabelPlacer(picture, view, _BEYOND), {}, []  # type: ignore[var-annotated]
     looks: dict[tuple[Symbol, str], int] = {}
     for zoom in zooms:
+        progress(1)
         placed = placer.at(zoom)
         labels = [
             [

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from html import escape
 
 from quakefire import __version__
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.features.response.situation.briefing import Briefing, Card, DistrictTable, Entry, Listing
 from quakefire.core.files.tables import RESOURCES
 from quakefire.core.report.maps import drawn_map
@@ -14,7 +15,7 @@ from quakefire.core.report.picture import Picture
 _SHOWN = 8  # rows of a long list; the rest open with a tap
 
 
-def phone_page(briefing: Briefing, picture: Picture, tips: Sequence[str]) -> str:
+def phone_page(briefing: Briefing, picture: Picture, tips: Sequence[str], progress: Progress = silent) -> str:
     """Returns the HTML. `tips` are what a tap on each of the picture's shapes tells."""
     style = (RESOURCES / "report" / "situation.css").read_text("utf-8")
     header = [
@@ -30,7 +31,7 @@ def phone_page(briefing: Briefing, picture: Picture, tips: Sequence[str]) -> str
         _send_to(briefing.send_to),
         _listing(briefing.reported, "fire"),
         _tag("h2", "Map"),
-        drawn_map(picture, tips),
+        drawn_map(picture, tips, progress=progress),
         _tag("p", briefing.water),
         _listing(briefing.places, "place"),
         _districts(briefing.districts),

@@ -11,6 +11,7 @@ import numpy as np
 
 from quakefire.core.base import ranks
 from quakefire.core.base.notices import WARNING, Notices
+from quakefire.core.base.progress import Progress, silent
 from quakefire.core.base.reuse import Results, reusing
 from quakefire.core.base.tool import Context
 from quakefire.core.features.response.districts import Districts
@@ -36,6 +37,7 @@ class SituationReport:
     zones: Districts | None
     by_zone: Sequence[District]  # in the order of `zones`
     reusable: Results = field(default_factory=Results)  # kept in the GeoPackage for the next report
+    progress: Progress = silent  # lets the user cancel while the map's names are placed
 
     @property
     def headline(self) -> str:
@@ -56,7 +58,7 @@ class SituationReport:
     def html(self) -> str:
         """Returns the page for phones."""
         with reusing(self.reusable):
-            return phone_page(self.briefing, *self.map)
+            return phone_page(self.briefing, *self.map, self.progress)
 
     def json(self) -> str:
         """Returns the record as JSON."""
@@ -70,7 +72,7 @@ def situation_report(settings: SituationSettings, context: Context) -> Situation
     with reusing(reusable):
         chain = run_chain(city, settings.shakemap, context, settings.choices())
         report = report_of(chain, context.notices, previous, settings.exercise)
-    return replace(report, reusable=reusable)
+    return replace(report, reusable=reusable, progress=context.progress)
 
 
 def report_of(

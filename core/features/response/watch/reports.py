@@ -128,7 +128,11 @@ class Assessment:
             choices = {"ELAPSED": min(max(round(elapsed_min), 1), LAST_MINUTE), **choices}
         with reusing(self._reusable):
             chain = run_chain(self._city, self._shakemap, self._context, choices)
-            report = replace(report_of(chain, notices, self._previous, exercise), reusable=self._reusable)
+            report = replace(
+                report_of(chain, notices, self._previous, exercise),
+                reusable=self._reusable,
+                progress=self._context.progress,
+            )
         # Each of these steps takes about a second for a large city, so the user can cancel between them.
         self._context.progress(1)
         (draft / PHONE_PAGE).write_text(report.html(), "utf-8")
